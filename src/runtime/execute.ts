@@ -2,14 +2,14 @@
 import type { Plan, Statement, Step, Strategy } from "../codegen/plan.js";
 import { RqlError } from "../diagnostics/error.js";
 import { quote } from "../diagnostics/wording.js";
-import type { Row } from "../values/types.js";
+import type { Column, Row } from "../values/types.js";
 import { binderFor, type Binder } from "./bind.js";
 import { batchDecoder } from "./decode.js";
-import { collect, DatabaseFailure, type Circumstances } from "./drivers/connection.js";
+import { collect, DatabaseFailure, type Circumstances, type TableInUse } from "./drivers/connection.js";
 import { runSteps } from "./iterate.js";
 import { attempt, type Job } from "./job.js";
 import type { ExecutionOptions } from "./options.js";
-import { driftError, findDrift, type Drift } from "./schema/drift.js";
+import { driftError, findDrift } from "./schema/drift.js";
 import type { Session } from "./session.js";
 
 type Batches = AsyncGenerator<readonly Row[], void>;
@@ -20,8 +20,7 @@ const millisecondsBetweenMeasures = 250;
 function preference(circumstances: Circumstances, session: Session, options: ExecutionOptions): Strategy | null {
   if (circumstances.prefersSingle) return "single";
   if (session.watch.limits.certainToEnd) return null;
-  const { midStatementStop } = circumstances;
-  return midStatementStop === "harmful" || (midStatementStop === "timeout-only" && options.signal) ? "iterate" : null;
+  return options.signal && !circumstances.interruptible ? "iterate" : null;
 }
 
 /** Watches the size of the temporary tables, as it has grown since the first look. */
@@ -67,24 +66,27 @@ async function copyFirst(session: Session, steps: readonly Step[], bind: Binder)
   return steps.slice(leading.length);
 }
 
-/** Whether the plan may read the column. Drift in the others does the run no harm. */
-function mentions(plan: Plan): (drift: Drift) => boolean {
+/** Whether the plan may read a column. Drift in the others does the run no harm. */
+function mentions(plan: Plan): (column: Column) => boolean {
   let text: string | undefined;
-  return ({ column }) => {
-    if (column === null || /\W/.test(column.label)) return true;
+  return ({ label }) => {
+    if (/\W/.test(label)) return true;
     text ??= JSON.stringify([plan.steps, plan.result]);
-    return new RegExp(String.raw`(\b|\\n)${column.label}\b`, "i").test(text);
+    return new RegExp(String.raw`(\b|\\n)${label}\b`, "i").test(text);
   };
 }
 
 function perform(session: Session, job: Job, plan: Plan, copyTables: boolean, lazily: boolean): Batches {
   const { dialect } = session.connection;
   const bind = binderFor(dialect, job.arguments);
+  const isRead = mentions(plan);
+  const inUse = (): TableInUse[] => job.tables.map(({ path, columns }) => ({ path, columns: columns.filter(isRead) }));
   return session.transaction(plan.steps.length > 0 || job.load !== null, async function* () {
     // Checked first, since a statement's casts would convert the values of a column of another type without a word.
-    const drifts = (await findDrift(session, job.tables)).filter(mentions(plan));
+    const drifts = (await findDrift(session, job.tables)).filter(({ column }) => !column || isRead(column));
     if (drifts.some(({ stopsRun }) => stopsRun)) throw driftError(drifts.filter(({ stopsRun }) => stopsRun));
     try {
+      await session.attend(async (connection) => connection.fetchTables?.(inUse()));
       await job.load?.(session);
       session.cleanup.unshift(...plan.cleanup);
       await performSteps(session, copyTables ? await copyFirst(session, plan.steps, bind) : plan.steps, bind);

@@ -6,7 +6,8 @@ import { runCompiled } from "../../src/runtime/run-plan.js";
 import { runQuery } from "../../src/runtime/run.js";
 import { engines, hasMariadb, type Engine } from "../support/engines.js";
 import { mysqlHandle, openConnection, otherKinds, pgHandle, type Handle } from "./handles.js";
-import { closure, createEdges, edgesTable, endless, failureOf, queryOf, strategies, useDatabase } from "./programs.js";
+import { closure, createEdges, edgesTable, endless, failureOf, multiplying } from "./programs.js";
+import { queryOf, strategies, useDatabase } from "./programs.js";
 
 /** A connection's settings, and its temporary tables where the engine lists them. */
 const stateQueries: Record<Engine, string[]> = {
@@ -77,8 +78,9 @@ describe.each(engines)("%s", (engine) => {
       () => runQuery(endless, { db, timeout: 0.1 }),
       () => runQuery(endless, { db, signal: AbortSignal.timeout(100) }),
       () => runQuery(queryOf("table absent(x: Int)\nabsent"), { db }),
-      // DuckDB has no savepoints, so an error inside a statement aborts the transaction.
-      ...(engine === "duckdb" ? [] : strategies.map((strategy) => () => runQuery(overflowing, { db, strategy }))),
+      () => runQuery(endless, { db, strategy: "single", timeout: 0.1 }),
+      ...strategies.map((strategy) => () => runQuery(overflowing, { db, strategy })),
+      ...strategies.map((strategy) => () => runQuery(multiplying, { db, strategy, maxRows: 5000 })),
     ];
     for (const run of failing) {
       expect((await failureOf(run())).exitCode).toBe(3);

@@ -2,6 +2,7 @@
 import type { EngineName } from "../../codegen/plan.js";
 import type { Bound } from "../../codegen/values/syntax.js";
 import type { DatabaseName } from "../../typecheck/ir.js";
+import type { Column } from "../../values/types.js";
 
 /** A result's cells as the driver gives them: null, bigint, number, boolean, string, bytes, or an array of these. */
 export type Cells = unknown[];
@@ -28,8 +29,8 @@ export interface Circumstances {
   readonly copyTables: boolean;
   /** One statement reads one state of the tables, where several would need copies of them all. */
   readonly prefersSingle: boolean;
-  /** Stopping in mid-statement would cost the application its transaction, or cannot be done on request. */
-  readonly midStatementStop: "free" | "harmful" | "timeout-only";
+  /** Whether a statement can be stopped on request. A timeout always stops it. */
+  readonly interruptible: boolean;
 }
 
 export interface Needs {
@@ -38,6 +39,12 @@ export interface Needs {
   readonly room: Room | null;
   /** As a value of `Date.now()`. */
   readonly deadline: number | null;
+}
+
+/** A declared table, with the columns that a plan may read. */
+export interface TableInUse {
+  readonly path: readonly DatabaseName[];
+  readonly columns: readonly Column[];
 }
 
 export interface CatalogColumn {
@@ -78,6 +85,8 @@ export interface Connection {
   sever(): void;
   /** Closes the connection, or gives it back. */
   release(): Promise<void>;
+  /** Brings the tables to where the plan runs, if that is not where they are. */
+  fetchTables?(tables: readonly TableInUse[]): Promise<void>;
   /** Runs the statements that copy the user's tables, and then lets go of those, on an engine that locks them. */
   copyTables?(statements: readonly BoundStatement[]): Promise<void>;
   /** The size of the temporary tables, on an engine that puts no bound on it. */

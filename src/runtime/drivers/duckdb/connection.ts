@@ -1,5 +1,5 @@
 import { getHeapStatistics } from "node:v8";
-import type { DuckDBConnection as Handle, DuckDBResult } from "@duckdb/node-api";
+import type { DuckDBAppender, DuckDBConnection as Handle, DuckDBResult } from "@duckdb/node-api";
 import type { Bound } from "../../../codegen/values/syntax.js";
 import type { DatabaseName } from "../../../typecheck/ir.js";
 import { collect, DatabaseFailure, memoryFor, plain } from "../connection.js";
@@ -11,8 +11,10 @@ import { appendRow, bindAll, cellsOf } from "./cells.js";
 /** What a result's type turns into once fetching from it has failed. */
 const invalidResult = 0;
 
-/** A round is usually over by then, and so a stop between statements spares the application's transaction. */
-const patienceMilliseconds = 500;
+/** The driver ends a stream that has failed as if it were complete, and keeps the error to itself. */
+export function hasFailed(result: DuckDBResult): boolean {
+  return Number(result.returnType) === invalidResult;
+}
 
 /** Those of a session's settings that change what a statement means. */
 const everywhere: Readonly<Record<string, string>> = {
@@ -38,13 +40,12 @@ export class DuckdbConnection implements Connection {
   readonly #handle: Handle;
   readonly #tenure: Tenure;
   readonly #close: () => void;
-  #inOuterTransaction: boolean = false;
   #inOwnTransaction: boolean = false;
   /** What `end` must send. */
   #undo: string[] = [];
   #watchdog: NodeJS.Timeout | undefined;
   #overgrown: boolean = false;
-  #firstInterrupt: number | null = null;
+  #interrupted: boolean = false;
 
   constructor(handle: Handle, tenure: Tenure, close: () => void) {
     this.#handle = handle;
@@ -52,20 +53,15 @@ export class DuckdbConnection implements Connection {
     this.#close = close;
   }
 
-  async inspect(): Promise<Circumstances> {
-    if (this.#tenure === "shared") {
-      // Trying BEGIN would abort an open transaction.
-      const transactionId = async (): Promise<unknown> => (await this.#read("SELECT txid_current()"))[0]?.[0];
-      this.#inOuterTransaction = (await transactionId()) === (await transactionId());
-    }
-    return { copyTables: false, prefersSingle: false, midStatementStop: this.#inOuterTransaction ? "harmful" : "free" };
+  inspect(): Promise<Circumstances> {
+    return Promise.resolve({ copyTables: false, prefersSingle: false, interruptible: true });
   }
 
   async begin({ temporaryTables, room }: Needs): Promise<void> {
     await this.#makeSettings();
     if (room) await this.#confine(memoryFor(room));
     // Nothing can write to a database that we opened, and tables are faster outside a transaction.
-    if (!temporaryTables || this.#tenure === "own" || this.#inOuterTransaction) return;
+    if (!temporaryTables || this.#tenure === "own") return;
     await this.execute(plain("BEGIN"));
     this.#inOwnTransaction = true;
   }
@@ -80,9 +76,8 @@ export class DuckdbConnection implements Connection {
     if (streams) await this.execute(plain("SET streaming_buffer_size = '64MB'"));
     const result = await this.#run(statement, streams);
     for await (const chunk of result) yield cellsOf(chunk);
-    if (Number(result.returnType) !== invalidResult) return;
-    // The driver ends a stream that has failed as if it were complete, and keeps the error to itself.
-    if (this.#firstInterrupt === null) {
+    if (!hasFailed(result)) return;
+    if (!this.#interrupted) {
       await this.execute({
         ...statement,
         sql: `SELECT max(hash(COLUMNS(*))) FROM (${statement.sql.replace(/;\s*$/, "")})`,
@@ -91,11 +86,22 @@ export class DuckdbConnection implements Connection {
     throw new DatabaseFailure("other", "DuckDB failed before it had given all rows");
   }
 
-  async insert(table: string, rows: readonly (readonly Bound[])[]): Promise<void> {
+  stream(statement: BoundStatement): Promise<DuckDBResult> {
+    return this.#run(statement, true);
+  }
+
+  insert(table: string, rows: readonly (readonly Bound[])[]): Promise<void> {
+    return this.append(["temp", "main", table], (appender) => rows.forEach((row) => appendRow(appender, row)));
+  }
+
+  async append(
+    [catalog, schema, table]: readonly [string, string, string],
+    fill: (appender: DuckDBAppender) => void | Promise<void>,
+  ): Promise<void> {
     try {
-      const appender = await this.#handle.createAppender(table, "main", "temp");
+      const appender = await this.#handle.createAppender(table, schema, catalog);
       try {
-        for (const row of rows) appendRow(appender, row);
+        await fill(appender);
       } finally {
         appender.closeSync();
       }
@@ -138,14 +144,12 @@ export class DuckdbConnection implements Connection {
     clearInterval(this.#watchdog);
     const statements = [...cleanup, ...(this.#inOwnTransaction ? ["COMMIT"] : []), ...this.#undo.splice(0)];
     for (const sql of statements) await this.execute(plain(sql)).catch(() => {});
-    [this.#inOwnTransaction, this.#overgrown, this.#firstInterrupt] = [false, false, null];
+    [this.#inOwnTransaction, this.#overgrown, this.#interrupted] = [false, false, false];
   }
 
   interrupt(): Promise<void> {
-    this.#firstInterrupt ??= Date.now();
-    if (!this.#inOuterTransaction || Date.now() - this.#firstInterrupt >= patienceMilliseconds)
-      this.#handle.interrupt();
-    return Promise.resolve();
+    this.#interrupted = true;
+    return Promise.resolve(this.#handle.interrupt());
   }
 
   sever(): void {

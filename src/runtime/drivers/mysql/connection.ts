@@ -102,7 +102,7 @@ export class MysqlConnection implements Connection {
     }
     // No variable shows the isolation level that SET TRANSACTION gave to an open transaction.
     const mayReadCommitted = this.#inOuterTransaction;
-    return { copyTables: mayReadCommitted, prefersSingle: mayReadCommitted, midStatementStop: "free" };
+    return { copyTables: mayReadCommitted, prefersSingle: mayReadCommitted, interruptible: true };
   }
 
   async begin(needs: Needs): Promise<void> {

@@ -79,7 +79,7 @@ export class PostgresConnection implements Connection {
       this.#outer = inTransaction ? Object.fromEntries(names.map((name, at) => [name, String(values[at])])) : null;
       readCommitted = inTransaction === true && String(isolation).startsWith("read ");
     }
-    return { copyTables: readCommitted, prefersSingle: readCommitted, midStatementStop: "free" };
+    return { copyTables: readCommitted, prefersSingle: readCommitted, interruptible: true };
   }
 
   async begin({ temporaryTables, room }: Needs): Promise<void> {

@@ -6,7 +6,7 @@ import type { Store, StoreMethod } from "./store.js";
 
 /** The way to a Store, in this process or in another. */
 export interface StoreLink {
-  readonly midStatementStop: Circumstances["midStatementStop"];
+  readonly interruptible: boolean;
   call(method: StoreMethod, args: readonly unknown[]): Promise<unknown>;
   limitMemory(bytes: number | null): Promise<unknown>;
   interrupt(): Promise<void>;
@@ -23,7 +23,7 @@ export class SqliteConnection implements Connection {
 
   async inspect(): Promise<Circumstances> {
     const copyTables = await this.#call("needsCopies");
-    return { copyTables, prefersSingle: false, midStatementStop: this.#link.midStatementStop };
+    return { copyTables, prefersSingle: false, interruptible: this.#link.interruptible };
   }
 
   async begin(needs: Needs): Promise<void> {

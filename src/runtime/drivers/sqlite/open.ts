@@ -44,7 +44,7 @@ export async function openFile(written: string | null, signal: AbortSignal): Pro
     throw error;
   }
   return new SqliteConnection({
-    midStatementStop: "free",
+    interruptible: true,
     call: (method, args) => child.call({ kind: "store", method, args }),
     limitMemory: (bytes) => child.call({ kind: "limit-memory", bytes }),
     interrupt: () => child.kill(),
@@ -61,7 +61,7 @@ export function adoptDatabase(handle: object): Promise<Connection> {
     const store = new Store(database, true);
     let lastTurn = Date.now();
     return new SqliteConnection({
-      midStatementStop: "timeout-only",
+      interruptible: false,
       async call(method, args) {
         const value = callStore(store, method, args);
         // Timers and signals need the event loop, which awaiting a settled promise never reaches.
