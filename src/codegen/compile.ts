@@ -92,7 +92,12 @@ export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
             storesAll,
             methodOf: methodIn(choice),
           })
-        : { steps: [], cleanup: [], result: finish(scope, resultQuery(scope, program, program.definitions)) };
+        : {
+            steps: [],
+            tables: [],
+            cleanup: [],
+            result: finish(scope, resultQuery(scope, program, program.definitions)),
+          };
     const columns = program.columns.map(({ label, type }) => ({ label, type }));
     const methods = choice.decisions.map(({ method }) => method);
     return { dialect: dialect.name, ...statements, columns, fixes: fixSummaries(query), methods };

@@ -55,10 +55,17 @@ export type Step =
 export type Method =
   "plain" | "several-arms" | "tagged" | "recurring" | "carried" | "history" | "semi-naive" | "recompute";
 
+/** A temporary table, with those of its columns whose values may have any length. Both are named in SQL. */
+export interface WorkTable {
+  readonly name: string;
+  readonly long: readonly string[];
+}
+
 export interface Plan {
   readonly dialect: SqlDialectName;
   /** Empty where the result is a single statement. They need one connection and one snapshot. */
   readonly steps: readonly Step[];
+  readonly tables: readonly WorkTable[];
   /** Drops what the steps create, and can be run whether or not they did. */
   readonly cleanup: readonly string[];
   readonly result: Statement;

@@ -9,12 +9,11 @@ import { collect, DatabaseFailure, type Circumstances, type TableInUse } from ".
 import { runSteps } from "./iterate.js";
 import { attempt, type Job } from "./job.js";
 import type { ExecutionOptions } from "./options.js";
+import { roomKeeper } from "./room.js";
 import { driftError, findDrift } from "./schema/drift.js";
 import type { Session } from "./session.js";
 
 type Batches = AsyncGenerator<readonly Row[], void>;
-
-const millisecondsBetweenMeasures = 250;
 
 /** The strategy that `auto` should try first, where the connection has a say. */
 function preference(circumstances: Circumstances, session: Session, options: ExecutionOptions): Strategy | null {
@@ -23,22 +22,9 @@ function preference(circumstances: Circumstances, session: Session, options: Exe
   return options.signal && !circumstances.interruptible ? "iterate" : null;
 }
 
-/** Watches the size of the temporary tables, as it has grown since the first look. */
-function roomKeeper({ connection, watch }: Session): () => Promise<void> | undefined {
-  const { room } = watch.limits;
-  let first: number | undefined;
-  let due = 0;
-  const measure = async (): Promise<void> => {
-    const bytes = (await connection.temporaryBytes?.()) ?? 0;
-    due = Date.now() + millisecondsBetweenMeasures;
-    if (room && bytes - (first ??= bytes) > room.bytes) throw watch.outgrown();
-  };
-  return () => (room && Date.now() >= due ? measure() : undefined);
-}
-
-async function performSteps(session: Session, steps: readonly Step[], bind: Binder): Promise<void> {
+async function performSteps(session: Session, { steps, tables }: Plan, bind: Binder): Promise<void> {
   const { watch } = session;
-  const keepRoom = roomKeeper(session);
+  const keepRoom = roomKeeper(session, tables);
   const execute = async (statement: Statement, round?: bigint): Promise<number> => {
     const rows = await session.execute(bind(statement, round));
     if (!watch.position) return rows;
@@ -89,7 +75,8 @@ function perform(session: Session, job: Job, plan: Plan, copyTables: boolean, la
       await session.attend(async (connection) => connection.fetchTables?.(inUse()));
       await job.load?.(session);
       session.cleanup.unshift(...plan.cleanup);
-      await performSteps(session, copyTables ? await copyFirst(session, plan.steps, bind) : plan.steps, bind);
+      const steps = copyTables ? await copyFirst(session, plan.steps, bind) : plan.steps;
+      await performSteps(session, { ...plan, steps }, bind);
       const decode = batchDecoder(plan.columns, dialect);
       for await (const batch of session.rows(bind(plan.result), lazily)) yield decode(batch);
     } catch (error) {

@@ -1,5 +1,6 @@
 import type { ScalarType } from "../../values/types.js";
 import type { SqlDialectName } from "../plan.js";
+import type { Fragment, SqlQuery } from "../sql/tree.js";
 import type { ValueSyntax } from "../values/syntax.js";
 
 export interface Naming {
@@ -60,7 +61,7 @@ export interface Settings {
   readonly write: (settings: readonly string[]) => string;
 }
 
-export interface IndexColumn {
+export interface NamedColumn {
   readonly name: string;
   readonly type: ScalarType;
 }
@@ -69,7 +70,9 @@ export interface TemporaryTable {
   readonly name: string;
   /** Each with its name, type and nullability. */
   readonly columns: readonly string[];
-  readonly indexes: readonly (readonly IndexColumn[])[];
+  readonly indexes: readonly (readonly NamedColumn[])[];
+  /** Where the rounds of a `fix` that may never end fill it. */
+  readonly rowLimit: number | undefined;
 }
 
 export interface Iteration {
@@ -92,9 +95,11 @@ export interface Iteration {
 
 /** What keeps a `fix` that may never end in check, on an engine that has no way of its own. Only `run` adds these. */
 export interface Guards {
-  /** A subquery that gives the rows of a CTE, and fails once they are too many. */
-  readonly reader: ((name: string, rowLimit: number) => string) | null;
-  /** A function of the runtime that each arm of a step calls, so that a statement can be stopped. */
+  /** A subquery that gives the rows of a CTE, and fails once they are too many. `long` are its columns of any length. */
+  readonly reader: ((name: string, long: readonly NamedColumn[], rowLimit: number) => string) | null;
+  /** The same for the rows that a join of a step derives. */
+  readonly meter: ((rows: SqlQuery, long: readonly NamedColumn[], rowLimit: number) => Fragment) | null;
+  /** A function of the runtime that each join of a step calls with the length of a row, so that it can be stopped. */
   readonly armFunction: string | null;
   /** Whether each INSERT of an iteration ends in a LIMIT just past the row limit. */
   readonly limitsInserts: boolean;

@@ -1,12 +1,22 @@
 import { valueSyntax } from "../values/index.js";
-import type { Dialect, IndexColumn } from "./dialect.js";
+import type { Dialect, NamedColumn, TemporaryTable } from "./dialect.js";
 import { createTemporary, limitOffset, questionPlaceholders } from "./standard.js";
 
 /** An index holds only the start of a text column. */
-function indexOn(columns: readonly IndexColumn[]): string {
-  const isText = ({ type }: IndexColumn): boolean => /text|blob/i.test(valueSyntax.mariadb.storageType(type));
+function indexOn(columns: readonly NamedColumn[]): string {
+  const isText = ({ type }: NamedColumn): boolean => /text|blob/i.test(valueSyntax.mariadb.storageType(type));
   const prefix = Math.floor(180 / columns.length);
   return `INDEX (${columns.map((column) => (isText(column) ? `${column.name}(${prefix})` : column.name)).join(", ")})`;
+}
+
+/**
+ * CREATE INDEX would commit the open transaction. InnoDB's file for temporary tables keeps its size until the server
+ * restarts. MyISAM's goes with the table, and can be capped: at the next power of 256 above the size that is named.
+ */
+function create(table: TemporaryTable): string {
+  const { columns, indexes, rowLimit } = table;
+  const cap = rowLimit === undefined ? "" : ` MAX_ROWS = ${Math.max(rowLimit, 1_000_000)} AVG_ROW_LENGTH = 100`;
+  return `${createTemporary({ ...table, columns: [...columns, ...indexes.map(indexOn)] })} ENGINE = MyISAM${cap}`;
 }
 
 export const mariadb: Dialect = {
@@ -48,9 +58,8 @@ export const mariadb: Dialect = {
   subqueryCache: { setting: "optimizer_switch='subquery_cache=off'", condition: "RAND() < 2" },
   loadsNarrowInts: false,
   iteration: {
-    // CREATE INDEX would commit the open transaction, and so would TRUNCATE.
-    create: (table) => [createTemporary({ ...table, columns: [...table.columns, ...table.indexes.map(indexOn)] })],
-    clear: (table) => `DELETE FROM ${table}`,
+    create: (table) => [create(table)],
+    clear: (table) => `DELETE FROM ${table}`, // TRUNCATE would commit the open transaction.
     drop: (table) => `DROP TEMPORARY TABLE IF EXISTS ${table}`,
     analyze: null,
     usesIndexes: true,
@@ -64,5 +73,5 @@ export const mariadb: Dialect = {
     },
     copiesAtOnce: true,
   },
-  guards: { reader: null, armFunction: null, limitsInserts: true },
+  guards: { reader: null, meter: null, armFunction: null, limitsInserts: true },
 };

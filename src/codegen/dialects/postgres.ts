@@ -1,9 +1,10 @@
 import { valueSyntax } from "../values/index.js";
-import type { Dialect, IndexColumn } from "./dialect.js";
+import type { Dialect, NamedColumn } from "./dialect.js";
+import { postgresGuards } from "./postgres-guards.js";
 import { createTemporary, dollarPlaceholders, insertSelect, limitOffset } from "./standard.js";
 
 /** A B-tree refuses an entry over some 2,700 bytes, so values of any length get a hash index. */
-function indexOn(columns: readonly IndexColumn[]): string {
+function indexOn(columns: readonly NamedColumn[]): string {
   const short = columns.filter(({ type }) => type.base !== "String" && type.base !== "List").map(({ name }) => name);
   return short.length > 0 ? `(${short.join(", ")})` : `USING hash (${columns[0]?.name})`;
 }
@@ -62,13 +63,5 @@ export const postgres: Dialect = {
     copy: insertSelect,
     copiesAtOnce: true,
   },
-  guards: {
-    // The hash table of a recursive UNION ignores work_mem. A row counts as at least 100 bytes.
-    reader: (name, rowLimit) =>
-      `(SELECT * FROM (SELECT r.*, sum(greatest(pg_column_size(r.*), 100)) OVER (ROWS UNBOUNDED PRECEDING) AS "rqlc used" ` +
-      `FROM ${name} AS r) AS r ` +
-      `WHERE CASE WHEN "rqlc used" > ${rowLimit * 100} THEN CAST('rqlc row limit ' || "rqlc used" AS boolean) ELSE true END)`,
-    armFunction: null,
-    limitsInserts: true,
-  },
+  guards: postgresGuards,
 };

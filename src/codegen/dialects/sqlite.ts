@@ -60,5 +60,5 @@ export const sqlite: Dialect = {
     copy: insertSelect,
     copiesAtOnce: false,
   },
-  guards: { reader: null, armFunction: "rqlc_guard", limitsInserts: true },
+  guards: { reader: null, meter: null, armFunction: "rqlc_guard", limitsInserts: true },
 };

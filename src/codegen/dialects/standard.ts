@@ -4,7 +4,7 @@ import type { Dialect, Guards, Iteration, TemporaryTable } from "./dialect.js";
 export const dollarPlaceholders: Dialect["placeholders"] = { numbered: true, write: (number) => `$${number}` };
 export const questionPlaceholders: Dialect["placeholders"] = { numbered: false, write: () => "?" };
 
-export const noGuards: Guards = { reader: null, armFunction: null, limitsInserts: false };
+export const noGuards: Guards = { reader: null, meter: null, armFunction: null, limitsInserts: false };
 
 /** LIMIT and OFFSET. `all` is the count that stands for no limit, where OFFSET cannot stand alone. */
 export function limitOffset(all: string | null): Dialect["slice"] {

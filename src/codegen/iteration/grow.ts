@@ -8,7 +8,7 @@ import { relationsOf } from "../../normalize/walk.js";
 import type { Operator } from "../../typecheck/operators.js";
 import { intType } from "../../values/types.js";
 import { roundParam, type Growth, type Step } from "../plan.js";
-import { bagOf, mayNotEnd } from "../recursion/common-table.js";
+import { bagOf } from "../recursion/common-table.js";
 import { narrowed, reroute, type Route } from "../recursion/route.js";
 import { gain, newDerivations, type Store } from "../recursion/semi-naive.js";
 import { sql } from "../sql/tree.js";
@@ -53,7 +53,7 @@ export function growSteps(workspace: Workspace, recursion: Recursion, again: boo
     const latest = bagOf(reroute(scan(relation), () => ofRound(relation, "equal")));
     const read = new Set(step.flatMap((arm) => rangesOver(arm, own)).map((range) => range.relation));
     return {
-      insert: workspace.insert(table, body, { stamp, fromNewRows: true, guarded: mayNotEnd(recursion) }),
+      insert: workspace.scope.inRounds(recursion, () => workspace.insert(table, body, { stamp, fromNewRows: true })),
       reads: relations.flatMap((one, index) => (read.has(one) ? [index] : [])),
       refresh: copy ? [workspace.clear(copy), workspace.insert(copy, latest)] : [],
       analyze: workspace.analyze(table),

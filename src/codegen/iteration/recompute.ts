@@ -3,7 +3,7 @@ import type { Body, Recursion, Relation } from "../../normalize/ir.js";
 import { scan } from "../../normalize/scalars.js";
 import { intType } from "../../values/types.js";
 import type { Statement, Step } from "../plan.js";
-import { bagOf, mayNotEnd } from "../recursion/common-table.js";
+import { bagOf } from "../recursion/common-table.js";
 import { difference } from "../recursion/difference.js";
 import { finish } from "../statement.js";
 import { summarize } from "../summary.js";
@@ -27,10 +27,13 @@ export function recomputeSteps(workspace: Workspace, recursion: Recursion, local
     ...copy(current, base),
   ]);
   for (const { equation, current } of states) workspace.keepIn(equation.relation, current);
-  const prepare = localSteps();
+  const prepare = workspace.scope.inRounds(recursion, localSteps);
   const compute = states.map(({ equation: { category, step }, base, next }) => {
     const body: Body = { kind: "union", arms: [scan(base), ...step], distinct: category === "set" };
-    return { clear: workspace.clear(next), insert: workspace.insert(next, body, { guarded: mayNotEnd(recursion) }) };
+    return {
+      clear: workspace.clear(next),
+      insert: workspace.scope.inRounds(recursion, () => workspace.insert(next, body)),
+    };
   });
   const loop: Step = {
     kind: "recompute",

@@ -40,7 +40,7 @@ export function planSteps(
   scope: Scope,
   whole: Program,
   options: StepOptions,
-): Pick<Plan, "steps" | "cleanup" | "result"> {
+): Pick<Plan, "steps" | "tables" | "cleanup" | "result"> {
   const workspace = new Workspace(scope);
   const { insertSeesSnapshot, usesIndexes } = workspace.syntax;
   const repeated = readEachRound(whole, options);
@@ -81,5 +81,10 @@ export function planSteps(
 
   const steps = program.definitions.flatMap((definition) => stepsOf(definition, false));
   const result = finish(scope, resultQuery(scope, program, workspace.needs([program.result])));
-  return { steps: [...workspace.creation(), ...executing(statements), ...steps], cleanup: workspace.cleanup(), result };
+  return {
+    steps: [...workspace.creation(), ...executing(statements), ...steps],
+    tables: workspace.tables(),
+    cleanup: workspace.cleanup(),
+    result,
+  };
 }

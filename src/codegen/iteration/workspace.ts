@@ -3,11 +3,12 @@ import { at, known } from "../../diagnostics/unreachable.js";
 import type { Body, Definition, Relation, Select } from "../../normalize/ir.js";
 import { rangesIn, relationsOf, relationsRead, selectsOfBody } from "../../normalize/walk.js";
 import type { Iteration } from "../dialects/dialect.js";
-import type { Statement, Step } from "../plan.js";
+import type { Statement, Step, WorkTable } from "../plan.js";
 import { mapResults, type Fragment, type SqlQuery } from "../sql/tree.js";
 import { finish, withDefinitions } from "../statement.js";
 import { writeBody } from "../writer/body.js";
 import { isDerived } from "../writer/derived.js";
+import { longColumnsOf } from "../writer/meter.js";
 import type { Scope } from "../writer/scope.js";
 import type { JoinStyle } from "../writer/select.js";
 import { indexesFor } from "./indexes.js";
@@ -30,6 +31,7 @@ export class Workspace {
   readonly syntax: Iteration;
   /** Each table, with the sets of columns that its rows are looked up by. */
   readonly #tables = new Map<Relation, (readonly number[])[]>();
+  readonly #guarded = new Set<Relation>();
   readonly #aliases = new Map<Relation, Relation>();
   /** The definitions that no table holds. A statement that needs one has it in its WITH clause. */
   readonly #unstored = new Map<Relation, Definition>();
@@ -90,11 +92,12 @@ export class Workspace {
   insert(table: Relation, body: Body, { stamp, ...style }: Filling = {}): Statement {
     const { guards, slice } = this.scope.dialect;
     const { rowLimit } = this.scope.options;
+    if (this.scope.guarded) this.#guarded.add(table);
     const rows = this.query(body, stamp ? table.columns.slice(0, -1) : table.columns, style);
     const stamped = stamp ? mapResults(rows, (select) => ({ ...select, columns: [...select.columns, stamp] })) : rows;
     // The rows past the limit are never read: a round that reaches it stops the run.
-    const limit =
-      style.guarded && guards.limitsInserts && rowLimit !== undefined ? `\n${slice(0n, BigInt(rowLimit + 1))}` : "";
+    const limits = this.scope.guarded && guards.limitsInserts && body.kind !== "slice";
+    const limit = limits && rowLimit !== undefined ? `\n${slice(0n, BigInt(rowLimit + 1))}` : "";
     return finish(this.scope, stamped, (text) => `INSERT INTO ${this.nameOf(table)}\n${text}${limit}`);
   }
 
@@ -118,9 +121,17 @@ export class Workspace {
           ({ name, type }) => `${name} ${values.storageType(type)}${type.nullable ? "" : " NOT NULL"}`,
         ),
         indexes: indexesFor(lookups, table.columns).map((index) => index.map((column) => at(columns, column))),
+        rowLimit: this.#guarded.has(table) ? this.scope.options.rowLimit : undefined,
       });
     });
     return executing(statements.map(plain));
+  }
+
+  tables(): WorkTable[] {
+    return [...this.#tables.keys()].map((table) => ({
+      name: this.nameOf(table),
+      long: longColumnsOf(this.scope, table).map(({ name }) => name),
+    }));
   }
 
   cleanup(): string[] {

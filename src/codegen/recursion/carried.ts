@@ -45,7 +45,10 @@ export function carriedState(scope: Scope, recursion: Recursion): CommonTable[] 
   }
 
   const head = headOf(scope, state);
-  const tables = [viewTable(scope, known, bagOf(scan(state))), viewTable(scope, found, bagOf(...gains))];
+  const tables = scope.inRounds(recursion, () => [
+    viewTable(scope, known, bagOf(scan(state))),
+    viewTable(scope, found, bagOf(...gains)),
+  ]);
   const passedOn = restrict(flagged(scan(known), false), exists(scan(found)));
   const body = writeBody(scope, bagOf(flagged(scan(found), true), passedOn), { columns: state.columns, role: "step" });
   const arms: SqlQuery[] = [...anchorArms(scope, state, bases, 8), { kind: "with", keyword: "WITH", tables, body }];

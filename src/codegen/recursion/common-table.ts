@@ -3,9 +3,9 @@ import type { Body, Definition, Recursion, Relation, Select } from "../../normal
 import { scan } from "../../normalize/scalars.js";
 import { relationsOf } from "../../normalize/walk.js";
 import type { CommonTable, SqlQuery } from "../sql/tree.js";
-import { summarize } from "../summary.js";
 import { fewArms, writeBody, writeSelect } from "../writer/body.js";
 import { asOneSelect } from "../writer/derived.js";
+import { longColumnsOf } from "../writer/meter.js";
 import type { Scope } from "../writer/scope.js";
 import { reroute, type Route } from "./route.js";
 
@@ -28,10 +28,6 @@ export function bagOf(...arms: Select[]): Body {
   return { kind: "union", arms, distinct: false };
 }
 
-export function mayNotEnd({ origin }: Recursion): boolean {
-  return summarize(origin).relaxed.length > 0;
-}
-
 /** The arms that start a recursive CTE. They fix its columns' types and widths. */
 export function anchorArms(scope: Scope, state: Relation, arms: readonly Select[], most: number): SqlQuery[] {
   const { name, columns } = state;
@@ -45,8 +41,8 @@ export function guardReaders(scope: Scope, recursion: Recursion, state: Relation
   const { reader } = scope.dialect.guards;
   const { rowLimit } = scope.options;
   const source = scope.source(state);
-  if (!reader || rowLimit === undefined || !mayNotEnd(recursion)) return;
-  scope.bind(state, { ...source, from: reader(source.name, rowLimit) });
+  if (!reader || rowLimit === undefined || !scope.guards(recursion)) return;
+  scope.bind(state, { ...source, from: reader(source.name, longColumnsOf(scope, state), rowLimit) });
 }
 
 /** Lets the recursion's relations be read out of the CTE that holds them all. */

@@ -44,12 +44,12 @@ export function stateHistory(scope: Scope, recursion: Recursion, writeDefinition
     layout.pack(relation, asOneSelect(relation.name, relation.columns, [...base, ...step], category === "set")),
   );
   const nextBody: Body = bagOf(marker, ...nextRows);
-  const tables = [
+  const tables = scope.inRounds(recursion, () => [
     viewTable(scope, known, bagOf(scan(state))),
     ...unpack(scope, recursion, (relation) => layout.route(relation, known)),
     ...writeDefinitions(locals),
     viewTable(scope, next, nextBody),
-  ];
+  ]);
   const following = operation("add", [lastRound(known), literal(1n, intType)], intType);
   const changed = restrict(inRound(scan(next), following), exists(difference(next, known)));
   const body = writeSelect(scope, changed, { columns: state.columns, role: "step" });

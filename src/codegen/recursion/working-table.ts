@@ -6,7 +6,7 @@ import { relationsOf } from "../../normalize/walk.js";
 import type { CommonTable, SqlQuery } from "../sql/tree.js";
 import { writeBody, writeSelect, type Output } from "../writer/body.js";
 import type { Scope } from "../writer/scope.js";
-import { anchorArms, bagOf, guardReaders, headOf, mayNotEnd, unpack, viewTable } from "./common-table.js";
+import { anchorArms, bagOf, guardReaders, headOf, unpack, viewTable } from "./common-table.js";
 import { layoutOf } from "./layout.js";
 import { gain, newDerivations, type Store } from "./semi-naive.js";
 import { copiedColumns, localityColumn } from "./columns.js";
@@ -47,7 +47,6 @@ export function workingTable(scope: Scope, recursion: Recursion, usesRecurring: 
     role: "step",
     narrow,
     hashesRight: usesRecurring ? new Set([state, recurring]) : undefined,
-    guarded: mayNotEnd(recursion),
   };
   const stepArms = (): SqlQuery[] => {
     if (severalArms !== "inner-with" || steps.length === 1) return steps.map((arm) => writeSelect(scope, arm, output));
@@ -55,7 +54,10 @@ export function workingTable(scope: Scope, recursion: Recursion, usesRecurring: 
     const body = writeBody(scope, bagOf(...steps), output);
     return [tables.length > 0 ? { kind: "with", keyword: "WITH", tables, body } : body];
   };
-  const arms = [...anchorArms(scope, state, bases, severalArms === "none" ? 1 : 8), ...stepArms()];
+  const arms = [
+    ...anchorArms(scope, state, bases, severalArms === "none" ? 1 : 8),
+    ...scope.inRounds(recursion, stepArms),
+  ];
   const operator = at(equations, 0).category === "set" ? "UNION" : "UNION ALL";
   const orderBy = simple && scope.dialect.supports.orderedQueue ? localityColumn(only) : undefined;
   guardReaders(scope, recursion, state);

@@ -7,6 +7,7 @@ import { boolType, intType, type Column } from "../../values/types.js";
 import { joined, sql, sqlSelect, type Fragment, type SqlQuery, type SqlSelect } from "../sql/tree.js";
 import type { Operand, OutputRole } from "../values/syntax.js";
 import { asOneSelect, derived } from "./derived.js";
+import { isMetered, metered, throughMeter } from "./meter.js";
 import type { Scope } from "./scope.js";
 import { SelectWriter, type JoinStyle } from "./select.js";
 
@@ -26,17 +27,13 @@ type Of<Kind extends Body["kind"]> = Extract<Body, { kind: Kind }>;
 export const armsInOneUnion = 200;
 
 /** A subquery in FROM is joined in the style of the select that reads it. */
-function writerFor(scope: Scope, { fromNewRows, hashesRight, guarded }: JoinStyle): SelectWriter {
-  return new SelectWriter(scope, (relation: Relation, body: Body) =>
-    writeBody(scope, body, {
-      fromNewRows,
-      hashesRight,
-      guarded,
-      columns: relation.columns,
-      role: "inner",
-      names: scope.columnNames(relation),
-    }),
-  );
+function writerFor(scope: Scope, { fromNewRows, hashesRight }: JoinStyle): SelectWriter {
+  return new SelectWriter(scope, (relation: Relation, body: Body) => {
+    const names = scope.columnNames(relation);
+    const output: Output = { fromNewRows, hashesRight, columns: relation.columns, role: "inner", names };
+    if (!isMetered(relation)) return writeBody(scope, body, output);
+    return throughMeter(scope, relation, writeJoin(scope, relation.select, output, []));
+  });
 }
 
 function endsInName(fragment: Fragment, name: string): boolean {
@@ -88,7 +85,8 @@ function grouping(
   { columns, ...style }: Omit<Output, "role">,
 ): { clauses: Pick<SqlSelect, "from" | "where" | "groupBy">; row: Operand[] } {
   const { values } = scope.dialect;
-  const select = withPlainKeys(body.select, body.select.outputs.slice(0, body.keys), columns.slice(0, body.keys));
+  const input = metered(scope, body.select);
+  const select = withPlainKeys(input, input.outputs.slice(0, body.keys), columns.slice(0, body.keys));
   const clauses = writer.join(select, style);
   const operands = select.outputs.map((scalar) => writer.operand(scalar));
   const keys = operands.slice(0, body.keys);
@@ -103,7 +101,12 @@ function grouping(
   };
 }
 
+/** A step's rows go straight to its CTE, whose readers count them. */
 export function writeSelect(scope: Scope, select: Select, output: Output, order: readonly SortKey[] = []): SqlSelect {
+  return writeJoin(scope, output.role === "inner" ? metered(scope, select) : select, output, order);
+}
+
+function writeJoin(scope: Scope, select: Select, output: Output, order: readonly SortKey[]): SqlSelect {
   const writer = writerFor(scope, output);
   const [range, ...others] = select.ranges;
   const body = range && others.length === 0 ? scope.inlined.get(range.relation) : undefined;
@@ -156,10 +159,9 @@ function writeUnion(scope: Scope, { arms, distinct }: Of<"union">, output: Outpu
 
 function writeRank(scope: Scope, body: Of<"rank">, output: Output): SqlSelect {
   const writer = writerFor(scope, output);
-  const keys = [...body.partition, ...body.order.map(({ index }) => index)].map((index) =>
-    at(body.select.outputs, index),
-  );
-  const select = withPlainKeys(body.select, keys, output.columns);
+  const input = metered(scope, body.select);
+  const keys = [...body.partition, ...body.order.map(({ index }) => index)].map((index) => at(input.outputs, index));
+  const select = withPlainKeys(input, keys, output.columns);
   const clauses = writer.join(select);
   const operands = select.outputs.map((scalar) => writer.operand(scalar));
   const { values } = scope.dialect;

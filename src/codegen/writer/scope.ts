@@ -3,12 +3,13 @@ import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import { rejection } from "../../diagnostics/error.js";
 import type { Span } from "../../diagnostics/span.js";
 import { known } from "../../diagnostics/unreachable.js";
-import type { Body, Relation } from "../../normalize/ir.js";
+import type { Body, Recursion, Relation } from "../../normalize/ir.js";
 import { createNamer } from "../../normalize/namer.js";
 import type { Table } from "../../typecheck/ir.js";
 import type { Value } from "../../values/types.js";
 import type { Dialect } from "../dialects/dialect.js";
 import { identifier, innerName, tableName } from "../names.js";
+import { summarize } from "../summary.js";
 import type { ValueContext } from "../values/syntax.js";
 
 export interface WriteOptions {
@@ -46,6 +47,8 @@ export class Scope {
   readonly inlined = new Map<Relation, Body>();
   /** Hears which columns each join looks rows up by. */
   onLookup: ((relation: Relation, columns: readonly number[]) => void) | undefined;
+  /** Whether what is being written runs in each round of a `fix` that may never end, and so needs the guards. */
+  guarded: boolean = false;
   readonly #sources = new Map<Relation, Source>();
   readonly #relationName: (hint: string) => string;
 
@@ -54,6 +57,19 @@ export class Scope {
     this.dialect = options.dialect;
     const tables = options.tables.flatMap(({ path }) => path.map(({ text }) => text));
     this.#relationName = createNamer([...tables, ...options.loaded.values()]);
+  }
+
+  guards({ origin }: Recursion): boolean {
+    return this.guarded || (this.options.purpose === "run" && summarize(origin).relaxed.length > 0);
+  }
+
+  /** Writes what runs in each round of a recursion. */
+  inRounds<T>(recursion: Recursion, write: () => T): T {
+    const outer = this.guarded;
+    this.guarded = this.guards(recursion);
+    const written = write();
+    this.guarded = outer;
+    return written;
   }
 
   quote(name: string): string {

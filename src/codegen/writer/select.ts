@@ -3,15 +3,16 @@ import type { Span } from "../../diagnostics/span.js";
 import { at, known, unreachable } from "../../diagnostics/unreachable.js";
 import type { Alias, Body, Range, Relation, Scalar, Select } from "../../normalize/ir.js";
 import { createNamer } from "../../normalize/namer.js";
-import { equalitySides } from "../../normalize/scalars.js";
+import { columnOf, equalitySides } from "../../normalize/scalars.js";
 import { freeAliases, scalarsOf, some, subqueriesIn } from "../../normalize/walk.js";
 import type { ScalarType } from "../../values/types.js";
 import { innerName } from "../names.js";
-import { Binding, sql, sqlAt, sqlSelect } from "../sql/tree.js";
+import { Binding, joined, sql, sqlAt, sqlSelect } from "../sql/tree.js";
 import type { Fragment, FromItem, SqlQuery, SqlSelect } from "../sql/tree.js";
 import type { Operand, ValueContext } from "../values/syntax.js";
 import { isDerived } from "./derived.js";
 import { orderJoins, type Join } from "./joins.js";
+import { longColumnsIn } from "./meter.js";
 import type { Scope } from "./scope.js";
 
 export interface JoinStyle {
@@ -19,12 +20,10 @@ export interface JoinStyle {
   readonly fromNewRows?: boolean;
   /** Relations whose sizes the engine cannot tell apart, so that it hashes the right side: the first range goes there. */
   readonly hashesRight?: ReadonlySet<Relation>;
-  /** The join may run without end, so it must give the runtime a chance to stop it. */
-  readonly guarded?: boolean;
 }
 
 type Cells = (index: number, type: ScalarType) => Operand;
-type WriteDerived = (relation: Relation, body: Body) => SqlQuery;
+type WriteDerived = (relation: Relation, body: Body) => SqlQuery | Fragment;
 
 const comparison = sqlAt(Binding.comparison);
 
@@ -76,6 +75,21 @@ export class SelectWriter {
 
   /** Writes FROM and WHERE, and brings the select's ranges into scope. */
   join(select: Select, style: JoinStyle = {}): Pick<SqlSelect, "from" | "where"> {
+    const { from, where } = this.#clauses(select, style);
+    const { armFunction } = this.#scope.dialect.guards;
+    if (!this.#scope.guarded || !armFunction || select.ranges.length === 0) return { from, where };
+    // A column of each range makes the call wait for the innermost loop.
+    const cell = (column: Scalar): Fragment => {
+      const { stored, sql: value } = this.operand(column);
+      return stored ?? value;
+    };
+    const lengths = longColumnsIn(select).map((column) => sql`coalesce(length(${cell(column)}), 0)`);
+    const size = lengths.length > 0 ? joined(lengths, " + ") : sql`0`;
+    const cells = select.ranges.map((range) => cell(columnOf(range, 0)));
+    return { from, where: [...where, sql`${armFunction}(${joined([size, ...cells], ", ")})`] };
+  }
+
+  #clauses(select: Select, style: JoinStyle = {}): Pick<SqlSelect, "from" | "where"> {
     const { dialect } = this.#scope;
     if (select.ranges.length > dialect.limits.joinedTables) {
       this.#scope.refuse(
@@ -94,10 +108,6 @@ export class SelectWriter {
       style.hashesRight && joins.every(({ range }) => !range.on && style.hashesRight?.has(range.relation));
     const from = mirrors ? mirrored(items) : items;
     const where = rest.map((condition) => this.condition(condition));
-    const { armFunction } = dialect.guards;
-    if (style.guarded && armFunction && this.#scope.options.purpose === "run") {
-      where.push(sql`${armFunction}(${sources.map(({ firstColumn }) => firstColumn).join(", ")})`);
-    }
     const { dual } = dialect.supports;
     if (joins[0]?.range.on) from.unshift(this.#unit());
     else if (from.length === 0 && (dual === "always" || (dual === "with-where" && where.length > 0))) {
@@ -108,15 +118,12 @@ export class SelectWriter {
 
   /** A table of one row. */
   #unit(): FromItem {
-    const unit = sqlSelect({ columns: [sql`1 AS one`], ...this.join({ ranges: [], where: [], outputs: [] }) });
+    const unit = sqlSelect({ columns: [sql`1 AS one`], ...this.#clauses({ ranges: [], where: [], outputs: [] }) });
     const source = sql`${unit}${this.#scope.dialect.naming.tableAlias}${this.#alias("unit")}`;
     return { join: "", source, reads: null, on: [] };
   }
 
-  #source(
-    { alias, relation }: Range,
-    inSubquery: boolean,
-  ): Pick<FromItem, "source" | "reads"> & { firstColumn: string } {
+  #source({ alias, relation }: Range, inSubquery: boolean): Pick<FromItem, "source" | "reads"> {
     const { values, naming } = this.#scope.dialect;
     const name = this.#alias(alias.name + (inSubquery ? naming.outerAliasSuffix : ""));
     const body = isDerived(relation) ? relation.body : this.#scope.inlined.get(relation);
@@ -129,7 +136,7 @@ export class SelectWriter {
       return stored ? values.stored(column, type, this.context()) : values.computed(column, type);
     });
     const source = from === name ? sql`${name}` : sql`${from}${naming.tableAlias}${name}`;
-    return { source, reads: named?.name ?? null, firstColumn: `${name}.${at(columns, 0)}` };
+    return { source, reads: named?.name ?? null };
   }
 
   #link({ range, on: conditions }: Join, { fromNewRows }: JoinStyle): Pick<FromItem, "join" | "on"> {
@@ -148,7 +155,7 @@ export class SelectWriter {
     const apart = dialect.supports.subqueryInCorrelation
       ? []
       : select.where.filter((one) => subqueriesIn([one]).length > 0 && equalitySides(one).length > 0);
-    const { from, where } = this.join({ ...select, where: select.where.filter((one) => !apart.includes(one)) });
+    const { from, where } = this.#clauses({ ...select, where: select.where.filter((one) => !apart.includes(one)) });
     const clauses = {
       // MariaDB answers an aggregate without a table once, for all outer rows.
       from: scalar.kind === "subquery" && select.ranges.length === 0 ? [this.#unit()] : from,

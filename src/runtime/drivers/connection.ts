@@ -1,5 +1,5 @@
 // The driver interface. An engine is added as one implementation of `Connection` and one dialect.
-import type { EngineName } from "../../codegen/plan.js";
+import type { EngineName, WorkTable } from "../../codegen/plan.js";
 import type { Bound } from "../../codegen/values/syntax.js";
 import type { DatabaseName } from "../../typecheck/ir.js";
 import type { Column } from "../../values/types.js";
@@ -90,7 +90,7 @@ export interface Connection {
   /** Runs the statements that copy the user's tables, and then lets go of those, on an engine that locks them. */
   copyTables?(statements: readonly BoundStatement[]): Promise<void>;
   /** The size of the temporary tables, on an engine that puts no bound on it. */
-  temporaryBytes?(): Promise<number>;
+  temporaryBytes?(tables: readonly WorkTable[]): Promise<number>;
 }
 
 /** Made for this run, taken from the application's pool for it, or in use by the application. */

@@ -1,4 +1,3 @@
-import { getHeapStatistics } from "node:v8";
 import type { DuckDBAppender, DuckDBConnection as Handle, DuckDBResult } from "@duckdb/node-api";
 import type { Bound } from "../../../codegen/values/syntax.js";
 import type { DatabaseName } from "../../../typecheck/ir.js";
@@ -7,6 +6,7 @@ import type { BoundStatement, CatalogColumn, CatalogName, Cells, Circumstances }
 import type { Connection, FailureKind, Needs, Tenure } from "../connection.js";
 import { quoted } from "../names.js";
 import { appendRow, bindAll, cellsOf } from "./cells.js";
+import { watchFootprint } from "./footprint.js";
 
 /** What a result's type turns into once fetching from it has failed. */
 const invalidResult = 0;
@@ -28,11 +28,6 @@ const everywhere: Readonly<Record<string, string>> = {
 function kindOf(message: string): FailureKind {
   if (message.includes("NOT NULL constraint failed")) return "null";
   return /^Out of Memory|bad_alloc|No space left|maximum supported string/.test(message) ? "out-of-room" : "other";
-}
-
-/** Memory outside the JavaScript heap, which is where DuckDB's is. */
-function nativeBytes(): number {
-  return process.memoryUsage.rss() - getHeapStatistics().total_physical_size;
 }
 
 export class DuckdbConnection implements Connection {
@@ -171,17 +166,16 @@ export class DuckdbConnection implements Connection {
     }
   }
 
-  /** DuckDB's limits hold for a whole instance, and miss the values in flight, so the process's size is watched too. */
   async #confine(bytes: number): Promise<void> {
     if (this.#tenure === "own") {
       this.#undo.push("RESET memory_limit", "RESET max_temp_directory_size");
       await this.execute(plain(`SET memory_limit = '${bytes}B'; SET max_temp_directory_size = '${bytes}B'`));
     }
-    const most = nativeBytes() + 1.25 * bytes;
-    this.#watchdog = setInterval(() => {
-      this.#overgrown ||= nativeBytes() > most;
-      if (this.#overgrown) this.#handle.interrupt();
-    }, 25).unref();
+    const [[spillFolder] = []] = await this.#read("SELECT current_setting('temp_directory')");
+    this.#watchdog = watchFootprint(bytes, String(spillFolder), () => {
+      this.#overgrown = true;
+      this.#handle.interrupt();
+    });
   }
 
   #read(sql: string): Promise<Cells[]> {

@@ -1,3 +1,4 @@
+import type { WorkTable } from "../../../codegen/plan.js";
 import type { Bound } from "../../../codegen/values/syntax.js";
 import type { DatabaseName } from "../../../typecheck/ir.js";
 import { batchWeight, weigh } from "../batches.js";
@@ -49,7 +50,11 @@ function settingsFor(flavour: Flavour, tenure: Tenure, { room, deadline }: Needs
     // At levels 3 and 4 they would also take the place of look-ups in the user's indexes.
     join_cache_level: 8,
     join_buffer_size: 2 * megabyte,
-    ...(tenure === "own" && { tmp_disk_table_size: "DEFAULT", max_statement_time: "DEFAULT" }),
+    ...(tenure === "own" && {
+      tmp_disk_table_size: "DEFAULT",
+
+      max_statement_time: "DEFAULT",
+    }),
     ...(room && sizeLimits(room)),
     // Ends the statement if this process is killed outright.
     ...(deadline !== null && tenure === "own" && { max_statement_time: Math.ceil((deadline - Date.now()) / 1000) + 2 }),
@@ -163,6 +168,17 @@ export class MysqlConnection implements Connection {
 
   listTables(): Promise<CatalogName[]> {
     return listTables(this.#wire);
+  }
+
+  /** No catalog shows a temporary table. Its short values are bounded by the limit on rows, so the long are added up. */
+  async temporaryBytes(tables: readonly WorkTable[]): Promise<number> {
+    let bytes = 0;
+    for (const { name, long } of tables.filter(({ long }) => long.length > 0)) {
+      const sums = long.map((column) => `sum(length(${column}))`);
+      for (const sum of (await this.#wire.read(plain(`SELECT ${sums.join(", ")} FROM ${name}`))).flat())
+        bytes += Number(sum);
+    }
+    return bytes;
   }
 
   /** A failed statement undoes only itself, and temporary tables outlive a rollback, so failure changes nothing here. */

@@ -19,7 +19,7 @@ export class Guard {
   watch(database: Database, needs: Needs): void {
     this.#needs = needs;
     if (this.#registered && !needs.room && needs.deadline === null) return;
-    database.function("rqlc_guard", { varargs: true }, (...cells: unknown[]) => this.#derive(cells));
+    database.function("rqlc_guard", { varargs: true }, (length: unknown) => this.#derive(Number(length)));
     this.#registered = true;
   }
 
@@ -45,13 +45,11 @@ export class Guard {
     return all;
   }
 
-  #derive(cells: readonly unknown[]): number {
-    const before = this.#bytes;
-    this.#bytes += bytesForDerivation;
-    for (const cell of cells) if (typeof cell === "string") this.#bytes += cell.length;
+  #derive(length: number): number {
+    this.#bytes += bytesForDerivation + length;
     if (this.#bytes > (this.#needs.room?.bytes ?? Infinity))
       throw new DatabaseFailure("out-of-room", "SQLite: too many rows");
-    this.#checkClock(this.#bytes - before > 1024);
+    this.#checkClock(length > 1024);
     return 1;
   }
 
