@@ -2,7 +2,7 @@ import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import { RqlError } from "../diagnostics/error.js";
 import { renderDiagnostic } from "../diagnostics/render.js";
 import type { Host, OutputStream } from "./host.js";
-import { escapeControlsInLines, palette, usesColour } from "./terminal.js";
+import { escapeCell, escapeControlsInLines, palette, usesColour } from "./terminal.js";
 
 const closedPipe = ["EPIPE", "ECONNRESET", "ERR_STREAM_DESTROYED"];
 
@@ -52,12 +52,15 @@ export class Output {
     const lines = text === "" || text.endsWith("\n") ? text : `${text}\n`;
     const shown = this.#host.stdout.isTTY ? escapeControlsInLines(lines) : lines;
     await this.result(shown);
-    if (shown !== lines)
-      this.message("note: control characters are shown escaped; redirect the output for the exact text\n");
+    if (shown !== lines) this.note("control characters are shown escaped; redirect the output for the exact text");
   }
 
   message(text: string): void {
     this.#send(this.#host.stderr, text);
+  }
+
+  note(text: string): void {
+    this.message(`note: ${escapeCell(text)}\n`);
   }
 
   help(text: string): void {

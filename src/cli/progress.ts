@@ -34,7 +34,10 @@ export function progressLine({ host, output }: Context): ProgressLine {
 
   return {
     show: host.stderr.isTTY && host.env.TERM !== "dumb" ? show : undefined,
-    notice: (text) => output.message(`${state === "shown" ? wipe : ""}note: ${escapeCell(text)}\n`),
+    notice(text): void {
+      if (state === "shown") output.message(wipe);
+      output.note(text);
+    },
     end(): void {
       if (state === "shown") output.message(wipe);
       state = "ended";

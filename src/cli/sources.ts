@@ -3,9 +3,8 @@ import { basename, join, relative, resolve } from "node:path";
 import { RqlError } from "../diagnostics/error.js";
 import type { SourceFile } from "../diagnostics/span.js";
 import { fileProblem } from "../runtime/file-problem.js";
-import { readSource } from "../runtime/files.js";
-import { decodeText } from "../runtime/text.js";
-import type { Host } from "./host.js";
+import { readSource, readStandardInput } from "../runtime/files.js";
+import type { Context } from "./output.js";
 
 export interface SourcePath {
   readonly path: string;
@@ -56,11 +55,7 @@ export function findSources(args: readonly string[]): SourcePath[] {
 }
 
 /** Reads a file, or standard input for `-`. */
-export async function readProgram(path: string, host: Host): Promise<SourceFile> {
-  if (path !== "-") return readSource(path);
-  try {
-    return { path: "<stdin>", text: decodeText(Buffer.concat(await host.stdin.toArray())) };
-  } catch (error) {
-    throw new RqlError("usage", `cannot read standard input: ${fileProblem(error)}`);
-  }
+export async function readProgram(path: string, { host, output }: Context): Promise<SourceFile> {
+  const note = (text: string): void => output.note(text);
+  return path === "-" ? readStandardInput(host.stdin, note) : readSource(path, note);
 }

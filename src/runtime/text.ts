@@ -1,6 +1,9 @@
 // Text as editors and spreadsheets save it.
 import { isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
+import { lineAt } from "../diagnostics/lines.js";
+import { escapeControls, quote } from "../diagnostics/wording.js";
+import { misreadAt } from "./code-page.js";
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
 
@@ -21,9 +24,11 @@ function unmarkedUtf16(sample: Uint8Array): Encoding | undefined {
   if (firstZero < 0) return undefined;
   const zeros = (side: number): number => sample.filter((byte, index) => byte === 0 && index % 2 === side).length;
   const [even, odd] = [zeros(0), zeros(1)];
-  if (Math.max(even, odd) < Math.max(sample.length / 16, 2 * Math.min(even, odd))) return undefined;
   const lineEnd = sample.findIndex((byte) => byte === 0x0a || byte === 0x0d);
   if (lineEnd > 0 && lineEnd < firstZero && isUtf8(sample.subarray(0, lineEnd))) return undefined;
+  // Few zeros are enough where a line break has one too, as in a file of Chinese.
+  const share = /\0[\r\n]|[\r\n]\0/.test(latin1(sample)) ? 1 / 16 : 1 / 4;
+  if (Math.max(even, odd) < Math.max(sample.length * share, 2 * Math.min(even, odd))) return undefined;
   return odd > even ? "utf-16le" : "utf-16be";
 }
 
@@ -45,7 +50,36 @@ export function createDecoder(encoding: Encoding, fatal: boolean): Decoder {
   return (bytes, last) => decoder.decode(bytes, { stream: !last });
 }
 
-/** A whole file's text, without its byte-order mark. What is neither UTF-8 nor UTF-16 is read as Windows-1252. */
-export function decodeText(bytes: Uint8Array): string {
-  return createDecoder(evidentEncoding(bytes) ?? (isUtf8(bytes) ? "utf-8" : "windows-1252"), false)(bytes, true);
+/** How a guess is made known where no command line is there to show it. */
+export function warnProcess(message: string): void {
+  process.emitWarning(escapeControls(message), "RqlWarning");
+}
+
+/** What stands around an offset, as far as the nearest separators, to show how a file was read. */
+export function textNear(text: string, offset: number): string {
+  const before = /[^,;\t"\r\n]*$/.exec(text.slice(Math.max(0, offset - 30), offset))?.[0] ?? "";
+  return before + (/^[^,;\t"\r\n]*/.exec(text.slice(offset, offset + 30))?.[0] ?? "");
+}
+
+/**
+ * A whole file's text, without its byte-order mark. What is neither UTF-8 nor UTF-16 is read as Windows-1252, and
+ * `onGuess` is told so. Throws where the bytes do not fit the encoding, since a misread literal would match no row.
+ */
+export function decodeText(bytes: Uint8Array, onGuess?: (message: string) => void): string {
+  const encoding = evidentEncoding(bytes) ?? (isUtf8(bytes) ? "utf-8" : "windows-1252");
+  const text = createDecoder(encoding, false)(bytes, true);
+  const place = (offset: number): string =>
+    `line ${lineAt({ path: "", text }, offset).number} (near ${quote(textNear(text, offset))})`;
+
+  if (encoding === "windows-1252") {
+    const misread = misreadAt(text);
+    if (misread >= 0) throw new Error(`${place(misread)} is neither UTF-8 nor Windows-1252; save the file in UTF-8`);
+    onGuess?.(`${place(text.search(/[^\0-\x7f]/))} is read as Windows-1252; if that is wrong, save the file in UTF-8`);
+    return text;
+  }
+  try {
+    return createDecoder(encoding, true)(bytes, true);
+  } catch {
+    throw new Error(`${place(text.indexOf("\ufffd"))} is not valid ${encoding.toUpperCase()}; save the file in UTF-8`);
+  }
 }

@@ -7,13 +7,35 @@ import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { annotation } from "../../src/cli/reports/github.js";
 import { createDatabase, engines } from "../support/engines.js";
-import { closure, enter, nonLinear, root, rqlc, start } from "./harness.js";
+import { closure, enter, launcher, nonLinear, root, rqlc, shell, start } from "./harness.js";
 
 const require = createRequire(import.meta.url);
 const allowed = nonLinear.replace(/\)$/, ", allow(P4))");
 const needlessAllow = closure.replace(/\)$/, ", allow(P4))");
 const codes = async (args: string) =>
   JSON.parse((await rqlc(`check --format json ${args}`)).stdout).diagnostics.map(({ code }: { code: string }) => code);
+
+describe("reading programs", () => {
+  test("one in Windows-1252 gets a note, and one that mixes encodings is refused", async () => {
+    enter({ "a.rql": Buffer.from('"Zo\xeb"', "latin1"), "b.rql": Buffer.from('"\xeb"\n# \xc3\xab', "latin1") });
+    expect(await rqlc("run a.rql --db reference: --format csv")).toEqual({
+      code: 0,
+      stdout: "value\nZoë\n",
+      stderr: expect.stringContaining("note: a.rql: line 1 (near `Zoë`) is read as Windows-1252"),
+    });
+    expect(await rqlc("check b.rql")).toMatchObject({ code: 2, stderr: expect.stringContaining("b.rql: line 2") });
+  });
+
+  test.each([
+    ["a function applied to itself", "echo 'let f = x -> x(x); f(f)'", "a function cannot call itself"],
+    ["input without end", "(yes '' || true)", "characters"],
+  ])("%s reaches its own limit in a small heap", async (_, input, words) => {
+    const call = `${input} | "${process.execPath}" --max-old-space-size=128 "${launcher}" check - --format json`;
+    const { code, stdout } = await shell(call);
+    expect([code, JSON.parse(stdout).diagnostics]).toMatchObject([1, [{ code: "limit" }]]);
+    expect(stdout).toContain(words);
+  });
+});
 
 describe("finding files", () => {
   test("folders are searched, but not node_modules, hidden folders or links to folders", async () => {

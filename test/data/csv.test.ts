@@ -1,7 +1,9 @@
+import { once } from "node:events";
 import { mkdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { misreadAt } from "../../src/runtime/code-page.js";
 import { findDataFile, readRows } from "../../src/runtime/csv/index.js";
 import { decodeText } from "../../src/runtime/text.js";
 import { declared, folderWith, read, rowsAt, saved } from "./files.js";
@@ -35,7 +37,17 @@ describe("decodeText", () => {
     ["Windows-1252", bytes("# Zo\xeb\x92s \x80\nquery q = 1")],
   ])("reads %s", (_, encoded) => expect(decodeText(encoded)).toBe(text));
 
-  test("does not take a NUL for a sign of UTF-16", () => expect(decodeText(bytes("a\n\0\n"))).toBe("a\n\0\n"));
+  test.each(["a\n\0\n", '"a\0b"', 'k,"a\0b"\n1,"a\0b"\n'])("does not take the NUL in %j for UTF-16", (plain) => {
+    expect(decodeText(bytes(plain))).toBe(plain);
+  });
+
+  test.each([
+    ["UTF-8 with one byte of Windows-1252", bytes('# caf\xe9\n"Zo\xc3\xab"'), "neither UTF-8 nor Windows-1252"],
+    ["the same after a mark", bytes('\xef\xbb\xbf#\n"Zo\xeb"'), "not valid UTF-8"],
+    ["UTF-16 that is cut short", utf16("\ufeff#\nab").subarray(0, -1), "not valid UTF-16LE"],
+  ])("refuses %s, and names the line", (_, encoded, reason) => {
+    expect(() => decodeText(encoded)).toThrow(new RegExp(`^line 2 .*${reason}`));
+  });
 });
 
 describe("a file gives the clean file's rows with", () => {
@@ -54,6 +66,7 @@ describe("a file gives the clean file's rows with", () => {
     ["tabs", clean.replaceAll(",", "\t")],
     ["a sep= line", `sep=~\r\n${clean.replaceAll(",", "~")}`],
     ["a space after each comma", clean.replaceAll(",", ", ")],
+    ["the same but for a quoted cell", 'id, name, price\n1, Café €,"1,234.5"\n2, tea, \n'],
     ["a title", `"Spring" prices, all shops\nexported on 2026-01-31,,\n\n${clean}`],
     ["empty rows", "\nid,name,price\n,,\n1,Café €,1234.5\n\n  \n2,tea,\n,,\n"],
     ["another case, spaces and order", " PRICE ,Id,  Name\n1234.5,1,Café €\n,2,tea\n"],
@@ -168,16 +181,50 @@ describe("a refusal names the file, line, column and value", () => {
     ["an empty file", "", "has no header row"],
     ["two encodings", bytes("a,b\nZo\xc3\xab,1\nZo\xeb,2\n"), "line 2: the file is neither UTF-8 nor Windows-1252"],
     ["broken UTF-8", bytes("\xef\xbb\xbfa,b\nx,1\nZo\xeb,2\n"), 'line 3: "Zo\ufffd" is not valid UTF-8'],
-    ["Windows-1251", bytes("a,b\n\xc4\xee\xe1\xf0\xfb\xe9 \xe4\xe5\xed\xfc,1\n"), "neither UTF-8 nor Windows-1252"],
     ["a workbook", "PK\x03\x04", "a workbook"],
     ["a control character, escaped", "a,b\nx,\x1b[2J\n", String.raw`"\u{1b}[2J"`],
   ])("%s", async (_, content, expected) => expect(await refusal("a: String, b: Int", content)).toContain(expected));
 });
 
-test("a file that is taken for Windows-1252 gets a notice", async () => {
-  const notices = [];
-  await read("a: String", bytes("a\nx\nZo\xeb\n"), { onNotice: (message) => notices.push(message) });
-  expect(notices).toEqual([expect.stringContaining('line 3: read as Windows-1252, which gives "Zoë"')]);
+describe("code pages", () => {
+  const file = (cells) => Buffer.concat(["a", ...cells].flatMap((cell) => [bytes(cell), bytes("\n")]));
+
+  test("a file that is taken for Windows-1252 gets a notice, or else the process a warning", async () => {
+    const notices = [];
+    await read("a: String", file(["x", "Zo\xeb"]), { onNotice: (message) => notices.push(message) });
+    expect(notices).toEqual([expect.stringContaining('line 3: read as Windows-1252, which gives "Zoë"')]);
+
+    const warning = once(process, "warning");
+    await read("a: String", file(["x", "Zo\xeb"]));
+    expect(await warning).toMatchObject([{ name: "RqlWarning", message: expect.stringContaining('"Zoë"') }]);
+  });
+
+  test.each([
+    ["Windows-1250, Polish", ["Wroc\xb3aw", "\xa3\xf3d\x9f"]],
+    ["Windows-1250, Czech", ["Dvo\xf8\xe1k", "Zden\xeck"]],
+    ["Windows-1251", ["\xc8\xe2\xe0\xed", "\xcc\xee\xf1\xea\xe2\xe0"]],
+    ["Windows-1253", ["\xc1\xe8\xde\xed\xe1", "\xd0\xdc\xf4\xf1\xe1"]],
+    ["Shift JIS", ["\x93\x8c\x8b\x9e", "\x8eR\x93c"]],
+    ["GBK", ["\xb1\xb1\xbe\xa9", "\xc9\xcf\xba\xa3"]],
+    ["Mac Roman", ["M\x9fller", "Caf\x8e"]],
+    ["code page 850", ["K\x94ln", "Caf\x82"]],
+  ])("%s is refused", async (_, cells) => {
+    expect(await refusal("a: String", file(cells))).toContain("line 2: the file is neither UTF-8 nor Windows-1252");
+  });
+
+  test("Western signs and samples of letters pass", () => {
+    expect(misreadAt("¿Qué? «naïve» „Größe“ ‘l’été…’ 5 m³ £5 ¥300 €9 ½ ±2° n°5 Škoda® œuvre äöüß ÆØÅ")).toBe(-1);
+  });
+
+  test.each("ca da de es et fi fo fr ga is it nb nl pt sv".split(" "))(
+    "so do the names of countries in %s",
+    (locale) => {
+      const names = new Intl.DisplayNames(locale, { type: "region" });
+      const letters = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZ"];
+      const lists = letters.map((first) => letters.map((second) => names.of(first + second)).join("\n"));
+      expect(lists.filter((list) => misreadAt(list) >= 0)).toEqual([]);
+    },
+  );
 });
 
 test("labels that differ only in case each get their own column", async () => {

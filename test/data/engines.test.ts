@@ -1,5 +1,5 @@
 // `--data` from end to end, on each real engine.
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { run } from "../../src/index.js";
 import { createDatabase, engines } from "../support/engines.js";
 import { folderWith } from "./files.js";
@@ -39,9 +39,14 @@ describe.each([...engines, "reference"])("on %s", (engine) => {
   const load = (files) => run(source, { db: database?.url ?? "reference:", data: folderWith(files) });
 
   test.each([
-    ["a clean file", { "Stock.csv": clean }],
-    ["a spreadsheet's file", { "stock .CSV": spreadsheet }],
-  ])("%s gives the same rows", async (_, files) => expect((await load(files)).map(Object.values)).toEqual(rows));
+    ["a clean file", { "Stock.csv": clean }, 0],
+    ["a spreadsheet's file", { "stock .CSV": spreadsheet }, 1],
+  ])("%s gives the same rows", async (_, files, guesses) => {
+    const warn = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    expect((await load(files)).map(Object.values)).toEqual(rows);
+    expect(warn.mock.calls.filter(([, name]) => name === "RqlWarning")).toHaveLength(guesses);
+  });
 
   test("a wrong cell is a wrong call that names its place", async () => {
     await expect(load({ "Stock.csv": clean.replace("1200", "12.5") })).rejects.toMatchObject({

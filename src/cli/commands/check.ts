@@ -14,7 +14,8 @@ export interface CheckFlags extends Settings {
   readonly format: ReportFormatName;
 }
 
-export async function checkCommand(paths: string[], flags: CheckFlags, { host, output }: Context): Promise<number> {
+export async function checkCommand(paths: string[], flags: CheckFlags, context: Context): Promise<number> {
+  const { host, output } = context;
   const settingsFor = settingsFinder(flags);
   const sources = findSources(paths);
   const found: Findings[] = [];
@@ -22,7 +23,7 @@ export async function checkCommand(paths: string[], flags: CheckFlags, { host, o
 
   for (const { path } of sources) {
     const { dialect, ...rules } = settingsFor(path);
-    const { program, ...findings } = checkFile(await readProgram(path, host), rules);
+    const { program, ...findings } = checkFile(await readProgram(path, context), rules);
     found.push(findings);
     if (!program) continue;
     if (flags.db !== undefined) tables.push(...program.tables);

@@ -12,13 +12,10 @@ export interface EmitFlags extends QueryFlags {
 export async function emitCommand(path: string, flags: EmitFlags, context: Context): Promise<number> {
   const dialect = settingsFinder(flags)(path).dialect ?? missingDialect(dialectNames);
   const { query, params } = await loadQuery(path, flags, context);
-  const {
-    text,
-    warnings,
-    params: unbound,
-  } = emit(query, { dialect, params, optimize: flags.optimize, view: flags.view });
-  context.output.diagnostics(warnings);
-  await context.output.text(text);
-  if (unbound.length > 1) context.output.message(`note: the placeholders stand for ${unbound.map(quote).join(", ")}\n`);
+  const { output } = context;
+  const emitted = emit(query, { dialect, params, optimize: flags.optimize, view: flags.view });
+  output.diagnostics(emitted.warnings);
+  await output.text(emitted.text);
+  if (emitted.params.length > 1) output.note(`the placeholders stand for ${emitted.params.map(quote).join(", ")}`);
   return 0;
 }

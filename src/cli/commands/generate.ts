@@ -62,11 +62,8 @@ function isOutdated(path: string, text: string): boolean {
   );
 }
 
-export async function generateCommand(
-  paths: string[],
-  flags: GenerateFlags,
-  { host, output }: Context,
-): Promise<number> {
+export async function generateCommand(paths: string[], flags: GenerateFlags, context: Context): Promise<number> {
+  const { output } = context;
   const settingsFor = settingsFinder(flags);
   const modules: (ReturnType<typeof generate> & { source: string; target: string })[] = [];
   const sourceOf = new Map<string, string>();
@@ -75,7 +72,7 @@ export async function generateCommand(
     const rival = sourceOf.get(resolve(target));
     if (rival) throw new RqlError("usage", `${rival} and ${source.path} would both be written to ${target}`);
     sourceOf.set(resolve(target), source.path);
-    const file = await readProgram(source.path, host);
+    const file = await readProgram(source.path, context);
     modules.push({ source: source.path, target, ...generate(file, settingsFor(source.path), flags.optimize) });
   }
 

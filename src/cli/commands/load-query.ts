@@ -21,10 +21,10 @@ export interface LoadedQuery {
 }
 
 /** Reads and checks a file, shows its warnings, and picks the query that the flags ask for. */
-export async function loadQuery(path: string, flags: QueryFlags, { host, output }: Context): Promise<LoadedQuery> {
+export async function loadQuery(path: string, flags: QueryFlags, context: Context): Promise<LoadedQuery> {
   const settings = settingsFinder(flags)(path);
-  const { program, warnings } = acceptFile(await readProgram(path, host), settings);
-  output.diagnostics(warnings);
+  const { program, warnings } = acceptFile(await readProgram(path, context), settings);
+  context.output.diagnostics(warnings);
   const query = chooseQuery(program, flags.query);
   return { query, params: readParams(program.params, flags.param ?? [], textNotation), dialect: settings.dialect };
 }

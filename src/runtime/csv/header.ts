@@ -122,6 +122,6 @@ function isSpacedThroughout(head: string, last: boolean, { start, separator, hea
   if (header.length === 1) return false;
   const outsideQuotes = head.slice(start, last ? undefined : -1).replace(/"[^"]*(?:"|$)/g, '"');
   const followers = outsideQuotes.split(separator.character).slice(1);
-  const isEmptyCell = (text: string): boolean => text === "" || /^[\r\n]/.test(text);
-  return followers[0]?.startsWith(" ") === true && followers.every((text) => text[0] === " " || isEmptyCell(text));
+  // An empty or a quoted cell shows nothing either way.
+  return followers[0]?.startsWith(" ") === true && followers.every((text) => /^(?:[ "\r\n]|$)/.test(text));
 }

@@ -2,15 +2,17 @@
 import { isUtf8 } from "node:buffer";
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { RqlError } from "../../diagnostics/error.js";
+import { known } from "../../diagnostics/unreachable.js";
 import type { ScalarType, Value } from "../../values/types.js";
-import { createDecoder, evidentEncoding, latin1, type Encoding } from "../text.js";
+import { misreadAt } from "../code-page.js";
+import { createDecoder, evidentEncoding, latin1, textNear, warnProcess, type Encoding } from "../text.js";
 import { problemAt, quoted, reading } from "./problems.js";
 import { countLineBreaks } from "./records.js";
 
 export interface ReadOptions {
   /** Stops the reading, which then throws the signal's reason. */
   readonly signal?: AbortSignal;
-  /** Told of a reading that the file itself cannot prove: its code page. */
+  /** Told of a reading that the file itself cannot prove: its code page. By default it is a warning of the process. */
   readonly onNotice?: (message: string) => void;
   /** Throws an RqlError for a value that the engine cannot hold. The reader adds the cell's place to its message. */
   readonly verify?: (value: Value, type: ScalarType) => unknown;
@@ -75,45 +77,32 @@ export async function openSource(path: string, options: ReadOptions): Promise<So
   return { path, encoding: "utf-8", options };
 }
 
-/** What other encodings look like when they are read as Windows-1252, and no Western text does. */
-const notWindows1252 = new RegExp(
-  [
-    /[\x81\x8d\x8f\x90\x9d]/, // Bytes that it leaves unused.
-    /[Â-Å][\xa0-¿€‚ƒ„†‡ˆ‰Š‹ŒŽ•˜™š›œžŸ]|Ã[…‘’“”–—]|â€|ðŸ/, // UTF-8 for accents, dashes, curly quotes and emoji.
-    /[À-ÿ]{4} [À-ÿ]{4}/, // Cyrillic, Greek, Hebrew or Arabic words.
-    /[À-ÿ][±-º¼-¾][À-ÿ]|[±-º¼-¾][À-ÿ][±-º¼-¾]/, // Chinese or Korean characters.
-  ]
-    .map(({ source }) => source)
-    .join("|"),
-);
-
 async function windows1252Source(path: string, options: ReadOptions): Promise<Source> {
   const source: Source = { path, encoding: "windows-1252", options };
-  const clash = await search(source, notWindows1252);
-  if (clash) {
-    const found = `the file is neither UTF-8 nor Windows-1252 throughout (near ${quoted(clash.text)})`;
-    throw problemAt(path, clash.line, `${found}; ${saveAsUtf8}`);
+  const misread = await search(source, misreadAt);
+  if (misread) {
+    const found = `the file is neither UTF-8 nor Windows-1252 throughout (near ${quoted(misread.text)})`;
+    throw problemAt(path, misread.line, `${found}; ${saveAsUtf8}`);
   }
-  const sample = options.onNotice && (await search(source, /[\x80-\uffff]/));
-  if (sample) {
-    const found = `read as Windows-1252, which gives ${quoted(sample.text)}`;
-    options.onNotice(`${path}, line ${sample.line}: ${found}; if that is wrong, ${saveAsUtf8}`);
-  }
+  const { line, text } = known(await search(source, (chunk) => chunk.search(/[^\0-\x7f]/)));
+  const { onNotice = warnProcess } = options;
+  onNotice(`${path}, line ${line}: read as Windows-1252, which gives ${quoted(text)}; if that is wrong, ${saveAsUtf8}`);
   return source;
 }
 
-/** The first match in the file: its line, and the cell around it. */
-async function search(source: Source, pattern: RegExp): Promise<{ line: number; text: string } | undefined> {
+/** The first place that `find` gives in any chunk of the file: its line, and the cell around it. */
+async function search(
+  source: Source,
+  find: (chunk: string) => number,
+): Promise<{ line: number; text: string } | undefined> {
   let line = 1;
   let previous = "";
   for await (const text of readText(source, false)) {
-    const index = text.search(pattern);
+    const index = find(text);
     const before = index < 0 ? text : text.slice(0, index);
     line += countLineBreaks(before) - (previous.endsWith("\r") && before.startsWith("\n") ? 1 : 0);
+    if (index >= 0) return { line, text: textNear(text, index) };
     previous = text;
-    if (index < 0) continue;
-    const start = /[^,;\t"\r\n]*$/.exec(before.slice(-30))?.[0] ?? "";
-    return { line, text: start + (/^[^,;\t"\r\n]*/.exec(text.slice(index, index + 30))?.[0] ?? "") };
   }
   return undefined;
 }
@@ -125,7 +114,7 @@ export async function* readText(source: Source, fatal = true): AsyncGenerator<st
     yield decode(new Uint8Array(), true);
   } catch (error) {
     if ((error as NodeJS.ErrnoException | null)?.code !== "ERR_ENCODING_INVALID_ENCODED_DATA") throw error;
-    const { line, text } = (await search(source, /\ufffd/)) ?? { line: 1, text: "" };
+    const { line, text } = (await search(source, (chunk) => chunk.indexOf("\ufffd"))) ?? { line: 1, text: "" };
     throw problemAt(source.path, line, `${quoted(text)} is not valid ${source.encoding.toUpperCase()}; ${saveAsUtf8}`);
   }
 }
