@@ -123,7 +123,7 @@ describe.each(Object.entries(evaluators))("%s agrees with the reference", (name,
   });
 
   test("on generated programs", () => {
-    const count = name === "bottom-up" ? 600 : 100;
+    const count = name === "bottom-up" ? 600 : 200;
     const verdicts = Array.from({ length: count }, (_, seed) => tryGenerated(seed, evaluator));
     expect(verdicts.filter((verdict) => verdict === "agrees").length).toBeGreaterThan(count / 6);
   });

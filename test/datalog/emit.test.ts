@@ -45,6 +45,12 @@ test.each([
   ["a step that is not monotone", "fix(edges, (r) ->\n except(edges, r))", "P2 on line 3"],
   ["a Float", "edges.map((e) ->\n e.x * 1.5)", "dialect on line 3"],
   ["a function that Soufflé lacks", "edges.map((e) ->\n upper(toString(e.x)))", "dialect on line 3"],
+  ["a long literal in many places", `let s = "${"a".repeat(900_000)}" values(${"s,".repeat(10)})`, "limit on line 2"],
+  [
+    "checks that each repeat a long body",
+    `edges.map((e) -> (${Array.from({ length: 600 }, (_, n) => `c${n} = (e.x + ${n}) / e.y`)}))`,
+    "limit on line 2",
+  ],
   ["a NUL", 'values((s = "\\u0000"))', "dialect on line 2"],
   [
     "an aggregate that needs every recursive row first",

@@ -1,6 +1,7 @@
 // What the translation of one relation carries along, and the moves that all its parts share.
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import { rejection } from "../../diagnostics/error.js";
+import { withThousands } from "../../diagnostics/limits.js";
 import { positionOf } from "../../diagnostics/report.js";
 import type { Span } from "../../diagnostics/span.js";
 import type { Alias, Relation } from "../../normalize/ir.js";
@@ -8,6 +9,7 @@ import type { Cell } from "./cells.js";
 import {
   atom,
   constant,
+  sizeOf,
   type Atom,
   type Body,
   type Literal,
@@ -19,6 +21,8 @@ import { boundBy, evident } from "./variables.js";
 
 export interface Context {
   readonly rules: Rule[];
+  /** Of the bodies of those rules together. */
+  readonly size: { terms: number };
   readonly warnings: Diagnostic[];
   readonly problem: Predicate;
   readonly predicateOf: (relation: Relation) => Predicate;
@@ -36,6 +40,7 @@ export type Cases = readonly Body[];
 
 const mostCases = 6;
 const mostRules = 50_000;
+const mostTerms = 1_000_000;
 
 export function refuse(span: Span, message: string, hint = "use one of the SQL dialects, or `rqlc run`"): never {
   throw rejection([{ code: "dialect", severity: "error", message, span, hints: [hint] }]);
@@ -46,10 +51,15 @@ export function warn({ warnings, span }: Context, message: string): void {
   warnings.push({ code: "dialect", severity: "warning", message, span });
 }
 
-export function derive({ rules, span }: Context, head: Atom, cases: Cases): void {
-  for (const body of cases) rules.push({ head, body });
-  if (rules.length <= mostRules) return;
-  throw rejection([{ code: "limit", severity: "error", message: `this needs over ${mostRules} Datalog rules`, span }]);
+export function derive({ rules, size, span }: Context, head: Atom, cases: Cases): void {
+  for (const body of cases) {
+    rules.push({ head, body });
+    // Each check repeats the body before it, so few rules can be very long.
+    for (const literal of body) size.terms += literal.kind === "aggregation" ? 1 : sizeOf(literal.terms);
+  }
+  if (rules.length <= mostRules && size.terms <= mostTerms) return;
+  const most = rules.length > mostRules ? `${withThousands(mostRules)} rules` : `${withThousands(mostTerms)} terms`;
+  throw rejection([{ code: "limit", severity: "error", message: `this needs over ${most} of Datalog`, span }]);
 }
 
 /** Defines a new predicate that holds these variables in any of the cases. */

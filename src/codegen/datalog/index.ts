@@ -1,10 +1,12 @@
 // `emit --dialect datalog`: λIR to sets (sets.ts), to rules (translate.ts), tidied, checked and printed for Soufflé.
 import { propertyNames, type Diagnostic, type Property } from "../../diagnostics/diagnostic.js";
 import { rejection } from "../../diagnostics/error.js";
+import { withThousands } from "../../diagnostics/limits.js";
 import type { NamedQuery } from "../../typecheck/ir.js";
 import { usesOf } from "../../typecheck/uses.js";
 import type { Value } from "../../values/types.js";
-import { lowerQuery } from "../compile.js";
+import { lowerQuery, withinStack } from "../compile.js";
+import { sqlSizeLimit } from "../sql/print.js";
 import { refuse } from "./context.js";
 import { identifier, printProgram } from "./print.js";
 import { reachable, rulesByHead, tidy } from "./tidy.js";
@@ -71,7 +73,7 @@ export function toDatalog(query: NamedQuery, options: DatalogOptions): DatalogPr
 }
 
 export function emitDatalog(query: NamedQuery, options: DatalogOptions): { text: string; warnings: Diagnostic[] } {
-  const { warnings, ...program } = toDatalog(query, options);
+  const { warnings, ...program } = withinStack(query, () => toDatalog(query, options));
   const warn = (message: string): void => {
     warnings.push({ code: "dialect", severity: "warning", message, span: query.span });
   };
@@ -81,5 +83,9 @@ export function emitDatalog(query: NamedQuery, options: DatalogOptions): { text:
   if (program.rules.some(({ head, body }) => atomsOf([head, ...body]).some(({ terms }) => terms.length > widest))) {
     warn(`a relation has over ${widest} attributes, which Soufflé's interpreter lacks; run it with \`souffle -c\``);
   }
-  return { text: printProgram(program), warnings };
+  const tooLarge = (): never => {
+    const message = `the Datalog for this query is over ${withThousands(sqlSizeLimit)} characters long`;
+    throw rejection([{ code: "limit", severity: "error", message, span: query.span }]);
+  };
+  return { text: withinStack(query, () => printProgram(program, tooLarge)), warnings };
 }

@@ -5,7 +5,7 @@ import type { ScalarType } from "../../values/types.js";
 import { choose, nullCell, present, zero, type Outcome } from "./cells.js";
 import { length, substring } from "./characters.js";
 import { forbid, placeOf, refuse, where, type Cases, type Context } from "./context.js";
-import { apply, compare, opposite, variable, type Comparison, type Sort, type Term } from "./tree.js";
+import { apply, compare, opposite, sizeOf, variable, type Comparison, type Sort, type Term } from "./tree.js";
 
 type Test = (left: Term, right: Term) => Comparison;
 
@@ -50,13 +50,9 @@ function arithmetic(context: Context, cases: Cases, functor: "+" | "-" | "*", le
   return { cases: context.fix ? where(cases, safe) : cases, cell: present(apply(functor, left, right)) };
 }
 
-function sizeOf(term: Term): number {
-  return term.kind === "apply" ? term.operands.reduce((sum, operand) => sum + sizeOf(operand), 1) : 1;
-}
-
 /** Some operators mention an operand twice, so a large result gets a variable. */
 export function named({ cases, cell }: Outcome, sort: Sort): Outcome {
-  if (sizeOf(cell.value) < 40) return { cases, cell };
+  if (sizeOf([cell.value]) < 40) return { cases, cell };
   const value = variable("value", sort);
   return { cases: where(cases, compare(value, "=", cell.value)), cell: { ...cell, value } };
 }

@@ -1,6 +1,7 @@
 // The Datalog tree in Soufflé's syntax. Text from the program appears only in string literals and tamed names.
 import { unreachable } from "../../diagnostics/unreachable.js";
 import { createNamer, nameEach } from "../../normalize/namer.js";
+import { sqlSizeLimit } from "../sql/print.js";
 import { rulesByHead } from "./tidy.js";
 import { atom, atomsOf, compare, variable, type Atom, type DatalogProgram, type Functor } from "./tree.js";
 import type { Input, Literal, Predicate, Rule, Term, Variable } from "./tree.js";
@@ -42,7 +43,11 @@ const infix: ReadonlySet<Functor> = new Set<Functor>(["+", "-", "*", "/", "%", "
 interface Names {
   readonly predicate: (predicate: Predicate) => string;
   readonly variable: (one: Variable) => string;
+  /** Is given each constant as it is written, and throws once they are too long together. */
+  readonly counted: (text: string) => string;
 }
+
+type ProgramNames = Omit<Names, "variable">;
 
 function printTerm(term: Term, names: Names, nested = false): string {
   switch (term.kind) {
@@ -50,7 +55,7 @@ function printTerm(term: Term, names: Names, nested = false): string {
       return names.variable(term);
     case "constant":
       return typeof term.value === "string"
-        ? quote(term.value)
+        ? names.counted(quote(term.value))
         : nested && term.value < 0n
           ? `(${term.value})`
           : `${term.value}`;
@@ -87,14 +92,14 @@ function printLiteral(literal: Literal, names: Names): string {
   }
 }
 
-function printRule(heads: readonly Atom[], body: Rule["body"], predicate: Names["predicate"]): string {
+function printRule(heads: readonly Atom[], body: Rule["body"], program: ProgramNames): string {
   const uses = countOccurrences([...heads, ...body]);
   // Under an aggregate, Soufflé may merge the rows that differ only in a `_`. A name such as `_x` keeps them apart.
   const ignorable = new Set(body.flatMap((literal) => (literal.kind === "atom" ? literal.terms : [])));
   const name = nameEach((one: Variable) => identifier(one.name));
   const spell = (one: Variable): string =>
     uses.get(one) !== 1 ? name(one) : ignorable.has(one) ? "_" : `_${name(one)}`;
-  const names: Names = { predicate, variable: spell };
+  const names: Names = { ...program, variable: spell };
   const head = heads.map((one) => printLiteral(one, names)).join(" <= ");
   const literals = [...new Set(body.map((literal) => printLiteral(literal, names)))];
   if (literals.length === 0) return `${head}.`;
@@ -108,24 +113,28 @@ const inputOptions: Readonly<Record<Input["reads"], string>> = {
   lines: 'delimiter="\\n"',
 };
 
-function printPredicate(predicate: Predicate, rules: readonly Rule[], name: Names["predicate"]): string {
+function printPredicate(predicate: Predicate, rules: readonly Rule[], names: ProgramNames): string {
+  const name = names.predicate;
   const { attributes, input, best } = predicate;
   const fresh = createNamer();
   const declared = attributes.map((one) => `${fresh(identifier(one.name))}: ${one.sort}`).join(", ");
   const lines = [`.decl ${name(predicate)}(${declared})${best ? " btree_delete" : ""}`];
   if (input) lines.push(`.input ${name(predicate)}(filename=${quote(input.file)}, ${inputOptions[input.reads]})`);
-  lines.push(...new Set(rules.map(({ head, body }) => printRule([head], body, name))));
+  lines.push(...new Set(rules.map(({ head, body }) => printRule([head], body, names))));
   const worse = best && attributes[best.index];
   if (worse) {
     const better = variable("better", worse.sort);
     const heads = [atom(predicate, attributes), atom(predicate, attributes.with(best.index, better))];
-    lines.push(printRule(heads, [compare(better, best.direction === "min" ? "<" : ">", worse)], name));
+    lines.push(printRule(heads, [compare(better, best.direction === "min" ? "<" : ">", worse)], names));
   }
   return lines.join("\n");
 }
 
-export function printProgram({ rules, output, problem }: DatalogProgram): string {
+export function printProgram({ rules, output, problem }: DatalogProgram, tooLarge: () => never): string {
+  let length = 0;
+  const counted = (text: string): string => ((length += text.length) > sqlSizeLimit ? tooLarge() : text);
   const name = nameEach((predicate: Predicate) => identifier(predicate.name));
+  const names: ProgramNames = { predicate: name, counted };
   const checks = rules.filter(({ head }) => head.predicate === problem);
   const answers = rules.filter(({ head }) => head.predicate !== problem);
   const mentionedIn = (some: readonly Rule[]): Predicate[] =>
@@ -135,11 +144,11 @@ export function printProgram({ rules, output, problem }: DatalogProgram): string
   name(output); // First, so that no other predicate takes the query's name.
 
   const byHead = rulesByHead(rules);
-  const print = (predicate: Predicate): string => printPredicate(predicate, byHead.get(predicate) ?? [], name);
+  const print = (predicate: Predicate): string => printPredicate(predicate, byHead.get(predicate) ?? [], names);
   const failed: Predicate = { name: "failed", attributes: [], role: "named" };
   const gate = checks.length > 0 ? [atom(failed, [], true)] : [];
   const results = (byHead.get(output) ?? []).map(({ head, body }) => ({ head, body: [...body, ...gate] }));
-  const blocks = [...[...main].map(print), `${printPredicate(output, results, name)}\n.output ${name(output)}`];
+  const blocks = [...[...main].map(print), `${printPredicate(output, results, names)}\n.output ${name(output)}`];
   if (checks.length > 0) {
     const others = new Set(mentionedIn(checks).filter((one) => one !== problem && !main.has(one)));
     blocks.push(
@@ -148,5 +157,6 @@ export function printProgram({ rules, output, problem }: DatalogProgram): string
       `.decl ${name(failed)}()\n${name(failed)}() :- ${name(problem)}(message), to_number(message) = 0.`,
     );
   }
-  return `${blocks.join("\n\n")}\n`;
+  const text = `${blocks.join("\n\n")}\n`;
+  return text.length > sqlSizeLimit ? tooLarge() : text;
 }

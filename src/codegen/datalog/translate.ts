@@ -62,6 +62,7 @@ export function translate(
   const predicates = new Map(definitions.map((definition) => [definition.relation, declare(definition)]));
   const top: Context = {
     rules: [],
+    size: { terms: 0 },
     warnings: [],
     problem: { name: "problem", attributes: [variable("message", "symbol")], role: "named" },
     predicateOf: (relation) => {

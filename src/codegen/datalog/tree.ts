@@ -80,6 +80,11 @@ export function apply(functor: Functor, ...operands: Term[]): Term {
   return { kind: "apply", functor, operands };
 }
 
+/** How many variables, constants and functors these terms are made of. */
+export function sizeOf(terms: readonly Term[]): number {
+  return terms.reduce((sum, term) => sum + 1 + (term.kind === "apply" ? sizeOf(term.operands) : 0), 0);
+}
+
 export function atom(predicate: Predicate, terms: readonly Term[], negated = false): Atom {
   return { kind: "atom", predicate, terms, negated };
 }
