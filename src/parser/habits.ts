@@ -7,6 +7,8 @@ export interface Repair {
   readonly message: string;
   /** What the parser sees instead; null drops the token. */
   readonly as: TokenType | null;
+  /** The text of a string. */
+  readonly value?: string;
 }
 
 export function codePointOf(text: string): string {
@@ -27,10 +29,16 @@ const oddOperators: Readonly<Record<string, keyof typeof t.operator>> = {
   "×": "*",
 };
 
+export function notAComment(opener: string): string {
+  return `a comment starts with \`#\`, not \`${opener}\``;
+}
+
 function repairText(image: string): Repair {
-  const wanted = quote(JSON.stringify(image.slice(1).replace(/['"“”‘’]$/, "")));
-  const kind = image.startsWith("'") ? "single quotes" : "curly quotes";
-  return { message: `a string takes straight double quotes ("), not ${kind}: write ${wanted}`, as: t.Text };
+  const isSql = image.startsWith("'");
+  const inside = image.slice(1).replace(/['"“”‘’«»＂]$/, "");
+  const value = isSql ? inside.replaceAll("''", "'") : inside;
+  const problem = `a string takes straight double quotes ("), not ${isSql ? "single" : "curly"} quotes`;
+  return { message: `${problem}: write ${quote(JSON.stringify(value))}`, as: t.Text, value };
 }
 
 /** A word of SQL is a habit only where no name could stand. */
@@ -58,14 +66,14 @@ export function repairOf(token: t.Token, previous: t.Token | undefined, next: t.
     case t.OddText:
       return repairText(image);
     case t.OddComment:
-      return { message: `a comment starts with \`#\`, not \`${image.slice(0, 2)}\``, as: null };
+      return { message: notAComment(image.slice(0, 2)), as: null };
     case t.OddSpace: {
       const kind = /^[\u00a0\u2007\u202f]/.test(image) ? "a non-breaking space" : "an unusual or invisible space";
       return { message: `this is ${kind} (${codePointOf(image)}): type an ordinary space instead`, as: null };
     }
     case t.OddOperator: {
       const wanted = oddOperators[image] ?? "-";
-      return image === "=>" ? respell(image, "->", t.Arrow) : respell(image, wanted, t.operator[wanted]);
+      return /^[^<]>/.test(image) ? respell(image, "->", t.Arrow) : respell(image, wanted, t.operator[wanted]);
     }
     default:
       return undefined;
@@ -92,6 +100,9 @@ const advice: ReadonlyMap<string, string> = new Map([
   ["case", conditional],
   ["when", conditional],
   ["?", conditional],
+  ["union", "write `union(a, b)` or `unionAll(a, b)`"],
+  ["intersect", "write `intersect(a, b)`"],
+  ["except", "write `except(a, b)`"],
   ["with", "name a query with `let`, and define a recursive one with `fix`"],
   ["order", "use `sort(query, (row) -> key)`"],
   ["orderby", "use `sort(query, (row) -> key)`"],

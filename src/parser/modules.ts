@@ -13,6 +13,8 @@ export interface Module {
   readonly items: readonly Item[];
   /** Without the imports that failed. */
   readonly imports: ReadonlyMap<Import, Module>;
+  /** What may have been meant as comments. */
+  readonly doubleMinuses: readonly Span[];
 }
 
 export interface Modules {
@@ -59,7 +61,9 @@ export function loadModules(rootFile: SourceFile, load: Loader): Modules {
     size += file.text.length;
     if (size > limits.sourceSize) {
       const message = `the program has more than ${withThousands(limits.sourceSize)} characters, which is the limit`;
-      throw new LimitExceeded({ file, start: 0, end: 0 }, message, keepDataInTables);
+      // Finding the lines of the whole text could take more memory than there is.
+      const opening = { path: file.path, text: file.text.slice(0, 1000) };
+      throw new LimitExceeded({ file: opening, start: 0, end: 0 }, message, keepDataInTables);
     }
     const parsed = parse(file, tokensLeft);
     tokensLeft -= parsed.tokenCount;
@@ -72,7 +76,7 @@ export function loadModules(rootFile: SourceFile, load: Loader): Modules {
       if (imported) imports.set(item, imported);
     }
     underWay.pop();
-    const module = { file, items: parsed.items, imports };
+    const module = { file, items: parsed.items, imports, doubleMinuses: parsed.doubleMinuses };
     finished.set(resolve(file.path), module);
     return module;
   };

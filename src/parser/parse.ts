@@ -1,9 +1,10 @@
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
-import { type SourceFile, textOf } from "../diagnostics/span.js";
+import { type SourceFile, type Span, textOf } from "../diagnostics/span.js";
 import { Grammar } from "./grammar.js";
 import { adviceFor } from "./habits.js";
 import { scan } from "./scan.js";
 import type { Item } from "./syntax.js";
+import { doubleMinuses } from "./tight-comments.js";
 import * as t from "./tokens.js";
 import { spanOf } from "./unexpected.js";
 
@@ -12,6 +13,7 @@ export interface Parsed {
   readonly items: readonly Item[];
   readonly diagnostics: readonly Diagnostic[];
   readonly tokenCount: number;
+  readonly doubleMinuses: readonly Span[];
 }
 
 let grammar: Grammar | undefined;
@@ -56,5 +58,5 @@ export function parse(file: SourceFile, mostTokens: number): Parsed {
   if (diagnostics.length === 0) diagnostics.push(...secondBareTerm(items));
   const sql = diagnostics.length > 0 ? sqlStatement(file, tokens) : undefined;
   const shown = sql ? [...diagnostics.filter(({ span }) => span.start < sql.span.start), sql] : diagnostics;
-  return { items, diagnostics: shown, tokenCount: tokens.length };
+  return { items, diagnostics: shown, tokenCount: tokens.length, doubleMinuses: doubleMinuses(file, tokens) };
 }

@@ -118,6 +118,7 @@ export function scan(file: SourceFile, mostTokens: number = Infinity): Scanned {
       return;
     }
     if (repair) t.retype(token, repair.as);
+    token.value = repair?.value ?? token.value;
     token.index = tokens.push(token) - 1;
   });
   pairBrackets(tokens);

@@ -82,13 +82,17 @@ export const OddSpace = matched({
 });
 export const OddText = matched({
   name: "OddText",
-  pattern: /'[^'\r\n]*'?|[“”„][^“”"\r\n]*[“”"]?|[‘’][^‘’'\r\n]*[‘’']?/,
+  pattern: /'[^'\r\n]*(?:''[^'\r\n]*)*'?|[“”„«»＂][^“”«»＂"\r\n]*[“”«»＂"]?|[‘’‚](?:[^‘’'\r\n]|’(?=[a-z]))*[‘’']?/,
 });
-export const OddOperator = matched({ name: "OddOperator", pattern: /<>|=>|===|!==|[≠≤≥−–—×]/ });
-/** `a--1` and `--p.x` stay arithmetic; a `--` that prose or a space follows is a comment. */
+export const OddOperator = matched({ name: "OddOperator", pattern: /<>|[=−–—]>|===|!==|[≠≤≥−–—×]/ });
+/**
+ * `a--1` and `--p.x` stay arithmetic. A `--` is surely a comment before a space, at the start of a line, and before the
+ * last word of one. `tight-comments.ts` finds the rest.
+ */
 export const OddComment = matched({
   name: "OddComment",
-  pattern: /(?:--(?=[\s-])|(?<!\S)--(?=[A-Za-z]+(?: [A-Za-z]|[:\r\n]))|\/\/)[^\r\n]*|\/\*[^]*?(?:\*\/|(?![^]))/,
+  pattern:
+    /(?:--(?:(?![^\s-])|(?<=(?<![^\r\n])[ \t]*--)|(?<=\s--)(?=[A-Za-z]+[\r\n]))|\/\/)[^\r\n]*|\/\*[^]*?(?:\*\/|(?![^]))/,
 });
 /** Any other character. No rule takes it, so the parser reports it and recovers. */
 export const Stray = matched({ name: "Stray", pattern: /[\ud800-\udbff][\udc00-\udfff]|[^]/ });

@@ -32,6 +32,14 @@ function hintsFor({ found, expected }: Surprise, previous: t.Token | undefined, 
   if ((word === "if" || word === "for") && expected === "a value") return [`put the \`${word}\` in parentheses`];
   if (found.tokenType === t.Arrow)
     return ["a function is written `(a, b) -> result`, in parentheses after an operator"];
+  if (found.tokenType === t.Text && previous?.tokenType === t.Text && previous.end === found.startOffset) {
+    return ['a quote inside a string is written `\\"`'];
+  }
+  if (found.tokenType === t.Stray && /[^ -~]/.test(word)) {
+    const plain = word.normalize("NFKC");
+    if (/^[!-~]+$/.test(plain)) return [`type ${quote(plain)} in its place`];
+    if (/[\p{Cc}\p{Cf}]/u.test(word)) return ["this character is invisible: delete it"];
+  }
   if (expected === "`else`") return ["every `if` needs an `else`"];
   if (found.tokenType === t.Word) {
     const lower = reservedWords.find((reservedWord) => reservedWord === word.toLowerCase());

@@ -4,6 +4,7 @@ import type { SourceFile } from "../diagnostics/span.js";
 import type { Loader } from "../parser/loader.js";
 import { loadModules, type Modules } from "../parser/modules.js";
 import type { Name } from "../parser/syntax.js";
+import { blameComments } from "../parser/tight-comments.js";
 import { Context, type FixUse, type Observer } from "./context.js";
 import { checkDeclarations } from "./declarations.js";
 import type { TypedProgram } from "./ir.js";
@@ -51,12 +52,14 @@ function tidy(diagnostics: readonly Diagnostic[], { all }: Modules): Diagnostic[
   const fileOf = ({ span }: Diagnostic): number => order.get(span.file) ?? 0;
   const seen = new Set<string>();
   const counts = { error: 0, warning: 0 };
-  return diagnostics
+  const shown = diagnostics
     .toSorted((a, b) => fileOf(a) - fileOf(b) || a.span.start - b.span.start)
     .filter((diagnostic) => {
       const key = `${fileOf(diagnostic)} ${diagnostic.span.start} ${diagnostic.message}`;
       return !seen.has(key) && seen.add(key) && ++counts[diagnostic.severity] <= limits.errors;
     });
+  const suspects = all.flatMap(({ doubleMinuses }) => doubleMinuses);
+  return blameComments(shown, suspects);
 }
 
 function analyseModules(modules: Modules, options: CheckOptions, observer: Observer | undefined): Analysis {

@@ -31,7 +31,7 @@ function betweenQueries(context: Context, condition: Expression, yes: Arm, no: A
 }
 
 function between(context: Context, condition: Expression, yes: Operand, no: Operand, span: Span): Meaning {
-  context.graph.spend(1, span);
+  context.graph.spend(8, span); // Rows inside rows can make one `if` into millions.
   if (yes.meaning.kind === "query" && no.meaning.kind === "query" && !(yes.meaning.isAgg && no.meaning.isAgg)) {
     return betweenQueries(context, condition, { ...yes, meaning: yes.meaning }, { ...no, meaning: no.meaning }, span);
   }

@@ -95,7 +95,9 @@ function closure(context: Context, lambda: Lambda, outer: Scope): Meaning {
     });
     const { caller } = context;
     if (span !== lambda.span) context.caller ??= span;
+    context.descend(span);
     const result = evaluate(context, body, scope);
+    context.ascend();
     context.caller = caller;
     context.observer.meaning?.(body.span, result);
     return result;

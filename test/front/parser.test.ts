@@ -19,6 +19,7 @@ describe("terms", () => {
     ["true || false && !true || 1 < 2", "or(true and(false not(true)) less(1 2))"],
     ["1 + 1 == 2 == True", "equal(equal(add(1 1) 2) true)"],
     ["5--3", "subtract(5 -3)"],
+    ["let a = 1; if true then --a else a --a", "if(true negate(-1) subtract(1 -1))"],
     ["-abs(2) * 3", "multiply(negate(abs(2)) 3)"],
     ["-9223372036854775808", "-9223372036854775808"],
     ["2e-3", "0.002"],
@@ -109,6 +110,18 @@ test.each([
   ["‘text’", '`"text"`'],
   ["-- a comment\nedges", "`#`"],
   ["edges --a comment", "`#`"],
+  ["--edges.filter((e) -> e.x > 1)\nedges", "`#`"],
+  ["edges--all", "`#`"],
+  ["edges --don't, or", "`#`"],
+  ["1 --", "`#`"],
+  ["'it''s'", '`"it\'s"`'],
+  ["‘it’s’", '`"it’s"`'],
+  ["«text»", '`"text"`'],
+  ['values("a""b")', '`\\"`'],
+  ["edges.map(e –> e)", "`->`"],
+  ["(1，2)", "`,`"],
+  ["edges\u00ad", "invisible"],
+  ["edges UNION edges", "`union(a, b)`"],
   ["/* a\ncomment */ edges", "`#`"],
   ["1\u00a0+ 2", "non-breaking space"],
   ["1 – 2", "`-`"],
@@ -146,6 +159,10 @@ describe("imports", () => {
     expect(check('import "a.rql"', { files }).diagnostics).toMatchObject([
       { file: "b.rql", message: "import cycle: a.rql -> b.rql -> a.rql" },
     ]);
+  });
+
+  test("a path in the wrong quotes is still followed", () => {
+    expect(check("import “schema.rql”\nedges", { files }).codes).toEqual(["syntax"]);
   });
 
   test("a missing file gives no follow-up errors", () => {
