@@ -67,7 +67,8 @@ function perform(session: Session, job: Job, plan: Plan, copyTables: boolean, la
   const bind = binderFor(dialect, job.arguments);
   const isRead = mentions(plan);
   const inUse = (): TableInUse[] => job.tables.map(({ path, columns }) => ({ path, columns: columns.filter(isRead) }));
-  return session.transaction(plan.steps.length > 0 || job.load !== null, async function* () {
+  const temporaryTables = plan.steps.length > 0 || job.load !== null;
+  return session.transaction({ temporaryTables, tables: job.tables.map(({ path }) => path) }, async function* () {
     // Checked first, since a statement's casts would convert the values of a column of another type without a word.
     const drifts = (await findDrift(session, job.tables)).filter(({ column }) => !column || isRead(column));
     if (drifts.some(({ stopsRun }) => stopsRun)) throw driftError(drifts.filter(({ stopsRun }) => stopsRun));

@@ -1,7 +1,7 @@
 // One run's use of a connection: no statement starts once the run is stopped, and one that is running is interrupted.
 import { interruptUntil } from "./drivers/batches.js";
 import { connect } from "./drivers/connect.js";
-import type { BoundStatement, Cells, Connection } from "./drivers/connection.js";
+import type { BoundStatement, Cells, Connection, Needs } from "./drivers/connection.js";
 import type { Target } from "./options.js";
 import type { Watch } from "./watch.js";
 
@@ -53,13 +53,18 @@ export class Session {
   }
 
   /** The connection must have been inspected since the application last used it. */
-  async *transaction<T>(temporaryTables: boolean, work: () => AsyncIterable<T>): AsyncGenerator<T, void> {
+  async *transaction<T>(
+    uses: Pick<Needs, "temporaryTables" | "tables">,
+    work: () => AsyncIterable<T>,
+  ): AsyncGenerator<T, void> {
     const { connection, watch } = this;
+    const needs = { ...uses, room: watch.limits.room, deadline: watch.deadline };
     let failed = true;
     try {
       watch.check();
       // Not interrupted, since the driver must know whether its transaction has begun.
-      await connection.begin({ temporaryTables, room: watch.limits.room, deadline: watch.deadline });
+      await connection.begin(needs);
+      await this.attend(async () => connection.settle?.(needs));
       yield* work();
       failed = false;
     } finally {
@@ -71,7 +76,7 @@ export class Session {
   async *alone<T>(temporaryTables: boolean, work: (session: Session) => Promise<T>): AsyncGenerator<T, void> {
     await this.connection.inspect();
     const result = (): Promise<T> => work(this);
-    yield* this.transaction(temporaryTables, async function* () {
+    yield* this.transaction({ temporaryTables, tables: [] }, async function* () {
       yield await result();
     });
   }

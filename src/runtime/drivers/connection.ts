@@ -36,6 +36,8 @@ export interface Circumstances {
 export interface Needs {
   /** Whether the work makes temporary tables, and so takes several statements that must see one snapshot. */
   readonly temporaryTables: boolean;
+  /** The user's tables that it reads. */
+  readonly tables: readonly (readonly DatabaseName[])[];
   readonly room: Room | null;
   /** As a value of `Date.now()`. */
   readonly deadline: number | null;
@@ -68,6 +70,8 @@ export interface Connection {
   inspect(): Promise<Circumstances>;
   /** Opens a transaction or joins the application's, and makes the settings that results depend on. */
   begin(needs: Needs): Promise<void>;
+  /** The rest of beginning, which may have to wait for others, and so can be interrupted. */
+  settle?(needs: Needs): Promise<void>;
   /** Gives the number of rows inserted. */
   execute(statement: BoundStatement): Promise<number>;
   /** Leaving the loop early stops the statement. Unless `lazily`, the engine may compute all rows first. */

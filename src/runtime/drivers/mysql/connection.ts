@@ -50,6 +50,8 @@ function settingsFor(flavour: Flavour, tenure: Tenure, { room, deadline }: Needs
     // At levels 3 and 4 they would also take the place of look-ups in the user's indexes.
     join_cache_level: 8,
     join_buffer_size: 2 * megabyte,
+    // The server picks a depth. By default it tries every order of a join, which for 15 tables takes minutes.
+    optimizer_search_depth: 0,
     ...(tenure === "own" && {
       tmp_disk_table_size: "DEFAULT",
 
@@ -123,7 +125,8 @@ export class MysqlConnection implements Connection {
     this.#undo.unshift(plain("COMMIT AND NO CHAIN NO RELEASE"));
     const readOnly = !needs.temporaryTables && this.#tenure !== "shared";
     await this.execute(plain("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"));
-    await this.execute(plain(`START TRANSACTION WITH CONSISTENT SNAPSHOT${readOnly ? ", READ ONLY" : ""}`));
+    // The one statement that reads the user's tables takes the snapshot, once it has waited for any that are reloaded.
+    await this.execute(plain(`START TRANSACTION${readOnly ? " READ ONLY" : ""}`));
   }
 
   async execute(statement: BoundStatement): Promise<number> {

@@ -23,8 +23,12 @@ LEFT JOIN LATERAL (
 WHERE c.oid = pg_catalog.to_regclass($1) AND c.relkind IN ('r', 'p', 'v', 'm', 'f')
 ORDER BY a.attnum`;
 
+export function qualifiedName(path: readonly DatabaseName[]): string {
+  return path.map((name) => quoted(foldedName(name))).join(".");
+}
+
 export function columnsQuery(path: readonly DatabaseName[]): BoundStatement {
-  return { sql: columnsSql, values: [path.map((name) => quoted(foldedName(name))).join(".")] };
+  return { sql: columnsSql, values: [qualifiedName(path)] };
 }
 
 /** A table without columns gives one row of nulls. */

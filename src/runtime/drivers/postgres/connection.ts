@@ -4,46 +4,21 @@ import type { DatabaseName } from "../../../typecheck/ir.js";
 import { pullBatches } from "../batches.js";
 import { collect, DatabaseFailure, plain } from "../connection.js";
 import type { BoundStatement, CatalogColumn, CatalogName, Cells, Circumstances } from "../connection.js";
-import type { Connection, FailureKind, Needs, Room, Tenure } from "../connection.js";
-import { columnsFrom, columnsQuery, nameFrom, tablesSql } from "./catalog.js";
+import type { Connection, FailureKind, Needs, Tenure } from "../connection.js";
+import { columnsFrom, columnsQuery, nameFrom, qualifiedName, tablesSql } from "./catalog.js";
+import {
+  assignments,
+  endWithClient,
+  enlargeBuffers,
+  everywhere,
+  limitFiles,
+  memory,
+  type Settings,
+} from "./settings.js";
 import { cancel, copyText, send, type Exchange } from "./wire.js";
 
-type Settings = Readonly<Record<string, string>>;
-
-/** What the meaning of a statement and the text of its values depend on. JIT costs more than it saves in recursion. */
-const everywhere: Settings = {
-  client_encoding: "UTF8",
-  standard_conforming_strings: "on",
-  transform_null_equals: "off",
-  array_nulls: "on",
-  DateStyle: "ISO, YMD",
-  TimeZone: "UTC",
-  extra_float_digits: "3",
-  jit: "off",
-};
-
-/** More was no faster on large inputs, and each round clears as much as the planner expects to need. */
-const memory: Settings = { work_mem: "32MB" };
-
-/** Local to the transaction, so that nothing leaks to another client of a pooler. */
-function assignments(settings: Settings): string {
-  const literal = (text: string): string => `E'${text.replace(/['\\]/g, "$&$&")}'`;
-  const calls = Object.entries(settings).map(([name, value]) => `set_config('${name}', ${literal(value)}, true)`);
-  return `SELECT ${calls.join(", ")}`;
-}
-
-/** Ends the statement if this process is killed outright. Servers have it since version 14, at first only on Linux. */
-const endWithClient = `${assignments({ client_connection_check_interval: "500" })}
-  WHERE current_setting('client_connection_check_interval', true) IS NOT NULL AND version() ~ 'linux'`;
-
-/** The server refuses this once a session has used temporary tables, as one behind a pooler may have. */
-const enlargeBuffers = `${assignments({ temp_buffers: "256MB" })} WHERE pg_my_temp_schema() = 0`;
-
-/** Only a superuser may set this limit, and one that the server already has is kept. */
-function limitFiles({ bytes }: Room): string {
-  return `${assignments({ temp_file_limit: `${Math.ceil((2 * bytes) / 1024)}kB` })}
-    WHERE current_setting('is_superuser') = 'on' AND current_setting('temp_file_limit') = '-1'`;
-}
+/** Of SQLSTATE: no such table or schema, no privilege, or a kind of table that the command does not take. */
+const unsuitable = /^(42|3F|0A)/;
 
 function kindOf({ code = "", message }: DatabaseError): FailureKind {
   if (code === "25006" || /(create|access) temporary .*tables/.test(message)) return "no-temporary-tables";
@@ -82,16 +57,21 @@ export class PostgresConnection implements Connection {
     return { copyTables: readCommitted, prefersSingle: readCommitted, interruptible: true };
   }
 
-  async begin({ temporaryTables, room }: Needs): Promise<void> {
-    const readOnly = !temporaryTables && this.#tenure !== "shared";
-    const opening = this.#outer
-      ? "SAVEPOINT rqlc"
-      : `BEGIN ISOLATION LEVEL REPEATABLE READ${readOnly ? " READ ONLY" : ""}`;
-    const statements = [opening, assignments(this.#tenure === "own" ? { ...everywhere, ...memory } : everywhere)];
-    if (this.#tenure === "own") statements.push(endWithClient, enlargeBuffers);
-    if (room && !this.#outer) statements.push(limitFiles(room));
+  /** Under READ COMMITTED, a single statement takes its snapshot once it has its locks. */
+  async begin({ temporaryTables }: Needs): Promise<void> {
+    const readOnly = this.#tenure === "shared" ? "" : " READ ONLY";
+    const isolation = temporaryTables ? "REPEATABLE READ" : `READ COMMITTED${readOnly}`;
+    const opening = this.#outer ? "SAVEPOINT rqlc" : `BEGIN ISOLATION LEVEL ${isolation}`;
+    const settings = this.#tenure === "own" ? { ...everywhere, ...memory } : everywhere;
     this.#begun = true;
-    await this.#send(plain(statements.join("; ")));
+    await this.#send(plain([opening, ...assignments(settings)].join("; ")));
+  }
+
+  async settle({ temporaryTables, tables, room }: Needs): Promise<void> {
+    if (temporaryTables && tables.length > 0) await this.#hold(tables.map(qualifiedName));
+    const statements = this.#tenure === "own" ? [endWithClient, enlargeBuffers] : [];
+    if (room && !this.#outer) statements.push(limitFiles(room));
+    if (statements.length > 0) await this.#send(plain(statements.join("; ")));
   }
 
   execute(statement: BoundStatement): Promise<number> {
@@ -131,7 +111,7 @@ export class PostgresConnection implements Connection {
     if (!this.#begun || this.#broken) return;
     this.#begun = false;
     if (!failed) {
-      const closing = this.#outer ? [assignments(this.#outer), "RELEASE SAVEPOINT rqlc"] : ["COMMIT"];
+      const closing = this.#outer ? [...assignments(this.#outer), "RELEASE SAVEPOINT rqlc"] : ["COMMIT"];
       try {
         await this.#send(plain([...cleanup, ...closing].join("; ")));
         return;
@@ -157,6 +137,29 @@ export class PostgresConnection implements Connection {
     await this.#close(this.#broken);
   }
 
+  /**
+   * A table that is truncated or rewritten after a snapshot was taken looks empty to it, so the locks that reading
+   * takes are taken first. Only LOCK does that without a snapshot, and it is not for every table or role.
+   */
+  async #hold(names: readonly string[]): Promise<void> {
+    const lock = (list: string): Promise<boolean> => this.#attempt(`LOCK TABLE ${list} IN ACCESS SHARE MODE`);
+    if (await lock(names.join(", "))) return;
+    const refused = [];
+    for (const name of names) if (!(await lock(name))) refused.push(name);
+    for (const name of refused) await this.#attempt(`SELECT FROM ${name} LIMIT 0`);
+  }
+
+  async #attempt(sql: string): Promise<boolean> {
+    try {
+      await this.#send(plain(`SAVEPOINT rqlc_attempt; ${sql}; RELEASE SAVEPOINT rqlc_attempt`));
+      return true;
+    } catch (error) {
+      if (!unsuitable.test(String((error as Error).cause))) throw error;
+      await this.#send(plain("ROLLBACK TO SAVEPOINT rqlc_attempt; RELEASE SAVEPOINT rqlc_attempt"));
+      return false;
+    }
+  }
+
   #read(statement: BoundStatement): Promise<Cells[]> {
     return collect(this.rows(statement));
   }
@@ -167,7 +170,8 @@ export class PostgresConnection implements Connection {
     } catch (caught) {
       const error = caught as DatabaseError;
       if (error.severity !== undefined && !/^(57P0[1-5]|08)/.test(error.code ?? "") && error.severity !== "FATAL") {
-        throw new DatabaseFailure(kindOf(error), `PostgreSQL: ${error.message}`, error.column);
+        const failure = new DatabaseFailure(kindOf(error), `PostgreSQL: ${error.message}`, error.column);
+        throw Object.assign(failure, { cause: error.code });
       }
       this.#broken = true;
       throw new DatabaseFailure("lost", `the connection to PostgreSQL was lost: ${error.message}`);

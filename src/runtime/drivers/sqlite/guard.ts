@@ -6,7 +6,7 @@ import { DatabaseFailure, type Cells, type Needs } from "../connection.js";
 /** Less than a row's share of the room, since a set keeps only some of the rows that its step derives. */
 const bytesForDerivation = 25;
 const callsBetweenClockReads = 256;
-const unbounded: Needs = { temporaryTables: false, room: null, deadline: null };
+const unbounded: Needs = { temporaryTables: false, tables: [], room: null, deadline: null };
 
 /** Bounds one statement from inside, through `rqlc_guard`, which the steps of a `fix` that may never end call. */
 export class Guard {
