@@ -67,7 +67,7 @@ export interface ValueSyntax {
   output(operand: Operand, role: OutputRole, context: ValueContext): Fragment;
   /** The ORDER BY terms for one key, nulls last; none for a literal. They stand in OVER (…) too. */
   orderBy(operand: Operand, descending: boolean, context: ValueContext): readonly Fragment[];
-  /** The GROUP BY or PARTITION BY terms for one key. */
+  /** The GROUP BY or PARTITION BY terms for one key. The first is the key's value. */
   groupBy(operand: Operand, context: ValueContext): readonly Fragment[];
   /** The column type, collation included, that holds the dialect's representation in a temporary table. */
   storageType(type: ScalarType): string;

@@ -90,14 +90,14 @@ function grouping(
   const clauses = writer.join(select, style);
   const operands = select.outputs.map((scalar) => writer.operand(scalar));
   const keys = operands.slice(0, body.keys);
-  const groupBy = keys.flatMap((key) => values.groupBy(key, writer.context()));
+  const terms = keys.map((key) => values.groupBy(key, writer.context()));
   const aggregates = body.aggregates.map(({ function: name, index }, position) => {
     const { type } = at(columns, body.keys + position);
     return values.aggregate(name, index === null ? null : at(operands, index), type, writer.context());
   });
   return {
-    clauses: { ...clauses, groupBy },
-    row: [...keys.map((key) => values.computed(key.sql, key.type)), ...aggregates],
+    clauses: { ...clauses, groupBy: terms.flat() },
+    row: [...keys.map(({ type }, index) => values.computed(at(at(terms, index), 0), type)), ...aggregates],
   };
 }
 

@@ -1,8 +1,8 @@
 // Text on MariaDB and MySQL: one character set, and a collation that compares code points and counts trailing spaces.
 import { Binding, sql, sqlAt, type Fragment } from "../../sql/tree.js";
-import type { Equality, Rule, Scope } from "../dialect.js";
-import { allOf, anyOf, call, cases, cast, collate, compare, quoted } from "../fragments.js";
-import { lightest, reusing } from "../operands.js";
+import type { Rule, Scope } from "../dialect.js";
+import { allOf, call, cases, cast, collate, compare, quoted } from "../fragments.js";
+import { reusing } from "../operands.js";
 import type { Operand } from "../syntax.js";
 
 /** What differs between the two. */
@@ -15,11 +15,13 @@ export interface TextFlavour {
 const packetLimit = "rqlc: a String or List is longer than max_allowed_packet";
 
 /** Printable ASCII, but for what `sql_mode` or a client-side placeholder would read otherwise. */
-const plainText = /^[ ->@-[\]-~]*$/;
+export function isPlainText(text: string): boolean {
+  return /^[ ->@-[\]-~]*$/.test(text);
+}
 
 /** Hexadecimal means the same under every `sql_mode` and client character set. */
 export function textLiteral(text: string): Fragment {
-  if (plainText.test(text)) return quoted(text);
+  if (isPlainText(text)) return quoted(text);
   const digits = Array.from(new TextEncoder().encode(text), (byte) => byte.toString(16).padStart(2, "0"));
   return sql`_utf8mb4 X'${digits.join("").toUpperCase()}'`;
 }
@@ -59,48 +61,6 @@ export function withinPacket(
   spell: (...operands: Operand[]) => Fragment,
 ): Fragment {
   return neverLost(scope, operands, packetLimit, spell);
-}
-
-function equalitySymbol(equality: Equality): string {
-  return equality === "equal" ? "=" : "<=>";
-}
-
-/**
- * Lets an index on the column serve. Comparing with text in another character set would convert the column, and
- * comparing with bytes does not. The tests on the column's type are decided before the plan is made.
- */
-function byteMatch(symbol: string, column: Fragment, other: Operand): Fragment {
-  const bytes = (text: Fragment): Fragment => cast(text, "BINARY");
-  const encoded = sql`IF(CHARSET(${column}) = 'latin1', ${bytes(sql`CONVERT(${other.sql} USING latin1)`)}, ${bytes(other.sql)})`;
-  // A UUID or INET6 column has a character set too, but compares as its own type.
-  const otherType = sqlAt(
-    Binding.or,
-  )`COERCIBILITY(${column}) <> 2 OR CHARSET(${column}) NOT IN ('utf8mb4', 'utf8mb3', 'latin1')`;
-  return anyOf([compare(column, symbol, encoded), otherType]);
-}
-
-export function indexedText(_: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
-  const symbol = equalitySymbol(equality);
-  const exact = compare(left.sql, symbol, lightest(right));
-  if (typeof right.constant === "string" && plainText.test(right.constant)) {
-    return allOf([compare(column, symbol, lightest(right)), exact]);
-  }
-  return allOf([
-    exact,
-    byteMatch(symbol, column, right),
-    ...(right.stored ? [byteMatch(symbol, right.stored, left)] : []),
-  ]);
-}
-
-/** A Uuid is ASCII, which takes the column's collation. Where that tells the cases apart, both are looked for. */
-export function indexedUuid(_: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
-  const symbol = equalitySymbol(equality);
-  const match = (side: Fragment, other: Operand): Fragment =>
-    anyOf([
-      compare(side, symbol, other.sql),
-      allOf([sql`COLLATION(${side}) NOT LIKE '%ci'`, compare(side, symbol, call("UPPER", other.sql))]),
-    ]);
-  return allOf([match(column, right), ...(right.stored ? [match(right.stored, left)] : [])]);
 }
 
 function trimmed(character: string, text: Fragment): Fragment {

@@ -2,7 +2,7 @@
 import type { ScalarType, Value } from "../../../values/types.js";
 import { Binding, sql, sqlAt, tight, type Fragment } from "../../sql/tree.js";
 import { division, settled } from "../arithmetic.js";
-import { compared, same, sameBy } from "../comparison.js";
+import { sameBy } from "../comparison.js";
 import type { Base, Rule, Scope, Spelled, ValueDialect } from "../dialect.js";
 import { decimalProduct, decimalType, decimalLiteral, requireFit, widenInt, storedDecimal } from "../fixed-decimals.js";
 import { call, cases, cast, collate, compare, numeral, plus, quoted, times } from "../fragments.js";
@@ -11,6 +11,7 @@ import { atom, failingIf, messages, reusing, textOf, together } from "../operand
 import { average, calling, standardAggregates, standardOperators } from "../standard.js";
 import { found, substring } from "../strings.js";
 import type { Operand } from "../syntax.js";
+import { indexedText, indexedUuid, sameInt, sameUnhashed } from "./mariadb-equality.js";
 import { listJson, listOperators, listOrdering, storedList, type ListFlavour } from "./mariadb-lists.js";
 import {
   decimalCheck,
@@ -25,8 +26,6 @@ import {
   concatenate,
   exactText,
   floatText,
-  indexedText,
-  indexedUuid,
   neverLost,
   textLiteral,
   withinPacket,
@@ -35,6 +34,8 @@ import {
 
 interface Flavour extends ListFlavour {
   readonly title: string;
+  /** Whether it may compute a grouped subquery anew for each key that a join asks it for. */
+  readonly splitsGroups: boolean;
 }
 
 const castTypes: Readonly<Record<Base, string>> = {
@@ -164,25 +165,17 @@ function sortKey(scope: Scope, key: Fragment): Fragment {
   return failingIf(scope, tooLong, `rqlc: a sort key is longer than ${longestSortKey} bytes`, cast(key, "BINARY"));
 }
 
+function groupKeys(flavour: Flavour, { sql: value, type, stored }: Operand): Fragment[] {
+  // A split looks its key up by `=` even where the join says `<=>`, and so loses the group of nulls.
+  // Only a bare column is split by, and a user's is already in a cast.
+  const key = flavour.splitsGroups && type.nullable && !stored ? call("COALESCE", value) : value;
+  // Grouping by a sort sees only the start of a long text, and its digest tells the rest apart.
+  return isText(type) ? [key, call("SHA2", key, "256")] : [key];
+}
+
 /** The anchor fixes a column's width. A null that is as wide as a LONGTEXT widens it, and cuts nothing. */
 const wideText: Rule = (_, operand) =>
   call("COALESCE", operand.sql, cast("NULL", "CHAR(16777216) CHARACTER SET utf8mb4"));
-
-/**
- * MariaDB loses the nulls of DATE, DECIMAL, DOUBLE and DATETIME(6) values when it makes a join key of `<=>`. This
- * spelling is never a key. Int and String keep `<=>`: they are often keys, and the differential tests find no loss.
- */
-const sameWithoutHashing: Rule = same(
-  (scope, left, right) => sqlAt(Binding.comparison)`(${compared(scope, left, "<=>", right)}) IS TRUE`,
-);
-
-/** The same test, with a wider one before it that an index on the user's column can serve. */
-const sameByIndex: Rule = same((scope, left, right) => {
-  const exact = sqlAt(Binding.comparison)`(${compared(scope, left, "<=>", right)}) IS TRUE`;
-  const [column, other] = left.stored ? [left.stored, right] : [right.stored, left];
-  if (!column || !left.type.nullable || !right.type.nullable) return exact;
-  return sqlAt(Binding.and)`(${compare(column, "=", other.sql)} OR ${column} IS NULL) AND ${exact}`;
-});
 
 function dialectOf(flavour: Flavour): ValueDialect {
   const asText =
@@ -225,10 +218,10 @@ function dialectOf(flavour: Flavour): ValueDialect {
       "divide Int": division("DIV"),
       "multiply Decimal": (scope, ...operands) =>
         settled(scope, decimalProduct(scope, decimals, decimalParts, operands)),
-      same: sameWithoutHashing,
-      "same Int": sameBy("<=>"),
-      "same String": sameBy("<=>"),
-      "same Date": sameByIndex,
+      same: sameBy("<=>"),
+      "same Int": sameInt,
+      "same Decimal": sameUnhashed,
+      "same Timestamp": sameUnhashed,
       "widen Int": widenInt,
       "toInt Decimal": (_, operand) => wholeNumber(operand.sql),
       "toInt Float": floatToInt,
@@ -264,13 +257,13 @@ function dialectOf(flavour: Flavour): ValueDialect {
         scope.purpose === "emit" ? textOf(scope, operand) : (operand.stored ?? operand.sql),
     },
     sortKey,
-    // Grouping by a sort sees only the start of a long text, and its digest tells the rest apart.
-    groupKeys: (_, { sql: key, type }) => (isText(type) ? [key, call("SHA2", key, "256")] : [key]),
+    groupKeys: (_, operand) => groupKeys(flavour, operand),
   };
 }
 
 export const mariadb: ValueDialect = dialectOf({
   title: "MariaDB",
+  splitsGroups: true,
   exactCollation: "utf8mb4_nopad_bin",
   caseCollation: "utf8mb4_uca1400_as_cs",
   upperCaseEscapes: true,
@@ -278,6 +271,7 @@ export const mariadb: ValueDialect = dialectOf({
 
 export const mysql: ValueDialect = dialectOf({
   title: "MySQL",
+  splitsGroups: false,
   exactCollation: "utf8mb4_0900_bin",
   caseCollation: "utf8mb4_0900_as_cs",
   upperCaseEscapes: false,
