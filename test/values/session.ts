@@ -104,9 +104,12 @@ export async function openSession(engine: Engine) {
     require: (setting) => void settings.add(setting),
   };
 
+  function placeholder(value: Bound): Fragment {
+    return sql`${{ kind: "placeholder", param: String(bound.push(value) - 1) }}`;
+  }
+
   function param(value: Value, type: ScalarType): Operand {
-    const index = bound.push(syntax.bind(value, type)) - 1;
-    return syntax.placeholder(sql`${{ kind: "placeholder", param: String(index) }}`, type, context);
+    return syntax.placeholder(placeholder(syntax.bind(value, type)), type, context);
   }
 
   function print(statement: Fragment | string, values: Bound[] = []): string {
@@ -129,7 +132,7 @@ export async function openSession(engine: Engine) {
     }
   }
 
-  return { engine, syntax, context, param, print, send, close: () => driver.close() };
+  return { engine, syntax, context, placeholder, param, print, send, close: () => driver.close() };
 }
 
 export type Session = Awaited<ReturnType<typeof openSession>>;

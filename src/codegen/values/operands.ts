@@ -14,6 +14,7 @@ export const messages = {
   intOverflow: "rqlc: Int overflow",
   floatOverflow: "rqlc: Float overflow",
   dateRange: "rqlc: addDays left the years 0001 to 9999",
+  mixedCase: "rqlc: a Uuid is stored in mixed case, which its column tells apart; store it in lower case",
 } as const;
 
 export function atom(base: AtomName, nullable = false): AtomType {

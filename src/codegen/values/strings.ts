@@ -2,7 +2,7 @@
 import { Binding, sql, sqlAt, type Fragment } from "../sql/tree.js";
 import type { Rule, Scope } from "./dialect.js";
 import { call, cases, compare, concatenation, minus, numeral, plus, type Branch } from "./fragments.js";
-import { bareText, fromTruth, lightest, reusing, together } from "./operands.js";
+import { bareText, failingIf, fromTruth, lightest, messages, reusing, together } from "./operands.js";
 import type { Operand } from "./syntax.js";
 
 /** No engine holds a longer string, and their functions take 32-bit positions. */
@@ -56,6 +56,18 @@ export function substring(cut: (scope: Scope, text: Operand, start: Fragment, le
 export function found(search: string, outcome: "> 0" | "= 1"): Rule {
   return (scope, ...operands) =>
     fromTruth(scope, sqlAt(Binding.comparison)`${call(search, ...together(operands))} ${outcome}`);
+}
+
+/**
+ * Conditions that hold, or else raise an error. An index can be asked for a Uuid's text in lower and in upper case,
+ * but not in every mix of them. Under a collation that ignores case there is nothing to raise.
+ */
+export function inOneCase(scope: Scope, ...uuids: Operand[]): Fragment[] {
+  return uuids.flatMap(({ stored }) => {
+    if (!stored) return [];
+    const mixed = compare(stored, "NOT IN", sql`(lower(${stored}), upper(${stored}))`);
+    return [failingIf(scope, mixed, messages.mixedCase, sql`1`)];
+  });
 }
 
 /** Drops the zeros at the end of a fraction, and the point if nothing is left. The text has a point. */

@@ -17,6 +17,7 @@ import {
 import { call, cases, cast, collate, compare, concatenation, infix, numeral, plus, quoted } from "../fragments.js";
 import { arrayLiteral, arrayText, cannotBind, castLiteral, floatNumeral, isList, sqlTimestamp } from "../literals.js";
 import { elementOf, failingIf, messages, reusing, reusingValue, textOf, together } from "../operands.js";
+import { checkedParam } from "../placeholders.js";
 import { calling, converted, standardAggregates, standardOperators } from "../standard.js";
 import { lowerCaseEscapes, substring, timestampText, withoutTrailingZeros } from "../strings.js";
 import type { Operand } from "../syntax.js";
@@ -185,7 +186,10 @@ export const duckdb: ValueDialect = {
   typeName,
   storageType: typeName,
   literal,
-  placeholder: (scope, placeholder) => cast(placeholder, typeName(scope.type)),
+  placeholder(scope, placeholder) {
+    const matches = (pattern: Fragment): Fragment => call("regexp_matches", cast(placeholder, "VARCHAR"), pattern);
+    return checkedParam(scope, cast(placeholder, typeName(scope.type)), matches, decimals);
+  },
   stored,
   bind(value, type) {
     requireFit(decimals, value, type, cannotBind);

@@ -8,6 +8,7 @@ import { decimalProduct, decimalType, decimalLiteral, requireFit, widenInt, stor
 import { call, cases, cast, collate, compare, numeral, plus, quoted, times } from "../fragments.js";
 import { cannotBind, castLiteral, floatNumeral, isList, sqlTimestamp } from "../literals.js";
 import { atom, failingIf, messages, reusing, textOf, together } from "../operands.js";
+import { checkedParam } from "../placeholders.js";
 import { average, calling, standardAggregates, standardOperators } from "../standard.js";
 import { found, substring } from "../strings.js";
 import type { Operand } from "../syntax.js";
@@ -115,6 +116,14 @@ function stored(flavour: Flavour, scope: Scope, column: Fragment): Fragment {
   }
 }
 
+/** Whoever binds an emitted statement may spell a Uuid or a List as a user's column would. */
+function param(flavour: Flavour, scope: Scope, placeholder: Fragment): Fragment {
+  const { type, purpose } = scope;
+  const plain = isText(type) ? exactText(flavour, placeholder) : cast(placeholder, castTypes[type.base]);
+  const value = purpose === "emit" && ["Uuid", "List"].includes(type.base) ? stored(flavour, scope, plain) : plain;
+  return checkedParam(scope, value, (pattern) => compare(placeholder, "REGEXP", pattern), decimals);
+}
+
 /** A derived table cannot mention the rows around it, but JSON_TABLE can. The values travel as text. */
 function share(
   flavour: Flavour,
@@ -195,8 +204,7 @@ function dialectOf(flavour: Flavour): ValueDialect {
     typeName: (type) => castTypes[type.base],
     storageType: (type) => storageType(flavour, type),
     literal: (scope, value) => literal(flavour, scope, value),
-    placeholder: ({ type }, placeholder) =>
-      isText(type) ? exactText(flavour, placeholder) : cast(placeholder, castTypes[type.base]),
+    placeholder: (scope, placeholder) => param(flavour, scope, placeholder),
     stored: (scope, column) => stored(flavour, scope, column),
     bind(value, type) {
       requireFit(decimals, value, type, cannotBind);

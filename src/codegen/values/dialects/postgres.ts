@@ -2,12 +2,15 @@
 // Only ordering needs "C".
 import type { AtomName, ScalarType, Value } from "../../../values/types.js";
 import { Binding, joined, sql, sqlAt, tight, type Fragment } from "../../sql/tree.js";
+import { binary } from "../arithmetic.js";
 import { compared, equal, ordered, same } from "../comparison.js";
 import type { Equality, Ordering, Rule, Scope, Spelled, ValueDialect } from "../dialect.js";
+import { widenInt } from "../fixed-decimals.js";
 import {
   allOf,
   anyOf,
   call,
+  cases,
   cast,
   collate,
   compare,
@@ -23,11 +26,14 @@ import {
   failingIf,
   lightest,
   messages,
+  reusing,
   reusingValue,
   shareBySubquery,
+  sqlOf,
   strictly,
   together,
 } from "../operands.js";
+import { checkedParam } from "../placeholders.js";
 import { calling, standardAggregates, standardOperators } from "../standard.js";
 import { found, substring, timestampText } from "../strings.js";
 import type { Operand } from "../syntax.js";
@@ -150,6 +156,22 @@ const addDays: Rule = (scope, moment, days) => {
   });
 };
 
+const finestScale = 16_383;
+
+/** Past its finest scale a product is rounded without an error. A whole factor adds no digits after the point. */
+const multiplyDecimals: Rule = (scope, ...operands) => {
+  const product = (...factors: Operand[]): Fragment => sqlOf(binary("*", Binding.product)(scope, ...factors));
+  const isWhole = ({ integer, constant }: Operand): boolean =>
+    integer !== undefined || (typeof constant === "string" && !constant.includes("."));
+  if (operands.some(isWhole)) return product(...operands);
+  return reusing(scope, operands, (left, right) => {
+    const scale = plus(call("min_scale", left.sql), call("min_scale", right.sql));
+    const message = `rqlc: a Decimal needs more than ${finestScale} digits after the point`;
+    const failure = scope.dialect.fail(scope, message, scale);
+    return cases([[compare(scale, ">", String(finestScale)), failure]], product(left, right));
+  });
+};
+
 /** The array functions take a null list as an empty one. */
 function extended(spell: (list: Fragment, element: Fragment) => Fragment): Rule {
   return (scope, list, element) => strictly(scope, [list], (whole) => spell(whole.sql, element.sql));
@@ -180,7 +202,8 @@ export const postgres: ValueDialect = {
   typeName,
   storageType: typeName,
   literal,
-  placeholder: (scope, placeholder) => cast(placeholder, typeName(scope.type)),
+  placeholder: (scope, placeholder) =>
+    checkedParam(scope, cast(placeholder, typeName(scope.type)), (pattern) => compare(cast(placeholder, "text"), "~", pattern)),
   stored,
   bind(value, type) {
     const bound = isList(value) ? arrayText(value, type, "{}") : value;
@@ -196,6 +219,8 @@ export const postgres: ValueDialect = {
   share,
   operators: {
     ...standardOperators,
+    "multiply Decimal": multiplyDecimals,
+    "widen Int": widenInt,
     same: same(nullSafe),
     "equal Timestamp": withTimestampColumn(equal),
     "less Timestamp": withTimestampColumn(ordered("<")),

@@ -3,9 +3,11 @@ import { sql, type Fragment } from "../../sql/tree.js";
 import type { Ordering, Rule, Scope, SomeOperators } from "../dialect.js";
 import { call, cases, compare, concatenation } from "../fragments.js";
 import { elementJson, keyedOrdering, orNullWord } from "../json-lists.js";
-import { elementOf, reusing, reusingValue, strictly, typed } from "../operands.js";
+import { elementOf, failingIf, reusing, reusingValue, strictly, typed } from "../operands.js";
 import { unchanged, widen } from "../standard.js";
 import type { Operand } from "../syntax.js";
+
+export const stopsAtNul = "rqlc: a String holds NUL (U+0000), at which SQLite stops; `rqlc run` can serve it";
 
 function concatenate(...parts: Fragment[]): Fragment {
   return concatenation(parts);
@@ -17,15 +19,24 @@ function json(scope: Scope, element: Operand): Fragment {
   return element.type.base === "String" ? text : orNullWord(element, text);
 }
 
-/** What `convert` makes of each element, joined. `json_each` gives them in order. */
+/** The elements as rows, in order. The SQLite of `run` gives a String whole, but 3.40 cuts it at a NUL. */
+function elementRows(scope: Scope, list: Operand): Fragment {
+  if (scope.purpose === "run" || elementOf(list.type).base !== "String") return call("json_each", list.sql);
+  const checked = reusing(scope, [list], ({ sql: text }) =>
+    failingIf(scope, sql`instr(replace(${text}, '\\\\', ''), '\\u0000')`, stopsAtNul, text),
+  );
+  return call("json_each", checked);
+}
+
+/** What `convert` makes of each element, joined. */
 function joinedElements(
   scope: Scope,
-  list: Fragment,
+  list: Operand,
   separator: string,
   convert: (value: Fragment) => Fragment,
 ): Fragment {
   const table = scope.alias("element");
-  return sql`(SELECT COALESCE(group_concat(${convert(sql`${table}.value`)}, '${separator}'), '') FROM json_each(${list}) AS ${table})`;
+  return sql`(SELECT COALESCE(group_concat(${convert(sql`${table}.value`)}, '${separator}'), '') FROM ${elementRows(scope, list)} AS ${table})`;
 }
 
 /** A user's JSON array in the one spelling. */
@@ -33,7 +44,7 @@ export function storedList(scope: Scope, column: Fragment, element: AtomType): F
   const convert = (value: Fragment): Fragment =>
     json(scope, typed(scope.dialect.stored({ ...scope, type: element }, value), element));
   return strictly(scope, [typed(column, scope.type)], (list) =>
-    concatenate(sql`'['`, joinedElements(scope, list.sql, ",", convert), sql`']'`),
+    concatenate(sql`'['`, joinedElements(scope, list, ",", convert), sql`']'`),
   );
 }
 
@@ -53,7 +64,7 @@ function listKey(scope: Scope, list: Operand): Fragment {
     nullable || base === "Null"
       ? cases([[compare(value, "IS", "NULL"), "'2'"]], elementKey(base, value))
       : elementKey(base, value);
-  return strictly(scope, [list], (whole) => joinedElements(scope, whole.sql, "", key));
+  return strictly(scope, [list], (whole) => joinedElements(scope, whole, "", key));
 }
 
 export function orderedByKey(key: Ordering["key"]): Ordering {
@@ -94,7 +105,7 @@ const contains: Rule = (scope, list, element) => {
     scope,
     [list, element],
     (whole, part) =>
-      sql`EXISTS (SELECT 1 FROM json_each(${whole.sql}) AS ${table} WHERE ${compare(sql`${table}.value`, "=", part.sql)})`,
+      sql`EXISTS (SELECT 1 FROM ${elementRows(scope, whole)} AS ${table} WHERE ${compare(sql`${table}.value`, "=", part.sql)})`,
   );
 };
 

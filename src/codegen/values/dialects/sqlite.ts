@@ -24,9 +24,9 @@ import {
 import { isList } from "../literals.js";
 import { atom, failingIf, messages, reusing, reusingValue, shareBySubquery } from "../operands.js";
 import { average, calling, standardAggregates, standardOperators, unchanged, widen } from "../standard.js";
-import { found, substring } from "../strings.js";
+import { found, inOneCase, substring } from "../strings.js";
 import type { Bound, Operand } from "../syntax.js";
-import { listOperators, listOrdering, orderedByKey, storedList } from "./sqlite-lists.js";
+import { listOperators, listOrdering, orderedByKey, stopsAtNul, storedList } from "./sqlite-lists.js";
 
 /** The significant digits that survive a double. */
 const doubleDigits = 15;
@@ -85,13 +85,12 @@ function indexedText(_: Scope, equality: Equality, column: Fragment, left: Opera
   return allOf([compare(column, symbol, other), compare(left.sql, symbol, other)]);
 }
 
-function indexedUuid(_: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
+function indexedUuid(scope: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
   const among = (side: Fragment, other: Operand): Fragment =>
     compare(side, "IN", sql`(${other.sql}, upper(${other.sql}))`);
   const test = allOf([among(column, right), ...(right.stored ? [among(right.stored, left)] : [])]);
-  return equality === "equal"
-    ? test
-    : anyOf([test, allOf([compare(column, "IS", "NULL"), compare(right.sql, "IS", "NULL")])]);
+  const bothNull = allOf([compare(column, "IS", "NULL"), compare(right.sql, "IS", "NULL")]);
+  return allOf([...inOneCase(scope, left, right), equality === "equal" ? test : anyOf([test, bothNull])]);
 }
 
 /** An Int that overflows becomes a REAL, and so does all that is computed from it. */
@@ -139,10 +138,10 @@ const addDays: Rule = (scope, ...operands) =>
 
 /** SQLite's own function stops at a NUL. */
 function pastNul(scope: Scope, name: string, text: Operand, ...rest: Fragment[]): Fragment {
-  if (scope.purpose === "emit") return call(name, text.sql, ...rest);
-  return reusing(scope, [text], ({ sql: value }) =>
-    cases([[sql`instr(${value}, char(0))`, call(`rqlc_${name}`, value, ...rest)]], call(name, value, ...rest)),
-  );
+  return reusing(scope, [text], ({ sql: value }) => {
+    const exact = scope.purpose === "run" ? call(`rqlc_${name}`, value, ...rest) : scope.dialect.fail(scope, stopsAtNul, value);
+    return cases([[sql`instr(${value}, char(0))`, exact]], call(name, value, ...rest));
+  });
 }
 
 const withZone: Rule = (_, operand) => concatenation([operand.sql, sql`'Z'`]);
@@ -239,17 +238,21 @@ function emittedLiteral(scope: Scope, value: Value): Fragment {
 }
 
 /** Any of SQLite's text forms, with or without a zone. Its own functions would cut the fraction to milliseconds. */
-function emittedTimestamp(column: Fragment): Fragment {
+function emittedTimestamp(scope: Scope, column: Fragment): Fragment {
   const rest = call("substr", column, "20");
   const seconds = sql`strftime('%Y-%m-%dT%H:%M:%S', substr(${column}, 1, 19) || ltrim(${rest}, '.0123456789'))`;
   const fraction = sql`rtrim(substr(printf('%.6f', '0' || ${rest}), 2), '.0')`;
-  return call("COALESCE", concatenation([seconds, fraction]), column);
+  const digits = "[0-9]".repeat(6);
+  const finer = sqlAt(Binding.and)`${rest} GLOB '.${digits}*' AND ltrim(substr(${column}, 27), '0') GLOB '[1-9]*'`;
+  const failure = scope.dialect.fail(scope, "rqlc: a Timestamp is not ISO 8601 text to the microsecond", column);
+  const unread = cases([[compare(column, "IS NOT", "NULL"), failure]]);
+  return cases([[finer, failure]], call("COALESCE", concatenation([seconds, fraction]), unread));
 }
 
 function emittedStored(scope: Scope, column: Fragment): Fragment {
   const { type } = scope;
   if (type.base === "List") return storedList(scope, column, type.element);
-  if (type.base === "Timestamp") return emittedTimestamp(column);
+  if (type.base === "Timestamp") return emittedTimestamp(scope, column);
   if (type.base !== "Decimal") return stored(scope, column);
   const tooLong = sqlAt(
     Binding.and,

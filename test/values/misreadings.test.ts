@@ -1,0 +1,128 @@
+// Stored and bound values that an engine would misread without an error.
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { sql } from "../../src/codegen/sql/tree.js";
+import type { Operand, ValueContext } from "../../src/codegen/values/syntax.js";
+import type { Operator } from "../../src/typecheck/operators.js";
+import { decimalFromUnits } from "../../src/values/decimal.js";
+import type { Value } from "../../src/values/types.js";
+import { engines } from "../support/engines.js";
+import { typeOf, type TypeName } from "./samples.js";
+import { decode, openSession, type Session } from "./session.js";
+
+const uuid = "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11";
+const mixedUuid = `A${uuid.slice(1)}`;
+
+describe.each(engines)("%s", (engine) => {
+  let session: Session;
+  let emit: ValueContext;
+  beforeAll(async () => {
+    session = await openSession(engine);
+    emit = { ...session.context, purpose: "emit" };
+  });
+  afterAll(() => session.close());
+
+  async function valueOf(operand: Operand, from = ""): Promise<Value | undefined> {
+    const [[cell] = []] = await session.send(sql`SELECT ${session.syntax.output(operand, "result", emit)} ${from}`);
+    return decode(cell, operand.type);
+  }
+
+  function apply(operator: Operator, result: TypeName, ...operands: Operand[]): Operand {
+    return session.syntax.apply(operator, operands, typeOf(result), emit);
+  }
+
+  /** A param of an emitted statement, to which an application binds this text. */
+  function bound(text: string, type: TypeName): Operand {
+    return session.syntax.placeholder(session.placeholder(text), typeOf(type), emit);
+  }
+
+  async function fill(columnType: string, ...cells: string[]): Promise<void> {
+    await session.send("DROP TABLE IF EXISTS t");
+    await session.send(`CREATE TABLE t (v ${columnType})`);
+    await session.send(`INSERT INTO t VALUES ${cells.map((cell) => `(${cell})`).join(", ")}`);
+  }
+
+  const uuidColumns = {
+    sqlite: { exact: "TEXT", loose: "TEXT COLLATE NOCASE" },
+    mariadb: { exact: "CHAR(36) COLLATE ascii_bin", loose: "CHAR(36)" },
+  }[engine as string];
+
+  test.runIf(uuidColumns).each(["equal", "same"] as const)(
+    "a Uuid in mixed case is matched or is an error: %s",
+    async (operator) => {
+      const { syntax, context, send, param } = session;
+      const type = typeOf("Uuid");
+      const count = async (other: Operand, from: string): Promise<number> => {
+        const operands = [syntax.stored(sql`a.v`, type, context), other];
+        const test = syntax.condition(syntax.apply(operator, operands, typeOf("Bool"), context), context);
+        return Number(await send(sql`SELECT count(*) FROM ${from} WHERE ${test}`));
+      };
+      const found = () => count(param(uuid, type), "t AS a");
+      const pairs = () => count(syntax.stored(sql`b.v`, type, context), "t AS a, t AS b");
+      await fill(uuidColumns!.loose, `'${uuid}'`, `'${mixedUuid}'`);
+      expect([await found(), await pairs()]).toEqual([2, 4]);
+      await fill(uuidColumns!.exact, `'${uuid}'`, `'${uuid.toUpperCase()}'`, "NULL");
+      expect([await found(), await pairs()]).toEqual([2, operator === "same" ? 5 : 4]);
+      await fill(uuidColumns!.exact, `'${uuid}'`, `'${mixedUuid}'`);
+      await expect(found()).rejects.toThrow(/mixed case/);
+      await expect(pairs()).rejects.toThrow(/mixed case/);
+    },
+  );
+
+  test("a bound Timestamp keeps its moment or is an error", async () => {
+    expect(await valueOf(bound("2026-01-31 12:00:00.25+00:00", "Timestamp"))).toBe("2026-01-31T12:00:00.25Z");
+    const shifted = expect(valueOf(bound("2026-01-31T11:30:00-00:30", "Timestamp")));
+    if (engine === "sqlite") await shifted.resolves.toBe("2026-01-31T12:00:00Z");
+    else await shifted.rejects.toThrow(/rqlc: .* UTC/);
+  });
+
+  const digits = { duckdb: { whole: 20, scale: 18 }, mariadb: { whole: 34, scale: 30 } }[engine as string];
+
+  test.runIf(digits)("a bound Decimal past the engine's digits is an error", async () => {
+    const { whole, scale } = digits!;
+    const longest = `-${"9".repeat(whole)}.${"9".repeat(scale)}`;
+    expect(await valueOf(bound(`${longest}00`, "Decimal"))).toBe(longest);
+    for (const text of [decimalFromUnits(1n, scale + 2), `1${"0".repeat(whole)}`]) {
+      await expect(valueOf(bound(text, "Decimal"))).rejects.toThrow(/rqlc: a Decimal|Could not convert/);
+    }
+  });
+
+  test("a bound Uuid or List may be spelled loosely", async () => {
+    expect(await valueOf(apply("toString", "String", bound(mixedUuid, "Uuid")))).toBe(uuid);
+    const list = bound(engine === "postgres" ? "{1, 2}" : "[1, 2]", "List_Int");
+    expect(await valueOf(apply("contains", "Bool", list, bound("2", "Int")))).toBe(true);
+  });
+
+  test.runIf(engine === "postgres")("a product of Decimals is exact to the finest scale, then an error", async () => {
+    const product = (scale: number) =>
+      valueOf(apply("multiply", "Decimal", bound(decimalFromUnits(3n, scale), "Decimal"), bound("0.30", "Decimal")));
+    expect(await product(16_382)).toBe(decimalFromUnits(9n, 16_383));
+    await expect(product(16_383)).rejects.toThrow(/rqlc: a Decimal/);
+  });
+
+  describe.runIf(engine === "sqlite")("emitted SQL", () => {
+    const column = (type: TypeName): Operand => session.syntax.stored(sql`t.v`, typeOf(type), emit);
+
+    test("stops with an error at a NUL", async () => {
+      const [text, two] = [column("String"), bound("2", "Int")];
+      const results = [
+        apply("length", "Int", text),
+        apply("substring", "String", text, two, two),
+        apply("contains", "Bool", apply("list", "List_String", text), text),
+      ];
+      await fill("TEXT", "'a\\u0000'");
+      expect(await Promise.all(results.map((result) => valueOf(result, "FROM t")))).toEqual([7n, "\\u", true]);
+      await fill("TEXT", "'a' || char(0) || 'b'");
+      for (const result of results) await expect(valueOf(result, "FROM t")).rejects.toThrow(/rqlc: .* NUL/);
+    });
+
+    test("reads a Timestamp exactly or not at all", async () => {
+      const read = async (cell: string) => fill("DATETIME", cell).then(() => valueOf(column("Timestamp"), "FROM t"));
+      expect(await read("'2026-01-31 12:00:00.9999990+05:30'")).toBe("2026-01-31T06:30:00.999999Z");
+      expect(await read("'2026-01-31 12:00:00.25+05:30'")).toBe("2026-01-31T06:30:00.25Z");
+      expect(await read("NULL")).toBeNull();
+      for (const cell of ["'2026-01-31 12:00:00.9999999'", "1769860800", "''"]) {
+        await expect(read(cell)).rejects.toThrow(/rqlc: a Timestamp/);
+      }
+    });
+  });
+});
