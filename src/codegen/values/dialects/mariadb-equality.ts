@@ -58,12 +58,22 @@ export function indexedText(_: Scope, equality: Equality, column: Fragment, left
 }
 
 /** A Uuid is ASCII, which takes the column's collation. Where that tells the cases apart, both are looked for. */
-export function indexedUuid(scope: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
+export function indexedUuid(
+  scope: Scope,
+  equality: Equality,
+  column: Fragment,
+  left: Operand,
+  right: Operand,
+): Fragment {
   const symbol = symbolOf(equality);
   const match = (side: Fragment, other: Operand): Fragment =>
     anyOf([
       compare(side, symbol, other.sql),
       allOf([sql`COLLATION(${side}) NOT LIKE '%ci'`, compare(side, symbol, call("UPPER", other.sql))]),
     ]);
-  return allOf([...inOneCase(scope, left, right), match(column, right), ...(right.stored ? [match(right.stored, left)] : [])]);
+  return allOf([
+    ...inOneCase(scope, left, right),
+    match(column, right),
+    ...(right.stored ? [match(right.stored, left)] : []),
+  ]);
 }

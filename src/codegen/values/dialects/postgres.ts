@@ -203,7 +203,9 @@ export const postgres: ValueDialect = {
   storageType: typeName,
   literal,
   placeholder: (scope, placeholder) =>
-    checkedParam(scope, cast(placeholder, typeName(scope.type)), (pattern) => compare(cast(placeholder, "text"), "~", pattern)),
+    checkedParam(scope, cast(placeholder, typeName(scope.type)), (pattern) =>
+      compare(cast(placeholder, "text"), "~", pattern),
+    ),
   stored,
   bind(value, type) {
     const bound = isList(value) ? arrayText(value, type, "{}") : value;

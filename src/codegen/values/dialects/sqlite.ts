@@ -139,7 +139,8 @@ const addDays: Rule = (scope, ...operands) =>
 /** SQLite's own function stops at a NUL. */
 function pastNul(scope: Scope, name: string, text: Operand, ...rest: Fragment[]): Fragment {
   return reusing(scope, [text], ({ sql: value }) => {
-    const exact = scope.purpose === "run" ? call(`rqlc_${name}`, value, ...rest) : scope.dialect.fail(scope, stopsAtNul, value);
+    const exact =
+      scope.purpose === "run" ? call(`rqlc_${name}`, value, ...rest) : scope.dialect.fail(scope, stopsAtNul, value);
     return cases([[sql`instr(${value}, char(0))`, exact]], call(name, value, ...rest));
   });
 }

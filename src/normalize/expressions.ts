@@ -1,0 +1,35 @@
+// An expression as a scalar of λIR.
+import { at, unreachable } from "../diagnostics/unreachable.js";
+import type { Expression } from "../typecheck/ir.js";
+import type { Flattening } from "./flattening.js";
+import type { Scalar } from "./ir.js";
+import type { Place } from "./place.js";
+import { anyOf, conform, exists, literal, not } from "./scalars.js";
+
+export function flattenExpression(flatten: Flattening, expression: Expression, place: Place): Scalar {
+  const { type } = expression;
+  if (type.base === "Null") return literal(null, type);
+  switch (expression.kind) {
+    case "literal":
+      return literal(expression.value, type);
+    case "param":
+      return { kind: "param", param: expression.param, type };
+    case "column":
+      return conform(flatten.catalog.cell(place.bindings, expression, type), type);
+    case "operation": {
+      const { operator, span } = expression;
+      const operands = flatten.scalars(expression.operands, place);
+      return operator === "not" ? not(at(operands, 0)) : { kind: "operation", operator, operands, type, span };
+    }
+    case "exists":
+      return anyOf(flatten.source(expression.query, { ...place, mode: "set", name: undefined }).arms.map(exists));
+    case "scalar": {
+      const { arm } = flatten.single(expression.query, { ...place, mode: "bag", name: undefined });
+      const value = at(arm.outputs, expression.index);
+      if (arm.ranges.length + arm.where.length === 0) return value;
+      return { kind: "subquery", aggregate: null, select: { ...arm, outputs: [value] }, type };
+    }
+    default:
+      return unreachable(expression);
+  }
+}

@@ -1,0 +1,26 @@
+// The parts of flattening call each other, as queries and expressions hold each other. This is what they see of it.
+import type { Expression, Query } from "../typecheck/ir.js";
+import type { Catalog } from "./catalog.js";
+import type { Scalar, Select } from "./ir.js";
+import type { Place } from "./place.js";
+import type { Rows } from "./rows.js";
+
+export type Of<Kind extends Query["kind"]> = Extract<Query, { kind: Kind }>;
+
+export interface Flattening {
+  readonly catalog: Catalog;
+  /** A query's rows, read from its definition if it is better shared. */
+  rows(query: Query, place: Place): Rows;
+  /** The same, with each output in its column's type. */
+  conformed(query: Query, columns: Query["columns"], place: Place): Select[];
+  /** What a combinator ranges over. Its arms are spread over the combinator (FOR-UNION-ALL) while they are few. */
+  source(query: Query, place: Place): Rows;
+  /** A query as one select. */
+  single(query: Query, place: Place): { arm: Select; order: Rows["order"] };
+  /** A query's rows by the rule for its kind, whether or not it is shared. */
+  expand(query: Query, place: Place): Rows;
+  /** A query's rows, from a definition of its own. */
+  read(query: Query, place: Place): Rows;
+  scalars(expressions: readonly Expression[], place: Place): Scalar[];
+  scalar(expression: Expression, place: Place): Scalar;
+}
