@@ -99,24 +99,22 @@ export function replaceIn(select: Select, replacer: Replacer): Select {
   return mapScalars(select, (scalar) => replace(scalar, replacer));
 }
 
-/** Replaces the columns of one alias by the given row. */
-export function columnsBy(alias: Alias, row: readonly Scalar[]): Replacer {
-  return (scalar) => (scalar.kind === "column" && scalar.alias === alias ? row[scalar.index] : undefined);
-}
-
 /** Changes each range of a select and of its subqueries. */
 export function mapRanges(select: Select, change: (range: Range) => Range): Select {
   const inner = mapScalars(select, (scalar) => mapSubqueries(scalar, (subquery) => mapRanges(subquery, change)));
   return { ...inner, ranges: inner.ranges.map(change) };
 }
 
+export function withAliases(select: Select, aliases: ReadonlyMap<Alias, Alias>): Select {
+  const renamed = replaceIn(select, (scalar) =>
+    scalar.kind === "column" ? { ...scalar, alias: aliases.get(scalar.alias) ?? scalar.alias } : undefined,
+  );
+  return mapRanges(renamed, (range) => ({ ...range, alias: aliases.get(range.alias) ?? range.alias }));
+}
+
 /** A copy with aliases of its own, which can be joined with the original. */
 export function withFreshAliases(select: Select): Select {
-  const fresh = new Map(rangesIn(select).map(({ alias }): [Alias, Alias] => [alias, { name: alias.name }]));
-  const renamed = replaceIn(select, (scalar) =>
-    scalar.kind === "column" ? { ...scalar, alias: fresh.get(scalar.alias) ?? scalar.alias } : undefined,
-  );
-  return mapRanges(renamed, (range) => ({ ...range, alias: fresh.get(range.alias) ?? range.alias }));
+  return withAliases(select, new Map(rangesIn(select).map(({ alias }) => [alias, { name: alias.name }])));
 }
 
 export function selectsOfBody(body: Body): readonly Select[] {

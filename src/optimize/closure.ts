@@ -3,7 +3,7 @@
 import { at } from "../diagnostics/unreachable.js";
 import type { Alias, Equation, Range, Relation, Scalar, Select } from "../normalize/ir.js";
 import { alike, columnOf, rangeOver } from "../normalize/scalars.js";
-import { freeAliases, replace, replaceIn, scalarsOf, withFreshAliases } from "../normalize/walk.js";
+import { freeAliases, replace, scalarsOf, withAliases, withFreshAliases } from "../normalize/walk.js";
 import type { Operator } from "../typecheck/operators.js";
 import {
   columnsMentioned,
@@ -79,13 +79,7 @@ function alignedWith(base: Select, arm: Select): Select | undefined {
     if (on || place < 0) return undefined;
     aliases.set(alias, at(free.splice(place, 1), 0).alias);
   }
-  const renamed = replaceIn(base, (scalar) =>
-    scalar.kind === "column" ? { ...scalar, alias: aliases.get(scalar.alias) ?? scalar.alias } : undefined,
-  );
-  return {
-    ...renamed,
-    ranges: base.ranges.map((range) => ({ ...range, alias: aliases.get(range.alias) ?? range.alias })),
-  };
+  return withAliases(base, aliases);
 }
 
 /** Reads a linear arm as a composition of `near` with a base arm, whose rows `far` then stands for. */

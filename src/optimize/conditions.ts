@@ -2,15 +2,9 @@
 import { at } from "../diagnostics/unreachable.js";
 import type { Alias, Range, Scalar, Select } from "../normalize/ir.js";
 import { alike, equalitySides, not, operation } from "../normalize/scalars.js";
-import { freeAliases, mapSubqueries, visit, withFreshAliases, type Replacer } from "../normalize/walk.js";
+import { freeAliases, mapSubqueries, some, visit, withFreshAliases, type Replacer } from "../normalize/walk.js";
 import type { Operator } from "../typecheck/operators.js";
 import { boolType } from "../values/types.js";
-
-export function contains(scalar: Scalar, wanted: (inner: Scalar) => boolean): boolean {
-  let found = false;
-  visit(scalar, (inner) => (found ||= wanted(inner)));
-  return found;
-}
 
 /** The columns of one alias that these scalars mention. */
 export function columnsMentioned(scalars: readonly Scalar[], alias: Alias): Set<number> {
@@ -31,7 +25,7 @@ export function isConstant(scalar: Scalar): boolean {
 }
 
 export function hasSubquery(scalar: Scalar): boolean {
-  return contains(scalar, (inner) => "select" in inner);
+  return some(scalar, (inner) => "select" in inner);
 }
 
 const fallible: ReadonlySet<Operator> = new Set([
@@ -47,7 +41,7 @@ const fallible: ReadonlySet<Operator> = new Set([
 
 /** Whether some row may make it end the run, so that it must not be moved to rows that it never saw. */
 export function canFail(scalar: Scalar): boolean {
-  return contains(scalar, (inner) => inner.kind === "operation" && fallible.has(inner.operator) && !isConstant(inner));
+  return some(scalar, (inner) => inner.kind === "operation" && fallible.has(inner.operator) && !isConstant(inner));
 }
 
 /** The conditions of a select, those of its left joins included. */

@@ -2,7 +2,7 @@
 import { at } from "../diagnostics/unreachable.js";
 import type { Scalar, Select } from "../normalize/ir.js";
 import { alike } from "../normalize/scalars.js";
-import { contains } from "./conditions.js";
+import { some } from "../normalize/walk.js";
 import { prove } from "./signs.js";
 import type { Uses } from "./uses.js";
 
@@ -29,7 +29,7 @@ function together(trends: readonly Trend[]): Trend {
 /** Whether moving the subject can change this scalar. For `length(path)`, any mention of `path` can. */
 export function mentions(scalar: Scalar, subject: Subject): boolean {
   const column = subject.scalar.kind === "operation" ? at(subject.scalar.operands, 0) : subject.scalar;
-  return contains(scalar, (inner) => alike(inner, column));
+  return some(scalar, (inner) => alike(inner, column));
 }
 
 function signOf(scalar: Scalar, subject: Subject): Trend {

@@ -11,20 +11,14 @@ const timeSpelling = /^[Tt ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(.*)$/;
 const zoneSpelling = /^([+-])(\d\d)(?::?(\d\d)(?::?(\d\d))?)?$/;
 
 /** Days from 1970-01-01. */
-export function daysFromDate(date: string): number {
+function daysFromDate(date: string): number {
   return Date.parse(`${date}T00:00:00Z`) / millisecondsPerDay;
 }
 
 /** The Date so many days from 1970-01-01, if it lies in the years 0001 to 9999. */
-export function dateFromDays(days: number): string | undefined {
+function dateFromDays(days: number): string | undefined {
   if (!(days >= firstDay && days <= lastDay)) return undefined;
   return new Date(days * millisecondsPerDay).toISOString().slice(0, 10);
-}
-
-/** Microseconds from 1970-01-01T00:00:00Z. */
-export function microsecondsFromTimestamp(timestamp: string): bigint {
-  const fraction = timestamp.slice(20, -1).padEnd(6, "0");
-  return BigInt(Date.parse(`${timestamp.slice(0, 19)}Z`)) * 1000n + BigInt(fraction);
 }
 
 /** The Timestamp so many microseconds from 1970-01-01T00:00:00Z, if it lies in the years 0001 to 9999. */
@@ -74,9 +68,4 @@ export function parseTimestamp(text: string): string | undefined {
 export function addDays(moment: string, days: bigint): string | undefined {
   const date = dateFromDays(daysFromDate(moment.slice(0, 10)) + Number(days));
   return date === undefined ? undefined : date + moment.slice(10);
-}
-
-/** `2026-01-31 12:00:00.250000`: one width for every Timestamp, so that the text sorts as time does. */
-export function paddedTimestamp(timestamp: string): string {
-  return `${timestamp.slice(0, 10)} ${timestamp.slice(11, 19)}.${timestamp.slice(20, -1).padEnd(6, "0")}`;
 }

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { addDays, microsecondsFromTimestamp, timestampFromMicroseconds } from "../../src/values/calendar.js";
+import { addDays, timestampFromMicroseconds } from "../../src/values/calendar.js";
 import {
   addDecimals,
   compareDecimals,
@@ -14,6 +14,11 @@ import { lowerText, upperText } from "../../src/values/letter-case.js";
 import { parseValue } from "../../src/values/parse.js";
 import type { Value } from "../../src/values/types.js";
 import { samplesOf, typeNames, typeOf, type TypeName } from "./samples.js";
+
+function microsecondsFromTimestamp(timestamp: string): bigint {
+  const fraction = timestamp.slice(20, -1).padEnd(6, "0");
+  return BigInt(Date.parse(`${timestamp.slice(0, 19)}Z`)) * 1000n + BigInt(fraction);
+}
 
 test.each<[TypeName, string, Value]>([
   ["Int", "+007", 7n],

@@ -1,6 +1,5 @@
 // Literals and bound values, as far as dialects agree on them.
 import { RqlError } from "../../diagnostics/error.js";
-import { paddedTimestamp } from "../../values/calendar.js";
 import type { ScalarType, Value } from "../../values/types.js";
 import { joined, sql, type Fragment } from "../sql/tree.js";
 import type { Scope, Spelled } from "./dialect.js";
@@ -24,7 +23,7 @@ export function floatNumeral(value: number): Fragment {
 
 /** `2026-01-31 12:00:00.25` */
 export function sqlTimestamp(timestamp: string): string {
-  return timestamp.includes(".") ? timestamp.replace("T", " ").slice(0, -1) : paddedTimestamp(timestamp).slice(0, 19);
+  return timestamp.replace("T", " ").slice(0, -1);
 }
 
 /** A native array, opened by `ARRAY[` or `[`. */

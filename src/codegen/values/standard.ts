@@ -20,10 +20,6 @@ export function calling(name: string): Rule {
   return (_, ...operands) => call(name, ...operands.map((operand) => operand.sql));
 }
 
-export function refused(message: string): Rule {
-  return (scope) => scope.refuse(message);
-}
-
 function connective(join: (tests: readonly Fragment[]) => Fragment): Rule {
   return (scope, ...operands) => {
     const spelled = fromTruth(scope, join(operands.map((operand) => truthOf(scope, operand))));
