@@ -1,5 +1,7 @@
 // What SQLite's own SQL cannot do exactly. `run` gives these functions to its connection.
 import type { Database } from "better-sqlite3";
+import { at } from "../diagnostics/unreachable.js";
+import { quote } from "../diagnostics/wording.js";
 import {
   addDecimals,
   decimalDigits,
@@ -10,8 +12,9 @@ import {
 } from "../values/decimal.js";
 import { valueToJson } from "../values/format.js";
 import { lowerText, upperText } from "../values/letter-case.js";
-import { fitsInt, parseValue, splitJsonArray } from "../values/parse.js";
-import type { AtomName, ScalarType } from "../values/types.js";
+import { fitsInt, splitJsonArray } from "../values/parse.js";
+import type { AtomName, AtomType, ScalarType } from "../values/types.js";
+import { batchDecoder } from "./decode.js";
 
 type Cell = string | number | bigint | Uint8Array;
 
@@ -20,7 +23,7 @@ type SqliteFunction = (...cells: Cell[]) => Cell;
 
 function decimal(cell: Cell): string {
   const value = parseDecimal(String(cell));
-  if (value === undefined) throw new Error(`rqlc: ${JSON.stringify(String(cell))} is not a Decimal`);
+  if (value === undefined) throw new Error(`rqlc: ${quote(String(cell))} is not a Decimal`);
   return value;
 }
 
@@ -47,17 +50,20 @@ function decimalToFloat(cell: Cell): number {
   return value + 0;
 }
 
-/** A user's cell as the generated SQL holds its type. One that does not fit stays as it is, to be rejected later. */
-function stored(cell: Cell, typeText: Cell): Cell {
-  const [first, second] = String(typeText).match(/\w+/g) as [AtomName | "List", AtomName];
-  const type: ScalarType =
-    first === "List"
-      ? { base: first, element: { base: second, nullable: true }, nullable: true }
-      : { base: first, nullable: true };
-  const value = cell instanceof Uint8Array ? undefined : parseValue(String(cell), type);
-  if (value === undefined) return cell;
+/** The inverse of `showType`. */
+function typeFrom(text: string): ScalarType {
+  const nullable = text.endsWith("?");
+  const element = /^List\[(.*)\]/.exec(text)?.[1];
+  if (element === undefined) return { base: text.replace("?", "") as AtomName, nullable };
+  return { base: "List", element: typeFrom(element) as AtomType, nullable };
+}
+
+/** A user's cell as the generated SQL holds its type. One that does not fit is an error, lest a filter drop it. */
+function stored(cell: Cell, typeText: Cell, label: Cell): Cell {
+  const type = typeFrom(String(typeText));
+  const value = at(at(batchDecoder([{ label: String(label), type }], "sqlite")([[cell]]), 0), 0);
   if (typeof value !== "string") return valueToJson(value, type);
-  return first === "Timestamp" ? value.slice(0, -1) : value;
+  return type.base === "Timestamp" ? value.slice(0, -1) : value;
 }
 
 export const sqliteFunctions: Readonly<Record<string, SqliteFunction>> = {

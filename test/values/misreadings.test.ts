@@ -1,7 +1,9 @@
 // Stored and bound values that an engine would misread without an error.
+import Sqlite from "better-sqlite3";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { sql } from "../../src/codegen/sql/tree.js";
 import type { Operand, ValueContext } from "../../src/codegen/values/syntax.js";
+import { run } from "../../src/index.js";
 import type { Operator } from "../../src/typecheck/operators.js";
 import { decimalFromUnits } from "../../src/values/decimal.js";
 import type { Value } from "../../src/values/types.js";
@@ -125,4 +127,20 @@ describe.each(engines)("%s", (engine) => {
       }
     });
   });
+});
+
+test.each([
+  ["Timestamp", "1769860800", 't.v < timestamp("2026-01-01T00:00:00Z")'],
+  ["Timestamp", "'2026-01-31 12:00:00.1234567'", 't.v < timestamp("2026-01-31T01:00:00Z")'],
+  ["Decimal", "'1,5'", 't.v == decimal("1.5")'],
+  ["List[Int]", "'[1, null]'", "contains(t.v, 2)"],
+])("on SQLite, a filter on a %s stored as %s names the column", async (type, cell, condition) => {
+  const db = new Sqlite(":memory:").exec(`CREATE TABLE t (v); INSERT INTO t VALUES (${cell})`);
+  const source = `table t(v: ${type})\nsize(filter(t, (t) -> ${condition}))`;
+  await expect(run(source, { db })).rejects.toThrow(/the column `v` holds .* does not fit/);
+});
+
+test("on SQLite, a stored List of Bools may hold digits", async () => {
+  const db = new Sqlite(":memory:").exec("CREATE TABLE t (v); INSERT INTO t VALUES ('[1, 0]')");
+  expect(await run("table t(v: List[Bool])\nfor t in t yield contains(t.v, true)", { db })).toEqual([{ value: true }]);
 });

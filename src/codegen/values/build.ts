@@ -63,6 +63,7 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
   const scopeOf = (context: ValueContext, type: ScalarType): Scope => ({
     purpose: context.purpose,
     inView: context.inView,
+    column: context.column,
     warn: (message) => context.warn(message),
     refuse: (message) => context.refuse(message),
     alias: (hint) => context.alias(hint),

@@ -30,6 +30,8 @@ export interface ValueContext {
   readonly purpose: "emit" | "run";
   /** A view carries no settings, so a dialect does without them where it can. */
   readonly inView?: boolean;
+  /** The label of the user's column that is being read, for a message. */
+  readonly column?: string;
   /** A `dialect` warning at the current operation: the engine's own SQL is not exact here. */
   warn(message: string): void;
   /** A `dialect` error at the current operation. */

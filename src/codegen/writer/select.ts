@@ -133,7 +133,8 @@ export class SelectWriter {
     this.#rows.set(alias, (index, type) => {
       const column = sql`${name}.${at(columns, index)}`;
       const stored = named?.stored || (type.base === "Int" && named?.narrow?.has(index));
-      return stored ? values.stored(column, type, this.context()) : values.computed(column, type);
+      if (!stored) return values.computed(column, type);
+      return values.stored(column, type, { ...this.context(), column: at(relation.columns, index).label });
     });
     const source = from === name ? sql`${name}` : sql`${from}${naming.tableAlias}${name}`;
     return { source, reads: named?.name ?? null };

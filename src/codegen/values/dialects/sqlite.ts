@@ -61,7 +61,7 @@ function literal(scope: Scope, value: Value): Fragment {
   return textLiteral(String(bind(value, scope.type)));
 }
 
-/** What is not of the column's type stays as it is, so that the runtime can reject it. */
+/** What is not of the column's type is rejected by `rqlc_stored`, or stays as it is for the runtime to reject. */
 function stored(scope: Scope, column: Fragment): Fragment {
   switch (scope.type.base) {
     case "Float":
@@ -73,7 +73,7 @@ function stored(scope: Scope, column: Fragment): Fragment {
     case "Decimal":
     case "Timestamp":
     case "List":
-      return call("rqlc_stored", column, quoted(showType(scope.type)));
+      return call("rqlc_stored", column, quoted(showType(scope.type)), textLiteral(scope.column ?? ""));
     default:
       return column;
   }
