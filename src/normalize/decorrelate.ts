@@ -7,7 +7,7 @@ import { domainOf, type Context } from "./domain.js";
 import type { Definition, OuterValue, Range, Relation, Scalar, Select } from "./ir.js";
 import { keyedViews } from "./keyed.js";
 import type { Budget } from "./limits.js";
-import { columnOf, columnsOf, equalitySides, rangeOver, same, test } from "./scalars.js";
+import { columnOf, columnsOf, equalitySides, present, rangeOver, same, test } from "./scalars.js";
 import { mapBody, mapScalars, mapSubqueries, relationsOf, replace, replaceIn, selectsOfBody } from "./walk.js";
 import { rangesIn, scalarsOf, some, subqueriesIn, weightOfSelect, withFreshAliases, type Replacer } from "./walk.js";
 
@@ -199,12 +199,7 @@ export class Decorrelator {
     const keyed = new Map(selectsOfBody(definition.body).map((arm) => [arm, this.#keyedArm(arm, outer)]));
     if ([...keyed.values()].includes(null)) return null;
     const { name, columns } = definition.relation;
-    // The key may be null where the outer value cannot be; such rows match nothing.
-    const keys = keyColumns(outer).map((column, index) => {
-      const nullable = [...keyed.values()].some((arm) => arm?.outputs.at(index - outer.length)?.type.nullable);
-      return { ...column, type: { ...column.type, nullable } };
-    });
-    const relation = { name, columns: [...columns, ...keys] };
+    const relation = { name, columns: [...columns, ...keyColumns(outer)] };
     const body = mapBody(definition.body, (arm) => known(keyed.get(arm)));
     this.definitions.push(...keyedViews(relation, outer.length, body));
     return relation;
@@ -226,7 +221,8 @@ export class Decorrelator {
     const inAggregate = subqueriesIn(scalarsOf(arm)).some(({ outputs }) => outputs.some(mentionsOuter));
     if (keys.length < outer.length || inOn || inAggregate) return null;
     const where = arm.where.filter((condition) => !ties.some((tie) => tie?.condition === condition));
-    return replaceIn({ ...arm, where, outputs: [...arm.outputs, ...keys] }, outerBy(outer, keys));
+    // A null key matches nothing, and would put nulls where the outer value's type allows none.
+    return replaceIn({ ...arm, where: [...where, ...keys.flatMap(present)], outputs: [...arm.outputs, ...keys] }, outerBy(outer, keys));
   }
 
   /** Closes the relations that a select reads, if none needs a domain, and leaves its own outer values as they are. */

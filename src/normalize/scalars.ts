@@ -48,6 +48,11 @@ export function not(operand: Scalar): Scalar {
   return operand.kind === "operation" && operand.operator === "not" ? at(operand.operands, 0) : test("not", operand);
 }
 
+/** The condition that a value is not null; none where its type says so. */
+export function present(value: Scalar): Scalar[] {
+  return value.type.nullable ? [not(operation("isNull", [value], boolType))] : [];
+}
+
 export function exists({ ranges, where }: Omit<Select, "outputs">): Scalar {
   return { kind: "exists", select: { ranges, where, outputs: [] }, type: boolType };
 }

@@ -2,7 +2,7 @@
 // A chain has the same value however it is bracketed, so it may be grown at either end, or by doubling.
 import { at } from "../diagnostics/unreachable.js";
 import type { Alias, Equation, Range, Relation, Scalar, Select } from "../normalize/ir.js";
-import { alike, columnOf, rangeOver } from "../normalize/scalars.js";
+import { alike, columnOf, present, rangeOver } from "../normalize/scalars.js";
 import { freeAliases, replace, scalarsOf, withAliases, withFreshAliases } from "../normalize/walk.js";
 import type { Operator } from "../typecheck/operators.js";
 import {
@@ -12,7 +12,6 @@ import {
   isColumn,
   isConstant,
   isOperation,
-  present,
   sameCondition,
 } from "./conditions.js";
 import { inlined } from "./edit.js";

@@ -1,10 +1,9 @@
 // Questions about scalars that several side conditions ask.
 import { at } from "../diagnostics/unreachable.js";
 import type { Alias, Range, Scalar, Select } from "../normalize/ir.js";
-import { alike, equalitySides, not, operation } from "../normalize/scalars.js";
+import { alike, equalitySides } from "../normalize/scalars.js";
 import { freeAliases, mapSubqueries, some, visit, withFreshAliases, type Replacer } from "../normalize/walk.js";
 import type { Operator } from "../typecheck/operators.js";
-import { boolType } from "../values/types.js";
 
 /** The columns of one alias that these scalars mention. */
 export function columnsMentioned(scalars: readonly Scalar[], alias: Alias): Set<number> {
@@ -72,11 +71,6 @@ export function sameCondition(a: Scalar, b: Scalar): boolean {
 
 export function withoutRepeats(conditions: readonly Scalar[]): Scalar[] {
   return conditions.filter((one, index) => !conditions.slice(0, index).some((other) => sameCondition(one, other)));
-}
-
-/** The condition that a value is not null; none where its type says so. */
-export function present(value: Scalar): Scalar[] {
-  return value.type.nullable ? [not(operation("isNull", [value], boolType))] : [];
 }
 
 /** Replaces an alias's columns by a row. Each copy of a subquery in that row gets aliases of its own. */

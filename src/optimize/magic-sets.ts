@@ -4,12 +4,12 @@
 // equalities. Keys are only copied, so there are finitely many. They form a set, so joining them repeats no row of a bag.
 import { at, known } from "../diagnostics/unreachable.js";
 import type { Equation, Range, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
-import { columnOf, columnsOf, rangeOver, test } from "../normalize/scalars.js";
+import { columnOf, columnsOf, present, rangeOver, test } from "../normalize/scalars.js";
 import { isLinear } from "../normalize/shape.js";
 import { freeAliases, withFreshAliases } from "../normalize/walk.js";
 import type { Selected } from "./carried-selection.js";
 import { partsOf } from "./components.js";
-import { canFail, equalsOf, hasSubquery, isColumn, present, withoutRepeats } from "./conditions.js";
+import { canFail, equalsOf, hasSubquery, isColumn, withoutRepeats } from "./conditions.js";
 import type { Demand } from "./demand.js";
 import { labelsOf, restricted } from "./edit.js";
 import type { Target } from "./rewrite.js";

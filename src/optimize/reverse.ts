@@ -5,7 +5,7 @@
 // left to magic sets, since the backward walk may meet a cycle that no base row reaches.
 import { at } from "../diagnostics/unreachable.js";
 import type { Equation, Range, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
-import { alike, columnOf, columnsOf, equalitySides, rangeOver, test } from "../normalize/scalars.js";
+import { alike, columnOf, columnsOf, equalitySides, present, rangeOver, test } from "../normalize/scalars.js";
 import { replaceIn } from "../normalize/walk.js";
 import type { Selected } from "./carried-selection.js";
 import {
@@ -15,7 +15,6 @@ import {
   equalsOf,
   isColumn,
   isOperation,
-  present,
   rowFor,
 } from "./conditions.js";
 import type { Demand } from "./demand.js";

@@ -1,10 +1,10 @@
 // The values that readers ask a recursion for, and how few they are likely to be. Only speed rests on these guesses.
 import { at } from "../diagnostics/unreachable.js";
 import type { Range, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
-import { equalitySides } from "../normalize/scalars.js";
+import { equalitySides, present } from "../normalize/scalars.js";
 import { freeAliases, relationsRead, selectsOf, withFreshAliases } from "../normalize/walk.js";
 import { withNullability, type Column } from "../values/types.js";
-import { canFail, columnsMentioned, componentsOf, isConstant, isOperation, present } from "./conditions.js";
+import { canFail, columnsMentioned, componentsOf, isConstant, isOperation, } from "./conditions.js";
 import type { Component } from "./conditions.js";
 import { weakened, type Demand } from "./demand.js";
 import type { Uses } from "./uses.js";

@@ -119,7 +119,8 @@ function orBothNull(scope: Scope, equality: Equality, test: Fragment, left: Oper
  * The planner takes IS NOT NULL to hold for nearly all rows, which keeps its estimates.
  */
 function indexedText(scope: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
-  if (right.stored) return orBothNull(scope, equality, compare(cast(column, "text"), "=", right.sql), left, right);
+  // A semi-join drops the repeats of one side under that side's own collation, so both need the exact one.
+  if (right.stored) return orBothNull(scope, equality, compare(left.sql, "=", right.sql), left, right);
   const [text, other] = [cast(column, "text"), lightest(right)];
   const again = compare(call("NULLIF", compare(inDefaultCollation(text), "=", other), "FALSE"), "IS NOT", "NULL");
   return orBothNull(scope, equality, allOf([compare(text, "=", other), again]), left, right);
