@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { afterAll, describe, expect, test } from "vitest";
 import { batchOf, runBatch } from "./campaign.js";
-import { openEngines } from "./engines.js";
+import { openEngines, storages } from "./engines.js";
 import { expectationOf } from "./expectation.js";
 import { judge } from "./judge.js";
 import { readRegression, regressionText, shrink } from "./shrink.js";
@@ -28,10 +28,15 @@ test.each([0, 1, 2, 3])(
   180_000,
 );
 
-describe.each(["loaded", "native"] as const)("programs that once failed, on %s tables", (storage) => {
-  const folder = new URL("regressions/", import.meta.url);
-  test.each(readdirSync(folder))("%s", async (file) => {
-    const { program, data } = readRegression(readFileSync(new URL(file, folder), "utf8"));
+const folder = new URL("regressions/", import.meta.url);
+const regressions = readdirSync(folder).map(
+  (file) => [file, readRegression(readFileSync(new URL(file, folder), "utf8"))] as const,
+);
+
+describe.each(storages)("programs that once failed, on %s tables", (storage) => {
+  // Tuned tables are slow to make, so they serve only the programs that need them.
+  const wanted = regressions.filter(([, found]) => storage !== "tuned" || found.storage === storage);
+  test.each(wanted)("%s", async (_, { program, data }) => {
     const expectation = expectationOf(program, data);
     expect(expectation.rows).toBeInstanceOf(Array);
     const verdicts = await Promise.all(engines.map((engine) => judge(engine, { program, data, storage }, expectation)));

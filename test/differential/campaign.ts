@@ -1,6 +1,6 @@
 // A seeded run over many programs, in batches that each share one database.
 import fc from "fast-check";
-import type { Engine } from "./engines.js";
+import { storages, type Engine } from "./engines.js";
 import { expectationOf, type Expectation } from "./expectation.js";
 import { programs } from "./generator/programs.js";
 import { databases } from "./generator/tables.js";
@@ -20,7 +20,7 @@ export interface Trial extends Case {
 export function batchOf(seed: number, batch: number): Trial[] {
   const own = (Math.imul(seed, 1_000_003) + batch) | 0;
   const data = fc.sample(databases, { seed: own, numRuns: 1 })[0]!;
-  const storage = batch % 2 === 0 ? "loaded" : "native";
+  const storage = storages[batch % storages.length]!;
   const trials: Trial[] = [];
   for (let draw = 0, judged = 0, empty = 0; judged < batchSize; draw++) {
     const program = fc.sample(programs, { seed: (Math.imul(own, 7919) + draw) | 0, numRuns: 1 })[0]!;

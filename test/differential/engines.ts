@@ -5,10 +5,11 @@ import { openDatabase, type OpenDatabase } from "../../src/runtime/database.js";
 import { createDatabase, engines } from "../support/engines.js";
 import { checked, tableRows } from "./expectation.js";
 import { declaration, schema, type Data, type TestedEngine } from "./generator/tables.js";
-import { createTables, fillTables } from "./native-tables.js";
+import { createTables, fillTables, preludes } from "./native-tables.js";
 
-/** Temporary tables, as `--data` makes them, or a user's own. */
-export type Storage = "loaded" | "native";
+/** Temporary tables, as `--data` makes them, a user's own, or those with many indexes and with statistics. */
+export const storages = ["loaded", "native", "tuned"] as const;
+export type Storage = (typeof storages)[number];
 
 export interface Engine {
   readonly name: TestedEngine;
@@ -45,7 +46,8 @@ const { tables } = checked(`${Object.keys(schema).map(declaration).join("\n")}\n
 
 async function open(name: TestedEngine): Promise<Engine> {
   const place = await placeOn(name);
-  await place.execute(createTables(name));
+  let isTuned = false;
+  await place.execute([...preludes[name], createTables(name, isTuned)].join(";\n"));
   let database = await openDatabase(place.target);
   let held: readonly [Data, Storage] | undefined;
   return {
@@ -53,7 +55,10 @@ async function open(name: TestedEngine): Promise<Engine> {
     async holding(data, storage) {
       if (held?.[0] === data && held[1] === storage) return database;
       await database.load(storage === "loaded" ? tableRows(tables, data) : new Map());
-      await place.execute(fillTables(name, storage === "native" ? data : {}));
+      // Statistics outlast the rows, so only new tables are without them.
+      const tuned = storage === "tuned";
+      if (tuned !== isTuned) await place.execute(createTables(name, (isTuned = tuned)));
+      await place.execute(fillTables(name, storage === "loaded" ? {} : data, tuned));
       held = [data, storage];
       return database;
     },

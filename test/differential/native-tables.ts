@@ -1,7 +1,7 @@
 // The generated data in a user's own tables, written with plain SQL that shares nothing with the product.
 import { schema, type Cell, type Data, type TestedEngine } from "./generator/tables.js";
 
-const preludes: Readonly<Record<TestedEngine, readonly string[]>> = {
+export const preludes: Readonly<Record<TestedEngine, readonly string[]>> = {
   postgres: ["CREATE COLLATION loose (provider = icu, locale = 'und-u-ks-level1', deterministic = false)"],
   mariadb: [],
   sqlite: [],
@@ -11,15 +11,32 @@ const preludes: Readonly<Record<TestedEngine, readonly string[]>> = {
 /** An index has its column's collation, which a plan that uses it must not inherit. */
 const indexes = ["edges (x)", "links (x)", "nodes (name)"];
 
-export function createTables(engine: TestedEngine): string {
-  const tables = Object.entries(schema).map(([table, columns]) => {
-    const definitions = Object.entries(columns).map(
-      ([name, { native }]) => `${quoted(engine, name)} ${native[engine]}`,
-    );
-    return `CREATE TABLE ${table} (${definitions.join(", ")})`;
+const furtherIndexes = Object.entries({
+  edges: ["y, x", "w"],
+  dag: ["x, y", "y"],
+  nodes: ["id", "parent", "flag"],
+  items: ["n", "f", "d, n", "s", "day", "u"],
+}).flatMap(([table, keys]) => keys.map((key) => `${table} (${key})`));
+
+/** Types that a user's column has more rarely, and that engines join in other ways. */
+const rareTypes: Readonly<Record<string, Partial<Record<TestedEngine, string>>>> = {
+  "nodes.parent": { postgres: "numeric(9)", mariadb: "decimal(9)", duckdb: "decimal(9, 0)" },
+  "links.y": { mariadb: "varchar(9) collate utf8mb4_bin" },
+  "items.n": { mariadb: "decimal(12)", duckdb: "hugeint" },
+  "items.at": { postgres: "timestamp" },
+  "items.u": { mariadb: "char(36) collate ascii_bin" },
+};
+
+export function createTables(engine: TestedEngine, tuned: boolean): string {
+  const tables = Object.entries(schema).flatMap(([table, columns]) => {
+    const definitions = Object.entries(columns).map(([name, { native }]) => {
+      const rare = tuned ? rareTypes[`${table}.${name}`]?.[engine] : undefined;
+      return `${quoted(engine, name)} ${rare ?? native[engine]}`;
+    });
+    return [`DROP TABLE IF EXISTS ${table}`, `CREATE TABLE ${table} (${definitions.join(", ")})`];
   });
-  const indexing = indexes.map((target, index) => `CREATE INDEX index${index} ON ${target}`);
-  return [...preludes[engine], ...tables, ...indexing].join(";\n");
+  const targets = tuned ? [...indexes, ...furtherIndexes] : indexes;
+  return [...tables, ...targets.map((target, index) => `CREATE INDEX index${index} ON ${target}`)].join(";\n");
 }
 
 function quoted(engine: TestedEngine, name: string): string {
@@ -38,7 +55,7 @@ function cellSql(engine: TestedEngine, cell: Cell, type: string): string {
   return `[${items.map((item) => (typeof item === "string" ? text(item) : String(item))).join(", ")}]`;
 }
 
-export function fillTables(engine: TestedEngine, data: Data): string {
+export function fillTables(engine: TestedEngine, data: Data, tuned: boolean): string {
   const statements = Object.entries(schema).flatMap(([table, columns]) => {
     const types = Object.values(columns).map(({ type }) => type);
     const rows = (data[table] ?? []).map(
@@ -46,5 +63,6 @@ export function fillTables(engine: TestedEngine, data: Data): string {
     );
     return [`DELETE FROM ${table}`, ...(rows.length > 0 ? [`INSERT INTO ${table} VALUES ${rows.join(", ")}`] : [])];
   });
-  return statements.join(";\n");
+  const analyses = Object.keys(schema).map((table) => `ANALYZE ${engine === "mariadb" ? "TABLE " : ""}${table}`);
+  return [...statements, ...(tuned ? analyses : [])].join(";\n");
 }

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import type { Engine } from "./engines.js";
+import { storages, type Engine } from "./engines.js";
 import { expectationOf } from "./expectation.js";
 import { programs } from "./generator/programs.js";
 import type { Data } from "./generator/tables.js";
@@ -42,14 +42,14 @@ export async function shrink(engine: Engine, found: Finding): Promise<Finding> {
       await passes({ data });
     }
   }
-  if (smallest.storage === "native") await passes({ storage: "loaded" });
+  for (const storage of storages.slice(0, storages.indexOf(smallest.storage)).reverse()) await passes({ storage });
   return smallest;
 }
 
 /** A finding as a file for the folder of regressions: the program, under comments that hold the rest. */
 export function regressionText({ program, data, storage, fault }: Finding): string {
   const { engine, strategy, optimize, detail } = fault;
-  const inputs = { data, params: program.params, ...(program.twin && { twin: program.twin }) };
+  const inputs = { data, params: program.params, ...(program.twin && { twin: program.twin }), storage };
   const header = [
     `${engine}, ${storage} tables, ${strategy}, ${optimize ? "optimized" : "not optimized"}:`,
     ...detail.split("\n").slice(0, 6),
@@ -58,7 +58,12 @@ export function regressionText({ program, data, storage, fault }: Finding): stri
   return `${header.map((line) => `# ${line}\n`).join("")}${program.source}\n`;
 }
 
-export function readRegression(source: string): Pick<Case, "program" | "data"> {
-  const { data = {}, params = {}, twin } = JSON.parse(/^# inputs: (.*)$/m.exec(source)?.[1] ?? "{}");
-  return { program: { source, params, twin }, data };
+export function readRegression(source: string): Case {
+  const {
+    data = {},
+    params = {},
+    twin,
+    storage = "native",
+  } = JSON.parse(/^# inputs: (.*)$/m.exec(source)?.[1] ?? "{}");
+  return { program: { source, params, twin }, data, storage };
 }
