@@ -82,7 +82,11 @@ function strictOperator(operator: Exclude<Operator, LazyOperator | NullAwareOper
     case "subtract":
       return arithmetic(node, (a, b) => a - b, decimal.subtractDecimals);
     case "multiply":
-      return arithmetic(node, (a, b) => a * b, decimal.multiplyDecimals);
+      return arithmetic(
+        node,
+        (a, b) => a * b,
+        (a, b) => checked(decimal.productFits(a, b) ? decimal.multiplyDecimals(a, b) : undefined, node),
+      );
     case "negate":
       return arithmetic(node, (a) => -a, decimal.negateDecimal);
     case "abs":

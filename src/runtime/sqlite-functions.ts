@@ -7,6 +7,7 @@ import {
   decimalDigits,
   multiplyDecimals,
   parseDecimal,
+  productFits,
   subtractDecimals,
   truncateDecimal,
 } from "../values/decimal.js";
@@ -36,6 +37,11 @@ function decimalKey(value: string): string {
 function numbersKey(list: Cell): string {
   const elements = splitJsonArray(String(list)) ?? [];
   return elements.map((json) => (json === "null" ? "2" : decimalKey(decimal(json.replaceAll('"', ""))))).join("");
+}
+
+function decimalProduct(a: string, b: string): string {
+  if (!productFits(a, b)) throw new Error("rqlc: Decimal overflow");
+  return multiplyDecimals(a, b);
 }
 
 function decimalToInt(cell: Cell): bigint {
@@ -70,7 +76,7 @@ export const sqliteFunctions: Readonly<Record<string, SqliteFunction>> = {
   rqlc_stored: stored,
   rqlc_decimal_add: (a, b) => addDecimals(decimal(a), decimal(b)),
   rqlc_decimal_subtract: (a, b) => subtractDecimals(decimal(a), decimal(b)),
-  rqlc_decimal_multiply: (a, b) => multiplyDecimals(decimal(a), decimal(b)),
+  rqlc_decimal_multiply: (a, b) => decimalProduct(decimal(a), decimal(b)),
   rqlc_decimal_key: (cell) => decimalKey(decimal(cell)),
   rqlc_decimal_to_int: decimalToInt,
   rqlc_decimal_to_float: decimalToFloat,

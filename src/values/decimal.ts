@@ -9,6 +9,9 @@ interface Scaled {
 /** PostgreSQL's largest scale. It keeps a short text such as `1e999999999` from filling the memory. */
 const largestExponent = 16383;
 
+/** More digits than any engine holds. Repeated products would otherwise take ever longer, without end. */
+const mostDigits = 500_000;
+
 const spelling = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
 
 function scaled(decimal: string): Scaled {
@@ -54,6 +57,10 @@ export function addDecimals(a: string, b: string): string {
 
 export function subtractDecimals(a: string, b: string): string {
   return addDecimals(a, negateDecimal(b));
+}
+
+export function productFits(a: string, b: string): boolean {
+  return a.length + b.length <= mostDigits;
 }
 
 export function multiplyDecimals(a: string, b: string): string {

@@ -144,3 +144,8 @@ test("on SQLite, a stored List of Bools may hold digits", async () => {
   const db = new Sqlite(":memory:").exec("CREATE TABLE t (v); INSERT INTO t VALUES ('[1, 0]')");
   expect(await run("table t(v: List[Bool])\nfor t in t yield contains(t.v, true)", { db })).toEqual([{ value: true }]);
 });
+
+test.each(["sqlite::memory:", "reference:"])("on %s, a Decimal that squares itself ends in an error", async (db) => {
+  const source = `fix(values((d = decimal("1e16000"))), (r) -> distinct(for p in r yield (d = p.d * p.d)), allow(P6))`;
+  await expect(run(source, { db })).rejects.toThrow(/overflow/);
+});
