@@ -47,7 +47,9 @@ function chooseInlined(scope: Scope, definitions: readonly Definition[], roots: 
   const selects = [...roots, ...withLocals(definitions).flatMap(selectsOf)];
   const readers = new Map<Relation, Select[]>();
   for (const select of selects) {
-    for (const { relation } of rangesIn(select)) readers.set(relation, [...(readers.get(relation) ?? []), select]);
+    for (const { relation } of rangesIn(select)) {
+      if (!readers.get(relation)?.push(select)) readers.set(relation, [select]);
+    }
   }
   const plainReaders = new Set([
     ...roots,
@@ -119,15 +121,20 @@ function showsAsHeld(scope: Scope, type: ScalarType): boolean {
   );
 }
 
+function resultName(scope: Scope, label: string): string {
+  const { dialect, options } = scope;
+  // A run reads cells by position, and mysql2 refuses a name such as `__proto__`.
+  const wanted = options.purpose === "run" ? label.replace(/^_+/, "_") : label;
+  const text = holdable(dialect, wanted);
+  if (text !== wanted) {
+    scope.warn(`${dialect.title} cannot name a column \`${label}\`, so the statement calls it \`${text}\``);
+  }
+  return identifier(dialect, { text, exact: true });
+}
+
 /** The program's result. `definitions` are those that it needs and that no table holds. */
 export function resultQuery(scope: Scope, program: Program, definitions: readonly Definition[]): SqlQuery {
-  const { dialect } = scope;
-  const names = program.columns.map(({ label }) => {
-    const text = holdable(dialect, label);
-    if (text !== label)
-      scope.warn(`${dialect.title} cannot name a column \`${label}\`, so the statement calls it \`${text}\``);
-    return identifier(dialect, { text, exact: true });
-  });
+  const names = program.columns.map(({ label }) => resultName(scope, label));
   const output: Output = { columns: program.columns, role: "result", names };
   const body = finalBody(program, definitions.at(-1));
   if (

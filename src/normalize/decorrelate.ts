@@ -222,7 +222,10 @@ export class Decorrelator {
     if (keys.length < outer.length || inOn || inAggregate) return null;
     const where = arm.where.filter((condition) => !ties.some((tie) => tie?.condition === condition));
     // A null key matches nothing, and would put nulls where the outer value's type allows none.
-    return replaceIn({ ...arm, where: [...where, ...keys.flatMap(present)], outputs: [...arm.outputs, ...keys] }, outerBy(outer, keys));
+    return replaceIn(
+      { ...arm, where: [...where, ...keys.flatMap(present)], outputs: [...arm.outputs, ...keys] },
+      outerBy(outer, keys),
+    );
   }
 
   /** Closes the relations that a select reads, if none needs a domain, and leaves its own outer values as they are. */

@@ -1,5 +1,6 @@
 // λIR as text, for `explain`.
 import { at } from "../diagnostics/unreachable.js";
+import { shorten } from "../diagnostics/wording.js";
 import type { Operator } from "../typecheck/operators.js";
 import { valueToJson } from "../values/format.js";
 import type { Alias, Body, Definition, Program, Range, Relation, Scalar, Select, SortKey } from "./ir.js";
@@ -21,7 +22,14 @@ const infix = new Map<Operator, string>([
   ["or", "||"],
 ]);
 
+/** A literal or a label is cut to this, since it is printed at each of its uses. */
+const longestText = 200;
+
 type RelationNames = (relation: Relation) => string;
+
+function literalText({ value, type }: Extract<Scalar, { kind: "literal" }>): string {
+  return shorten(valueToJson(typeof value === "string" ? shorten(value, longestText) : value, type), 2 * longestText);
+}
 
 function printSelect(whole: Select, nameOf: RelationNames): string {
   const aliasName = nameEach<Alias>(({ name }) => name);
@@ -30,13 +38,13 @@ function printSelect(whole: Select, nameOf: RelationNames): string {
   function scalar(value: Scalar, nested = false): string {
     switch (value.kind) {
       case "literal":
-        return valueToJson(value.value, value.type);
+        return literalText(value);
       case "param":
         return value.param.name;
       case "outer":
         return `^${value.value.name}`;
       case "column":
-        return `${aliasName(value.alias)}.${relations.get(value.alias)?.columns[value.index]?.label ?? value.index}`;
+        return `${aliasName(value.alias)}.${shorten(relations.get(value.alias)?.columns[value.index]?.label ?? String(value.index), longestText)}`;
       case "exists":
         return `exists(${select(value.select)})`;
       case "subquery":

@@ -8,15 +8,7 @@ import type { Equation, Range, Recursion, Relation, Scalar, Select } from "../no
 import { alike, columnOf, columnsOf, equalitySides, present, rangeOver, test } from "../normalize/scalars.js";
 import { replaceIn } from "../normalize/walk.js";
 import type { Selected } from "./carried-selection.js";
-import {
-  canFail,
-  columnsMentioned,
-  conditionsOf,
-  equalsOf,
-  isColumn,
-  isOperation,
-  rowFor,
-} from "./conditions.js";
+import { canFail, columnsMentioned, conditionsOf, equalsOf, isColumn, isOperation, rowFor } from "./conditions.js";
 import type { Demand } from "./demand.js";
 import { labelsOf, restricted, soleEquation, unionView } from "./edit.js";
 import { keyColumns, narrowing, seedsOf, type Estimates } from "./seeds.js";

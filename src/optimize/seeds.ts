@@ -4,7 +4,7 @@ import type { Range, Recursion, Relation, Scalar, Select } from "../normalize/ir
 import { equalitySides, present } from "../normalize/scalars.js";
 import { freeAliases, relationsRead, selectsOf, withFreshAliases } from "../normalize/walk.js";
 import { withNullability, type Column } from "../values/types.js";
-import { canFail, columnsMentioned, componentsOf, isConstant, isOperation, } from "./conditions.js";
+import { canFail, columnsMentioned, componentsOf, isConstant, isOperation } from "./conditions.js";
 import type { Component } from "./conditions.js";
 import { weakened, type Demand } from "./demand.js";
 import type { Uses } from "./uses.js";

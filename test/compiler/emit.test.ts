@@ -89,3 +89,19 @@ test("a CTE that nothing reads is left out, since one can crash MariaDB", () => 
   expect(emitted(sourceOf("benchmark/even-odd"), "mariadb").sql).not.toContain("even(");
   expect(emitted(`${closure.trimEnd()}.limit(0)`, "mariadb").sql).not.toContain("WITH");
 });
+
+test.each([
+  ["table t = `😀`(a: Int)", "mariadb"],
+  ["table t(`😀`: Int)", "mariadb"],
+  ['table t(`a"b`: Int)', "oracle"],
+])("%s is refused on %s, which cannot have such a name", (table, dialect) => {
+  expect(refusal(`${table}\nt`, dialect)).toMatchObject({
+    code: "dialect",
+    message: expect.stringMatching(/cannot name/),
+  });
+});
+
+test("explain cuts a long literal short", () => {
+  const [query] = programOf(`values((s = "${"a".repeat(10_000)}"))`).queries;
+  expect(explainQuery(query, { dialect: "sqlite", optimize: true, stage: "ir" })).toMatch(/\("a{200}…"\)/);
+});

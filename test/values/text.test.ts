@@ -105,7 +105,7 @@ describe.each(engines)("%s", (engine) => {
   test("labels come back unchanged, however long", async () => {
     const label = awkwardText.map((text) => text.replace(/[`\p{Cc}]/gu, "")).filter(Boolean);
     const labels = [
-      ...new Set([...fc.sample(label, { seed: 6, numRuns: 30 }), "é".repeat(300), `${"é".repeat(300)}x`]),
+      ...new Set([...fc.sample(label, { seed: 6, numRuns: 30 }), "__proto__", "é".repeat(300), `${"é".repeat(300)}x`]),
     ];
     const source = `values((${labels.map((text, index) => `${printName(text)} = ${index}`).join(", ")})).sort((r) -> r.${printName(labels[0]!)})`;
     expect(await run(source, { db })).toEqual([Object.fromEntries(labels.map((text, index) => [text, index]))]);

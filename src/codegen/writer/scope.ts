@@ -3,6 +3,7 @@ import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import { rejection } from "../../diagnostics/error.js";
 import type { Span } from "../../diagnostics/span.js";
 import { known } from "../../diagnostics/unreachable.js";
+import { quote } from "../../diagnostics/wording.js";
 import type { Body, Recursion, Relation } from "../../normalize/ir.js";
 import { createNamer } from "../../normalize/namer.js";
 import type { Table } from "../../typecheck/ir.js";
@@ -101,6 +102,10 @@ export class Scope {
       const narrow = new Set(this.dialect.loadsNarrowInts ? table.columns.keys() : []);
       return { name: loaded, columns: table.columns.map((_, index) => `c${index}`), narrow, stored: false };
     }
+    const names = [...table.path.map(({ text }) => text), ...table.columns.map(({ label }) => label)];
+    // Only a result's column loses the spaces before it.
+    const impossible = names.find((name) => name.trimStart().search(this.dialect.naming.forbidden) >= 0);
+    if (impossible) this.refuse(`${this.dialect.title} cannot name a table or column ${quote(impossible)}`, table.span);
     const columns = table.columns.map(({ label, exact }) => identifier(this.dialect, { text: label, exact }));
     return this.bind(relation, { name: tableName(this.dialect, table), columns, stored: true });
   }
