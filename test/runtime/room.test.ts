@@ -18,6 +18,8 @@ const shapes = {
     .filter((row) -> row.at % 1000 == 999)`,
   "a round that derives a billion wide rows": `fix(for m in many yield (n = m.n, text = "${wide}"), (walk) ->
     distinct(for a in walk, b in many, c in many yield (n = (a.n * 1000 + b.n) * 1000 + c.n, text = a.text)))`,
+  "rows that each take most of a server's default working memory": `fix(values((n = 0, text = "ab")), (walk) ->
+    for a in walk yield (n = a.n + 1, text = if a.n < 20 then stringConcat(a.text, a.text) else a.text))`,
   "a text that doubles": `fix(values((text = "ab")), (walk) -> for a in walk yield (text = stringConcat(a.text, a.text)))`,
 };
 

@@ -12,7 +12,7 @@ import {
   enlargeBuffers,
   everywhere,
   limitFiles,
-  memory,
+  memorySettings,
   type Settings,
 } from "./settings.js";
 import { cancel, copyText, send, type Exchange } from "./wire.js";
@@ -46,7 +46,7 @@ export class PostgresConnection implements Connection {
   async inspect(): Promise<Circumstances> {
     let readCommitted = false;
     if (this.#tenure !== "own") {
-      const names = Object.keys(everywhere);
+      const names = Object.keys({ ...everywhere, ...memorySettings(null) });
       const settings = ["transaction_isolation", ...names].map((name) => `current_setting('${name}')`);
       // The two times are equal only in the first command of a transaction.
       const sql = `SELECT statement_timestamp() <> transaction_timestamp(), ${settings.join(", ")}`;
@@ -58,11 +58,11 @@ export class PostgresConnection implements Connection {
   }
 
   /** Under READ COMMITTED, a single statement takes its snapshot once it has its locks. */
-  async begin({ temporaryTables }: Needs): Promise<void> {
+  async begin({ temporaryTables, room }: Needs): Promise<void> {
     const readOnly = this.#tenure === "shared" ? "" : " READ ONLY";
     const isolation = temporaryTables ? "REPEATABLE READ" : `READ COMMITTED${readOnly}`;
     const opening = this.#outer ? "SAVEPOINT rqlc" : `BEGIN ISOLATION LEVEL ${isolation}`;
-    const settings = this.#tenure === "own" ? { ...everywhere, ...memory } : everywhere;
+    const settings = this.#tenure === "own" || room ? { ...everywhere, ...memorySettings(room) } : everywhere;
     this.#begun = true;
     await this.#send(plain([opening, ...assignments(settings)].join("; ")));
   }

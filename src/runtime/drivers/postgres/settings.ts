@@ -1,4 +1,5 @@
 // A run's settings. All are local to its transaction, so that nothing leaks to another client of a pooler.
+import { widestRow } from "../../../codegen/plan.js";
 import type { Room } from "../connection.js";
 
 export type Settings = Readonly<Record<string, string>>;
@@ -15,8 +16,13 @@ export const everywhere: Settings = {
   jit: "off",
 };
 
-/** More was no faster on large inputs, and each round clears as much as the planner expects to need. */
-export const memory: Settings = { work_mem: "32MB" };
+/**
+ * More than 32 MB was no faster on large inputs, and each round clears as much as the planner expects to need.
+ * A statement's checks on its size need room for a few of the widest rows.
+ */
+export function memorySettings(room: Room | null): Settings {
+  return { work_mem: `${Math.max(32, Math.ceil((4 * widestRow(room?.rows ?? 0)) / 2 ** 20))}MB` };
+}
 
 /** Unlike a SELECT, these do not take the transaction's snapshot. */
 export function assignments(settings: Settings): string[] {
