@@ -11,6 +11,7 @@ import { unknownName } from "../library/unknown-name.js";
 import { readSource } from "../runtime/files.js";
 
 const keys = ["enforce", "strict", "dialect"] as const;
+const mostBrackets = 500;
 
 /** What both rqlc.json and flags can set. */
 export type Settings = Pick<CheckOptions, (typeof keys)[number]>;
@@ -31,6 +32,8 @@ function parseConfig(file: SourceFile): Settings {
     throw new RqlError("usage", `${file.path}:${line}:${column}: ${problem}`);
   }
 
+  // The parser recurses into brackets, and a valid file has two pairs.
+  if (file.text.split(/[[{]/, mostBrackets + 2).length > mostBrackets + 1) fail(0, "it has far too many brackets");
   const errors: ParseError[] = [];
   const root = parseTree(file.text, errors, { disallowComments: true });
   if (errors[0] && file.text.trim() !== "") fail(errors[0].offset, syntaxProblem(file.text, errors[0]));

@@ -3,7 +3,7 @@ import type { SourceFile } from "./span.js";
 const lineStartsByFile = new WeakMap<SourceFile, readonly number[]>();
 
 /** The offset at which each line starts. A line ends in LF, CRLF or CR. */
-export function lineStarts(file: SourceFile): readonly number[] {
+function lineStarts(file: SourceFile): readonly number[] {
   let starts = lineStartsByFile.get(file);
   if (!starts) {
     starts = [0, ...Array.from(file.text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];

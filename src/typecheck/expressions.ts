@@ -6,8 +6,6 @@ import { describeType } from "./describe.js";
 import type { Expression } from "./ir.js";
 import type { Operator } from "./operators.js";
 
-export const nullType: AtomType = { base: "Null", nullable: true };
-
 export function literal(context: Context, value: Value, type: ScalarType, span: Span): Expression {
   return context.graph.add({ kind: "literal", value, type, span });
 }

@@ -115,7 +115,8 @@ describe("rqlc.json", () => {
     ['{"__proto__": {}}', "1:2: unknown key"],
     ["{“strict”: true}", "1:2: JSON needs straight double quotes"],
     ['{\u00a0"strict": true}', "1:2: here is a non-breaking"],
-  ])("%j is refused", async (config, reason) => {
+    ["[".repeat(20_000), "1:1: it has far too many brackets"],
+  ])("file %# is refused", async (config, reason) => {
     enter({ "rqlc.json": config, "a.rql": closure });
     expect(await rqlc("check a.rql")).toMatchObject({
       code: 2,

@@ -130,6 +130,7 @@ describe("spellings", () => {
 
   test("another column can settle the decimal mark", async () => {
     expect(await read("a: Float, b: Float", "a;b\n1.234;0.5\n")).toEqual([[1.234, 0.5]]);
+    expect(await read("a: Int, b: Float, c: Float", 'a,b,c\n"12,000","0,5",1.234\n')).toEqual([[12n, 0.5, 1.234]]);
   });
 
   test("a file of one column may leave a decimal comma unquoted", async () => {

@@ -8,7 +8,7 @@ export function variablesIn(terms: readonly Term[]): Variable[] {
 }
 
 /** Each occurrence, those of an aggregate's locals included. */
-export function occurrences(body: Body): Variable[] {
+function occurrences(body: Body): Variable[] {
   return body.flatMap((literal) => {
     if (literal.kind !== "aggregation") return variablesIn(literal.terms);
     const { result, target, atom, tests } = literal;

@@ -21,13 +21,18 @@ export interface Conventions {
   surveyed: boolean;
 }
 
+const decimalMarks: readonly Convention[] = ["decimal point", "decimal comma"];
+
 function isNumeric({ base }: ScalarType): boolean {
   return base === "Int" || base === "Float" || base === "Decimal";
 }
 
+function cellText({ places }: CsvTable, { cells }: CsvRecord, column: number): string {
+  return cells[at(places, column)] ?? "";
+}
+
 function precedentAt(table: CsvTable, record: CsvRecord, column: number, convention: Convention): Precedent {
-  const place = at(table.places, column);
-  return { convention, line: lineOf(record, place), text: record.cells[place] ?? "" };
+  return { convention, line: lineOf(record, at(table.places, column)), text: cellText(table, record, column) };
 }
 
 /** A second pass over the file, made only when a cell needs it, so that no row has to wait in memory. */
@@ -47,20 +52,16 @@ export async function survey(conventions: Conventions): Promise<void> {
   }
 }
 
-/** For a number that its own column leaves open: the other columns, and then the separator. */
-function fileConvention({ table, precedents }: Conventions, type: ScalarType, readings: Readings): Convention | null {
-  const others = new Set(precedents.flatMap((other) => (other && readings.has(other.convention) ? [other] : [])));
-  const marks = new Set([...others].map(({ convention }) => convention));
-  const usual = table.separator.character === ";" ? "decimal comma" : "decimal point";
-  // Where the separator suggests one mark, an Int's lone mark must be the other one, and a fraction's that one.
-  const [usualValue, otherValue] = usual === "decimal point" ? readings.values() : [...readings.values()].reverse();
-  const size = (value: Value | Refusal | undefined): number => (value instanceof Refusal ? 0 : Math.abs(Number(value)));
-  const readsAsThousands = size(usualValue) > size(otherValue);
-  const expected = readsAsThousands === (type.base === "Int");
-  if (marks.size === 1 && (marks.has(usual) || !expected || table.separator.character !== ",")) {
-    return known([...marks][0]);
-  }
-  return expected ? usual : null;
+/** For a number such as 1,234 that its own column leaves open: the other columns, and then the separator. */
+function fileConvention({ table, precedents }: Conventions, type: ScalarType, text: string): Convention | undefined {
+  const { character } = table.separator;
+  const usual = character === ";" ? "decimal comma" : "decimal point";
+  const hasUsualMark = text.includes(usual === "decimal comma" ? "," : ".");
+  // The separator speaks only for a fraction with its decimal mark, and for an Int with the other one.
+  const suggested = hasUsualMark !== (type.base === "Int") ? usual : undefined;
+  const isStandardSpelling = character === "," && suggested && hasUsualMark;
+  const shown = decimalMarks.filter((mark) => precedents.some((other) => other?.convention === mark));
+  return shown.length === 1 && !isStandardSpelling ? shown[0] : suggested;
 }
 
 function ambiguity(type: ScalarType, readings: Readings): Refusal {
@@ -84,7 +85,7 @@ export function settle(
     const { type } = at(table.columns, column);
     let convention = readings.size === 1 ? [...readings.keys()][0] : undefined;
     if (!convention && !conventions.surveyed) return undefined;
-    convention ??= (isNumeric(type) && fileConvention(conventions, type, readings)) || undefined;
+    if (isNumeric(type)) convention ??= fileConvention(conventions, type, cellText(table, record, column));
     if (!convention) return ambiguity(type, readings);
     precedent = precedents[column] = precedentAt(table, record, column, convention);
   }
