@@ -19,5 +19,6 @@ export function printSchema(db: Target, names: readonly string[]): Promise<strin
 /** A `schema` diagnostic for each way in which the declarations differ from the database. One connection serves all. */
 export async function checkDrift(db: Target, tables: readonly Table[]): Promise<Diagnostic[]> {
   if (isReference(db)) return []; // Its tables are whatever is declared.
-  return driftDiagnostics(await readCatalog(db, (session) => findDrift(session, tables)));
+  const drifts = await readCatalog(db, (session) => findDrift(session, tables));
+  return driftDiagnostics(drifts.filter(({ kind }) => kind !== "wider"));
 }

@@ -155,8 +155,9 @@ describe("what a column can hold and its type cannot", () => {
   );
   const postgres = useDatabase(
     "postgres",
-    `CREATE TABLE t (f float8 NOT NULL, d numeric NOT NULL, day date NOT NULL, l int[] NOT NULL, square int[] NOT NULL);
-    INSERT INTO t VALUES ('NaN', 'NaN', 'infinity', '{1,NULL}', '{{1,2},{3,4}}')`,
+    `CREATE TABLE t (f float8 NOT NULL, d numeric NOT NULL, day date NOT NULL, l int[] NOT NULL, square int[] NOT NULL,
+      huge numeric(30) NOT NULL);
+    INSERT INTO t VALUES ('NaN', 'NaN', 'infinity', '{1,NULL}', '{{1,2},{3,4}}', 1e25)`,
   );
   const duckdb = useDatabase("duckdb", "CREATE TABLE t AS SELECT 'inf'::double AS f, 'infinity'::timestamp AS moment");
 
@@ -171,6 +172,13 @@ describe("what a column can hold and its type cannot", () => {
   ])("%s: %s", async (_engine, column, database) => {
     const error = await failureOf(runQuery(queryOf(`table t(${column})\nt`), { db: database.url }));
     expect(error).toMatchObject({ exitCode: 3, message: expect.stringContaining(`\`${column.split(":")[0]}\``) });
+  });
+
+  test.each(strategies)("postgres: a whole number that is too large for an Int, in a fix: %s", async (strategy) => {
+    const query = queryOf(
+      "table t(huge: Int)\nfix(t, (r) -> distinct(for a in r where a.huge < 0 yield (huge = a.huge + 1)))",
+    );
+    expect((await failureOf(runQuery(query, { db: postgres.url, strategy }))).message).toContain("`huge`");
   });
 
   test("PostgreSQL refuses NUL, and the param is named", async () => {

@@ -100,7 +100,8 @@ export interface Connection {
 /** Made for this run, taken from the application's pool for it, or in use by the application. */
 export type Tenure = "own" | "pooled" | "shared";
 
-export type FailureKind = "no-temporary-tables" | "out-of-room" | "timeout" | "null" | "misfit" | "lost" | "other";
+export type FailureKind =
+  "no-temporary-tables" | "out-of-room" | "timeout" | "null" | "misfit" | "range" | "lost" | "other";
 
 export class DatabaseFailure extends Error {
   readonly kind: FailureKind;

@@ -12,7 +12,8 @@ import type { Session } from "../session.js";
 import { columnType, readsSafely } from "./column-types.js";
 
 export interface Drift {
-  readonly kind: "missing" | "type" | "nullable";
+  /** `wider` is no fault of a declaration, and is told only to a run that has met a number out of range. */
+  readonly kind: "missing" | "type" | "nullable" | "wider";
   readonly table: DeclaredTable;
   readonly column: DeclaredColumn | null;
   readonly severity: Diagnostic["severity"];
@@ -98,11 +99,19 @@ function columnDrift(
     return [{ ...common, kind: "type", stopsRun: !readsSafely(type, column.type), message, hints: [hint] }];
   }
 
-  if (column.type.nullable || actual.nulls === "forbidden") return [];
+  const drifts: Drift[] = [];
+  if (column.type.base === "Int" && type?.base === "Decimal") {
+    const message = `${declared}, and its type in the database, ${escapeControls(actual.sqlType)}, may hold larger numbers`;
+    drifts.push({ ...common, kind: "wider", stopsRun: false, message, hints: ["if it does, declare it as Decimal"] });
+  }
+  if (column.type.nullable || actual.nulls === "forbidden") return drifts;
   const certain = actual.nulls === "allowed";
   const message = `${declared}, but ${certain ? "it is nullable in the database" : "the database does not rule out nulls in it"}`;
   const hints = [`declare it as ${showType(withNullability(column.type, true))}`];
-  return [{ ...common, kind: "nullable", severity: certain ? "error" : "warning", stopsRun: false, message, hints }];
+  return [
+    ...drifts,
+    { ...common, kind: "nullable", severity: certain ? "error" : "warning", stopsRun: false, message, hints },
+  ];
 }
 
 export async function findDrift(session: Session, tables: readonly DeclaredTable[]): Promise<Drift[]> {

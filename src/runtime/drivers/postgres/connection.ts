@@ -23,6 +23,7 @@ const unsuitable = /^(42|3F|0A)/;
 function kindOf({ code = "", message }: DatabaseError): FailureKind {
   if (code === "25006" || /(create|access) temporary .*tables/.test(message)) return "no-temporary-tables";
   if (code === "23502") return "null";
+  if (code === "22003") return "range";
   const exhausted = ["53100", "53200", "53400", "54000"].includes(code);
   return exhausted || /rqlc row limit|invalid memory alloc/.test(message) ? "out-of-room" : "other";
 }

@@ -1,0 +1,68 @@
+// Carries out one plan, in one transaction.
+import type { Plan, Statement, Step } from "../codegen/plan.js";
+import type { Row } from "../values/types.js";
+import { binderFor, type Binder } from "./bind.js";
+import { batchDecoder } from "./decode.js";
+import { collect, DatabaseFailure, type TableInUse } from "./drivers/connection.js";
+import { runSteps } from "./iterate.js";
+import type { Job } from "./job.js";
+import { roomKeeper } from "./room.js";
+import { driftError, findDrift } from "./schema/drift.js";
+import { explained, mentions } from "./schema/relevance.js";
+import type { Session } from "./session.js";
+
+export type Batches = AsyncGenerator<readonly Row[], void>;
+
+async function performSteps(session: Session, { steps, tables }: Plan, bind: Binder): Promise<void> {
+  const { watch } = session;
+  const keepRoom = roomKeeper(session, tables);
+  const execute = async (statement: Statement, round?: bigint): Promise<number> => {
+    const rows = await session.execute(bind(statement, round));
+    if (!watch.position) return rows;
+    // The plan cuts such a statement short, so its rows must not be used.
+    if (rows > (watch.limits.room?.rows ?? Infinity)) throw watch.outgrown();
+    await keepRoom();
+    return rows;
+  };
+  const hasRow = async (statement: Statement): Promise<boolean> =>
+    (await collect(session.rows(bind(statement), false))).length > 0;
+  for (const step of steps) {
+    if (step.kind !== "execute") watch.position = { fix: step.fix, round: 0, rows: 0 };
+    await runSteps([step], { execute, hasRow }, { onRound: (fix, round, rows) => watch.onRound({ fix, round, rows }) });
+    watch.position = null;
+  }
+}
+
+/** The plan has copied the user's tables by the time that it reaches its first loop. */
+async function copyFirst(session: Session, steps: readonly Step[], bind: Binder): Promise<readonly Step[]> {
+  if (!session.connection.copyTables || steps.length === 0) return steps;
+  const loop = steps.findIndex(({ kind }) => kind !== "execute");
+  const leading = steps.slice(0, loop < 0 ? steps.length : loop);
+  const statements = leading.flatMap((step) => (step.kind === "execute" ? [bind(step.statement)] : []));
+  await session.attend(async (connection) => connection.copyTables?.(statements));
+  return steps.slice(leading.length);
+}
+
+export function perform(session: Session, job: Job, plan: Plan, copyTables: boolean, lazily: boolean): Batches {
+  const { dialect } = session.connection;
+  const bind = binderFor(dialect, job.arguments);
+  const isRead = mentions(plan);
+  const inUse = (): TableInUse[] => job.tables.map(({ path, columns }) => ({ path, columns: columns.filter(isRead) }));
+  const temporaryTables = plan.steps.length > 0 || job.load !== null;
+  return session.transaction({ temporaryTables, tables: job.tables.map(({ path }) => path) }, async function* () {
+    // Checked first, since a statement's casts would convert the values of a column of another type without a word.
+    const drifts = (await findDrift(session, job.tables)).filter(({ column }) => !column || isRead(column));
+    if (drifts.some(({ stopsRun }) => stopsRun)) throw driftError(drifts.filter(({ stopsRun }) => stopsRun));
+    try {
+      await session.attend(async (connection) => connection.fetchTables?.(inUse()));
+      await job.load?.(session);
+      session.cleanup.unshift(...plan.cleanup);
+      const steps = copyTables ? await copyFirst(session, plan.steps, bind) : plan.steps;
+      await performSteps(session, { ...plan, steps }, bind);
+      const decode = batchDecoder(plan.columns, dialect);
+      for await (const batch of session.rows(bind(plan.result), lazily)) yield decode(batch);
+    } catch (error) {
+      throw error instanceof DatabaseFailure ? explained(error, drifts) : error;
+    }
+  });
+}

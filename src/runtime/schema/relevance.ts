@@ -1,0 +1,37 @@
+// Which of the differences between the declarations and the database matter to one run.
+import type { Plan } from "../../codegen/plan.js";
+import { quote } from "../../diagnostics/wording.js";
+import type { Column } from "../../values/types.js";
+import type { DatabaseFailure, FailureKind } from "../drivers/connection.js";
+import { driftError, type Drift } from "./drift.js";
+
+/** Whether the plan may read a column. Drift in the others does the run no harm. */
+export function mentions(plan: Plan): (column: Column) => boolean {
+  let text: string | undefined;
+  return ({ label }) => {
+    if (/\W/.test(label)) return true;
+    text ??= JSON.stringify([plan.steps, plan.result]);
+    return new RegExp(String.raw`(\b|\\n)${label}\b`, "i").test(text);
+  };
+}
+
+/** The kinds of drift that may be behind a failure. */
+const causes: Partial<Record<FailureKind, readonly Drift["kind"][]>> = {
+  null: ["nullable"],
+  misfit: ["type", "nullable", "wider"],
+  range: ["type", "wider"],
+  other: ["type"],
+};
+
+export function explained(failure: DatabaseFailure, drifts: readonly Drift[]): Error {
+  const kinds = causes[failure.kind];
+  if (!kinds) return failure;
+  const message =
+    failure.kind === "null"
+      ? `the column ${quote(failure.column ?? "")} holds a null, and its type allows none`
+      : failure.message;
+  return driftError(
+    drifts.filter(({ kind }) => kinds.includes(kind)),
+    message,
+  );
+}
