@@ -15,12 +15,15 @@ interface TemporaryTables {
   /** Null where the engine keeps its own statistics. */
   readonly analyze: ((name: string) => string) | null;
   readonly readsFiles: boolean;
+  /** What follows the columns of CREATE TABLE. */
+  readonly options: string;
 }
 
 const mysql: TemporaryTables = {
   drop: (name) => `DROP TEMPORARY TABLE IF EXISTS ${name}`,
   analyze: null,
   readsFiles: false,
+  options: " ENGINE = InnoDB", // As the tables that it stands in for most likely are, so that the plans are alike.
 };
 
 const temporaryTables: Readonly<Record<EngineName, TemporaryTables>> = {
@@ -28,13 +31,15 @@ const temporaryTables: Readonly<Record<EngineName, TemporaryTables>> = {
     drop: (name) => `DROP TABLE IF EXISTS pg_temp.${name}`,
     analyze: (name) => `ANALYZE pg_temp.${name}`,
     readsFiles: false,
+    options: "",
   },
   sqlite: {
     drop: (name) => `DROP TABLE IF EXISTS temp.${name}`,
     analyze: (name) => `ANALYZE temp.${name}`,
     readsFiles: false,
+    options: "",
   },
-  duckdb: { drop: (name) => `DROP TABLE IF EXISTS temp.main.${name}`, analyze: null, readsFiles: true },
+  duckdb: { drop: (name) => `DROP TABLE IF EXISTS temp.main.${name}`, analyze: null, readsFiles: true, options: "" },
   mariadb: mysql,
   mysql,
 };
@@ -56,9 +61,10 @@ export async function loadRows(
   batches: AsyncIterable<readonly Row[]> | Iterable<readonly Row[]>,
 ): Promise<void> {
   const { dialect } = session.connection;
+  const { analyze, options } = temporaryTables[dialect];
   const { columns } = table;
   const definitions = columns.map(({ type }, index) => `c${index} ${valueSyntax[dialect].storageType(type)}`);
-  await session.execute(plain(`CREATE TEMPORARY TABLE ${name} (${definitions.join(", ")})`));
+  await session.execute(plain(`CREATE TEMPORARY TABLE ${name} (${definitions.join(", ")})${options}`));
   const places = columns.map(({ label, type }) => ({
     type,
     where: () => `the column ${quote(label)} of ${quote(table.name)}`,
@@ -69,7 +75,6 @@ export async function loadRows(
     );
     if (rows.length > 0) await session.attend((connection) => connection.insert(name, rows));
   }
-  const { analyze } = temporaryTables[dialect];
   if (analyze) await session.execute(plain(analyze(name)));
 }
 

@@ -9,7 +9,7 @@ import { loadDriver } from "../../src/runtime/drivers/packages.js";
 import { precompile } from "../../src/runtime/precompile.js";
 import { runCompiled } from "../../src/runtime/run-plan.js";
 import { runQuery } from "../../src/runtime/run.js";
-import { engines, pathOf } from "../support/engines.js";
+import { engines, hasMariadb, pathOf } from "../support/engines.js";
 import { freePort, startMariadb, startPostgres } from "../support/servers.js";
 import { openConnection, otherKinds } from "./handles.js";
 import { closure, createEdges, edgesTable, endless, failureOf, queryOf, strategies, useDatabase } from "./programs.js";
@@ -71,6 +71,11 @@ describe.each(servers)("%s", (engine) => {
       expect(error.message).not.toContain("s3cret");
     },
   );
+
+  test("a column named `__proto__` is like any other", async () => {
+    await database.execute("CREATE TABLE odd (__proto__ int NOT NULL); INSERT INTO odd VALUES (1)");
+    expect(await runQuery(queryOf("table odd(__proto__: Int)\nodd"), { db: database.url })).toEqual([[1n]]);
+  });
 
   test("a missing privilege is named", async () => {
     const error = await failureOf(runQuery(queryOf("table secrets(x: Int)\nsecrets"), { db: urlOf(password) }));
@@ -171,6 +176,26 @@ describe.each(servers)("a %s server of this test's own", (engine) => {
     }
     for (const { db } of [first, ...others]) expect((await failureOf(runQuery(closure, { db }))).exitCode).toBe(3);
   });
+});
+
+test.runIf(hasMariadb)("a run leaves nothing in MariaDB's mixed binary log for replicas to repeat", async () => {
+  const server = (await startMariadb("--log-bin=log", "--binlog-format=MIXED"))!;
+  onTestFinished(() => server.stop());
+  const handle = await openConnection.mariadb(server.url);
+  const { db } = handle;
+  const send = (sql: string) => handle.send(sql);
+  for (const sql of createEdges.split(";")) await send(sql);
+  const logged = await send("SHOW BINLOG EVENTS");
+  for (const target of [server.url, db]) {
+    expect(await runQuery(closure, { db: target, strategy: "iterate" })).toHaveLength(9);
+    expect(await runQuery(closure, { db: target, data: edgesFolder() })).toHaveLength(1);
+    expect((await failureOf(runQuery(endless, { db: target, strategy: "iterate", timeout: 0.2 }))).kind).toBe(
+      "stopped",
+    );
+  }
+  expect(await send("SHOW BINLOG EVENTS")).toEqual(logged);
+  await send("DELETE FROM edges");
+  expect(String(await send("SHOW BINLOG EVENTS"))).toContain("DELETE FROM edges");
 });
 
 describe.each(["sqlite", "duckdb"] as const)("a %s file", (engine) => {

@@ -124,7 +124,7 @@ export async function startPostgres(): Promise<Server> {
 }
 
 /** Null where MariaDB is not installed. */
-export async function startMariadb(): Promise<Server | null> {
+export async function startMariadb(...flags: string[]): Promise<Server | null> {
   const server = findProgram("mariadbd");
   const install = findProgram("mariadb-install-db");
   if (!server || !install) return null;
@@ -144,7 +144,7 @@ export async function startMariadb(): Promise<Server | null> {
   return launch({
     url: `mariadb://root@127.0.0.1:${port}/test`,
     folder,
-    command: [server, ...common, ...address, "--character-set-server=utf8mb4"],
+    command: [server, ...common, ...address, "--character-set-server=utf8mb4", ...flags],
     options: { cwd: folder },
     stopSignal: "SIGKILL",
     async probe() {

@@ -10,13 +10,13 @@ function indexOn(columns: readonly NamedColumn[]): string {
 }
 
 /**
- * CREATE INDEX would commit the open transaction. InnoDB's file for temporary tables keeps its size until the server
- * restarts. MyISAM's goes with the table, and can be capped: at the next power of 256 above the size that is named.
+ * CREATE INDEX would commit the open transaction. A run's settings make these MyISAM tables, and MyISAM stops a
+ * file at the next power of 256 above the size that is named.
  */
 function create(table: TemporaryTable): string {
   const { columns, indexes, rowLimit } = table;
   const cap = rowLimit === undefined ? "" : ` MAX_ROWS = ${Math.max(rowLimit, 1_000_000)} AVG_ROW_LENGTH = 100`;
-  return `${createTemporary({ ...table, columns: [...columns, ...indexes.map(indexOn)] })} ENGINE = MyISAM${cap}`;
+  return `${createTemporary({ ...table, columns: [...columns, ...indexes.map(indexOn)] })}${cap}`;
 }
 
 export const mariadb: Dialect = {

@@ -4,75 +4,10 @@ import type { DatabaseName } from "../../../typecheck/ir.js";
 import { batchWeight, weigh } from "../batches.js";
 import { plain } from "../connection.js";
 import type { BoundStatement, CatalogColumn, CatalogName, Cells, Circumstances } from "../connection.js";
-import type { Connection, Needs, Room, Tenure } from "../connection.js";
+import type { Connection, Needs, Tenure } from "../connection.js";
 import { describeTable, listTables } from "./catalog.js";
+import { assignments, settingLiteral, settingsFor } from "./settings.js";
 import type { Flavour, Wire } from "./wire.js";
-
-/** Each value is SQL. */
-type Settings = Readonly<Record<string, string | number>>;
-
-const unlimited = "18446744073709551615";
-const slowestReader = 24 * 60 * 60;
-const megabyte = 1024 * 1024;
-
-/** Several of these would cut a result short or change its values without an error. */
-const everywhere: Settings = {
-  character_set_client: "'utf8mb4'",
-  character_set_results: "'utf8mb4'",
-  collation_connection: "'utf8mb4_general_ci'",
-  sql_mode: "'STRICT_ALL_TABLES'",
-  time_zone: "'+00:00'",
-  sql_select_limit: unlimited,
-  sql_safe_updates: 0,
-  sql_auto_is_null: 0,
-  sql_notes: 0,
-  max_error_count: 1024,
-  group_concat_max_len: 1024 * megabyte,
-};
-
-/** Memory is taken only as it is needed. */
-const memoryTables = 256 * megabyte;
-const speed: Settings = { tmp_table_size: memoryTables, max_heap_table_size: memoryTables };
-
-/** In whole megabytes, since strict mode refuses a size that the server would have to round. */
-function sizeLimits({ bytes }: Room): Settings {
-  const size = Math.ceil(bytes / megabyte) * megabyte;
-  return { tmp_disk_table_size: size, ...(size < memoryTables && { tmp_table_size: size }) };
-}
-
-function settingsFor(flavour: Flavour, tenure: Tenure, { room, deadline }: Needs): Settings {
-  const common = tenure === "own" ? { ...everywhere, ...speed, net_write_timeout: slowestReader } : everywhere;
-  if (flavour === "mysql") return { ...common, cte_max_recursion_depth: 4294967295 };
-  return {
-    ...common,
-    max_recursive_iterations: 4294967295,
-    // Hash joins, without which a join of tables that have no index takes quadratic time.
-    // At levels 3 and 4 they would also take the place of look-ups in the user's indexes.
-    join_cache_level: 8,
-    join_buffer_size: 2 * megabyte,
-    // The server picks a depth. By default it tries every order of a join, which for 15 tables takes minutes.
-    optimizer_search_depth: 0,
-    ...(tenure === "own" && {
-      tmp_disk_table_size: "DEFAULT",
-
-      max_statement_time: "DEFAULT",
-    }),
-    ...(room && sizeLimits(room)),
-    // Ends the statement if this process is killed outright.
-    ...(deadline !== null && tenure === "own" && { max_statement_time: Math.ceil((deadline - Date.now()) / 1000) + 2 }),
-  };
-}
-
-function assignments(settings: Settings): BoundStatement {
-  const each = Object.entries(settings).map(([name, value]) => `${name} = ${value}`);
-  return plain(`SET SESSION ${each.join(", ")}`);
-}
-
-/** A setting's value as SQL. None that is changed can hold a quote. */
-function settingLiteral(value: unknown): string {
-  const text = value === null ? "NULL" : String(value as string);
-  return value === null || /^\d+$/.test(text) ? text : `'${text}'`;
-}
 
 /**
  * A SELECT only warns where it has changed or dropped a value: out of range, truncated (twice), a string past
@@ -127,6 +62,18 @@ export class MysqlConnection implements Connection {
     await this.execute(plain("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"));
     // The one statement that reads the user's tables takes the snapshot, once it has waited for any that are reloaded.
     await this.execute(plain(`START TRANSACTION${readOnly ? " READ ONLY" : ""}`));
+  }
+
+  /**
+   * A mixed binary log takes the statements on temporary tables, for every replica to run again. Once a session has a
+   * temporary table whose making could not be repeated, it logs rows instead, and those of temporary tables never.
+   */
+  async settle({ temporaryTables }: Needs): Promise<void> {
+    if (!temporaryTables || this.dialect !== "mariadb") return;
+    const [mixed] = await this.#wire.read(plain("SELECT 1 FROM DUAL WHERE @@log_bin AND @@binlog_format = 'MIXED'"));
+    if (!mixed) return;
+    await this.execute(plain("CREATE TEMPORARY TABLE rqlc_unlogged AS SELECT UUID() AS id"));
+    this.#undo.unshift(plain("DROP TEMPORARY TABLE rqlc_unlogged"));
   }
 
   async execute(statement: BoundStatement): Promise<number> {

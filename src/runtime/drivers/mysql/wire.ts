@@ -104,7 +104,9 @@ export class Wire {
   /** The descriptions of a result's columns, or null where the statement fails. */
   fields(sql: string): Promise<FieldPacket[] | null> {
     return new Promise((resolve) => {
-      this.#client.query(this.#request(plain(sql)), (error, _rows, fields) => resolve(error ? null : fields));
+      // The parser that mysql2 compiles would end the connection over a column named `__proto__`.
+      const request = { ...this.#request(plain(sql)), disableEval: true };
+      this.#client.query(request, (error, _rows, fields) => resolve(error ? null : fields));
     });
   }
 
