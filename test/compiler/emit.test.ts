@@ -105,3 +105,7 @@ test("explain cuts a long literal short", () => {
   const [query] = programOf(`values((s = "${"a".repeat(10_000)}"))`).queries;
   expect(explainQuery(query, { dialect: "sqlite", optimize: true, stage: "ir" })).toMatch(/\("a{200}…"\)/);
 });
+
+test("emit warns of a label whose start MariaDB would drop", () => {
+  expect(emitted("values((`\x01a` = 1))", "mariadb").warnings).toMatchObject([{ code: "dialect" }]);
+});

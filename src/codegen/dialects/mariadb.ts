@@ -28,7 +28,8 @@ export const mariadb: Dialect = {
     folds: "nothing",
     quoting: "where-needed",
     longestBytes: 255,
-    forbidden: /[\0\u{10000}-\u{10ffff}]|^\s/gu, // Names are in utf8mb3, and a label loses the spaces before it.
+    // Names are in utf8mb3, and a label loses the spaces and control characters before it.
+    forbidden: /[\0\u{10000}-\u{10ffff}]|^[\s\p{Cc}]/gu,
     outerAliasSuffix: "",
     tableAlias: " AS ",
   },

@@ -103,8 +103,8 @@ export class Scope {
       return { name: loaded, columns: table.columns.map((_, index) => `c${index}`), narrow, stored: false };
     }
     const names = [...table.path.map(({ text }) => text), ...table.columns.map(({ label }) => label)];
-    // Only a result's column loses the spaces before it.
-    const impossible = names.find((name) => name.trimStart().search(this.dialect.naming.forbidden) >= 0);
+    // What a name may start with matters only for a result's column.
+    const impossible = names.find((name) => `_${name}`.search(this.dialect.naming.forbidden) >= 0);
     if (impossible) this.refuse(`${this.dialect.title} cannot name a table or column ${quote(impossible)}`, table.span);
     const columns = table.columns.map(({ label, exact }) => identifier(this.dialect, { text: label, exact }));
     return this.bind(relation, { name: tableName(this.dialect, table), columns, stored: true });
