@@ -70,6 +70,13 @@ describe("csv", () => {
 });
 
 describe("a table", () => {
+  test("shows one long text whole, and does not pad the other rows to it", async () => {
+    const long = "x".repeat(70_000);
+    const table = await printed(`${many(4)}.map((r) -> if r.n == 7 then "${long}" else "short")`, "table");
+    expect(table).toContain(long);
+    expect(table.length).toBeLessThan(2_500_000);
+  });
+
   test("is aligned around wide characters, and sets null apart from any string", async () => {
     const rows = ['"日本語"', '"👩‍👩‍👧"', '"e\\u0301"', '""', '"NULL"', "null", '"a\\tb"'].map(
       (text, index) => `(n = ${index * 5}, s = ${text})`,

@@ -46,6 +46,15 @@ describe.runIf(findProgram("ps")).each(["sqlite::memory:", "reference:"])("the c
   });
 });
 
+test.each(["duckdb::memory:", "sqlite::memory:"])("wide rows from %s go out a few at a time", async (db) => {
+  const program = `for a in ${numbers(3)} yield (n = a.n, text = stringConcat(${Array(10).fill(`"${"x".repeat(8000)}"`)}))`;
+  expect(await start(program, db, [], ["--max-old-space-size=60"]).done).toEqual({
+    code: 0,
+    lines: 1001,
+    stderr: "",
+  });
+});
+
 describe.each(engines)("%s", (engine) => {
   const database = useDatabase(engine, createEdges);
   const isServer = engine === "postgres" || engine === "mariadb";

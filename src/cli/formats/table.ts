@@ -7,6 +7,10 @@ import type { FormatOptions, RowFormat } from "./format.js";
 
 /** Alignment needs all the widths first, so a longer result becomes several tables and memory stays bounded. */
 const rowsPerTable = 100_000;
+const charactersPerTable = 10_000_000;
+
+/** A wider cell sticks out, so that one long text does not pad every other row to its length. */
+const widestColumn = 200;
 const nullText = "NULL";
 
 function cellText(value: Value, type: ScalarType): string {
@@ -23,33 +27,41 @@ export function tableFormat({ columns, colour }: FormatOptions): RowFormat {
   const labels = columns.map(({ label }) => escapeCell(label));
   const numeric = columns.map(({ type }) => ["Int", "Float", "Decimal"].includes(type.base));
   let waiting: string[][] = [];
+  let characters = 0;
   let printed = false;
 
   function flush(): string {
     const widths = labels.map((label, index) =>
-      waiting.reduce((widest, row) => Math.max(widest, widthOf(at(row, index))), widthOf(label)),
+      Math.min(
+        widestColumn,
+        waiting.reduce((widest, row) => Math.max(widest, widthOf(at(row, index))), widthOf(label)),
+      ),
     );
     const rule = (left: string, middle: string, right: string): string =>
       `${dim(left + widths.map((width) => "─".repeat(width + 2)).join(middle) + right)}\n`;
     const bar = dim("│");
     const line = (cells: readonly string[], style: (text: string) => string): string => {
       const padded = cells.map((text, index) => {
-        const padding = " ".repeat(at(widths, index) - widthOf(text));
+        const padding = " ".repeat(Math.max(0, at(widths, index) - widthOf(text)));
         return numeric[index] ? padding + style(text) : style(text) + padding;
       });
       return `${bar} ${padded.join(` ${bar} `)} ${bar}\n`;
     };
 
     const body = waiting.map((row) => line(row, (text) => (text === nullText ? dim(text) : text))).join("");
-    waiting = [];
+    [waiting, characters] = [[], 0];
     printed = true;
     return rule("┌", "┬", "┐") + line(labels, bold) + (body && rule("├", "┼", "┤")) + body + rule("└", "┴", "┘");
   }
 
   return {
     rows(batch): string {
-      for (const row of batch) waiting.push(columns.map(({ type }, index) => cellText(row[index] ?? null, type)));
-      return waiting.length >= rowsPerTable ? flush() : "";
+      for (const row of batch) {
+        const cells = columns.map(({ type }, index) => cellText(row[index] ?? null, type));
+        waiting.push(cells);
+        for (const cell of cells) characters += cell.length;
+      }
+      return waiting.length >= rowsPerTable || characters >= charactersPerTable ? flush() : "";
     },
     end: () => (waiting.length > 0 || !printed ? flush() : ""),
   };

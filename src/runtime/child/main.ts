@@ -1,17 +1,15 @@
 // The entry point of the child process, which answers its parent's requests one by one.
 import { known } from "../../diagnostics/unreachable.js";
-import type { Row } from "../../values/types.js";
 import { callStore, openStore, type Store } from "../drivers/sqlite/store.js";
-import { evaluateHere } from "../reference/evaluation.js";
+import { evaluateHere, type Batches } from "../reference/evaluation.js";
 import { encodeError, type Reply, type Request } from "./protocol.js";
 import { startWatchdog } from "./watchdog.js";
 
-const rowsInBatch = 4096;
 const noticeMilliseconds = 50;
 
 const limitMemory = startWatchdog(Number(process.argv[2]));
 let store: Store | undefined;
-const evaluated = { rows: [] as Row[], sent: 0 };
+let evaluated: Batches | undefined;
 
 function reply(message: Reply): void {
   process.send?.(message, undefined, undefined, () => {});
@@ -28,7 +26,7 @@ async function answer(request: Request): Promise<unknown> {
       return callStore(known(store), request.method, request.args);
     case "evaluate": {
       let noticed = 0;
-      evaluated.rows = evaluateHere(request.evaluation, {
+      evaluated = evaluateHere(request.evaluation, {
         poll() {},
         onRound(notice) {
           if (Date.now() - noticed < noticeMilliseconds) return;
@@ -39,7 +37,7 @@ async function answer(request: Request): Promise<unknown> {
       return undefined;
     }
     case "rows":
-      return evaluated.rows.slice(evaluated.sent, (evaluated.sent += rowsInBatch));
+      return known(evaluated).next().value ?? [];
   }
 }
 

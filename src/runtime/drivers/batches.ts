@@ -1,4 +1,4 @@
-// Rows that a server pushes, as batches that are pulled.
+// Rows as batches of a bounded size, which are pulled.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Cells } from "./connection.js";
 
@@ -12,6 +12,22 @@ export function weigh(cells: readonly unknown[]): number {
     weight += typeof cell === "string" ? 16 + cell.length : Array.isArray(cell) ? weigh(cell) : 16;
   }
   return weight;
+}
+
+/** Takes rows only as each batch is asked for. */
+export function* inBatches<T extends readonly unknown[]>(
+  count: number,
+  rowAt: (index: number) => T,
+): Generator<T[], void> {
+  for (let index = 0; index < count;) {
+    const batch: T[] = [];
+    for (let weight = 0; weight < batchWeight && index < count; index++) {
+      const row = rowAt(index);
+      batch.push(row);
+      weight += weigh(row);
+    }
+    yield batch;
+  }
 }
 
 /** A request to stop can reach the engine before the statement does, so it is repeated. */

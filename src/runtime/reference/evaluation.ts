@@ -1,10 +1,11 @@
 import type { FixSummary } from "../../codegen/plan.js";
 import { isStackOverflow } from "../../diagnostics/limits.js";
 import { RqlError } from "../../diagnostics/error.js";
-import { known } from "../../diagnostics/unreachable.js";
+import { at, known } from "../../diagnostics/unreachable.js";
 import { evaluate } from "../../reference/evaluate.js";
 import type { Fix, NamedQuery, Table } from "../../typecheck/ir.js";
 import type { Row, Value } from "../../values/types.js";
+import { inBatches } from "../drivers/batches.js";
 import { breach, type Limits } from "../limits.js";
 import { stoppedError, type Position } from "../stops.js";
 
@@ -22,8 +23,10 @@ export interface Observer {
   poll(): void;
 }
 
+export type Batches = Generator<Row[], void>;
+
 /** Blocks this thread until it is done. */
-export function evaluateHere({ query, tables, params, summaries, limits }: Evaluation, observer: Observer): Row[] {
+export function evaluateHere({ query, tables, params, summaries, limits }: Evaluation, observer: Observer): Batches {
   const onRound = (fix: Fix, round: number, rows: number): void => {
     const position = { fix: known(summaries.get(fix)), round, rows };
     const stop = breach(limits, position);
@@ -31,7 +34,8 @@ export function evaluateHere({ query, tables, params, summaries, limits }: Evalu
     observer.onRound(position);
   };
   try {
-    return evaluate(query, { tables, params, onRound, poll: () => observer.poll() });
+    const rows = evaluate(query, { tables, params, onRound, poll: () => observer.poll() });
+    return inBatches(rows.length, (index) => at(rows, index));
   } catch (error) {
     throw isStackOverflow(error) ? tooDeep() : error;
   }

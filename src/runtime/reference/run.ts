@@ -12,14 +12,14 @@ import type { ExecutionOptions } from "../options.js";
 import { driftError, missingTable } from "../schema/drift.js";
 import type { Position } from "../stops.js";
 import type { Watch } from "../watch.js";
-import { evaluateHere, tooDeep, type Evaluation } from "./evaluation.js";
+import { evaluateHere, tooDeep, type Batches, type Evaluation } from "./evaluation.js";
 
 /** About what starting a child costs, and so short that a signal can wait for it. */
 const millisecondsHere = 100;
 
 class TakesLong extends Error {}
 
-function evaluateBriefly(evaluation: Evaluation, watch: Watch): Row[] | null {
+function evaluateBriefly(evaluation: Evaluation, watch: Watch): Batches | null {
   const end = Date.now() + millisecondsHere;
   const poll = (): void => {
     watch.check();
@@ -72,8 +72,8 @@ export async function* evaluateWatched(
   const { limits } = watch;
   const summaries = new Map(uses.fixes.map((fix, index) => [fix, at(limits.fixes, index)]));
   const evaluation = { query, tables, params, summaries, limits };
-  const rows = evaluateBriefly(evaluation, watch);
-  if (!rows) return yield* evaluateInChild(evaluation, watch);
+  const batches = evaluateBriefly(evaluation, watch);
+  if (!batches) return yield* evaluateInChild(evaluation, watch);
   watch.complete();
-  if (rows.length > 0) yield rows;
+  yield* batches;
 }

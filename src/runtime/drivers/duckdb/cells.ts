@@ -2,6 +2,7 @@
 import type { DuckDBAppender, DuckDBDataChunk, DuckDBPreparedStatement, DuckDBVector } from "@duckdb/node-api";
 import type { Bound } from "../../../codegen/values/syntax.js";
 import { timestampFromMicroseconds } from "../../../values/calendar.js";
+import { inBatches } from "../batches.js";
 import type { Cells } from "../connection.js";
 
 type Reader = (index: number) => unknown;
@@ -51,15 +52,13 @@ function readerOf(vector: DuckDBVector): Reader {
   };
 }
 
-export function cellsOf(chunk: DuckDBDataChunk): Cells[] {
+export function batchesOf(chunk: DuckDBDataChunk): Generator<Cells[], void> {
   const readers = Array.from({ length: chunk.columnCount }, (_, column) => readerOf(chunk.getColumnVector(column)));
-  const rows = new Array<Cells>(chunk.rowCount);
-  for (let index = 0; index < rows.length; index++) {
+  return inBatches(chunk.rowCount, (index) => {
     const row = new Array<unknown>(readers.length);
     for (let column = 0; column < readers.length; column++) row[column] = (readers[column] as Reader)(index);
-    rows[index] = row;
-  }
-  return rows;
+    return row;
+  });
 }
 
 export function bindAll(statement: DuckDBPreparedStatement, values: readonly Bound[]): void {

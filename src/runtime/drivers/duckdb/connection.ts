@@ -5,7 +5,7 @@ import { collect, DatabaseFailure, memoryFor, plain } from "../connection.js";
 import type { BoundStatement, CatalogColumn, CatalogName, Cells, Circumstances } from "../connection.js";
 import type { Connection, FailureKind, Needs, Tenure } from "../connection.js";
 import { quoted } from "../names.js";
-import { appendRow, bindAll, cellsOf } from "./cells.js";
+import { appendRow, batchesOf, bindAll } from "./cells.js";
 import { watchFootprint } from "./footprint.js";
 
 /** What a result's type turns into once fetching from it has failed. */
@@ -70,7 +70,7 @@ export class DuckdbConnection implements Connection {
     const streams = lazily && this.#tenure === "own";
     if (streams) await this.execute(plain("SET streaming_buffer_size = '64MB'"));
     const result = await this.#run(statement, streams);
-    for await (const chunk of result) yield cellsOf(chunk);
+    for await (const chunk of result) yield* batchesOf(chunk);
     if (!hasFailed(result)) return;
     if (!this.#interrupted) {
       await this.execute({
