@@ -7,6 +7,8 @@ export const limits = {
   sourceSize: 2_000_000,
   /** Words, numbers, strings and symbols in them. */
   tokens: 600_000,
+  /** Arguments of one call, or parts of one tuple. */
+  arguments: 50_000,
   /** Brackets inside one another. */
   nesting: 500,
   /** Functions, `for`s, `if`s and types inside one another, where no parentheses set them off. */

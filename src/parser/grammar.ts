@@ -1,13 +1,22 @@
 // Chevrotain runs each rule once without input to record the grammar, so what looks into a result stands in ACTION.
 import { type IOrAlt, type ParserMethod } from "chevrotain";
+import { LimitExceeded, limits, withThousands } from "../diagnostics/limits.js";
 import { type Span, through } from "../diagnostics/span.js";
 import { LeafGrammar } from "./leaf-grammar.js";
 import { chain, groupByPrecedence, type Infix } from "./precedence.js";
 import type * as syntax from "./syntax.js";
 import type { Item, Link, Term } from "./syntax.js";
+import { keepDataInTables } from "./tokenize.js";
 import * as t from "./tokens.js";
 
 const { keyword } = t;
+
+function requireFew(terms: readonly Term[]): void {
+  const excess = terms[limits.arguments];
+  if (!excess) return;
+  const message = `there are more than ${withThousands(limits.arguments)} terms in these parentheses, which is the limit`;
+  throw new LimitExceeded(excess.span, message, keepDataInTables);
+}
 
 export class Grammar extends LeafGrammar {
   constructor({ validate }: { readonly validate: boolean }) {
@@ -222,10 +231,11 @@ export class Grammar extends LeafGrammar {
     return { kind: "call", operands, focus: span, span };
   }
 
-  private readonly terms: ParserMethod<[], Term[]> = this.RULE(
-    "terms",
-    (): Term[] => this.parsedAhead(this.terms) ?? this.list(t.OpenParen, 0, (at) => this.subrule(at, this.term)),
-  );
+  private readonly terms: ParserMethod<[], Term[]> = this.RULE("terms", (): Term[] => {
+    const terms = this.parsedAhead(this.terms) ?? this.list(t.OpenParen, 0, (at) => this.subrule(at, this.term));
+    this.ACTION(() => requireFew(terms));
+    return terms;
+  });
 
   private readonly atomForms: IOrAlt<Term>[] = [
     { ALT: () => this.SUBRULE(this.literal) },

@@ -10,6 +10,7 @@ const doubling = (body) =>
 test.each([
   ["a file that is too long", () => `#${"x".repeat(limits.sourceSize)}`, "characters"],
   ["too many tokens", () => `[${"1,".repeat(limits.tokens / 2)}]`, "symbols"],
+  ["too many arguments", () => `unionAll(${"edges,".repeat(limits.arguments)} edges)`, "terms"],
   ["100,000 nested parentheses", () => nested(100_000, "(", "1", ")"), "nested"],
   ["100,000 open parentheses", () => "(".repeat(100_000), "nested"],
   ["10,000 arrows", () => `${"x -> ".repeat(10_000)}1`, "nested"],
