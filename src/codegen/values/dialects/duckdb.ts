@@ -178,6 +178,10 @@ function singleton(element: Operand): Fragment {
   return sql`[${element.sql}]`;
 }
 
+/** Some operations on a null constant give an untyped null, which would make the anchor's column an INTEGER. */
+const typedAnchor: Rule = (scope, operand) =>
+  operand.type.nullable && !operand.stored && operand.constant === undefined ? converted(scope, operand) : operand.sql;
+
 export const duckdb: ValueDialect = {
   title: "DuckDB",
   booleans: true,
@@ -239,6 +243,7 @@ export const duckdb: ValueDialect = {
   },
   aggregates: standardAggregates,
   outputs: {
+    anchor: typedAnchor,
     "result Decimal": (scope, operand) =>
       scope.purpose === "emit" ? decimalText(operand.sql) : (operand.stored ?? operand.sql),
   },
