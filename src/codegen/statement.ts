@@ -8,6 +8,7 @@ import type { ScalarType } from "../values/types.js";
 import { holdable, identifier } from "./names.js";
 import type { Statement } from "./plan.js";
 import { singleMethod } from "./planner.js";
+import { awaitingInputs } from "./recursion/awaited.js";
 import { carriedState } from "./recursion/carried.js";
 import { viewTable } from "./recursion/common-table.js";
 import { stateHistory } from "./recursion/history.js";
@@ -22,8 +23,9 @@ import type { Scope } from "./writer/scope.js";
 /** An engine parses nested subqueries by recursion, so inlining stops at this depth. */
 const deepestInlining = 8;
 
-function recursionTables(scope: Scope, recursion: Recursion): CommonTable[] {
-  const { method } = known(singleMethod(recursion, scope.dialect));
+function recursionTables(scope: Scope, planned: Recursion): CommonTable[] {
+  const { method } = known(singleMethod(planned, scope.dialect));
+  const recursion = awaitingInputs(scope, planned);
   const setting = scope.dialect.settings?.recursion;
   if (setting) scope.settings.add(setting);
   if (method === "carried") return carriedState(scope, recursion);

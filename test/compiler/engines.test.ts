@@ -58,3 +58,17 @@ describe.each(engines)("%s", (engine) => {
     expect(await count(uses.join(" UNION ALL "))).toBe(words.length);
   });
 });
+
+test("DuckDB finishes a CTE before a step's subquery reads it", async () => {
+  const database = await createDatabase("duckdb");
+  const source = `table e(w: Int)
+    let marks = fix(e, (r) -> distinct(r))
+    let depths = fix(values((n = 0)), (r) -> distinct(for p in r where exists(marks.filter((m) -> m.w >= p.n + 1)) yield (n = p.n + 1)))
+    unionAll(marks.map((m) -> (n = 7)), for d in depths, m in marks where m.w == d.n yield d)`;
+  // One thread makes the order of the work certain, and the deleted row changes the plan.
+  await database.execute(
+    "CREATE TABLE e (w smallint); INSERT INTO e VALUES (0); DELETE FROM e; INSERT INTO e VALUES (1)",
+  );
+  const rows = await database.query(`SET threads = 1; ${emitted(source, "duckdb").sql}`).finally(() => database.drop());
+  expect(rows.map(Number).sort()).toEqual([1, 7]);
+});

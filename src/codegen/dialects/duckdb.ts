@@ -25,6 +25,7 @@ export const duckdb: Dialect = {
     outerJoinInStep: true,
     aggregateInStep: true,
     subqueryInCorrelation: true,
+    commonTableInStepSubquery: false,
     materializedHint: true,
     orderedViews: true,
     dual: "never",

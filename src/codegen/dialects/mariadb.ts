@@ -43,6 +43,7 @@ export const mariadb: Dialect = {
     outerJoinInStep: true,
     aggregateInStep: true,
     subqueryInCorrelation: false,
+    commonTableInStepSubquery: true,
     materializedHint: false,
     orderedViews: true,
     dual: "with-where",

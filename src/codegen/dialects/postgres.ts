@@ -32,6 +32,7 @@ export const postgres: Dialect = {
     outerJoinInStep: true,
     aggregateInStep: true,
     subqueryInCorrelation: true,
+    commonTableInStepSubquery: true,
     materializedHint: true,
     orderedViews: true,
     dual: "never",
