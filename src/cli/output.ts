@@ -12,11 +12,12 @@ function write(stream: OutputStream, text: string, signal?: AbortSignal): Promis
   // The callback gets the error too. Without a listener it would also be thrown.
   if (stream.listenerCount("error") === 0) stream.on("error", () => undefined);
   return new Promise((resolve, reject) => {
-    // A reader that has stalled must not hold up Ctrl-C.
-    const stop = (): void =>
-      reject(
-        new RqlError("stopped", `the run was stopped by ${String(signal?.reason)}, and its output is not complete`),
-      );
+    // A reader that has stalled must not hold up Ctrl-C or a timeout.
+    const stop = (): void => {
+      const reason: unknown = signal?.reason;
+      const message = `the run was stopped by ${String(reason)}, and its output is not complete`;
+      reject(reason instanceof Error ? reason : new RqlError("stopped", message));
+    };
     if (signal?.aborted) return stop();
     signal?.addEventListener("abort", stop);
     stream.write(text, (error) => {

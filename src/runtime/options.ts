@@ -26,6 +26,8 @@ export interface ExecutionOptions {
   readonly signal?: AbortSignal | undefined;
   /** Called five times a second, until the first rows are given. */
   readonly onProgress?: ((progress: Progress) => void) | undefined;
+  /** Hears at once why the run was stopped, which its reader learns only when it asks for more rows. */
+  readonly onStop?: ((error: unknown) => void) | undefined;
 }
 
 export interface QueryOptions extends ExecutionOptions {

@@ -130,6 +130,7 @@ export async function* watched<T>(
       work.return().then(onEnd, onEnd);
     });
     wake();
+    options.onStop?.(watch.signal.reason);
   });
 
   try {

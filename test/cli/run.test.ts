@@ -161,6 +161,15 @@ describe("the built command", () => {
     expect(() => JSON.parse(stdout)).toThrow(SyntaxError);
   });
 
+  test("a timeout stops a run whose reader has stalled", async () => {
+    enter({ "many.rql": many(7) });
+    const { child, done } = start(process.execPath, [launcher, "run", "many.rql", "--format", "csv", "--timeout", "2"]);
+    child.stdout.pause();
+    await once(child, "exit");
+    child.stdout.resume();
+    expect(await done).toMatchObject({ code: 3, stderr: expect.stringContaining("timeout of 2 seconds") });
+  });
+
   test.each(["SIGINT", "SIGTERM"] as const)("%s stops a run whose reader has stalled", async (signal) => {
     enter({ "many.rql": many(7) });
     const { child, done } = start(process.execPath, [launcher, "run", "many.rql", "--format", "csv"]);

@@ -27,20 +27,23 @@ export async function runCommand(path: string, flags: RunFlags, context: Context
   const format = await rowFormats[flags.format]({ columns: query.body.columns, terminal, colour, raw: !!flags.raw });
 
   const signal = host.interruption();
+  const writing = new AbortController();
+  signal.addEventListener("abort", () => writing.abort(signal.reason));
+  const onStop = (error: unknown): void => writing.abort(error);
   const progress = progressLine(context);
   const limits = { timeout, maxIterations, maxRows, signal };
-  const listeners = { onProgress: progress.show, onNotice: progress.notice };
+  const listeners = { onProgress: progress.show, onNotice: progress.notice, onStop };
   let count = 0;
   try {
     for await (const batch of streamQuery(query, { db, data, params, optimize, strategy, ...limits, ...listeners })) {
       progress.end();
       count += batch.length;
-      if (!(await output.result(format.rows(batch), signal))) return 0;
+      if (!(await output.result(format.rows(batch), writing.signal))) return 0;
     }
   } finally {
     progress.end();
   }
-  await output.result(format.end(), signal);
+  await output.result(format.end(), writing.signal);
   if (flags.format === "table" && terminal && host.stderr.isTTY) output.message(`${tally(count, "row")}\n`);
   return 0;
 }

@@ -38,6 +38,8 @@ const failureKinds: Readonly<Record<number, FailureKind>> = {
 /** The server is shutting down, or has ended this connection. */
 const farewells = [1053, 1927];
 
+const noDatabase = 1046;
+
 const flavours = new WeakMap<Client, Flavour>();
 
 export class Wire {
@@ -152,7 +154,12 @@ export class Wire {
     }
     const denied = [1044, 1142].includes(errno) && /^\s*CREATE TEMPORARY/i.test(sql);
     const kind = denied ? "no-temporary-tables" : (failureKinds[errno] ?? "other");
-    const failure = new DatabaseFailure(kind, `${this.#engine}: ${message}`, /olumn '(.*)'/s.exec(message)?.[1]);
+    const advice = errno === noDatabase ? "; name one in the URL, as in mariadb://HOST/DATABASE" : "";
+    const failure = new DatabaseFailure(
+      kind,
+      `${this.#engine}: ${message}${advice}`,
+      /olumn '(.*)'/s.exec(message)?.[1],
+    );
     failure.cause = errno;
     return failure;
   }
