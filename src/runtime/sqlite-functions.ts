@@ -68,6 +68,8 @@ function typeFrom(text: string): ScalarType {
 function stored(cell: Cell, typeText: Cell, label: Cell): Cell {
   const type = typeFrom(String(typeText));
   const value = at(at(batchDecoder([{ label: String(label), type }], "sqlite")([[cell]]), 0), 0);
+  if (typeof value === "bigint" || typeof value === "number") return value;
+  if (typeof value === "boolean") return BigInt(value);
   if (typeof value !== "string") return valueToJson(value, type);
   return type.base === "Timestamp" ? value.slice(0, -1) : value;
 }

@@ -130,13 +130,20 @@ describe.each(engines)("%s", (engine) => {
 });
 
 test.each([
-  ["Timestamp", "1769860800", 't.v < timestamp("2026-01-01T00:00:00Z")'],
-  ["Timestamp", "'2026-01-31 12:00:00.1234567'", 't.v < timestamp("2026-01-31T01:00:00Z")'],
-  ["Decimal", "'1,5'", 't.v == decimal("1.5")'],
-  ["List[Int]", "'[1, null]'", "contains(t.v, 2)"],
+  ["Timestamp", "1769860800", 'r.v < timestamp("2026-01-01T00:00:00Z")'],
+  ["Timestamp", "'2026-01-31 12:00:00.1234567'", 'r.v < timestamp("2026-01-31T01:00:00Z")'],
+  ["Int", "''", "r.v + 1 > 0"],
+  ["Int", "2.5", 'toString(r.v) == "2"'],
+  ["Int", "'abc'", "agg(t, (u) -> sum(u.v)) == 0"],
+  ["Float", "'abc'", "r.v * 2.0 > 1.0"],
+  ["Bool", "2", "!r.v"],
+  ["Date", "'31/01/2026'", 'addDays(r.v, 1) > date("2026-01-01")'],
+  ["Date", "'2026-02-30'", 'toString(r.v) == ""'],
+  ["Decimal", "'1,5'", 'r.v == decimal("1.5")'],
+  ["List[Int]", "'[1, null]'", "contains(r.v, 2)"],
 ])("on SQLite, a filter on a %s stored as %s names the column", async (type, cell, condition) => {
   const db = new Sqlite(":memory:").exec(`CREATE TABLE t (v); INSERT INTO t VALUES (${cell})`);
-  const source = `table t(v: ${type})\nsize(filter(t, (t) -> ${condition}))`;
+  const source = `table t(v: ${type})\nsize(filter(t, (r) -> ${condition}))`;
   await expect(run(source, { db })).rejects.toThrow(/the column `v` holds .* does not fit/);
 });
 

@@ -61,8 +61,8 @@ function literal(scope: Scope, value: Value): Fragment {
   return textLiteral(String(bind(value, scope.type)));
 }
 
-/** What is not of the column's type is rejected by `rqlc_stored`, or stays as it is for the runtime to reject. */
-function stored(scope: Scope, column: Fragment): Fragment {
+/** A user's cell, taken to be of its column's type. */
+function trusted(scope: Scope, column: Fragment): Fragment {
   switch (scope.type.base) {
     case "Float":
       return cases([[sql`typeof(${column}) = 'integer'`, cast(column, "REAL")]], column);
@@ -70,12 +70,31 @@ function stored(scope: Scope, column: Fragment): Fragment {
       return collate(column, "BINARY");
     case "Uuid":
       return call("lower", column);
+    default:
+      return column;
+  }
+}
+
+/** Any cell can have any type. `rqlc_stored` rejects a misfit, and is slow, so a cell that plainly fits goes past it. */
+function stored(scope: Scope, column: Fragment): Fragment {
+  const decoded = call("rqlc_stored", column, quoted(showType(scope.type)), textLiteral(scope.column ?? ""));
+  // The cast gives a CTE's column the affinity without which SQLite cannot index it for a join.
+  const checked = (fits: Fragment): Fragment => cast(cases([[fits, column]], decoded), typeName(scope.type));
+  switch (scope.type.base) {
+    case "Int":
+      return checked(sql`typeof(${column}) IN ('integer', 'null')`);
+    case "Float":
+      return checked(sql`typeof(${column}) IN ('real', 'integer', 'null')`);
+    case "Bool":
+      return checked(sql`COALESCE(${column}, 0) IN (0, 1)`);
+    case "Date":
+      return checked(sql`date(${column}, '+0 days') IS ${column}`);
     case "Decimal":
     case "Timestamp":
     case "List":
-      return call("rqlc_stored", column, quoted(showType(scope.type)), textLiteral(scope.column ?? ""));
+      return decoded;
     default:
-      return column;
+      return trusted(scope, column);
   }
 }
 
@@ -176,7 +195,7 @@ export const sqlite: ValueDialect = {
   placeholder: (_, placeholder) => placeholder,
   stored,
   bind,
-  plainColumns: [],
+  plainColumns: ["Int", "Bool", "Date"],
   indexed: { String: indexedText, Uuid: indexedUuid },
   orderings: { List: listOrdering, Decimal: orderedByKey((_, operand) => call("rqlc_decimal_key", operand.sql)) },
   checks: { Int: intCheck, Float: floatCheck },
@@ -254,7 +273,7 @@ function emittedStored(scope: Scope, column: Fragment): Fragment {
   const { type } = scope;
   if (type.base === "List") return storedList(scope, column, type.element);
   if (type.base === "Timestamp") return emittedTimestamp(scope, column);
-  if (type.base !== "Decimal") return stored(scope, column);
+  if (type.base !== "Decimal") return trusted(scope, column);
   const tooLong = sqlAt(
     Binding.and,
   )`typeof(${column}) = 'text' AND length(trim(replace(${column}, '.', ''), '-0')) > ${String(doubleDigits)}`;
