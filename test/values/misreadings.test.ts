@@ -101,6 +101,31 @@ describe.each(engines)("%s", (engine) => {
     await expect(product(16_383)).rejects.toThrow(/rqlc: a Decimal/);
   });
 
+  const misfits: [TypeName, string, string][] = {
+    postgres: [
+      ["Float", "float8", "NaN"],
+      ["Decimal", "numeric", "NaN"],
+      ["Date", "date", "0044-03-15 BC"],
+      ["Timestamp", "timestamp", "12026-01-01"],
+    ],
+    duckdb: [
+      ["Float", "DOUBLE", "inf"],
+      ["Date", "DATE", "infinity"],
+      ["Timestamp", "TIMESTAMP", "12026-01-01"],
+    ],
+    mariadb: [
+      ["Date", "DATE", "0000-00-00"],
+      ["Timestamp", "DATETIME", "2026-00-00"],
+    ],
+    sqlite: [],
+  }[engine] as [TypeName, string, string][];
+
+  test.each(misfits)("toString of a %s that a %s holds as %s is an error", async (type, columnType, text) => {
+    await fill(columnType, `'${text}'`);
+    const column = session.syntax.stored(sql`t.v`, typeOf(type), emit);
+    await expect(valueOf(apply("toString", "String", column), "FROM t")).rejects.toThrow(/rqlc: toString/);
+  });
+
   describe.runIf(engine === "sqlite")("emitted SQL", () => {
     const column = (type: TypeName): Operand => session.syntax.stored(sql`t.v`, typeOf(type), emit);
 

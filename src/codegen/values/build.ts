@@ -1,11 +1,11 @@
-import { known } from "../../diagnostics/unreachable.js";
+import { at, known } from "../../diagnostics/unreachable.js";
 import type { Operator } from "../../typecheck/operators.js";
 import { boolType, type ScalarType } from "../../values/types.js";
 import { sql, type Fragment } from "../sql/tree.js";
 import { orderKey } from "./comparison.js";
 import type { Scope, ValueDialect } from "./dialect.js";
 import { cases, compare } from "./fragments.js";
-import { applied, fromTruth, literalOf, ruleFor, sqlOf, testOf, typed } from "./operands.js";
+import { applied, failingIf, fromTruth, literalOf, reusing, ruleFor, sqlOf, testOf, typed } from "./operands.js";
 import type { Operand, OutputRole, ValueContext, ValueSyntax } from "./syntax.js";
 
 /** The operators that can give a value though an operand is null. */
@@ -27,6 +27,19 @@ function isNull({ type, constant }: Operand): boolean {
   return type.base === "Null" || constant === null;
 }
 
+/** The runtime rejects a misfit in the result, but could not tell one that has become text. */
+function checkedText(scope: Scope, operand: Operand): Operand {
+  const { base } = operand.type;
+  const text = (value: Operand): Operand => applied(scope, "toString", [value], scope.type);
+  const isMisfit = scope.dialect.misfits?.[base];
+  if (!isMisfit || operand.constant !== undefined) return text(operand);
+  const message = `rqlc: toString met a value that is no ${base}`;
+  return typed(
+    reusing(scope, [operand], (value) => failingIf(scope, isMisfit(value.sql), message, text(value).sql)),
+    scope.type,
+  );
+}
+
 function apply(scope: Scope, operator: Operator, operands: readonly Operand[]): Operand {
   const { type } = scope;
   if (type.base === "Null" || (!nullTolerant.has(operator) && operands.some(isNull)))
@@ -35,7 +48,7 @@ function apply(scope: Scope, operator: Operator, operands: readonly Operand[]): 
     const elements = operands.map(({ constant }) => constant);
     if (elements.every((element) => element !== undefined)) return literalOf(scope, elements, type);
   }
-  return applied(scope, operator, operands, type);
+  return operator === "toString" ? checkedText(scope, at(operands, 0)) : applied(scope, operator, operands, type);
 }
 
 function output(scope: Scope, operand: Operand, role: OutputRole): Fragment {

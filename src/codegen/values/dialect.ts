@@ -71,6 +71,8 @@ export interface ValueDialect {
   >;
   readonly orderings: ByBase<Ordering>;
   readonly checks: ByBase<Check>;
+  /** A test for what the engine's type holds and the language's does not, such as NaN or a year before 1. */
+  readonly misfits?: ByBase<(value: Fragment) => Fragment>;
   /** Ends the statement with the message when it is evaluated. `witness` keeps it from being evaluated early. */
   fail(scope: Scope, message: string, witness: Fragment): Fragment;
   /** Gives `use` a short name for each operand, so that each is written once. */

@@ -20,6 +20,11 @@ export function calling(name: string): Rule {
   return (_, ...operands) => call(name, ...operands.map((operand) => operand.sql));
 }
 
+/** For engines whose Dates and Timestamps reach further than the language's. */
+export function outsideYears(moment: Fragment): Fragment {
+  return compare(moment, "NOT BETWEEN", "'0001-01-01' AND '9999-12-31 23:59:59.999999'");
+}
+
 function connective(join: (tests: readonly Fragment[]) => Fragment): Rule {
   return (scope, ...operands) => {
     const spelled = fromTruth(scope, join(operands.map((operand) => truthOf(scope, operand))));

@@ -14,11 +14,23 @@ import {
   type DecimalParts,
   type FixedDecimal,
 } from "../fixed-decimals.js";
-import { call, cases, cast, collate, compare, concatenation, infix, numeral, plus, quoted } from "../fragments.js";
+import {
+  call,
+  cases,
+  cast,
+  collate,
+  compare,
+  concatenation,
+  infix,
+  negation,
+  numeral,
+  plus,
+  quoted,
+} from "../fragments.js";
 import { arrayLiteral, arrayText, cannotBind, castLiteral, floatNumeral, isList, sqlTimestamp } from "../literals.js";
 import { elementOf, failingIf, messages, reusing, reusingValue, textOf, together } from "../operands.js";
 import { checkedParam } from "../placeholders.js";
-import { calling, converted, standardAggregates, standardOperators } from "../standard.js";
+import { calling, converted, outsideYears, standardAggregates, standardOperators } from "../standard.js";
 import { lowerCaseEscapes, substring, timestampText, withoutTrailingZeros } from "../strings.js";
 import type { Operand } from "../syntax.js";
 
@@ -162,15 +174,17 @@ function caseMapping(name: string, exceptions: string): Rule {
     });
 }
 
+function notFinite(value: Fragment): Fragment {
+  return negation(call("isfinite", value));
+}
+
 const addDays: Rule = (scope, moment, days) => {
   const count = days.bare ?? cast(days.sql, "INTEGER");
   const moved = plus(
     moment.sql,
     moment.type.base === "Date" ? cast(count, "INTEGER") : call("to_days", cast(count, "INTEGER")),
   );
-  return reusingValue(scope, moved, (value) =>
-    failingIf(scope, sqlAt(Binding.comparison)`year(${value}) NOT BETWEEN 1 AND 9999`, messages.dateRange, value),
-  );
+  return reusingValue(scope, moved, (value) => failingIf(scope, outsideYears(value), messages.dateRange, value));
 };
 
 /** `list_append` and `list_prepend` take a null list as an empty one, and `||` does not. */
@@ -206,10 +220,11 @@ export const duckdb: ValueDialect = {
   checks: {
     Float: {
       apply: (scope, value) =>
-        cases([[sql`NOT isfinite(${value})`, call("error", quoted(messages.floatOverflow))]], plus(value, sql`0`)),
+        cases([[notFinite(value), call("error", quoted(messages.floatOverflow))]], plus(value, sql`0`)),
       defers: () => true,
     },
   },
+  misfits: { Float: notFinite, Date: outsideYears, Timestamp: outsideYears },
   fail: (_, message) => call("error", quoted(message)),
   share,
   operators: {

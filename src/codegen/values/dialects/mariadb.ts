@@ -154,6 +154,10 @@ function fail(flavour: Flavour, { type }: Scope, message: string): Fragment {
   return isText(type) ? exactText(flavour, overflow) : cast(overflow, castTypes[type.base]);
 }
 
+function hasZeroPart(moment: Fragment): Fragment {
+  return compare(sql`YEAR(${moment}) * MONTH(${moment}) * DAY(${moment})`, "=", "0");
+}
+
 /** Out of range, the engine gives null or the year 0. */
 const addDays: Rule = (scope, ...operands) =>
   reusing(scope, operands, (...shared) =>
@@ -216,6 +220,7 @@ function dialectOf(flavour: Flavour): ValueDialect {
     indexed: { String: indexedText, Uuid: indexedUuid },
     orderings: { List: listOrdering(flavour) },
     checks: { Decimal: decimalCheck },
+    misfits: { Date: hasZeroPart, Timestamp: hasZeroPart },
     fail: (scope, message) => fail(flavour, scope, message),
     share: (scope, operands, use) => share(flavour, scope, operands, use),
     operators: {

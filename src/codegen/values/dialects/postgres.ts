@@ -1,7 +1,7 @@
 // Strings stay in the database's default collation, which is always deterministic and so has exact equality.
 // Only ordering needs "C".
 import type { AtomName, ScalarType, Value } from "../../../values/types.js";
-import { Binding, joined, sql, sqlAt, tight, type Fragment } from "../../sql/tree.js";
+import { Binding, joined, sql, type Fragment } from "../../sql/tree.js";
 import { binary } from "../arithmetic.js";
 import { compared, equal, ordered, same } from "../comparison.js";
 import type { Equality, Ordering, Rule, Scope, Spelled, ValueDialect } from "../dialect.js";
@@ -34,7 +34,7 @@ import {
   together,
 } from "../operands.js";
 import { checkedParam } from "../placeholders.js";
-import { calling, standardAggregates, standardOperators } from "../standard.js";
+import { calling, outsideYears, standardAggregates, standardOperators } from "../standard.js";
 import { found, substring, timestampText } from "../strings.js";
 import type { Operand } from "../syntax.js";
 import { floatText, inDefaultCollation, listText, lower, mapped, textLiteral, upper } from "./postgres-text.js";
@@ -143,18 +143,17 @@ function withTimestampColumn(rule: Rule): Rule {
   return (scope, left, right) => rule(scope, column(left, right), column(right, left));
 }
 
+function notFinite(number: Fragment): Fragment {
+  return compare(minus(number, number), "<>", "0");
+}
+
 const addDays: Rule = (scope, moment, days) => {
   const count =
     typeof days.constant === "bigint" && BigInt.asIntN(31, days.constant) === days.constant
       ? lightest(days)
       : cast(days.sql, "integer");
   const moved = plus(moment.sql, moment.type.base === "Date" ? count : sql`make_interval(days => ${count})`);
-  return reusingValue(scope, moved, (value) => {
-    const outside = sqlAt(
-      Binding.comparison,
-    )`${tight(value, Binding.sum)} NOT BETWEEN '0001-01-01' AND '9999-12-31 23:59:59.999999'`;
-    return failingIf(scope, outside, messages.dateRange, value);
-  });
+  return reusingValue(scope, moved, (value) => failingIf(scope, outsideYears(value), messages.dateRange, value));
 };
 
 const finestScale = 16_383;
@@ -195,6 +194,12 @@ function position(place: Fragment): Fragment {
   return place.parts.length === 1 ? place : cast(place, "integer");
 }
 
+/** A failed cast quotes its text. No cast to text can fail, so a String goes by way of a number. */
+function fail({ type }: Scope, message: string, witness: Fragment): Fragment {
+  const text = concatenation([quoted(`${message}: `), cast(witness, "text")]);
+  return cast(type.base === "String" ? cast(text, "bigint") : text, typeName(type));
+}
+
 export const postgres: ValueDialect = {
   title: "PostgreSQL",
   booleans: true,
@@ -217,8 +222,8 @@ export const postgres: ValueDialect = {
   indexed: { String: indexedText, Int: indexedPlainly, Date: indexedPlainly, Uuid: indexedPlainly },
   orderings: { String: byCodePoint, List: byCodePoint },
   checks: {},
-  fail: (scope, message, witness) =>
-    cast(concatenation([quoted(`${message}: `), cast(witness, "text")]), typeName(scope.type)),
+  misfits: { Float: notFinite, Decimal: notFinite, Date: outsideYears, Timestamp: outsideYears },
+  fail,
   share,
   operators: {
     ...standardOperators,
