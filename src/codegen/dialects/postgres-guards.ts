@@ -6,10 +6,8 @@ import type { Guards, NamedColumn } from "./dialect.js";
 
 const bytesForRow = 100;
 
-/** About what a short row takes in a file. */
-const bytesForDerivation = 40;
-
-/** A set keeps only some of the rows that its step derives, so even a small limit leaves room for these. */
+/** A set keeps only some of the rows that its step derives, so these count for less, and a small limit allows more. */
+const bytesForDerivation = 25;
 const leastMeteredBytes = 64_000_000;
 
 /** Stored text is compressed, and a text that doubles compresses very well. */
@@ -37,7 +35,7 @@ function counting(long: readonly NamedColumn[], overhead: number, most: number, 
 export const postgresGuards: Guards = {
   reader: (name, long, rowLimit) => counting(long, bytesForRow, rowLimit * bytesForRow, rowLimit).join(name),
   meter(rows, long, rowLimit) {
-    const most = Math.max(2 * rowLimit * bytesForRow, leastMeteredBytes);
+    const most = Math.max(rowLimit * bytesForRow, leastMeteredBytes);
     const [before, after] = counting(long, bytesForDerivation, most, rowLimit);
     // This OFFSET keeps the check from being pushed into the join, to be computed twice and before its filters.
     return sql`${before}(SELECT * FROM ${rows} AS r OFFSET 0)${after}`;
