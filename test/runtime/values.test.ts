@@ -2,7 +2,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { openDatabase } from "../../src/runtime/database.js";
 import { runQuery, streamQuery } from "../../src/runtime/run.js";
 import type { Row } from "../../src/values/types.js";
-import { createDatabase, engines } from "../support/engines.js";
+import { createDatabase, engines, hasMariadb } from "../support/engines.js";
 import {
   digits,
   failureOf,
@@ -179,6 +179,27 @@ describe("what a column can hold and its type cannot", () => {
       "table t(huge: Int)\nfix(t, (r) -> distinct(for a in r where a.huge < 0 yield (huge = a.huge + 1)))",
     );
     expect((await failureOf(runQuery(query, { db: postgres.url, strategy }))).message).toContain("`huge`");
+  });
+
+  describe.runIf(hasMariadb)("mariadb", () => {
+    const mariadb = useDatabase(
+      "mariadb",
+      `SET sql_mode = ''; CREATE TABLE t (b boolean NOT NULL, n bigint unsigned NOT NULL, day date NOT NULL, one bit NOT NULL);
+      INSERT INTO t VALUES (2, 18446744073709551615, '0000-00-00', 1)`,
+    );
+    const copied = (column: string) =>
+      queryOf(`table t(${column})\nfix(t, (r) -> distinct(for a in r, b in t yield b))`);
+
+    test.each(["b: Bool", "n: Int", "day: Date"])("%s", async (column) => {
+      for (const strategy of strategies) {
+        const error = await failureOf(runQuery(copied(column), { db: mariadb.url, strategy }));
+        expect(error.message).toContain(`\`${column.split(":")[0]}\``);
+      }
+    });
+
+    test("a bit is a Bool", async () => {
+      expect(await runQuery(copied("one: Bool"), { db: mariadb.url })).toEqual([[true]]);
+    });
   });
 
   test("PostgreSQL refuses NUL, and the param is named", async () => {

@@ -91,13 +91,22 @@ function literal(flavour: Flavour, scope: Scope, value: Value): Spelled {
   }
 }
 
+/** A BOOLEAN is a small integer, which may hold any other number. The message is cut off if it is long. */
+function storedBool(scope: Scope, column: Fragment): Fragment {
+  const value = compare(column, "<>", "0");
+  if (scope.purpose === "emit") return value;
+  const name = (scope.column ?? "").replace(/[^\w ]/g, "_").slice(0, 64);
+  const message = `rqlc: the column \`${name}\` holds a number other than 0 and 1, which does not fit its type Bool`;
+  return failingIf(scope, compare(column, "NOT IN", "(0, 1)"), message, value);
+}
+
 function stored(flavour: Flavour, scope: Scope, column: Fragment): Fragment {
   const { type } = scope;
   switch (type.base) {
     case "Int":
       return wholeNumber(wide(column));
     case "Bool":
-      return compare(column, "<>", "0");
+      return storedBool(scope, column);
     case "Decimal":
       return storedDecimal(scope, decimals, column);
     case "String":
