@@ -1,7 +1,7 @@
 // The SQL that copies tables into an empty instance, where a plan finds each by the name that it has in the original.
 import type { ScalarType } from "../../../values/types.js";
 import type { TableInUse } from "../connection.js";
-import { quoted } from "../names.js";
+import { folded, quoted } from "../names.js";
 
 export interface Copy {
   /** As SQL. */
@@ -19,11 +19,6 @@ const builtInCatalogs = ["memory", "temp"];
 /** A bare name gets a schema of its own, since `t` and `main.t` need not be one table. */
 export const preparation = `ATTACH ':memory:' AS ${ownCatalog}; CREATE SCHEMA ${ownCatalog}.${bareSchema};
   USE ${ownCatalog}.${bareSchema}`;
-
-/** DuckDB ignores the case of ASCII letters alone, and in quotes too. */
-function folded(name: string): string {
-  return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
-}
 
 function homeOf(path: readonly string[], catalogs: readonly string[]): Copy["home"] {
   const [table = "", schema = bareSchema, catalog] = path.toReversed();
@@ -64,7 +59,10 @@ function copyOf(path: readonly string[], columns: TableInUse["columns"], catalog
   };
 }
 
-/** One for each table, however often it is declared. Those that name a catalog come first, and so attach it. */
+/**
+ * One for each table, however often it is declared: DuckDB ignores case even in quotes.
+ * Those that name a catalog come first, and so attach it.
+ */
 export function copiesOf(tables: readonly TableInUse[]): Copy[] {
   const merged = new Map<string, { path: string[]; columns: TableInUse["columns"] }>();
   for (const table of tables.toSorted((a, b) => b.path.length - a.path.length)) {

@@ -52,11 +52,7 @@ export function settingsFor(flavour: Flavour, tenure: Tenure, { temporaryTables,
     join_buffer_size: 2 * megabyte,
     // The server picks a depth. By default it tries every order of a join, which for 15 tables takes minutes.
     optimizer_search_depth: 0,
-    ...(tenure === "own" && {
-      tmp_disk_table_size: "DEFAULT",
-
-      max_statement_time: "DEFAULT",
-    }),
+    ...(tenure === "own" && { tmp_disk_table_size: "DEFAULT", max_statement_time: "DEFAULT" }),
     ...(temporaryTables && { default_tmp_storage_engine: tableEngine }),
     ...(room && sizeLimits(room)),
     // Ends the statement if this process is killed outright.
