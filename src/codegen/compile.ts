@@ -10,6 +10,7 @@ import type { NamedQuery } from "../typecheck/ir.js";
 import { usesOf } from "../typecheck/uses.js";
 import type { Column } from "../values/types.js";
 import { choose, methodIn, needsSteps } from "./choose.js";
+import { tableReads } from "./columns-in-use.js";
 import { dialects, type Dialect } from "./dialects/index.js";
 import { planSteps } from "./iteration/steps.js";
 import { identifier } from "./names.js";
@@ -100,7 +101,14 @@ export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
           };
     const columns = program.columns.map(({ label, type }) => ({ label, type }));
     const methods = choice.decisions.map(({ method }) => method);
-    return { dialect: dialect.name, ...statements, columns, fixes: fixSummaries(query), methods };
+    return {
+      dialect: dialect.name,
+      ...statements,
+      columns,
+      reads: tableReads(program),
+      fixes: fixSummaries(query),
+      methods,
+    };
   });
 }
 

@@ -66,6 +66,13 @@ export interface WorkTable {
   readonly long: readonly string[];
 }
 
+/** The columns of a declared table that a plan reads. It has none where the table's rows are only counted. */
+export interface TableRead {
+  /** The name in the `table` declaration. */
+  readonly table: string;
+  readonly labels: readonly string[];
+}
+
 export interface Plan {
   readonly dialect: SqlDialectName;
   /** Empty where the result is a single statement. They need one connection and one snapshot. */
@@ -75,6 +82,7 @@ export interface Plan {
   readonly cleanup: readonly string[];
   readonly result: Statement;
   readonly columns: readonly Column[];
+  readonly reads: readonly TableRead[];
   /** Every `fix` in the query. The run is certain to end if none has a relaxed property. */
   readonly fixes: readonly FixSummary[];
   /** One for each recursion that is left after optimizing. */

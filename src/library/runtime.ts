@@ -1,8 +1,7 @@
 // `rqlc/runtime`: all that a generated module imports. It loads no stage of the compiler.
 import { RqlError } from "../diagnostics/error.js";
-import type { CompiledQuery } from "../runtime/compiled.js";
 import { runCompiled } from "../runtime/run-plan.js";
-import { moduleFormat } from "./module-format.js";
+import { queryOfModule } from "./module-format.js";
 import { checkOptions } from "./options.js";
 import { javaScriptNotation, readParams } from "./params.js";
 import { rowObjects } from "./rows.js";
@@ -31,12 +30,9 @@ export async function execute<Row>(
   params: object,
   options: CallOptions,
 ): Promise<Row[]> {
-  if (precompiled.format !== moduleFormat) {
-    throw new RqlError("usage", "this module was written by another version of rqlc; run `rqlc generate` again");
-  }
+  const query = queryOfModule(precompiled.format, precompiled.query);
   checkOptions({ db: db ?? null, params });
   checkOptions(options, ["strategy", "timeout", "maxIterations", "signal", "bigint"]);
-  const query = precompiled.query as CompiledQuery;
   const { bigint = false, ...limits } = options;
   const values = readParams(query.params, Object.entries(params), javaScriptNotation);
   const rows = await runCompiled(query, { ...limits, db, params: values });

@@ -8,7 +8,7 @@ import { runSteps } from "./iterate.js";
 import type { Job } from "./job.js";
 import { roomKeeper } from "./room.js";
 import { driftError, findDrift } from "./schema/drift.js";
-import { explained, mentions } from "./schema/relevance.js";
+import { explained, isRead } from "./schema/relevance.js";
 import type { Session } from "./session.js";
 
 export type Batches = AsyncGenerator<readonly Row[], void>;
@@ -46,12 +46,13 @@ async function copyFirst(session: Session, steps: readonly Step[], bind: Binder)
 export function perform(session: Session, job: Job, plan: Plan, copyTables: boolean, lazily: boolean): Batches {
   const { dialect } = session.connection;
   const bind = binderFor(dialect, job.arguments);
-  const isRead = mentions(plan);
-  const inUse = (): TableInUse[] => job.tables.map(({ path, columns }) => ({ path, columns: columns.filter(isRead) }));
+  const inUse = (): TableInUse[] =>
+    job.tables.map((table) => ({ path: table.path, columns: table.columns.filter((one) => isRead(plan, table, one)) }));
   const temporaryTables = plan.steps.length > 0 || job.load !== null;
   return session.transaction({ temporaryTables, tables: job.tables.map(({ path }) => path) }, async function* () {
     // Checked first, since a statement's casts would convert the values of a column of another type without a word.
-    const drifts = (await findDrift(session, job.tables)).filter(({ column }) => !column || isRead(column));
+    const found = await findDrift(session, job.tables);
+    const drifts = found.filter(({ table, column }) => !column || isRead(plan, table, column));
     if (drifts.some(({ stopsRun }) => stopsRun)) throw driftError(drifts.filter(({ stopsRun }) => stopsRun));
     try {
       await session.attend(async (connection) => connection.fetchTables?.(inUse()));

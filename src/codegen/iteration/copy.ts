@@ -1,9 +1,10 @@
 // Copies of the tables that a plan reads: for one consistent state, or for indexes of our own.
 import { at } from "../../diagnostics/unreachable.js";
-import type { Alias, Program, Relation, Select } from "../../normalize/ir.js";
+import type { Program, Relation, Select } from "../../normalize/ir.js";
 import { columnOf, literal, rangeOver, scan } from "../../normalize/scalars.js";
-import { mapSelects, rangesIn, scalarsOf, selectsOf, visit, withLocals } from "../../normalize/walk.js";
+import { mapSelects } from "../../normalize/walk.js";
 import { intType } from "../../values/types.js";
+import { columnsInUse } from "../columns-in-use.js";
 import type { Statement } from "../plan.js";
 import { bagOf } from "../recursion/common-table.js";
 import { taggedLayout } from "../recursion/layout.js";
@@ -18,22 +19,6 @@ interface Copy {
   /** The original's columns that are in use. */
   readonly rows: Select;
   readonly route: Route;
-}
-
-function columnsInUse(selects: readonly Select[]): Map<Relation, Set<number>> {
-  const used = new Map<Relation, Set<number>>();
-  for (const select of selects) {
-    const columns = new Map<Alias, Set<number>>();
-    for (const { alias, relation } of rangesIn(select)) {
-      const own = used.get(relation) ?? new Set<number>();
-      used.set(relation, own);
-      columns.set(alias, own);
-    }
-    for (const scalar of scalarsOf(select)) {
-      visit(scalar, (inner) => inner.kind === "column" && columns.get(inner.alias)?.add(inner.index));
-    }
-  }
-  return used;
 }
 
 function copyOf(workspace: Workspace, original: Relation, used: ReadonlySet<number>): Copy {
@@ -71,8 +56,7 @@ export function copyTables(
   program: Program,
   wanted: (table: Relation) => boolean,
 ): { program: Program; statements: Statement[] } {
-  const used = columnsInUse([program.result, ...withLocals(program.definitions).flatMap(selectsOf)]);
-  const copies = [...used]
+  const copies = [...columnsInUse(program)]
     .filter(([relation]) => relation.table && wanted(relation))
     .map(([relation, columns]) => copyOf(workspace, relation, columns));
   const users = copies.filter(({ original }) => workspace.scope.source(original).stored);

@@ -2,17 +2,13 @@
 import type { Plan } from "../../codegen/plan.js";
 import { quote } from "../../diagnostics/wording.js";
 import type { Column } from "../../values/types.js";
+import type { DeclaredTable } from "../compiled.js";
 import type { DatabaseFailure, FailureKind } from "../drivers/connection.js";
 import { driftError, type Drift } from "./drift.js";
 
-/** Whether the plan may read a column. Drift in the others does the run no harm. */
-export function mentions(plan: Plan): (column: Column) => boolean {
-  let text: string | undefined;
-  return ({ label }) => {
-    if (/\W/.test(label)) return true;
-    text ??= JSON.stringify([plan.steps, plan.result]);
-    return new RegExp(String.raw`(\b|\\n)${label}\b`, "i").test(text);
-  };
+/** Whether the plan reads a column. Drift in the others does the run no harm. */
+export function isRead({ reads }: Plan, { name }: DeclaredTable, { label }: Column): boolean {
+  return reads.some(({ table, labels }) => table === name && labels.includes(label));
 }
 
 /** The kinds of drift that may be behind a failure. */
