@@ -33,8 +33,11 @@ export function scan(relation: Relation, name: string = relation.name): Select {
   return { ranges: [range], where: [], outputs: columnsOf(range) };
 }
 
-/** A comparison or connective, which is nullable where an operand is. */
+/** A comparison or connective, which is nullable where an operand is. `and` and `or` take any number, even none. */
 export function test(operator: Operator, ...operands: Scalar[]): Scalar {
+  if ((operator === "and" || operator === "or") && operands.length < 2) {
+    return operands[0] ?? literal(operator === "and", boolType);
+  }
   const nullable = operands.some(({ type }) => type.nullable);
   return operation(operator, operands, withNullability(boolType, nullable));
 }
@@ -58,7 +61,7 @@ export function exists({ ranges, where }: Omit<Select, "outputs">): Scalar {
 }
 
 export function anyOf(conditions: readonly Scalar[]): Scalar {
-  return conditions.length > 1 ? test("or", ...conditions) : (conditions[0] ?? literal(false, boolType));
+  return test("or", ...conditions);
 }
 
 /** The conditions that must all be true for this one to be. */

@@ -1,5 +1,4 @@
 // Which rows of a recursion can matter to the result, judging by the filters and joins that its readers apply.
-import { at } from "../diagnostics/unreachable.js";
 import type { Program, Range, Recursion, Relation, Scalar, Select, View } from "../normalize/ir.js";
 import { anyOf, columnsOf, conjuncts, exists, rangeOver, test } from "../normalize/scalars.js";
 import { freeAliases, relationsIn, replace, weightOf, withFreshAliases } from "../normalize/walk.js";
@@ -133,7 +132,5 @@ function conditionsFor(demand: Demand, row: readonly (Scalar | undefined)[]): Sc
 /** The conditions under which a row meets one of several demands, each with its own view of that row. */
 export function meetsAny(demands: readonly (readonly [Demand, readonly (Scalar | undefined)[]])[]): Scalar[] {
   const choices = demands.map(([demand, row]) => conditionsFor(demand, row));
-  if (choices.length === 1) return at(choices, 0);
-  const alternatives = withoutRepeats(choices.map((all) => (all.length === 1 ? at(all, 0) : test("and", ...all))));
-  return conjuncts(anyOf(alternatives));
+  return conjuncts(anyOf(withoutRepeats(choices.map((all) => test("and", ...all)))));
 }
