@@ -46,7 +46,7 @@ function layerRules(folder, allowed) {
 }
 
 export default typescript.config(
-  { ignores: ["dist", "coverage"] },
+  { ignores: ["dist", "coverage", ".venv", "test/library/released"] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

@@ -1,43 +1,12 @@
 // Generated modules import `rqlc/runtime`, so these tests use the built package.
-import { existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
-import { createRequire } from "node:module";
-import { join, resolve } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import fc from "fast-check";
-import ts from "typescript";
 import { describe, expect, test } from "vitest";
-import { closure, enter, nonLinear, root, rqlc, writeFiles } from "../cli/harness.js";
+import { closure, enter, nonLinear, root, rqlc } from "../cli/harness.js";
 import { engines } from "../support/engines.js";
 import { staffTable, team, withConnection } from "./connections.js";
-
-function application(files: Record<string, string>) {
-  enter(files);
-  mkdirSync("node_modules");
-  symlinkSync(root, "node_modules/rqlc");
-}
-
-const requireHere = (name: string) => createRequire(resolve("index.js"))(name);
-
-function load(path: string) {
-  const compilerOptions = { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 };
-  writeFiles(".", { [`${path}.cjs`]: ts.transpileModule(readFileSync(path, "utf8"), { compilerOptions }).outputText });
-  return requireHere(`./${path}.cjs`);
-}
-
-/** Each error as `file:line`. */
-function typeErrors(paths: string[]) {
-  const strictest = { strict: true, noUnusedLocals: true, noUnusedParameters: true, exactOptionalPropertyTypes: true };
-  const options = {
-    ...strictest,
-    module: ts.ModuleKind.NodeNext,
-    target: ts.ScriptTarget.ES2022,
-    types: [],
-    skipDefaultLibCheck: true,
-  };
-  return ts.getPreEmitDiagnostics(ts.createProgram(paths, options)).map(({ file, start = 0, messageText }) => ({
-    place: `${file?.fileName}:${(file?.getLineAndCharacterOfPosition(start).line ?? 0) + 1}`,
-    message: ts.flattenDiagnosticMessageText(messageText, "\n"),
-  }));
-}
+import { application, load, requireHere, typeErrors } from "./modules.js";
 
 describe("writing", () => {
   test("mirrors the folders, and leaves a current module alone", async () => {
