@@ -75,6 +75,7 @@ describe("a file gives the clean file's rows with", () => {
     ["quotes everywhere", '"id","name","price"\n"1","Café €","1,234.50"\n"","",""\n"2","tea",""\n'],
     ["NULL", clean.replace("tea,", "tea,NULL")],
     ["\\N", clean.replace("tea,", "tea,\\N")],
+    ["NA", clean.replace("tea,", "tea,NA")],
     ["an end-of-file mark", `${clean}\x1a`],
   ])("%s", async (_, content) => {
     expect(await read("id: Int, name: String, price: Decimal?", content)).toEqual([
@@ -96,7 +97,61 @@ describe("empty cells", () => {
   test("make a row only where every column is nullable, or they are quoted strings", async () => {
     expect(await read("a: Int?, b: String?", "a,b\n,\n\n")).toEqual([[null, null]]);
     expect(await read("a: String, b: String", 'a,b\n,\n"",""\n')).toEqual([["", ""]]);
-    expect(await read("a: Int?", "a\n\n1\n")).toEqual([[1n]]);
+  });
+
+  describe.each(["\n", "\r\n", "\r"])("a blank line that ends in %j", (end) => {
+    const cellsOf = async (columns, text) => (await read(columns, text.replaceAll("\n", end))).flat();
+
+    test.each([
+      ["a\n\n1\n", [null, 1n]],
+      ["a\n1\n\n\n2", [1n, null, null, 2n]],
+      ["a\n1\n\n", [1n, null]],
+      ["a\n1\n\n\x1a", [1n, null]],
+      ["a\n\n", [null]],
+      ["a\n \n", [null]],
+      ["Title\n\na\n1\n", [1n]],
+      ["a\n", []],
+    ])("is a null in a file of one nullable column: %j", async (text, cells) => {
+      expect(await cellsOf("a: Int?", text)).toEqual(cells);
+    });
+
+    test("is one null wherever a chunk ends", async () => {
+      expect(await cellsOf("ab: Int?", `ab\n${"\n".repeat(150_000)}`)).toHaveLength(150_000);
+    });
+
+    test("is skipped in any other file", async () => {
+      expect(await cellsOf("a: Int", "a\n\n1\n \n")).toEqual([1n]);
+      expect(await cellsOf("a: String", 'a\n\n""\n\n')).toEqual([""]);
+      expect(await cellsOf("a: Int?", "a,b\n\n1,2\n\n")).toEqual([1n]);
+    });
+  });
+});
+
+describe("a word for null", () => {
+  async function readWithNotes(columns, content) {
+    const notes = [];
+    return { rows: await read(columns, content, { onNotice: (note) => notes.push(note) }), notes };
+  }
+
+  test.each(["NULL", "\\N", "NA"])("%s stays text in a String?, with a note if it is null elsewhere", async (word) => {
+    expect(await readWithNotes("a: String?, b: Date?", `a,b\nx,\n${word},\n${word},${word}\n`)).toEqual({
+      rows: [
+        ["x", null],
+        [word, null],
+        [word, null],
+      ],
+      notes: [
+        expect.stringContaining(`line 3: column "a": "${word}" is read as text, though it is null in column "b"`),
+      ],
+    });
+  });
+
+  test.each([
+    ["no other column has it", "a: String?, b: Int?", "a,b\nNULL,\n"],
+    ["the other columns have another", "a: String?, b: Int?", "a,b\nNA,NULL\n"],
+    ["the column cannot be null", "a: String, b: Int?", "a,b\nNULL,NULL\n"],
+  ])("gets no note where %s", async (_, columns, content) => {
+    expect((await readWithNotes(columns, content)).notes).toEqual([]);
   });
 });
 
@@ -104,6 +159,9 @@ describe("spellings", () => {
   test.each([
     ["Int", ["12.0", " 12 ", "+12", "1.2e1"], [12n, 12n, 12n, 12n]],
     ["Int", ["1,000", "1 000", "1'000", "(5)", "−5", "5-"], [1000n, 1000n, 1000n, -5n, -5n, -5n]],
+    ["Int", ["1e+05", "-2e5", "1E+05", "1.0E7", "1200e-2"], [100_000n, -200_000n, 100_000n, 10_000_000n, 12n]],
+    ["Int", ["1.234e+09", "9.2233e+18"], [1_234_000_000n, 9_223_300_000_000_000_000n]],
+    ["Int", ["1,5e+07"], [15_000_000n]],
     ["Int", ["1.000", "1.234.567"], [1000n, 1234567n]],
     ["Int", ["12,34,567", "9,223,372,036,854,775,807"], [1234567n, 2n ** 63n - 1n]],
     ["Float", ["1.234"], [1.234]],
@@ -118,6 +176,12 @@ describe("spellings", () => {
     ["Date", ["January 5th, 2026", "Mon, 5 January 2026", "2026-01-05 00:00:00"], Array(3).fill("2026-01-05")],
     ["Timestamp", ["1/31/2026 1:05 PM", "2026-01-31 14:05:00+01"], Array(2).fill("2026-01-31T13:05:00Z")],
     ["Timestamp", ["31.01.2026 12:00:00,25 AM"], ["2026-01-31T00:00:00.25Z"]],
+    [
+      "Timestamp",
+      ["2026-01-31T12:00:00.1234560Z", "2026-01-31 13:00:00.1234560 +01:00"],
+      Array(2).fill("2026-01-31T12:00:00.123456Z"),
+    ],
+    ["Date", ["2026-01-31 00:00:00.0000000"], ["2026-01-31"]],
     ["Uuid", ["{123E4567-E89B-12D3-A456-426614174000}"], ["123e4567-e89b-12d3-a456-426614174000"]],
     ["List[Int?]", ["[1, null]"], [[1n, null]]],
   ])("%s %j", async (type, cells, values) => {
@@ -126,6 +190,10 @@ describe("spellings", () => {
 
   test("semicolons imply a decimal comma", async () => {
     expect(await read("a: Float, b: Int", "a;b\n1,234;1.234\n")).toEqual([[1.234, 1234n]]);
+  });
+
+  test("the mark before an exponent is no thousands separator", async () => {
+    expect(await read("a: Int, b: Float", "a;b\n1.234e+05;1.234e+05\n")).toEqual([[123_400n, 123_400]]);
   });
 
   test("another column can settle the decimal mark", async () => {
@@ -152,6 +220,7 @@ describe("a refusal names the file, line, column and value", () => {
     ["Date", ["2026-01-01", "46053"], "is not a Date"],
     ["Date", ["2026-01-01", "2026-01-01 10:00"], "time of day"],
     ["Timestamp", ["2026-01-01", "2026-01-01 10:00 EST"], "is not a Timestamp"],
+    ["Timestamp", ["2026-01-01", "2026-01-01 10:00:00.1234567"], "finer than the microsecond"],
     ["Float", ["1", "1,234"], "is ambiguous"],
     ["Float", ["1.5", "2,5"], "on line 2"],
     ["Float", ["1", "NaN"], "is not a Float"],
@@ -160,6 +229,13 @@ describe("a refusal names the file, line, column and value", () => {
     ["Int", ["1", "12.5"], "fraction"],
     ["Int", ["1", "1,23,4"], "is not an Int"],
     ["Int", ["1", "1.23457E+11"], "rounded"],
+    ["Int", ["1", "1.23457e+11"], "rounded"],
+    ["Int", ["1", "1.23E+08"], "rounded"],
+    ["Int", ["1", "1E+11"], "rounded"],
+    ["Int", ["1", "1.25e+01"], "fraction"],
+    ["Int", ["1", "1e-05"], "fraction"],
+    ["Int", ["1", "1e+19"], "out of range"],
+    ["Int", ["1", "NA"], "Int? would allow null"],
     ["Int", ["1", "9223372036854775808"], "out of range"],
     ["Int", ["1", ""], "Int? would allow null"],
     ["Int", ["1", "NULL"], "Int? would allow null"],

@@ -1,6 +1,7 @@
 // `--data` from end to end, on each real engine.
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { run } from "../../src/index.js";
+import { rqlc } from "../cli/harness.js";
 import { createDatabase, engines } from "../support/engines.js";
 import { folderWith } from "./files.js";
 
@@ -46,6 +47,20 @@ describe.each([...engines, "reference"])("on %s", (engine) => {
     onTestFinished(() => warn.mockRestore());
     expect((await load(files)).map(Object.values)).toEqual(rows);
     expect(warn.mock.calls.filter(([, name]) => name === "RqlWarning")).toHaveLength(guesses);
+  });
+
+  test.each([
+    ["Int?", [null, 1, null, 2, null]],
+    ["String?", [null, "", " ", "NULL", null]],
+    ["Date?", [null]],
+  ])("one column of %s comes back from --format csv with its nulls", async (type, values) => {
+    const stdin = `values(${values.map((value, n) => `(n = ${n}, v = ${JSON.stringify(value)})`)}).sort((r) -> r.n).map((r) -> (v = r.v))`;
+    const { stdout } = await rqlc("run - --db reference: --format csv", { stdin });
+    for (const text of [stdout, stdout.replaceAll("\n", "\r\n")]) {
+      const options = { db: database?.url ?? "reference:", data: folderWith({ "t.csv": text }) };
+      const found = await run(`table t(v: ${type})\nt`, options);
+      expect(found.map(({ v }) => v).sort()).toEqual(values.toSorted());
+    }
   });
 
   test("a wrong cell is a wrong call that names its place", async () => {

@@ -8,11 +8,16 @@ import { Refusal } from "./problems.js";
 import type { Cell } from "./records.js";
 import type { Spelled } from "./spelling.js";
 
+/** Null as database clients, MySQL's exports and R write it. */
+export function isNullWord(text: string): boolean {
+  return text === "\\N" || text === "NA" || (text.length === 4 && text.toUpperCase() === "NULL");
+}
+
 export function spellCell(cell: Cell, type: ScalarType): Spelled {
   if (type.base === "String") return cell ?? (type.nullable ? null : "");
 
   const text = cell?.trim() ?? "";
-  if (text === "" || text === "\\N" || (text.length === 4 && text.toUpperCase() === "NULL")) {
+  if (text === "" || isNullWord(text)) {
     if (type.nullable) return null;
     const declared = showType(type);
     return new Refusal(`is ${text ? "null" : "empty"}, but the column is ${declared}; ${declared}? would allow null`);

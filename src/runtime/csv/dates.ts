@@ -60,6 +60,7 @@ export function spellDate(text: string, type: AtomType): Spelled {
   if (type.base === "Date" && !/^00:00:00[Z+-]/.test(timeOfDay)) {
     return new Refusal("is not a Date, as it has a time of day; declare the column as Timestamp");
   }
+  if (/\.\d{7}/.test(timeOfDay)) return new Refusal("is finer than the microsecond that a Timestamp holds");
 
   const valueOf = (month: string, day: string): Value | undefined => {
     const date = `${year}-${twoDigits(monthNumber(month))}-${twoDigits(day)}`;

@@ -1,8 +1,10 @@
 import { RqlError } from "../../diagnostics/error.js";
 import { at } from "../../diagnostics/unreachable.js";
 import type { Column, Row, ScalarType, Value } from "../../values/types.js";
+import { warnProcess } from "../text.js";
 import { spellCell } from "./cells.js";
 import { settle, survey, type Conventions } from "./conventions.js";
+import { NullWords } from "./null-words.js";
 import { quoted, Refusal } from "./problems.js";
 import type { CsvRecord } from "./records.js";
 import type { ReadOptions } from "./source.js";
@@ -17,6 +19,7 @@ export async function* readRows(
 ): AsyncGenerator<Row[]> {
   const table = await openTable(path, columns, options);
   const conventions: Conventions = { table, precedents: [], surveyed: false };
+  const nullWords = new NullWords(table);
   for await (const records of readRecords(table)) {
     const rows: Row[] = [];
     while (rows.length < records.length) {
@@ -24,8 +27,11 @@ export async function* readRows(
       if (row) rows.push(row);
       else await survey(conventions);
     }
+    nullWords.findIn(records);
     if (rows.length > 0) yield rows;
   }
+  const { onNotice = warnProcess } = options;
+  for (const note of nullWords.notes()) onNotice(note);
 }
 
 function verified({ verify }: ReadOptions, value: Value, type: ScalarType): Value | Refusal {

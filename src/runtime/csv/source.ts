@@ -12,7 +12,7 @@ import { countLineBreaks } from "./records.js";
 export interface ReadOptions {
   /** Stops the reading, which then throws the signal's reason. */
   readonly signal?: AbortSignal;
-  /** Told of a reading that the file itself cannot prove: its code page. By default it is a warning of the process. */
+  /** Told of a reading that the file itself cannot prove, such as its code page. By default the process warns. */
   readonly onNotice?: (message: string) => void;
   /** Throws an RqlError for a value that the engine cannot hold. The reader adds the cell's place to its message. */
   readonly verify?: (value: Value, type: ScalarType) => unknown;

@@ -1,4 +1,4 @@
-// The records below a file's header: all of its width, and none of them blank.
+// The records below a file's header: all of its width, and blank only where that stands for a row.
 import type { Column } from "../../values/types.js";
 import { findLayout, type Layout } from "./header.js";
 import { problemAt, quoted } from "./problems.js";
@@ -71,11 +71,10 @@ export async function* readRecords(table: CsvTable): AsyncGenerator<CsvRecord[]>
   yield take(true);
 }
 
-/** A blank line, or a row of empty cells that neither stands for nulls nor spells out a String. */
+/** A row of empty cells that neither stands for nulls nor spells out a String. A blank line is one empty cell. */
 function isSkipped({ columns, places, header }: CsvTable, cells: readonly Cell[]): boolean {
   if (!cells.every(isBlank)) return false;
-  if (cells.length < header.length || (cells.length === 1 && cells[0] === null)) return true;
-  if (cells.length === 1 && cells[0] !== "" && columns[0]?.type.base !== "String") return true;
+  if (cells.length < header.length) return true;
   if (columns.every(({ type }) => type.nullable)) return false;
   if (columns.some(({ type }) => !type.nullable && type.base !== "String")) return true;
   return places.every((place) => cells[place] === null);
