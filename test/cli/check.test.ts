@@ -209,6 +209,17 @@ test("sarif follows the schema of SARIF 2.1.0", async () => {
   ]);
 });
 
+test.each([
+  ["{0}", "{{0}}"],
+  ["}{{", "}}{{{{"],
+  ["List[Int]", "List[Int]"],
+  ["[a](1)", String.raw`\[a\](1)`],
+  [String.raw`[a[b]\](1)`, String.raw`\[a\[b\]\\\](1)`],
+])("sarif writes the name %s so that it is no placeholder and no link", async (name, written) => {
+  const { stdout } = await rqlc("check - --format sarif", { stdin: `\`${name}\`` });
+  expect(JSON.parse(stdout).runs[0].results[0].message.text).toContain(`\`${written}\``);
+});
+
 describe("hooks", () => {
   const definition = (name: string) => parse(readFileSync(join(root, name), "utf8"));
 

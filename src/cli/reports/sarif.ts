@@ -26,9 +26,13 @@ function uriOf(path: string): string {
   return isAbsolute(path) ? pathToFileURL(path).href : path.split("/").map(encodeURIComponent).join("/");
 }
 
-/** Viewers take `[text](target)` in a message for a link. */
+/**
+ * In SARIF, `{0}` is a placeholder, so braces are doubled (§3.11.5), and `[text](target)` is a link (§3.11.6).
+ * Square brackets are escaped only in a message that could hold a link, since some viewers show the backslashes.
+ */
 function plainMessage(text: string): object {
-  return { text: text.replace(/\[([^[\]]*)\](?=\()/g, "\\[$1\\]") };
+  const unlinked = text.includes("](") ? text.replace(/[\\[\]]/g, "\\$&") : text;
+  return { text: unlinked.replace(/[{}]/g, "$&$&") };
 }
 
 /** A SARIF 2.1.0 log. */
@@ -43,7 +47,7 @@ export function sarifLog(diagnostics: readonly Diagnostic[], pathOf: (path: stri
   const rules = Object.entries(descriptions).map(([id, text]) => ({
     id,
     name: names[id] ?? id,
-    shortDescription: { text },
+    shortDescription: plainMessage(text),
   }));
   const results = diagnostics.map((diagnostic) => ({
     ruleId: diagnostic.code,
