@@ -10,12 +10,20 @@ import { spanOf } from "../parser/unexpected.js";
 import { builtins, signatureOf } from "../typecheck/builtins/index.js";
 import { showMeaning } from "../typecheck/describe.js";
 import { properties } from "../typecheck/enforce.js";
+import type { Query } from "../typecheck/ir.js";
 import type { Meaning } from "../typecheck/meaning.js";
 import type { CheckedFix } from "../typecheck/properties/judge.js";
 import { type Checked, rangeOf } from "./workspace.js";
 
 function touches({ start, end }: Span, offset: number): boolean {
   return start <= offset && offset <= end;
+}
+
+function describeCategory({ kind, category }: Query): string {
+  if (category === "bag") return "A bag: rows may repeat.";
+  return kind === "parameter"
+    ? "A set, as its base is. A step that is a bag can repeat its rows."
+    : "A set: no row repeats.";
 }
 
 function useAt({ file, declarations }: Checked, offset: number): Name | undefined {
@@ -74,7 +82,7 @@ export function hoverAt(checked: Checked, offset: number): Hover | null {
     parts.push(codeBlock(`${textOf(span)}: ${typeOf(checked, meaning)}`));
   }
   const query = meaning?.kind === "query" && !meaning.isAgg ? meaning.query : undefined;
-  if (query) parts.push(query.category === "set" ? "A set: no row repeats." : "A bag: rows may repeat.");
+  if (query) parts.push(describeCategory(query));
   const fix = fixes.find(
     (candidate) =>
       (candidate.span.file === file && candidate.span.start === span.start) ||

@@ -101,7 +101,7 @@ function comprehensionOf(query: Query): {
     outputs = rest.outputs;
     rest = rest.source;
   }
-  for (; rest.kind === "filter" && isOpen(); rest = rest.source) {
+  for (; rest.kind === "filter" && !rest.isBranch && isOpen(); rest = rest.source) {
     variables.push(rest.row);
     conditions.unshift(rest.condition);
   }

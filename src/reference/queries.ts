@@ -97,6 +97,10 @@ export function queryClosure(query: Query, context: Context): () => Rows {
     case "filter":
     case "flatMap":
     case "leftJoin": {
+      if (query.kind === "filter" && query.isBranch) {
+        const [isPicked, source] = [context.expression(query.condition), context.query(query.source)];
+        return () => (isPicked() === true ? source() : []);
+      }
       const stream = query.kind === "leftJoin" ? leftJoin(query, context) : eachRow(query, context);
       return () => bagOf([stream], context);
     }

@@ -6,27 +6,33 @@ import type { Context } from "./context.js";
 import { describe } from "./describe.js";
 import { apply, expectCondition } from "./expect.js";
 import { literal, operation, unify } from "./expressions.js";
-import type { Expression } from "./ir.js";
+import type { Expression, Query } from "./ir.js";
 import { asQuery, asValue, type Meaning, type Operand } from "./meaning.js";
-import { type Arm, commonColumns, filterBy } from "./queries.js";
+import { type Arm, commonColumns } from "./queries.js";
 import { openAgg, openAggAsValue } from "./rows.js";
 
 const what = "the branches of `if`";
 
-/** Each branch is kept only if it is picked. One of the two is empty, so two sets give a set. */
+/** The picked branch's rows as they are. The other gives none, so two sets give a set with no need for `union`. */
 function betweenQueries(context: Context, condition: Expression, yes: Arm, no: Arm, span: Span): Meaning {
   const columns = commonColumns(context, [yes, no], what);
   const isTrue = condition.type.nullable
     ? operation(context, "coalesce", [condition, literal(context, false, boolType, span)], boolType, span)
     : condition;
-  const arms = [
-    filterBy(context, yes.meaning.query, { name: "row" }, condition, span),
-    filterBy(context, no.meaning.query, { name: "row" }, not(context, isTrue, span), span),
-  ];
-  const isSet = arms.every(({ category }) => category === "set");
-  const query = isSet
-    ? context.graph.add({ kind: "union", arms, columns, category: "set", span })
-    : context.graph.add({ kind: "unionAll", arms, columns, category: "bag", span }, "if");
+  const branch = ({ meaning: { query: source } }: Arm, test: Expression): Query =>
+    context.graph.add({
+      kind: "filter",
+      source,
+      row: { name: "row" },
+      condition: test,
+      isBranch: true,
+      columns: source.columns,
+      category: source.category,
+      span,
+    });
+  const arms = [branch(yes, condition), branch(no, not(context, isTrue, span))];
+  const category = arms.every((arm) => arm.category === "set") ? "set" : "bag";
+  const query = context.graph.add({ kind: "unionAll", arms, columns, category, span }, "if");
   return asQuery(query, yes.meaning.shape);
 }
 

@@ -58,6 +58,10 @@ export interface SortKey {
   readonly descending: boolean;
 }
 
+/**
+ * Decides P5, and which union joins a step's rows to its base. It does not prove that no row repeats: a parameter has
+ * the category of its base, even where a bag step has added duplicates.
+ */
 export type Category = "set" | "bag";
 
 interface QueryFacts {
@@ -75,7 +79,8 @@ export type Query =
   | Node<{ kind: "table"; table: Table }>
   | Node<{ kind: "values"; rows: readonly (readonly Expression[])[] }> // `empty` has no rows.
   | Node<{ kind: "map"; source: Query; row: RowVariable; outputs: readonly Expression[] }>
-  | Node<{ kind: "filter"; source: Query; row: RowVariable; condition: Expression }>
+  /** A branch of `if` has a condition that ignores the row, and its source is computed only where that is true. */
+  | Node<{ kind: "filter"; source: Query; row: RowVariable; condition: Expression; isBranch?: true }>
   | Node<{ kind: "flatMap"; source: Query; row: RowVariable; body: Query }>
   /** Its columns are the left's and then the right's, made nullable. `on` sees them as one row. */
   | Node<{ kind: "leftJoin"; left: Query; right: Query; row: RowVariable; on: Expression }>

@@ -32,6 +32,20 @@ const programs = [
     rows: ["1", "2", "3", "4", "4"],
   },
   {
+    name: "an `if` keeps the duplicates of a bag whose base is a set",
+    term: `fix(distinct(values((n = 1))), (r) ->
+      for p in (if size(edges) > 0 then r.filter((q) -> q.n > 0) else distinct(values((n = 7)))),
+        e in unionAll(edges, values((x = 4, y = 5))) where p.n == e.x yield (n = e.y))`,
+    rows: ["1", "2", "3", "4", "4", "5", "5"],
+  },
+  {
+    name: "and so does one that another relation counts",
+    term: `fix((distinct(values((n = 1))), empty[(n: Int)]), (r, counts) -> (
+      for p in r, e in edges where p.n == e.x yield (n = e.y),
+      values((n = size(if true then r else empty[(n: Int)])))))._2`,
+    rows: ["5"],
+  },
+  {
     name: "a state may pass through being empty",
     term: `fix(empty[(n: Int)], (r) -> distinct(values((n = 1)).filter((v) -> isEmpty(r.filter((p) -> p.n == 2)))))`,
     rows: ["1"],
