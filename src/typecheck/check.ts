@@ -8,6 +8,7 @@ import { blameComments } from "../parser/tight-comments.js";
 import { Context, type FixUse, type Observer } from "./context.js";
 import { checkDeclarations } from "./declarations.js";
 import type { TypedProgram } from "./ir.js";
+import { lostOrderWarnings } from "./lost-order.js";
 import { unknown } from "./meaning.js";
 import { type CheckedFix, judgeFixes, type Policy } from "./properties/judge.js";
 import { resolveNames } from "./resolve.js";
@@ -71,11 +72,14 @@ function analyseModules(modules: Modules, options: CheckOptions, observer: Obser
   const context = new Context(declarations, observer ?? {});
   const program = checkDeclarations(context, modules.all);
   checkUncalledFunctions(context);
-  const { fixes, diagnostics: violations, culprits } = judgeFixes(context, options, modules.root.file);
+  const root = modules.root.file;
+  const { fixes, diagnostics: violations, culprits } = judgeFixes(context, program.queries, options, root);
   // What is missing from a broken file would show up as errors of names and types.
   if (isBroken) return { ...unreadable, fixes, declarations };
 
-  const diagnostics = tidy([...nameErrors, ...context.diagnostics, ...violations], modules);
+  // A query that an error has left out might have been the one to keep an order.
+  const lostOrders = context.gaps > 0 ? [] : lostOrderWarnings(program.queries, context.graph, root);
+  const diagnostics = tidy([...nameErrors, ...context.diagnostics, ...violations, ...lostOrders], modules);
   const isRejected = diagnostics.some(({ severity }) => severity === "error");
   return { diagnostics, fixes, program: isRejected ? null : program, modules, declarations, culprits };
 }

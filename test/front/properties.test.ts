@@ -79,7 +79,11 @@ describe.each([
   test.each(steps)("%s", (step) => {
     const result = check(`${edges}fix(edges, (r) -> ${step})`);
     expect(result.violates.join()).toBe(violates);
-    expect([...new Set(result.codes)].sort().join()).toBe(violates);
+    // A step's order is lost, so a `sort` at its top gets a warning too.
+    const codes = result.diagnostics
+      .filter(({ message }) => !message.includes("`sort` has no effect"))
+      .map(({ code }) => code);
+    expect([...new Set(codes)].sort().join()).toBe(violates);
   });
 });
 

@@ -2,7 +2,9 @@
 import { type Diagnostic, type Property, propertyNames } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/span.js";
 import { type Context, type FixUse, withCaller } from "../context.js";
+import { DuplicateCounters } from "../duplicates.js";
 import { properties } from "../enforce.js";
+import type { NamedQuery } from "../ir.js";
 import { constructorFreedom } from "./constructor-freedom.js";
 import { linearity } from "./linearity.js";
 import { monotonicity } from "./monotonicity.js";
@@ -76,14 +78,20 @@ function unusedAllowances(uses: readonly FixUse[], root: SourceFile): Diagnostic
     }));
 }
 
-export function judgeFixes({ fixes: uses, graph }: Context, { enforce, strict }: Policy, root: SourceFile): Verdict {
+export function judgeFixes(
+  { fixes: uses, graph }: Context,
+  queries: readonly NamedQuery[],
+  { enforce, strict }: Policy,
+  root: SourceFile,
+): Verdict {
+  const counters = new DuplicateCounters(queries, graph);
   const culprits = new Map<Diagnostic, FixUse>();
   const violatedAt = new Map<Span, Set<Property>>();
   for (const use of uses) {
     const { fix, span, violations, allowances } = use;
     for (const [code, rule] of rules) {
       const isError = enforce.has(code) && (strict || !allowances.some(({ property }) => property === code));
-      for (const finding of fix ? rule(fix, graph) : []) {
+      for (const finding of fix ? rule(fix, graph, counters) : []) {
         graph.spend(10, finding.span);
         violations.push({ code, span: finding.span });
         if (isError) culprits.set(violation(code, finding, use, strict), use);

@@ -1,4 +1,5 @@
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
+import type { DuplicateCounters } from "../duplicates.js";
 import type { Graph } from "../graph.js";
 import type { Fix, FixParameter } from "../ir.js";
 import type { IrNode } from "../nodes.js";
@@ -15,7 +16,7 @@ export interface Finding extends Pick<Diagnostic, "span" | "label" | "related"> 
 }
 
 /** Derives one property of one `fix`. It neither throws nor knows what is enforced. */
-export type Rule = (fix: Fix, graph: Graph) => Finding[];
+export type Rule = (fix: Fix, graph: Graph, counters: DuplicateCounters) => Finding[];
 
 /** Gives a parameter of the `fix` that occurs in a node, which makes the node recursive. */
 export function recursionIn(fix: Fix, graph: Graph): (node: IrNode) => FixParameter | undefined {

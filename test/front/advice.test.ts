@@ -1,0 +1,64 @@
+// Hints and warnings about what a program's answer depends on.
+import { describe, expect, test } from "vitest";
+import { check } from "./check.js";
+
+describe("the hint for P5", () => {
+  const bill = `table uses(part: Int, piece: Int, count: Int)
+let needed = fix(uses, (r) -> for a in r, b in uses where b.part == a.piece yield b)
+`;
+  const hintOf = (rest) => check(bill + rest).diagnostics.find(({ code }) => code === "P5").hints[0];
+
+  test.each([
+    ["groupBy(needed, (n) -> n.piece, (n) -> (piece = n.piece, total = sum(n.count)))", "`sum` on line 3"],
+    ["size(needed)", "`size` on line 3"],
+    ["distinct(needed.limit(3))", "`limit` on line 3"],
+    ["needed.map((n) -> n.piece)", "changes the result"],
+    ["query a = distinct(needed)\nquery b = agg(needed, (n) -> avg(n.count))", "`avg` on line 4"],
+    ["", "can change a sum or a count"],
+  ])("says that `distinct` changes the answer of %s", (rest, warning) => {
+    expect(hintOf(rest)).toContain(warning);
+  });
+
+  test.each(["distinct(needed)", "agg(needed, (n) -> max(n.count))", "uses.filter((u) -> u in needed)"])(
+    "offers `distinct` without a warning for %s",
+    (rest) => {
+      expect(hintOf(rest)).toMatch(/^put `distinct\(…\)` around the step's result, or add/);
+    },
+  );
+});
+
+describe("a sort", () => {
+  const prelude = "table t(x: Int)\nlet sorted = t.sort((a) -> desc(a.x))\n";
+  const warningsOf = (rest) => check(prelude + rest).diagnostics;
+
+  test.each([
+    ["distinct(sorted)", "`distinct`"],
+    ["for a in sorted, b in t where a.x == b.x yield a", "a join"],
+    ["for b in t, a in sorted yield a", "a join"],
+    ["unionAll(sorted.map((a) -> a), t)", "`unionAll`"],
+    ["if true then sorted else t", "`if`"],
+    ["sorted.sort((a) -> a.x % 2)", "another `sort`"],
+    ["groupBy(sorted, (a) -> a.x, (a) -> a.x)", "`groupBy`"],
+    ["leftJoin(sorted, t, (a, b) -> a == b, (a, b) -> a)", "`leftJoin`"],
+    ["fix(sorted, (r) -> distinct(r))", "`fix`"],
+    ["distinct(sorted).limit(1)", "`distinct`"],
+  ])("gets a warning in %s", (rest, loser) => {
+    expect(warningsOf(rest)).toMatchObject([
+      { severity: "warning", line: 2, message: `this \`sort\` has no effect, since ${loser} drops its order` },
+    ]);
+  });
+
+  test.each([
+    "sorted",
+    "for a in sorted where a.x > 1 yield a.x",
+    "distinct(sorted.filter((a) -> a.x > 1).limit(2))",
+    "query rows = sorted\nquery total = size(sorted)",
+    "",
+  ])("gets none in `%s`", (rest) => {
+    expect(warningsOf(rest)).toEqual([]);
+  });
+
+  test("in a function gets none if any call keeps its order", () => {
+    expect(warningsOf("let f = (q) -> q.sort((a) -> a.x)\nquery a = size(f(t))\nquery b = f(t)")).toEqual([]);
+  });
+});
