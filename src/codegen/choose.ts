@@ -3,7 +3,9 @@ import { rejection } from "../diagnostics/error.js";
 import { known } from "../diagnostics/unreachable.js";
 import type { Program, Recursion, Relation } from "../normalize/ir.js";
 import { relationsOf, relationsRead, withLocals } from "../normalize/walk.js";
-import { optimize, type Applied, type Target } from "../optimize/optimize.js";
+import type { Applied, Target } from "../optimize/optimize.js";
+import type { NamedQuery } from "../typecheck/ir.js";
+import { candidatesFor } from "./candidates.js";
 import type { Dialect } from "./dialects/dialect.js";
 import type { Method, Strategy } from "./plan.js";
 import { decide, iterates, type Decision } from "./planner.js";
@@ -49,12 +51,9 @@ function decideAll(program: Program, dialect: Dialect, strategy: Strategy): Choi
   return decisions;
 }
 
-export function choose(normal: Program, dialect: Dialect, strategy: Strategy, optimizing: boolean): Choice {
+export function choose(query: NamedQuery, dialect: Dialect, strategy: Strategy, optimizing: boolean): Choice {
   const served = dialect.iteration ? strategy : "single";
-  const candidates = [
-    ...(optimizing ? [optimize(normal, targetOf(dialect, served))] : []),
-    { program: normal, applied: [] },
-  ];
+  const candidates = candidatesFor(query, optimizing ? targetOf(dialect, served) : null);
   const refusals = [];
   for (const candidate of candidates) {
     const decisions = decideAll(candidate.program, dialect, served);

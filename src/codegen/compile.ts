@@ -2,13 +2,14 @@
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import { rejection, RqlError } from "../diagnostics/error.js";
 import { isStackOverflow } from "../diagnostics/limits.js";
+import { at } from "../diagnostics/unreachable.js";
 import type { Program } from "../normalize/ir.js";
-import { normalize } from "../normalize/normalize.js";
 import { needsFence } from "../normalize/shape.js";
-import { optimize } from "../optimize/optimize.js";
+import { iteratingTarget } from "../optimize/optimize.js";
 import type { NamedQuery } from "../typecheck/ir.js";
 import { usesOf } from "../typecheck/uses.js";
 import type { Column } from "../values/types.js";
+import { candidatesFor } from "./candidates.js";
 import { choose, methodIn, needsSteps } from "./choose.js";
 import { tableReads } from "./columns-in-use.js";
 import { dialects, type Dialect } from "./dialects/index.js";
@@ -72,7 +73,7 @@ function scopeFor(
 }
 
 export function lowerQuery(query: NamedQuery, options: { readonly optimize: boolean }): Program {
-  return withinStack(query, () => (options.optimize ? optimize(normalize(query)).program : normalize(query)));
+  return withinStack(query, () => at(candidatesFor(query, options.optimize ? iteratingTarget : null), 0).program);
 }
 
 export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
@@ -82,7 +83,7 @@ export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
     throw new RqlError("rejected", `rqlc cannot iterate on ${dialect.title}; use --strategy single or auto`);
   }
   return withinStack(query, () => {
-    const choice = choose(normalize(query), dialect, strategy, options.optimize);
+    const choice = choose(query, dialect, strategy, options.optimize);
     const { program } = choice;
     const scope = scopeFor(query, dialect, { purpose: "run", loaded, rowLimit });
     const storesAll = isTooLargeToPlan(program) && strategy !== "single" && dialect.iteration !== null;
@@ -123,7 +124,7 @@ export function emitQuery(query: NamedQuery, options: EmitOptions): Emitted {
   const dialect = dialects[options.dialect];
   const { title, limits, supports } = dialect;
   return withinStack(query, () => {
-    const { program } = choose(normalize(query), dialect, "single", options.optimize);
+    const { program } = choose(query, dialect, "single", options.optimize);
     const scope = scopeFor(query, dialect, {
       purpose: "emit",
       literals: options.literals,

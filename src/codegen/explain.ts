@@ -74,7 +74,7 @@ export function explainQuery(query: NamedQuery, options: ExplainOptions): string
   const dialect = dialects[options.dialect];
   return withinStack(query, () => {
     const { flat, program } = normalizeInStages(query);
-    const choice = (): Choice => choose(program, dialect, "auto", options.optimize);
+    const choice = (): Choice => choose(query, dialect, "auto", options.optimize);
     const plan = (): string[] => {
       const { steps, result } = planQuery(query, { ...options, strategy: "auto" });
       const methods = choice().decisions.map(

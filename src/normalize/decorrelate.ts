@@ -1,15 +1,18 @@
 // Closes the definitions that mention an outer row, so that no engine needs LATERAL. Such a definition is computed
 // for all outer rows at once, with their values as keys, and each use joins on the keys.
-import { at, known } from "../diagnostics/unreachable.js";
-import type { Column } from "../values/types.js";
+import { known } from "../diagnostics/unreachable.js";
 import type { OpenDefinition } from "./catalog.js";
-import { domainOf, type Context } from "./domain.js";
-import type { Definition, OuterValue, Range, Relation, Scalar, Select } from "./ir.js";
-import { keyedViews } from "./keyed.js";
+import { exactDomainOf, joinable, wideDomainOf, type Context } from "./domain.js";
+import { mapGuarded } from "./guards.js";
+import { canFail, perRowHazards } from "./hazards.js";
+import { inlinePerRow } from "./inline.js";
+import type { Definition, OuterValue, Range, Recursion, Relation, Scalar, Select } from "./ir.js";
+import { joinOn, keyColumns, keyedViews, outerBy, type Joined } from "./keyed.js";
 import type { Budget } from "./limits.js";
-import { columnOf, columnsOf, equalitySides, present, rangeOver, same, test } from "./scalars.js";
-import { mapBody, mapScalars, mapSubqueries, relationsOf, replace, replaceIn, selectsOfBody } from "./walk.js";
-import { rangesIn, scalarsOf, some, subqueriesIn, weightOfSelect, withFreshAliases, type Replacer } from "./walk.js";
+import { columnsOf, rangeOver, same } from "./scalars.js";
+import { SelfKeyedViews } from "./self-keyed.js";
+import { freeAliases, mapBody, rangesIn, relationsOf, replace, subqueriesIn } from "./walk.js";
+import { weightOfSelect, withFreshAliases } from "./walk.js";
 
 /** One set of keys, and the relations that have been built for it. Its keys begin with its parent's. */
 interface Scope {
@@ -18,18 +21,16 @@ interface Scope {
   readonly domain: Relation | null;
   readonly values: readonly OuterValue[];
   readonly built: Map<Relation, Relation>;
+  /** Its keys are those for which a branch is picked, so a hazard within it cannot be left to an outer scope. */
+  readonly isBranch: boolean;
 }
 
 /** Where a select stands: its scope, what the keys are there, and what is known of the rows around it. */
 interface Site extends Context {
   readonly scope: Scope;
   readonly keys: readonly Scalar[];
-}
-
-/** A range with a closed relation, and the conditions that pick its rows for this outer row. */
-interface Joined {
-  readonly range: Range;
-  readonly conditions: readonly Scalar[];
+  /** What `if`, `&&`, `||` and `coalesce` have tested on the way to it. */
+  readonly guards: readonly Scalar[];
 }
 
 /** Whether the range asks only about the outer values that its own definition was asked about. */
@@ -37,38 +38,27 @@ function passesThrough(range: Range): boolean {
   return [...(range.arguments ?? [])].every(([value, given]) => given.kind === "outer" && given.value === value);
 }
 
-function mentionsOuter(scalar: Scalar): boolean {
-  return some(scalar, ({ kind }) => kind === "outer");
-}
-
-function outerBy(values: readonly OuterValue[], keys: readonly Scalar[]): Replacer {
-  return (scalar) => (scalar.kind === "outer" ? at(keys, values.indexOf(scalar.value)) : undefined);
-}
-
-function keyColumns(values: readonly OuterValue[]): Column[] {
-  return values.map(({ name, type }) => ({ label: name, type }));
-}
-
-function joinOn(range: Range, relation: Relation, keys: readonly Scalar[], equal: typeof same): Joined {
-  const closed: Range = { alias: range.alias, relation };
-  const first = relation.columns.length - keys.length;
-  const conditions = keys.map((key, index) => equal(columnOf(closed, first + index), key));
-  if (range.on) return { range: { ...closed, on: [...range.on, ...conditions] }, conditions: [] };
-  return { range: closed, conditions };
-}
-
 export class Decorrelator {
   readonly definitions: Definition[] = [];
+  /** Whether being `exact` has made a difference. */
+  hasExcludedRows: boolean = false;
   readonly #open: ReadonlyMap<Relation, OpenDefinition>;
   readonly #spend: Budget;
-  readonly #root: Scope = { parent: null, domain: null, values: [], built: new Map() };
-  readonly #selfKeyed = new Map<Relation, Relation | null>();
+  readonly #exact: boolean;
+  readonly #hazards: ReadonlySet<Relation>;
+  readonly #root: Scope = { parent: null, domain: null, values: [], built: new Map(), isBranch: false };
+  readonly #selfKeyed: SelfKeyedViews;
   /** The relations that change from round to round of a recursion being closed. */
   readonly #growing = new Set<Relation>();
+  #growingDomains = 0;
 
-  constructor(open: ReadonlyMap<Relation, OpenDefinition>, spend: Budget) {
+  /** If `exact`, what may fail or never end is computed only for the outer rows that ask for it. */
+  constructor(open: ReadonlyMap<Relation, OpenDefinition>, spend: Budget, exact: boolean) {
     this.#open = open;
     this.#spend = spend;
+    this.#exact = exact;
+    this.#hazards = perRowHazards(open);
+    this.#selfKeyed = new SelfKeyedViews(open, this.definitions, (relation) => this.#build(relation, this.#root));
     // In dependency order, so that a long chain of definitions does not use up the stack.
     for (const [relation, { outer, rounds }] of open) {
       if (outer.length + rounds.length === 0) this.#build(relation, this.#root);
@@ -77,30 +67,45 @@ export class Decorrelator {
 
   /** Closes a select that stands at the top of a definition, and adds the scope's keys to its outputs. */
   close(select: Select, scope: Scope = this.#root): Select {
-    if (!scope.domain) return this.#select(select, { scope, keys: [], ranges: [], where: [] });
+    if (!scope.domain) return this.#select(select, { scope, keys: [], ranges: [], where: [], guards: [] });
     // A range that has every key already saves joining the domain.
     const first = select.ranges.some(({ on }) => on) ? select.ranges.slice(0, 1) : select.ranges;
-    const carrier = first.find((range) => passesThrough(range) && this.#homeOf(range.relation, scope) === scope);
+    const carrier = first.find((range) => !this.#needsScope(range, []) && this.#homeOf(range, scope) === scope);
     const source = carrier
       ? { alias: carrier.alias, relation: this.#build(carrier.relation, scope) }
       : rangeOver(scope.domain);
     const keys = columnsOf(source).slice(-scope.values.length);
     const rest = { ...select, ranges: select.ranges.filter((range) => range !== carrier) };
-    const closed = this.#select(rest, { scope, keys, ranges: [source], where: [] });
+    const closed = this.#select(rest, { scope, keys, ranges: [source], where: [], guards: [] });
     return { ...closed, ranges: [source, ...closed.ranges], outputs: [...closed.outputs, ...keys] };
+  }
+
+  #isHazard(range: Range): boolean {
+    return range.arguments !== undefined && this.#hazards.has(range.relation);
+  }
+
+  #isHazardInBranch(range: Range, guards: readonly Scalar[]): boolean {
+    return this.#isHazard(range) && (range.inBranch === true || guards.length > 0);
+  }
+
+  /** Whether the keys of the scope around it will not do for a range. */
+  #needsScope(range: Range, guards: readonly Scalar[]): boolean {
+    return !passesThrough(range) || (this.#exact && this.#isHazardInBranch(range, guards));
   }
 
   #select(select: Select, outside: Site): Select {
     this.#spend(weightOfSelect(select));
-    const { scope, keys } = outside;
+    const { scope, keys, guards } = outside;
     const local = (scalar: Scalar): Scalar =>
       keys.length
         ? replace(scalar, (inner) => ("select" in inner ? inner : outerBy(scope.values, keys)(inner)))
         : scalar;
     const [ranges, where] = [[...outside.ranges], [...outside.where]];
-    const site: Site = { scope, keys, ranges, where };
+    const site: Site = { ...outside, ranges, where };
     const scalar = (value: Scalar): Scalar =>
-      mapSubqueries(local(value), (inner) => this.#select(withFreshAliases(inner), site));
+      mapGuarded(local(value), guards, (inner, under) =>
+        this.#select(withFreshAliases(inner), { ...site, guards: under }),
+      );
     const closedRanges = new Map<Range, Range>();
     const add = (range: Range, joined: Joined): void => {
       closedRanges.set(range, joined.range);
@@ -108,11 +113,14 @@ export class Decorrelator {
       where.push(...joined.conditions);
     };
     const isReady = (condition: Scalar): boolean =>
-      subqueriesIn([condition]).every((inner) => inner.ranges.every(passesThrough));
+      subqueriesIn([condition]).every((inner) =>
+        inner.ranges.every((one) => passesThrough(one) && !this.#isHazard(one)),
+      );
 
     // What needs no new domain goes first, so that it can narrow the domains of the rest.
-    for (const range of select.ranges.filter(passesThrough)) {
-      const home = this.#homeOf(range.relation, scope);
+    const calls = select.ranges.filter((range) => this.#needsScope(range, guards));
+    for (const range of select.ranges.filter((one) => !calls.includes(one))) {
+      const home = this.#homeOf(range, scope);
       const on = range.on && { on: range.on.map(scalar) };
       add(
         range,
@@ -120,11 +128,17 @@ export class Decorrelator {
       );
     }
     where.push(...select.where.filter(isReady).map(scalar));
-    for (const range of select.ranges.filter((one) => !passesThrough(one))) {
+    let waiting = select.where.filter((one) => !isReady(one));
+    for (const range of calls) {
+      // So does each other condition on the rows so far, where a wider domain could do harm.
+      const bound = new Set(this.#isHazard(range) ? joinable(site).ranges.map(({ alias }) => alias) : []);
+      const early = bound.size > 0 ? waiting.filter((one) => [...freeAliases([one])].every((a) => bound.has(a))) : [];
+      for (const condition of early) where.push(scalar(condition));
+      waiting = waiting.filter((one) => !early.includes(one));
       const given = new Map([...known(range.arguments)].map(([value, argument]) => [value, scalar(argument)]));
       add(range, this.#call({ ...range, ...(range.on && { on: range.on.map(scalar) }), arguments: given }, site));
     }
-    for (const condition of select.where.filter((one) => !isReady(one))) where.push(scalar(condition));
+    for (const condition of waiting) where.push(scalar(condition));
     return {
       ranges: select.ranges.map((range) => known(closedRanges.get(range))),
       where: where.slice(outside.where.length),
@@ -132,28 +146,52 @@ export class Decorrelator {
     };
   }
 
+  #joinSelfKeyed(range: Range): Joined | null {
+    return this.#exact && this.#isHazard(range) ? null : this.#selfKeyed.join(range);
+  }
+
+  #needsExactDomain(range: Range): boolean {
+    const needed = this.#exact && (this.#isHazard(range) || [...known(range.arguments).values()].some(canFail));
+    this.hasExcludedRows ||= needed;
+    return needed;
+  }
+
+  #domainOf(range: Range, keys: readonly Scalar[], { ranges, where, guards }: Site): Select {
+    const picked = { ranges, where: [...where, ...guards] };
+    if (this.#needsExactDomain(range)) return exactDomainOf(keys, picked, this.#growing);
+    // A wide domain would test a condition on rows that another one keeps from it.
+    const context = this.#isHazard(range) ? picked : { ranges, where: where.filter((one) => !canFail(one)) };
+    return wideDomainOf(keys, context, this.#growing);
+  }
+
   /** Joins a relation whose outer values come from the rows at this site. */
   #call(range: Range, site: Site): Joined {
-    const selfKeyed = this.#callSelfKeyed(range);
+    const selfKeyed = this.#joinSelfKeyed(range);
     if (selfKeyed) return selfKeyed;
     const fresh = [...known(range.arguments)].filter(([value]) => !site.scope.values.includes(value));
     const values = [...site.scope.values, ...fresh.map(([value]) => value)];
     const keys = [...site.keys, ...fresh.map(([, given]) => given)];
-    const arm = domainOf(keys, site, this.#growing);
+    const arm = this.#domainOf(range, keys, site);
+    this.#spend(weightOfSelect(arm));
     const domain: Relation = { name: `${range.relation.name}_keys`, columns: keyColumns(values) };
     this.definitions.push({ kind: "view", relation: domain, body: { kind: "union", arms: [arm], distinct: true } });
-    if (rangesIn(arm).some(({ relation }) => this.#growing.has(relation))) this.#growing.add(domain);
-    const scope: Scope = { parent: site.scope, domain, values, built: new Map() };
+    if (rangesIn(arm).some(({ relation }) => this.#growing.has(relation))) {
+      this.#growing.add(domain);
+      this.#growingDomains++;
+    }
+    const isBranch = this.#exact && this.#isHazardInBranch(range, site.guards);
+    const scope: Scope = { parent: site.scope, domain, values, built: new Map(), isBranch };
     return joinOn(range, this.#build(range.relation, scope), keys, same);
   }
 
-  /** The outermost scope that has all that a relation depends on. */
-  #homeOf(relation: Relation, scope: Scope): Scope {
-    const open = this.#open.get(relation);
+  /** The outermost scope that has all that a range's relation depends on. */
+  #homeOf(range: Range, scope: Scope): Scope {
+    const open = this.#open.get(range.relation);
     if (!open) return this.#root;
     const own = (value: OuterValue): boolean => scope.values.includes(value) && !scope.parent?.values.includes(value);
-    const here = [relation, ...open.rounds].some((one) => scope.built.has(one)) || open.outer.some(own);
-    return here || !scope.parent ? scope : this.#homeOf(relation, scope.parent);
+    const isBuilt = [range.relation, ...open.rounds].some((one) => scope.built.has(one));
+    const here = isBuilt || open.outer.some(own) || (scope.isBranch && this.#isHazard(range));
+    return here || !scope.parent ? scope : this.#homeOf(range, scope.parent);
   }
 
   #build(relation: Relation, scope: Scope): Relation {
@@ -165,84 +203,29 @@ export class Decorrelator {
       scope.built.set(one, { name: one.name, columns: [...one.columns, ...keyColumns(scope.values)] });
       this.#growing.add(closed(one));
     }
-    const close = (select: Select): Select => this.close(select, scope);
     if (definition.kind === "view") {
-      this.definitions.push(...keyedViews(closed(relation), scope.values.length, mapBody(definition.body, close)));
-    } else {
-      const equations = definition.equations.map(({ relation: own, category, base, step }) => ({
-        relation: closed(own),
-        category,
-        base: base.map(close),
-        step: step.map(close),
-      }));
-      this.definitions.push({ ...definition, equations });
-    }
+      const body = mapBody(definition.body, (select) => this.close(select, scope));
+      this.definitions.push(...keyedViews(closed(relation), scope.values.length, body));
+    } else this.definitions.push(this.#closeRecursion(definition, scope));
     const settled = rounds.length === 0 && !(scope.domain && this.#growing.has(scope.domain));
     if (settled) for (const one of relationsOf(definition)) this.#growing.delete(closed(one));
     return closed(relation);
   }
 
-  #callSelfKeyed(range: Range): Joined | null {
-    const open = known(this.#open.get(range.relation));
-    if (!this.#selfKeyed.has(range.relation)) this.#selfKeyed.set(range.relation, this.#keyByEqualities(open));
-    const relation = this.#selfKeyed.get(range.relation);
-    const keys = open.outer.map((value) => known(range.arguments?.get(value)));
-    return relation ? joinOn(range, relation, keys, (a, b) => test("equal", a, b)) : null;
-  }
-
-  /**
-   * A view that equates each outer value with a value of its own needs no domain: that value is the key. It then does
-   * not depend on the rows that ask, so a recursion can join it like a table.
-   */
-  #keyByEqualities({ definition, outer, rounds }: OpenDefinition): Relation | null {
-    if (definition.kind !== "view" || rounds.length > 0) return null;
-    const keyed = new Map(selectsOfBody(definition.body).map((arm) => [arm, this.#keyedArm(arm, outer)]));
-    if ([...keyed.values()].includes(null)) return null;
-    const { name, columns } = definition.relation;
-    const relation = { name, columns: [...columns, ...keyColumns(outer)] };
-    const body = mapBody(definition.body, (arm) => known(keyed.get(arm)));
-    this.definitions.push(...keyedViews(relation, outer.length, body));
-    return relation;
-  }
-
-  #keyedArm(select: Select, outer: readonly OuterValue[]): Select | null {
-    const arm = this.#withoutDomains(select);
-    if (!arm) return null;
-    const ties = outer.map((value) => {
-      const sides = arm.where.flatMap((condition) =>
-        condition.kind === "operation" && condition.operator === "equal"
-          ? equalitySides(condition).map(([side, key]) => ({ condition, side, key }))
-          : [],
-      );
-      return sides.find(({ side, key }) => side.kind === "outer" && side.value === value && !mentionsOuter(key));
-    });
-    const keys = ties.flatMap((tie) => (tie && subqueriesIn([tie.key]).length === 0 ? [tie.key] : []));
-    const inOn = arm.ranges.some(({ on }) => on?.some(mentionsOuter));
-    const inAggregate = subqueriesIn(scalarsOf(arm)).some(({ outputs }) => outputs.some(mentionsOuter));
-    if (keys.length < outer.length || inOn || inAggregate) return null;
-    const where = arm.where.filter((condition) => !ties.some((tie) => tie?.condition === condition));
-    // A null key matches nothing, and would put nulls where the outer value's type allows none.
-    return replaceIn(
-      { ...arm, where: [...where, ...keys.flatMap(present)], outputs: [...arm.outputs, ...keys] },
-      outerBy(outer, keys),
-    );
-  }
-
-  /** Closes the relations that a select reads, if none needs a domain, and leaves its own outer values as they are. */
-  #withoutDomains(select: Select): Select | null {
-    let possible = true;
-    const close = (inner: Select): Select => {
-      const { ranges, where, outputs } = mapScalars(inner, (scalar) => mapSubqueries(scalar, close));
-      const joins = ranges.map((range): Joined => {
-        if (!range.arguments) return joinOn(range, this.#build(range.relation, this.#root), [], same);
-        const joined = this.#callSelfKeyed(range);
-        possible &&= joined !== null;
-        return joined ?? { range, conditions: [] };
-      });
-      const conditions = joins.flatMap((join) => join.conditions);
-      return { ranges: joins.map(({ range }) => range), where: [...where, ...conditions], outputs };
-    };
-    const closed = close(select);
-    return possible ? closed : null;
+  #closeRecursion(recursion: Recursion, scope: Scope): Recursion {
+    const isMonotone = recursion.origin.violations.every(({ code }) => code !== "P2");
+    const isWanted = (range: Range, asksAboutRecursiveRow: boolean): boolean =>
+      !passesThrough(range) && !this.#joinSelfKeyed(range) && (this.#needsExactDomain(range) || asksAboutRecursiveRow);
+    const inline = (arm: Select): Select =>
+      inlinePerRow(arm, new Set(relationsOf(recursion)), { open: this.#open, spend: this.#spend, isWanted });
+    const before = this.#growingDomains;
+    const equations = recursion.equations.map(({ relation, category, base, step }) => ({
+      relation: known(scope.built.get(relation)),
+      category,
+      base: base.map((arm) => this.close(arm, scope)),
+      step: step.map((arm) => this.close(isMonotone && category === "set" ? inline(arm) : arm, scope)),
+    }));
+    const origin = { ...recursion.origin, ...(this.#growingDomains > before && { hasPerRowSubquery: true as const }) };
+    return { ...recursion, equations, origin };
   }
 }

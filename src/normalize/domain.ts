@@ -1,5 +1,6 @@
 // The values that a correlated subquery is asked about.
 import type { Alias, Range, Relation, Scalar, Select } from "./ir.js";
+import { exists } from "./scalars.js";
 import { freeAliases, relationsIn } from "./walk.js";
 
 /** The joins and conditions that are known to hold where a subquery stands. */
@@ -8,12 +9,62 @@ export interface Context {
   readonly where: readonly Scalar[];
 }
 
+function innerFirst(ranges: readonly Range[]): Range[] {
+  return [...ranges.filter(({ on }) => !on), ...ranges.filter(({ on }) => on)];
+}
+
+/** The context without the left joins and the conditions that mention a range which it lacks. */
+export function joinable(context: Context): Context {
+  const aliases = new Set<Alias>();
+  const isBound = (conditions: readonly Scalar[], own?: Alias): boolean =>
+    [...freeAliases(conditions)].every((alias) => alias === own || aliases.has(alias));
+  const ranges = innerFirst(context.ranges).filter(({ alias, on }) => isBound(on ?? [], alias) && aliases.add(alias));
+  return { ranges, where: context.where.filter((condition) => isBound([condition])) };
+}
+
+/** Parts a join into those that no condition links. Conditions that mention no range make a part without ranges. */
+export function componentsOf({ ranges, where }: Context): Context[] {
+  const links = ranges.map(({ alias, on }) => [alias, ...freeAliases(on ?? [])]);
+  const mentions = new Map(where.map((condition) => [condition, [...freeAliases([condition])]]));
+  let groups: Set<Alias>[] = [];
+  for (const link of [...links, ...mentions.values()].filter(({ length }) => length > 0)) {
+    const linked = groups.filter((group) => link.some((alias) => group.has(alias)));
+    groups = [
+      ...groups.filter((group) => !linked.includes(group)),
+      new Set([...link, ...linked.flatMap((group) => [...group])]),
+    ];
+  }
+  const parts = groups.map((group) => ({
+    ranges: ranges.filter(({ alias }) => group.has(alias)),
+    where: where.filter((condition) => mentions.get(condition)?.some((alias) => group.has(alias))),
+  }));
+  const constants = where.filter((condition) => mentions.get(condition)?.length === 0);
+  return constants.length > 0 ? [{ ranges: [], where: constants }, ...parts] : parts;
+}
+
+/** A select that gives just the values that `outputs` takes in the context, for a subquery that may fail on others. */
+export function exactDomainOf(outputs: readonly Scalar[], context: Context, growing: ReadonlySet<Relation>): Select {
+  const whole = joinable(context);
+  const mentioned = freeAliases(outputs);
+  const parts = componentsOf(whole);
+  const joined = parts.filter(({ ranges }) => ranges.length === 0 || ranges.some(({ alias }) => mentioned.has(alias)));
+  // The other parts only have to have a row. That a recursive relation has one is not worth a test in each round.
+  const tests = parts
+    .filter((part) => !joined.includes(part))
+    .filter(({ ranges, where }) => where.length > 0 || !ranges.some(({ relation }) => growing.has(relation)));
+  return {
+    ranges: whole.ranges.filter((range) => joined.some(({ ranges }) => ranges.includes(range))),
+    where: [...joined.flatMap(({ where }) => where), ...tests.map(exists)],
+    outputs,
+  };
+}
+
 /**
- * A select whose rows include every value that `outputs` takes in the context. It joins the ranges that the outputs
- * mention and those that conditions tie to them, since a per-row `fix` may never end for a row that was filtered out.
- * It takes in a relation that is still growing only where it must, so that it can be computed once.
+ * A select whose rows include every value that `outputs` takes in the context, and perhaps more. It joins the ranges
+ * that the outputs mention and those that conditions tie to them. It takes in a relation that is still growing only
+ * where it must, so that it can be computed once.
  */
-export function domainOf(outputs: readonly Scalar[], context: Context, growing: ReadonlySet<Relation>): Select {
+export function wideDomainOf(outputs: readonly Scalar[], context: Context, growing: ReadonlySet<Relation>): Select {
   const rangeOf = new Map(context.ranges.map((range) => [range.alias, range]));
   const joined = new Set<Alias>();
   const join = (alias: Alias): void => {
@@ -38,7 +89,6 @@ export function domainOf(outputs: readonly Scalar[], context: Context, growing: 
     for (const { aliases } of tied()) aliases.forEach(join);
   }
 
-  const ranges = context.ranges.filter(({ alias }) => joined.has(alias));
-  const innerFirst = [...ranges.filter(({ on }) => !on), ...ranges.filter(({ on }) => on)];
-  return { ranges: innerFirst, where: tied().map(({ condition }) => condition), outputs };
+  const ranges = innerFirst(context.ranges.filter(({ alias }) => joined.has(alias)));
+  return { ranges, where: tied().map(({ condition }) => condition), outputs };
 }

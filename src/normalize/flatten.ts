@@ -13,7 +13,7 @@ import type { Flattening } from "./flattening.js";
 import type { Scalar, Select } from "./ir.js";
 import type { Budget } from "./limits.js";
 import { binding, topPlace, underJoin, type Place } from "./place.js";
-import { conformTo, nest, restrict, totalOrder, unordered, type Rows } from "./rows.js";
+import { asBranch, conformTo, nest, restrict, totalOrder, unordered, type Rows } from "./rows.js";
 import { scan } from "./scalars.js";
 import { cutPoints, isLight, isOpen, isWorthSharing, overflows, spreads } from "./sharing.js";
 
@@ -77,7 +77,7 @@ export class Flattener implements Flattening {
       case "filter": {
         const source = this.source(query.source, { ...place, name: place.name ?? query.row.name });
         return this.#each(source, query.row, place, (arm, inside) => [
-          restrict(arm, this.scalar(query.condition, inside)),
+          restrict(query.isBranch ? asBranch(arm) : arm, this.scalar(query.condition, inside)),
         ]);
       }
       case "flatMap": {

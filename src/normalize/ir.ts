@@ -29,6 +29,8 @@ export interface Range {
   readonly on?: readonly Scalar[];
   /** What the relation's outer values are here. None is left after decorrelation. */
   readonly arguments?: ReadonlyMap<OuterValue, Scalar>;
+  /** It stands in a branch of an `if` between queries. None is left after decorrelation. */
+  readonly inBranch?: true;
 }
 
 /** A flat join, as a bag. Without ranges it has one row, if `where` holds. */
@@ -97,6 +99,8 @@ export interface Origin {
   readonly name: string;
   readonly span: Span;
   readonly violations: readonly Violation[];
+  /** Its step has a subquery that is computed for the keys of all recursive rows so far. */
+  readonly hasPerRowSubquery?: true;
 }
 
 /** R := base ⊕ step(R), for all equations at once. */

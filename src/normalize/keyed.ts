@@ -1,7 +1,31 @@
 // A relation for many outer rows at once: each row carries, as its last columns, the outer values that it is for.
+import { at } from "../diagnostics/unreachable.js";
 import { intType, type Column } from "../values/types.js";
-import type { Body, Relation, Scalar, Select, SortKey, View } from "./ir.js";
-import { columnOf, columnsOf, literal, rangeOver, test } from "./scalars.js";
+import type { Body, OuterValue, Range, Relation, Scalar, Select, SortKey, View } from "./ir.js";
+import { columnOf, columnsOf, literal, rangeOver, test, type same } from "./scalars.js";
+import type { Replacer } from "./walk.js";
+
+/** A range with a closed relation, and the conditions that pick its rows for this outer row. */
+export interface Joined {
+  readonly range: Range;
+  readonly conditions: readonly Scalar[];
+}
+
+export function outerBy(values: readonly OuterValue[], keys: readonly Scalar[]): Replacer {
+  return (scalar) => (scalar.kind === "outer" ? at(keys, values.indexOf(scalar.value)) : undefined);
+}
+
+export function keyColumns(values: readonly OuterValue[]): Column[] {
+  return values.map(({ name, type }) => ({ label: name, type }));
+}
+
+export function joinOn(range: Range, relation: Relation, keys: readonly Scalar[], equal: typeof same): Joined {
+  const closed: Range = { alias: range.alias, relation };
+  const first = relation.columns.length - keys.length;
+  const conditions = keys.map((key, index) => equal(columnOf(closed, first + index), key));
+  if (range.on) return { range: { ...closed, on: [...range.on, ...conditions] }, conditions: [] };
+  return { range: closed, conditions };
+}
 
 function indexes(from: number, count: number): number[] {
   return Array.from({ length: count }, (_, index) => from + index);

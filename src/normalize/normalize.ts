@@ -2,6 +2,7 @@ import type { NamedQuery } from "../typecheck/ir.js";
 import { arrange } from "./arrange.js";
 import { Decorrelator } from "./decorrelate.js";
 import { Flattener } from "./flatten.js";
+import { withGates } from "./gates.js";
 import type { Program, Select } from "./ir.js";
 import { createBudget } from "./limits.js";
 import { topPlace } from "./place.js";
@@ -11,7 +12,13 @@ import { inRuleForm } from "./rules.js";
 export interface Normalization {
   /** The flat joins, before any definition is closed or hoisted. */
   readonly flat: () => Program;
+  /** Computes what may fail or never end only for the rows and the branches that ask for it. */
   readonly program: Program;
+  /**
+   * Where that makes a difference, a form with the same rows that may compute more, and so fail where the first does
+   * not. Its subqueries depend on less, so it may have a single statement, or a rewrite, that the first has not.
+   */
+  readonly eager: (() => Program) | null;
 }
 
 /** A query that is only the value of a one-row subquery, such as a `size`, is that subquery. */
@@ -29,12 +36,19 @@ export function normalizeInStages({ body, span }: NamedQuery): Normalization {
   const open = flattener.catalog.definitions;
   const common = { order, columns: body.columns, span };
 
-  const decorrelator = new Decorrelator(open, spend);
-  const result = decorrelator.close(select);
-  const hoisted = arrange({ ...common, definitions: decorrelator.definitions, result });
+  const close = (decorrelator: Decorrelator): Program => {
+    const result = decorrelator.close(select);
+    const hoisted = arrange({ ...common, definitions: decorrelator.definitions, result });
+    return arrange({ ...hoisted, definitions: inRuleForm(hoisted.definitions) });
+  };
+  const gated = withGates(open, select);
+  const exact = new Decorrelator(gated, spend, true);
+  const program = close(exact);
+  const differs = gated !== open || exact.hasExcludedRows;
   return {
     flat: () => arrange({ ...common, definitions: [...open.values()].map((one) => one.definition), result: select }),
-    program: arrange({ ...hoisted, definitions: inRuleForm(hoisted.definitions) }),
+    program,
+    eager: differs ? () => close(new Decorrelator(open, createBudget(span), false)) : null,
   };
 }
 

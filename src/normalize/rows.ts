@@ -3,7 +3,7 @@ import { at } from "../diagnostics/unreachable.js";
 import { withNullability, type Column } from "../values/types.js";
 import type { Scalar, Select, SortKey } from "./ir.js";
 import { alike, conform, conjuncts, exists, literal, not, same } from "./scalars.js";
-import { subqueriesIn, withFreshAliases } from "./walk.js";
+import { mapRanges, subqueriesIn, withFreshAliases } from "./walk.js";
 
 export interface OrderTerm {
   readonly value: Scalar;
@@ -23,6 +23,10 @@ export function unordered(arms: readonly Select[]): Rows {
 /** FIL-FIL. */
 export function restrict(arm: Select, ...conditions: Scalar[]): Select {
   return { ...arm, where: [...arm.where, ...conditions.flatMap(conjuncts)] };
+}
+
+export function asBranch(arm: Select): Select {
+  return mapRanges(arm, (range) => ({ ...range, inBranch: true }));
 }
 
 /** FOR-FOR: the inner arm once for each row of the outer one. */

@@ -64,6 +64,10 @@ export function anyOf(conditions: readonly Scalar[]): Scalar {
   return test("or", ...conditions);
 }
 
+export function allOf(conditions: readonly Scalar[]): Scalar {
+  return conditions.length > 1 ? test("and", ...conditions) : (conditions[0] ?? literal(true, boolType));
+}
+
 /** The conditions that must all be true for this one to be. */
 export function conjuncts(condition: Scalar): Scalar[] {
   if (condition.kind === "literal" && condition.value === true) return [];

@@ -5,7 +5,6 @@ import { choose } from "../../src/codegen/choose.js";
 import { planQuery } from "../../src/codegen/compile.js";
 import { dialects } from "../../src/codegen/dialects/index.js";
 import { RqlError } from "../../src/diagnostics/error.js";
-import { normalize } from "../../src/normalize/normalize.js";
 import { useCounts, usesOf } from "../../src/typecheck/uses.js";
 import { batchOf } from "./campaign.js";
 
@@ -76,7 +75,7 @@ test("every rewrite, and each way of selecting", () => {
     sourceOf(`optimize/${file}`),
   );
   const names = [...sources.join("").matchAll(/: Rewrite = \{\s*name: "([\w-]+)"/g)].map(([, name]) => name!);
-  const applied = queries.flatMap((query) => choose(normalize(query), dialects.duckdb, "iterate", true).applied);
+  const applied = queries.flatMap((query) => choose(query, dialects.duckdb, "iterate", true).applied);
   expectAll(
     names,
     applied.map(({ rewrite }) => rewrite),

@@ -1,11 +1,14 @@
 // `emit --dialect datalog`: λIR to sets (sets.ts), to rules (translate.ts), tidied, checked and printed for Soufflé.
 import { propertyNames, type Diagnostic, type Property } from "../../diagnostics/diagnostic.js";
-import { rejection } from "../../diagnostics/error.js";
+import { rejection, RqlError } from "../../diagnostics/error.js";
 import { withThousands } from "../../diagnostics/limits.js";
+import { at } from "../../diagnostics/unreachable.js";
+import { iteratingTarget } from "../../optimize/optimize.js";
 import type { NamedQuery } from "../../typecheck/ir.js";
 import { usesOf } from "../../typecheck/uses.js";
 import type { Value } from "../../values/types.js";
-import { lowerQuery, withinStack } from "../compile.js";
+import { candidatesFor } from "../candidates.js";
+import { withinStack } from "../compile.js";
 import { sqlSizeLimit } from "../sql/print.js";
 import { refuse } from "./context.js";
 import { identifier, printProgram } from "./print.js";
@@ -66,10 +69,20 @@ function requireStratified({ rules }: DatalogProgram): void {
 
 export function toDatalog(query: NamedQuery, options: DatalogOptions): DatalogProgram & { warnings: Diagnostic[] } {
   requireMonotoneSets(query);
-  const translated = translate(lowerQuery(query, options), query.name, options.literals);
-  const program = tidy(translated);
-  requireStratified(program);
-  return { ...program, warnings: translated.warnings };
+  const refusals: RqlError[] = [];
+  for (const candidate of candidatesFor(query, options.optimize ? iteratingTarget : null)) {
+    try {
+      const translated = translate(candidate.program, query.name, options.literals);
+      const program = tidy(translated);
+      requireStratified(program);
+      return { ...program, warnings: translated.warnings };
+    } catch (error) {
+      if (!(error instanceof RqlError)) throw error;
+      refusals.push(error);
+      if (error.diagnostics.some(({ code }) => code === "limit")) break;
+    }
+  }
+  throw at(refusals, 0);
 }
 
 export function emitDatalog(query: NamedQuery, options: DatalogOptions): { text: string; warnings: Diagnostic[] } {

@@ -1,0 +1,59 @@
+// What can end a run with an error, or keep it from ending. It must not be computed for rows that the program excludes.
+import type { Violation } from "../typecheck/ir.js";
+import type { AggregateFunction, Operator } from "../typecheck/operators.js";
+import type { OpenDefinition } from "./catalog.js";
+import type { Definition, Relation, Scalar } from "./ir.js";
+import { rangesIn, scalarsOf, selectsOf, some } from "./walk.js";
+
+const fallible: ReadonlySet<Operator | AggregateFunction | null> = new Set([
+  "add",
+  "subtract",
+  "multiply",
+  "divide",
+  "negate",
+  "abs",
+  "toInt",
+  "addDays",
+  "sum",
+  "avg",
+] as const);
+
+function varies(scalar: Scalar): boolean {
+  return some(scalar, ({ kind }) => kind === "column" || kind === "outer");
+}
+
+/** Whether some row may make it end the run, so that it must not be moved to rows that it never saw. */
+export function canFail(scalar: Scalar): boolean {
+  return some(scalar, (inner) =>
+    inner.kind === "operation"
+      ? fallible.has(inner.operator) && varies(inner)
+      : inner.kind === "subquery" && fallible.has(inner.aggregate),
+  );
+}
+
+/** A `fix` that keeps P2, P5 and P6 is certain to end. */
+export function mayNeverEnd(violations: readonly Violation[]): boolean {
+  return violations.some(({ code }) => code === "P2" || code === "P5" || code === "P6");
+}
+
+/** Whether computing it may fail or never end, whatever the relations that it reads do. */
+export function isHazard(definition: Definition): boolean {
+  if (definition.kind === "recursion") {
+    if (mayNeverEnd(definition.origin.violations)) return true;
+  } else if (definition.body.kind === "group") {
+    if (definition.body.aggregates.some((aggregate) => fallible.has(aggregate.function))) return true;
+  }
+  return selectsOf(definition).flatMap(scalarsOf).some(canFail);
+}
+
+/** The relations that mention an outer row, and whose rows for some such row may fail or never end. */
+export function perRowHazards(open: ReadonlyMap<Relation, OpenDefinition>): Set<Relation> {
+  const hazards = new Set<Relation>();
+  // Definitions come after those that they read.
+  for (const [relation, { definition, outer }] of open) {
+    if (outer.length === 0) continue;
+    const reads = selectsOf(definition).flatMap(rangesIn);
+    if (isHazard(definition) || reads.some((range) => hazards.has(range.relation))) hazards.add(relation);
+  }
+  return hazards;
+}

@@ -1,0 +1,198 @@
+// A per-row `limit` or `groupBy` in a step would be computed for the keys of all recursive rows so far, which
+// WITH RECURSIVE cannot show it. Where duplicates do not count, each can be said with subqueries on the row itself:
+//
+//   for x in limit(q, n)    becomes   for x in q where size(rows of q before x) < n
+//   for g in groupBy(q, …)  becomes   for x in q yield (keys of x, aggregates of the rows of q with those keys)
+import { at, known } from "../diagnostics/unreachable.js";
+import type { AggregateFunction } from "../typecheck/operators.js";
+import { boolType, intType, withNullability, type ScalarType } from "../values/types.js";
+import type { OpenDefinition } from "./catalog.js";
+import { canFail } from "./hazards.js";
+import type { Alias, Body, Range, Relation, Scalar, Select, SortKey } from "./ir.js";
+import type { Budget } from "./limits.js";
+import { restrict } from "./rows.js";
+import { allOf, anyOf, conform, exists, literal, not, operation, present, same, test } from "./scalars.js";
+import { freeAliases, mapBody, mapScalars, mapSubqueries, replaceIn, subqueriesIn, withFreshAliases } from "./walk.js";
+
+export interface Inlining {
+  readonly open: ReadonlyMap<Relation, OpenDefinition>;
+  readonly spend: Budget;
+  /** Whether a range with arguments would otherwise depend on the recursion. */
+  readonly isWanted: (range: Range, asksAboutRecursiveRow: boolean) => boolean;
+}
+
+type Of<Kind extends Body["kind"]> = Extract<Body, { kind: Kind }>;
+
+/** A comparison nests once for each sort key, and engines limit the depth of an expression. */
+const mostSortKeys = 32;
+
+/** How many ranges one arm may have written out. Each copies its select, so nested ones multiply. */
+const mostInlinings = 64;
+
+function fresh(scalar: Scalar): Scalar {
+  return mapSubqueries(scalar, withFreshAliases);
+}
+
+/** An engine tests conditions in any order, so one that can fail is put under those that pick the select's rows. */
+function narrowed(select: Select, ...conditions: Scalar[]): Select {
+  const guarded = (condition: Scalar): Scalar =>
+    operation("if", [allOf(select.where.map(fresh)), condition, literal(false, boolType)], condition.type);
+  return restrict(select, ...conditions.map((one) => (canFail(one) && select.where.length > 0 ? guarded(one) : one)));
+}
+
+/** Whether the row `a` comes before the row `b`. Nulls come last in both directions. */
+function precedes(a: readonly Scalar[], b: readonly Scalar[], order: readonly SortKey[]): Scalar {
+  const [key, ...later] = order;
+  if (!key) return literal(false, boolType);
+  const [x, y] = [(): Scalar => fresh(at(a, key.index)), (): Scalar => fresh(at(b, key.index))];
+  return anyOf([
+    test(key.descending ? "greater" : "less", x(), y()),
+    ...(y().type.nullable ? [allOf([...present(x()), operation("isNull", [y()], boolType)])] : []),
+    ...(later.length > 0 ? [allOf([same(x(), y()), precedes(a, b, later)])] : []),
+  ]);
+}
+
+function countOf(select: Select): Scalar {
+  return { kind: "subquery", aggregate: "countRows", select: { ...select, outputs: [] }, type: intType };
+}
+
+/** Null where SQL would take it for an aggregate of the outer query, or refuse it. */
+function aggregateOf(select: Select, aggregate: AggregateFunction, index: number, type: ScalarType): Scalar | null {
+  const value = at(select.outputs, index);
+  const mentioned = freeAliases([value]);
+  if (subqueriesIn([value]).length > 0 || !select.ranges.some(({ alias }) => mentioned.has(alias))) return null;
+  return { kind: "subquery", aggregate, select: { ...select, outputs: [value] }, type };
+}
+
+/** How many rows of a select come before its current one. */
+function countBefore(select: Select, order: readonly SortKey[]): Scalar {
+  const other = withFreshAliases(select);
+  return countOf(narrowed(other, precedes(other.outputs, select.outputs, order)));
+}
+
+/** The same, with the current row and its duplicates. */
+function countUpTo(select: Select, order: readonly SortKey[]): Scalar {
+  const other = withFreshAliases(select);
+  const isLater = precedes(select.outputs, other.outputs, order);
+  return countOf(narrowed(other, not(operation("coalesce", [isLater, literal(false, boolType)], boolType))));
+}
+
+/** The first row needs no count: an index can find the least first key, and only its ties are compared. */
+function firstRow(select: Select, order: readonly SortKey[]): Select {
+  const [first, ...later] = order;
+  if (!first) return select;
+  const key = at(select.outputs, first.index);
+  const type = withNullability(key.type, true);
+  // A column of another per-row relation may turn into a subquery, which no aggregate can take.
+  const isPlain = select.ranges.every((range) => !range.arguments);
+  const best = isPlain && aggregateOf(withFreshAliases(select), first.descending ? "max" : "min", first.index, type);
+  const other = withFreshAliases(select);
+  if (!best) return narrowed(select, not(exists(narrowed(other, precedes(other.outputs, select.outputs, order)))));
+  const tie = narrowed(other, same(at(other.outputs, first.index), key));
+  const isFirstOfTies = not(exists(narrowed(tie, precedes(other.outputs, select.outputs, later))));
+  return narrowed(select, same(key, best), ...(later.length > 0 ? [isFirstOfTies] : []));
+}
+
+function sliceRows({ select, order, offset, limit }: Of<"slice">): Select {
+  if (limit === 0n) return narrowed(select, literal(false, boolType));
+  if (limit === 1n && offset === 0n) return firstRow(select, order);
+  const last = limit === null || offset + limit >= 2n ** 63n ? null : offset + limit;
+  return narrowed(
+    select,
+    ...(offset > 0n ? [test("greater", countUpTo(select, order), literal(offset, intType))] : []),
+    ...(last === null ? [] : [test("less", countBefore(select, order), literal(last, intType))]),
+  );
+}
+
+function groupRows({ select, keys: width, aggregates }: Of<"group">, { columns }: Relation): Select | null {
+  const keys = select.outputs.slice(0, width);
+  const values = aggregates.map(({ function: name, index }, position) => {
+    const other = withFreshAliases(select);
+    const members = narrowed(other, ...keys.map((key, place) => same(fresh(at(other.outputs, place)), fresh(key))));
+    return index === null ? countOf(members) : aggregateOf(members, name, index, at(columns, width + position).type);
+  });
+  return values.every((value) => value !== null) ? { ...select, outputs: [...keys, ...values] } : null;
+}
+
+/** Puts the rows of `source` in place of a range. */
+function substituted(select: Select, { alias }: Range, source: Select): Select {
+  const replaced = replaceIn(select, (scalar) =>
+    scalar.kind === "column" && scalar.alias === alias ? fresh(at(source.outputs, scalar.index)) : undefined,
+  );
+  return {
+    ranges: replaced.ranges.flatMap((range) => (range.alias === alias ? source.ranges : [range])),
+    where: [...source.where, ...replaced.where],
+    outputs: replaced.outputs,
+  };
+}
+
+/**
+ * A computed `limit` or `offset` tests a row's number. Duplicates of a row have several numbers, so the row passes
+ * `number <= n` if its first does, and `number > n` if its last does.
+ */
+function withoutRank(reader: Select, range: Range, { select, order }: Of<"rank">): Select {
+  const isNumber = (scalar: Scalar): boolean =>
+    scalar.kind === "column" && scalar.alias === range.alias && scalar.index === select.outputs.length;
+  const where = reader.where.map((condition) => {
+    if (condition.kind !== "operation" || !isNumber(at(condition.operands, 0))) return condition;
+    const count = at(condition.operands, 1);
+    if (condition.operator === "greater") return test("greater", countUpTo(select, order), count);
+    return condition.operator === "lessOrEqual" ? test("less", countBefore(select, order), count) : condition;
+  });
+  // Elsewhere the number only keeps the order.
+  const source = { ...select, outputs: [...select.outputs, countBefore(select, order)] };
+  return substituted({ ...reader, where }, range, source);
+}
+
+/** The select with one range written out, or null where that cannot be done. */
+function withoutRange(select: Select, range: Range, isSet: boolean, { open }: Inlining): Select | null {
+  const { definition, rounds } = known(open.get(range.relation));
+  if (definition.kind !== "view" || rounds.length > 0 || range.on) return null;
+  const body = mapBody(definition.body, (arm) =>
+    replaceIn(withFreshAliases(arm), (scalar) =>
+      scalar.kind === "outer" ? conform(fresh(known(range.arguments?.get(scalar.value))), scalar.type) : undefined,
+    ),
+  );
+  if (body.kind === "union") {
+    const [arm, ...others] = body.arms;
+    return arm && others.length === 0 && (isSet || !body.distinct) ? substituted(select, range, arm) : null;
+  }
+  if (!isSet || (body.kind !== "group" && body.order.length > mostSortKeys)) return null;
+  if (body.kind === "rank") return withoutRank(select, range, body);
+  const source = body.kind === "slice" ? sliceRows(body) : groupRows(body, range.relation);
+  return source && substituted(select, range, source);
+}
+
+/** An arm of a set's step with its wanted ranges written out, or the arm as it is if any of them cannot be. */
+export function inlinePerRow(arm: Select, recursive: ReadonlySet<Relation>, inlining: Inlining): Select {
+  let allowance = mostInlinings;
+  const inline = (select: Select, isSet: boolean, outside: ReadonlySet<Alias>): Select => {
+    const rows = new Set(outside);
+    for (const range of select.ranges) {
+      const asks = [...freeAliases([...(range.arguments?.values() ?? [])])].some((alias) => rows.has(alias));
+      if (range.arguments && inlining.isWanted(range, asks)) {
+        const without = --allowance >= 0 && withoutRange(select, range, isSet, inlining);
+        if (without) return inline(without, isSet, outside);
+        allowance = -1;
+        return select;
+      }
+      if (recursive.has(range.relation) || inlining.open.get(range.relation)?.rounds.length) rows.add(range.alias);
+    }
+    const inSubqueries = (scalar: Scalar): Scalar => {
+      if (scalar.kind === "operation") return { ...scalar, operands: scalar.operands.map(inSubqueries) };
+      if (!("select" in scalar)) return scalar;
+      const ignoresRepeats = scalar.kind === "exists" || scalar.aggregate === "min" || scalar.aggregate === "max";
+      const inner = inline(scalar.select, ignoresRepeats, rows);
+      if (scalar.kind === "exists" || !scalar.aggregate || inner.outputs.length === 0) {
+        return { ...scalar, select: inner };
+      }
+      const aggregate = aggregateOf(inner, scalar.aggregate, 0, scalar.type);
+      if (!aggregate) allowance = -1;
+      return aggregate ?? scalar;
+    };
+    inlining.spend(select.ranges.length + select.where.length);
+    return mapScalars(select, inSubqueries);
+  };
+  const inlined = inline(arm, true, new Set());
+  return allowance < 0 || allowance === mostInlinings ? arm : inlined;
+}
