@@ -14,7 +14,10 @@ import { Session } from "./session.js";
 import { heldUntilCertain } from "./spool.js";
 import { unwatched, watched } from "./watch.js";
 
-/** One connection, kept for many runs, one at a time. On a SQLite URL, a stop in mid-statement closes it. */
+/**
+ * One connection, kept for many runs, one at a time. The caller may use it between them, and not during one.
+ * On a SQLite URL, a stop in mid-statement closes it.
+ */
 export interface OpenDatabase {
   /** Puts rows in temporary tables that stand in for the tables of these names, and drops those loaded before. */
   load(tables: ReadonlyMap<Table, readonly Row[]>): Promise<void>;
@@ -90,9 +93,9 @@ function engineDatabase(connection: Connection): OpenDatabase {
 
 export async function openDatabase(db: Target): Promise<OpenDatabase> {
   if (isReference(db)) return referenceDatabase();
-  return engineDatabase(
-    await unwatched(async function* (watch) {
-      yield await connect(db, watch.signal);
-    }),
-  );
+  const connection = await unwatched(async function* (watch) {
+    yield await connect(db, watch.signal);
+  });
+  await connection.gate?.open();
+  return engineDatabase(connection);
 }

@@ -21,7 +21,8 @@ function withoutTemporaryTables(failure: DatabaseFailure, reason: string): RqlEr
 
 /** Unless `lazily`, the engine may compute all rows before it gives one. */
 export async function* executeJob(session: Session, job: Job, options: ExecutionOptions, lazily: boolean): Batches {
-  const circumstances = await session.attend((connection) => connection.inspect());
+  // Not interrupted, since what the application sent before the run may still be running.
+  const circumstances = await session.connection.inspect();
   const { copyTables } = circumstances;
   const planFor = (strategy: Strategy): Plan => job.plan({ dialect: session.connection.dialect, strategy, copyTables });
   const strategy = options.maxIterations === undefined ? (options.strategy ?? "auto") : "iterate";

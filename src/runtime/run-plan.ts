@@ -9,8 +9,7 @@ import { executeJob } from "./execute.js";
 import { argumentsFor, type Job, type PlanRequest } from "./job.js";
 import { limitsOf } from "./limits.js";
 import type { ExecutionOptions, Target } from "./options.js";
-import { inSession } from "./session.js";
-import { heldUntilCertain } from "./spool.js";
+import { runOn } from "./sharing.js";
 import { watched } from "./watch.js";
 
 export interface CompiledRunOptions extends ExecutionOptions {
@@ -46,9 +45,8 @@ export async function runCompiled(query: CompiledQuery, options: CompiledRunOpti
   const { fixes } = pick(query, { dialect: query.dialect, strategy: "auto", copyTables: false });
   const limits = limitsOf(fixes, { ...options, maxRows: query.maxRows });
   return collect(
-    watched(limits, options, (watch) => {
-      const batches = inSession(options.db, watch, (session) => executeJob(session, job, options, false));
-      return heldUntilCertain(batches, watch);
-    }),
+    watched(limits, options, (watch) =>
+      runOn(options.db, watch, (session) => executeJob(session, job, options, false)),
+    ),
   );
 }

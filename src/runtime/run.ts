@@ -10,8 +10,8 @@ import { limitsOf } from "./limits.js";
 import { dropStatement, loadFile, standInName } from "./load.js";
 import type { QueryOptions, Target } from "./options.js";
 import { jobFor } from "./query-job.js";
-import { inSession, type Session } from "./session.js";
-import { heldUntilCertain } from "./spool.js";
+import type { Session } from "./session.js";
+import { runOn } from "./sharing.js";
 import { watched, type Watch } from "./watch.js";
 
 export interface RunOptions extends QueryOptions {
@@ -51,8 +51,7 @@ async function* produce(query: NamedQuery, options: RunOptions, watch: Watch, la
   };
   const loaded = new Map(standIns.map(({ table, name }) => [table, name]));
   const job = jobFor(query, options, watch.limits, loaded, files.length > 0 ? load : null);
-  const batches = inSession(options.db, watch, (session) => executeJob(session, job, options, lazily));
-  yield* heldUntilCertain(batches, watch);
+  yield* runOn(options.db, watch, (session) => executeJob(session, job, options, lazily));
 }
 
 async function* start(query: NamedQuery, options: RunOptions, lazily: boolean): Batches {

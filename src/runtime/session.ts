@@ -1,7 +1,7 @@
 // One run's use of a connection: no statement starts once the run is stopped, and one that is running is interrupted.
 import { interruptUntil } from "./drivers/batches.js";
 import { connect } from "./drivers/connect.js";
-import type { BoundStatement, Cells, Connection, Needs } from "./drivers/connection.js";
+import { DatabaseFailure, type BoundStatement, type Cells, type Connection, type Needs } from "./drivers/connection.js";
 import type { Target } from "./options.js";
 import type { Watch } from "./watch.js";
 
@@ -12,18 +12,28 @@ export class Session {
   readonly cleanup: string[] = [];
   #running: Promise<unknown> | null = null;
   #interrupting: Promise<void> | null = null;
+  #displaced: boolean = false;
 
   constructor(connection: Connection, watch: Watch) {
     this.connection = connection;
     this.watch = watch;
     watch.onOverdue = () => connection.sever();
-    watch.signal.addEventListener("abort", () => {
-      if (this.#running) this.#interrupting = interruptUntil(this.#running, () => connection.interrupt());
-    });
+    watch.signal.addEventListener("abort", () => this.#interrupt());
+  }
+
+  /** Ends this use of the connection as a stop would, though the run goes on. */
+  displace(): void {
+    this.#displaced = true;
+    this.#interrupt();
+  }
+
+  check(): void {
+    this.watch.check();
+    if (this.#displaced) throw new DatabaseFailure("displaced", "the application needed its connection");
   }
 
   async attend<T>(start: (connection: Connection) => Promise<T>): Promise<T> {
-    this.watch.check();
+    this.check();
     const work = start(this.connection);
     this.#running = work;
     try {
@@ -61,7 +71,7 @@ export class Session {
     const needs = { ...uses, room: watch.limits.room, deadline: watch.deadline };
     let failed = true;
     try {
-      watch.check();
+      this.check();
       // Not interrupted, since the driver must know whether its transaction has begun.
       await connection.begin(needs);
       await this.attend(async () => connection.settle?.(needs));
@@ -79,6 +89,10 @@ export class Session {
     yield* this.transaction({ temporaryTables, tables: [] }, async function* () {
       yield await result();
     });
+  }
+
+  #interrupt(): void {
+    if (this.#running) this.#interrupting ??= interruptUntil(this.#running, () => this.connection.interrupt());
   }
 }
 

@@ -3,6 +3,7 @@ import type { EngineName, WorkTable } from "../../codegen/plan.js";
 import type { Bound } from "../../codegen/values/syntax.js";
 import type { DatabaseName } from "../../typecheck/ir.js";
 import type { Column } from "../../values/types.js";
+import type { Gate } from "./gate.js";
 
 /** A result's cells as the driver gives them: null, bigint, number, boolean, string, bytes, or an array of these. */
 export type Cells = unknown[];
@@ -67,6 +68,8 @@ export interface CatalogName {
 /** The sole use of one connection. Each piece of work stands between `begin` and `end`, and throws DatabaseFailure. */
 export interface Connection {
   readonly dialect: EngineName;
+  /** Holds back the application's statements on its own connection, until `release`. */
+  readonly gate?: Gate | undefined;
   inspect(): Promise<Circumstances>;
   /** Opens a transaction or joins the application's, and makes the settings that results depend on. */
   begin(needs: Needs): Promise<void>;
@@ -91,7 +94,7 @@ export interface Connection {
   release(): Promise<void>;
   /** Brings the tables to where the plan runs, if that is not where they are. */
   fetchTables?(tables: readonly TableInUse[]): Promise<void>;
-  /** Runs the statements that copy the user's tables, and then lets go of those, on an engine that locks them. */
+  /** Runs the statements that copy the user's tables, all as of one moment, where no transaction may stay open. */
   copyTables?(statements: readonly BoundStatement[]): Promise<void>;
   /** The size of the temporary tables, on an engine that puts no bound on it. */
   temporaryBytes?(tables: readonly WorkTable[]): Promise<number>;
@@ -101,7 +104,18 @@ export interface Connection {
 export type Tenure = "own" | "pooled" | "shared";
 
 export type FailureKind =
-  "no-temporary-tables" | "out-of-room" | "timeout" | "null" | "misfit" | "range" | "lost" | "other";
+  | "no-temporary-tables"
+  | "out-of-room"
+  | "timeout"
+  | "null"
+  | "misfit"
+  | "range"
+  | "lost"
+  /** The run gave way to a statement of the application. */
+  | "displaced"
+  /** The application rolled back what the run had written. */
+  | "undone"
+  | "other";
 
 export class DatabaseFailure extends Error {
   readonly kind: FailureKind;

@@ -6,17 +6,20 @@ import type { DatabaseName } from "../../../typecheck/ir.js";
 import { DatabaseFailure, plain } from "../connection.js";
 import type { BoundStatement, CatalogColumn, CatalogName, Cells, Circumstances } from "../connection.js";
 import type { Connection, Needs, TableInUse } from "../connection.js";
+import type { Gate } from "../gate.js";
 import { hasFailed, type DuckdbConnection } from "./connection.js";
 import { copiesOf, type Copy } from "./copies.js";
 
 export class AsideConnection implements Connection {
   readonly dialect = "duckdb";
+  readonly gate: Gate | undefined;
   readonly #application: DuckdbConnection;
   readonly #aside: DuckdbConnection;
   #drops: string[] = [];
   #stopped: boolean = false;
 
   constructor(application: DuckdbConnection, aside: DuckdbConnection) {
+    this.gate = application.gate;
     this.#application = application;
     this.#aside = aside;
   }

@@ -4,9 +4,11 @@ import type { DatabaseName } from "../../../typecheck/ir.js";
 import { collect, DatabaseFailure, memoryFor, plain } from "../connection.js";
 import type { BoundStatement, CatalogColumn, CatalogName, Cells, Circumstances } from "../connection.js";
 import type { Connection, FailureKind, Needs, Tenure } from "../connection.js";
+import type { Gate } from "../gate.js";
 import { quoted } from "../names.js";
 import { appendRow, batchesOf, bindAll } from "./cells.js";
 import { watchFootprint } from "./footprint.js";
+import { closeGate } from "./gate.js";
 
 /** What a result's type turns into once fetching from it has failed. */
 const invalidResult = 0;
@@ -32,6 +34,7 @@ function kindOf(message: string): FailureKind {
 
 export class DuckdbConnection implements Connection {
   readonly dialect = "duckdb";
+  readonly gate: Gate | undefined;
   readonly #handle: Handle;
   readonly #tenure: Tenure;
   readonly #close: () => void;
@@ -43,22 +46,34 @@ export class DuckdbConnection implements Connection {
   #interrupted: boolean = false;
 
   constructor(handle: Handle, tenure: Tenure, close: () => void) {
+    this.gate = tenure === "shared" ? closeGate(handle) : undefined;
     this.#handle = handle;
     this.#tenure = tenure;
     this.#close = close;
   }
 
   inspect(): Promise<Circumstances> {
-    return Promise.resolve({ copyTables: false, prefersSingle: false, interruptible: true });
+    return Promise.resolve({ copyTables: this.#tenure === "shared", prefersSingle: false, interruptible: true });
   }
 
   async begin({ temporaryTables, room }: Needs): Promise<void> {
     await this.#makeSettings();
     if (room) await this.#confine(memoryFor(room));
     // Nothing can write to a database that we opened, and tables are faster outside a transaction.
-    if (!temporaryTables || this.#tenure === "own") return;
+    if (!temporaryTables || this.#tenure !== "pooled") return;
     await this.execute(plain("BEGIN"));
     this.#inOwnTransaction = true;
+  }
+
+  /** One call holds the connection's lock throughout, so no appender can write into its transaction. */
+  async copyTables(statements: readonly BoundStatement[]): Promise<void> {
+    // The copies come first, and take no values.
+    const bound = statements.findIndex(({ values }) => values.length > 0);
+    const together = bound < 0 ? statements : statements.slice(0, bound);
+    this.#inOwnTransaction = true;
+    await this.execute(plain(["BEGIN", ...together.map(({ sql }) => sql), "COMMIT"].join(";\n")));
+    this.#inOwnTransaction = false;
+    for (const statement of statements.slice(together.length)) await this.execute(statement);
   }
 
   async execute(statement: BoundStatement): Promise<number> {
@@ -94,7 +109,7 @@ export class DuckdbConnection implements Connection {
     fill: (appender: DuckDBAppender) => void | Promise<void>,
   ): Promise<void> {
     try {
-      const appender = await this.#handle.createAppender(table, schema, catalog);
+      const appender = await this.#send(() => this.#handle.createAppender(table, schema, catalog));
       try {
         await fill(appender);
       } finally {
@@ -134,10 +149,10 @@ export class DuckdbConnection implements Connection {
     }));
   }
 
-  /** A transaction that DuckDB has aborted refuses all but its end, and rolling it back drops the tables. */
+  /** A transaction that DuckDB has aborted refuses all but its end, and COMMIT then rolls it back. */
   async end(cleanup: readonly string[]): Promise<void> {
     clearInterval(this.#watchdog);
-    const statements = [...cleanup, ...(this.#inOwnTransaction ? ["COMMIT"] : []), ...this.#undo.splice(0)];
+    const statements = [...(this.#inOwnTransaction ? ["COMMIT"] : []), ...cleanup, ...this.#undo.splice(0)];
     for (const sql of statements) await this.execute(plain(sql)).catch(() => {});
     [this.#inOwnTransaction, this.#overgrown, this.#interrupted] = [false, false, false];
   }
@@ -148,11 +163,12 @@ export class DuckdbConnection implements Connection {
   }
 
   sever(): void {
-    this.#handle.interrupt();
+    if (this.#tenure !== "shared") this.#handle.interrupt();
   }
 
-  release(): Promise<void> {
-    return Promise.resolve(this.#close());
+  async release(): Promise<void> {
+    await this.gate?.open();
+    this.#close();
   }
 
   async #makeSettings(): Promise<void> {
@@ -178,6 +194,10 @@ export class DuckdbConnection implements Connection {
     });
   }
 
+  #send<T>(call: () => T): T {
+    return this.gate ? this.gate.pass(call) : call();
+  }
+
   #read(sql: string): Promise<Cells[]> {
     return collect(this.rows(plain(sql), false));
   }
@@ -185,11 +205,11 @@ export class DuckdbConnection implements Connection {
   /** A prepared plan rests on the statistics of its day, so none is kept for a later round. */
   async #run({ sql, values }: BoundStatement, streams: boolean): Promise<DuckDBResult> {
     try {
-      if (values.length === 0 && !streams) return await this.#handle.run(sql);
-      const statement = await this.#handle.prepare(sql);
+      if (values.length === 0 && !streams) return await this.#send(() => this.#handle.run(sql));
+      const statement = await this.#send(() => this.#handle.prepare(sql));
       try {
         bindAll(statement, values);
-        return await (streams ? statement.stream() : statement.run());
+        return await this.#send(() => (streams ? statement.stream() : statement.run()));
       } finally {
         statement.destroySync();
       }

@@ -86,7 +86,12 @@ async function openAside(handle: Handle, application: Connection): Promise<Duckd
 export function adoptConnection(handle: object): Promise<Connection> {
   return takeTurn(handle, async (release) => {
     const connection = new DuckdbConnection(handle as Handle, "shared", release);
-    if (!(await isInTransaction(connection))) return connection;
-    return new AsideConnection(connection, await openAside(handle as Handle, connection));
+    try {
+      if (!(await isInTransaction(connection))) return connection;
+      return new AsideConnection(connection, await openAside(handle as Handle, connection));
+    } catch (error) {
+      await connection.release();
+      throw error;
+    }
   });
 }

@@ -5,6 +5,7 @@ import { batchWeight, weigh } from "../batches.js";
 import { plain } from "../connection.js";
 import type { BoundStatement, CatalogColumn, CatalogName, Cells, Circumstances } from "../connection.js";
 import type { Connection, Needs, Tenure } from "../connection.js";
+import type { Gate } from "../gate.js";
 import { describeTable, listTables } from "./catalog.js";
 import { assignments, settingLiteral, settingsFor } from "./settings.js";
 import type { Flavour, Wire } from "./wire.js";
@@ -21,6 +22,7 @@ const mostPlaceholders = 65_535;
 
 export class MysqlConnection implements Connection {
   readonly dialect: Flavour;
+  readonly gate: Gate | undefined;
   readonly #wire: Wire;
   readonly #tenure: Tenure;
   readonly #close: (broken: boolean) => void | Promise<void>;
@@ -31,6 +33,7 @@ export class MysqlConnection implements Connection {
 
   constructor(wire: Wire, dialect: Flavour, tenure: Tenure, close: (broken: boolean) => void | Promise<void>) {
     this.#wire = wire;
+    this.gate = wire.gate;
     this.dialect = dialect;
     this.#tenure = tenure;
     this.#close = close;
@@ -58,10 +61,15 @@ export class MysqlConnection implements Connection {
     await this.execute(assignments(settings));
     if (this.#inOuterTransaction || (this.#autocommits && !needs.temporaryTables)) return;
     this.#undo.unshift(plain("COMMIT AND NO CHAIN NO RELEASE"));
-    const readOnly = !needs.temporaryTables && this.#tenure !== "shared";
     await this.execute(plain("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"));
+    if (this.#tenure === "shared") {
+      // START TRANSACTION would release the locks of the application's LOCK TABLES.
+      if (this.#autocommits) this.#undo.push(plain("SET autocommit = 1"));
+      await this.execute(plain("SET autocommit = 0"));
+      return;
+    }
     // The one statement that reads the user's tables takes the snapshot, once it has waited for any that are reloaded.
-    await this.execute(plain(`START TRANSACTION${readOnly ? " READ ONLY" : ""}`));
+    await this.execute(plain(`START TRANSACTION${needs.temporaryTables ? "" : " READ ONLY"}`));
   }
 
   /**
@@ -150,6 +158,7 @@ export class MysqlConnection implements Connection {
   }
 
   async release(): Promise<void> {
+    await this.gate?.open();
     await this.#close(this.#wire.broken);
   }
 }

@@ -7,6 +7,7 @@ import { absorbErrors, cannotConnect, connectSeconds } from "../network.js";
 import { loadDriver } from "../packages.js";
 import { takeTurn } from "../turns.js";
 import { MysqlConnection } from "./connection.js";
+import { closeGate } from "./gate.js";
 import { Wire } from "./wire.js";
 
 const eitherEngine = "MariaDB or MySQL";
@@ -71,10 +72,11 @@ async function wrap(
   tenure: Tenure,
   close: (broken: boolean) => void | Promise<void>,
 ): Promise<Connection> {
-  const wire = new Wire(client);
+  const wire = new Wire(client, tenure === "shared" ? closeGate(client) : undefined);
   try {
     return new MysqlConnection(wire, await wire.identify(), tenure, close);
   } catch (error) {
+    await wire.gate?.open();
     await close(true);
     throw error;
   }

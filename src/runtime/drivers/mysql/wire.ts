@@ -3,6 +3,7 @@ import type { Socket } from "node:net";
 import type { Connection as Client, FieldPacket, QueryError, QueryOptions, ResultSetHeader } from "mysql2";
 import { pullBatches } from "../batches.js";
 import { collect, DatabaseFailure, plain, type BoundStatement, type Cells, type FailureKind } from "../connection.js";
+import type { Gate } from "../gate.js";
 import { absorbErrors } from "../network.js";
 
 export type Flavour = "mariadb" | "mysql";
@@ -43,12 +44,14 @@ const noDatabase = 1046;
 const flavours = new WeakMap<Client, Flavour>();
 
 export class Wire {
+  readonly gate: Gate | undefined;
   readonly #client: Client;
   readonly #prepared: Set<string> = new Set();
   #engine: string = "MariaDB";
   broken: boolean = false;
 
-  constructor(client: Client) {
+  constructor(client: Client, gate?: Gate) {
+    this.gate = gate;
     this.#client = client;
   }
 
@@ -69,8 +72,10 @@ export class Wire {
     return new Promise<ResultSetHeader>((resolve, reject) => {
       const done = (error: QueryError | null, header: unknown): void =>
         error ? reject(this.failure(error, statement.sql)) : resolve(header as ResultSetHeader);
-      if (statement.values.length === 0) this.#client.query(this.#request(statement), done);
-      else this.#client.execute(this.#request(statement), done);
+      const request = this.#request(statement);
+      this.#send((client) =>
+        statement.values.length === 0 ? client.query(request, done) : client.execute(request, done),
+      );
     });
   }
 
@@ -83,7 +88,9 @@ export class Wire {
           // A lost connection is reported to the connection alone, where a statement has no callback.
           client.on("error", (fail = (error) => reject(this.failure(error, statement.sql))));
           const request = this.#request(statement);
-          const command = statement.values.length === 0 ? client.query(request) : client.execute(request);
+          const command = this.#send(() =>
+            statement.values.length === 0 ? client.query(request) : client.execute(request),
+          );
           command.on("result", (row) => onRow(row as unknown as Cells));
           command.on("error", fail).on("end", resolve);
         });
@@ -108,13 +115,14 @@ export class Wire {
     return new Promise((resolve) => {
       // The parser that mysql2 compiles would end the connection over a column named `__proto__`.
       const request = { ...this.#request(plain(sql)), disableEval: true };
-      this.#client.query(request, (error, _rows, fields) => resolve(error ? null : fields));
+      this.#send((client) => client.query(request, (error, _rows, fields) => resolve(error ? null : fields)));
     });
   }
 
   /** A server holds only so many prepared statements, for all its clients together. */
   unprepare(): void {
-    for (const sql of this.#prepared) this.#client.unprepare({ ...options, sql } as unknown as string);
+    for (const sql of this.#prepared)
+      this.#send((client) => client.unprepare({ ...options, sql } as unknown as string));
     this.#prepared.clear();
   }
 
@@ -162,6 +170,10 @@ export class Wire {
     );
     failure.cause = errno;
     return failure;
+  }
+
+  #send<T>(call: (client: Client) => T): T {
+    return this.gate ? this.gate.pass(() => call(this.#client)) : call(this.#client);
   }
 
   #request({ sql, values }: BoundStatement): QueryOptions {

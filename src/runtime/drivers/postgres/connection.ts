@@ -5,7 +5,9 @@ import { pullBatches } from "../batches.js";
 import { collect, DatabaseFailure, plain } from "../connection.js";
 import type { BoundStatement, CatalogColumn, CatalogName, Cells, Circumstances } from "../connection.js";
 import type { Connection, FailureKind, Needs, Tenure } from "../connection.js";
+import type { Gate } from "../gate.js";
 import { columnsFrom, columnsQuery, nameFrom, qualifiedName, tablesSql } from "./catalog.js";
+import { closeGate } from "./gate.js";
 import {
   assignments,
   endWithClient,
@@ -30,6 +32,7 @@ function kindOf({ code = "", message }: DatabaseError): FailureKind {
 
 export class PostgresConnection implements Connection {
   readonly dialect = "postgres";
+  readonly gate: Gate | undefined;
   readonly #client: Client;
   readonly #tenure: Tenure;
   readonly #close: (broken: boolean) => void | Promise<void>;
@@ -39,6 +42,7 @@ export class PostgresConnection implements Connection {
   #broken: boolean = false;
 
   constructor(client: Client, tenure: Tenure, close: (broken: boolean) => void | Promise<void>) {
+    this.gate = tenure === "shared" ? closeGate(client) : undefined;
     this.#client = client;
     this.#tenure = tenure;
     this.#close = close;
@@ -107,7 +111,7 @@ export class PostgresConnection implements Connection {
     return Number(rows[0]?.[0]);
   }
 
-  /** Success does not roll back, so as to keep whatever the application has sent on its client meanwhile. */
+  /** Success does not roll back, since tables that were loaded may be meant for later runs. */
   async end(cleanup: readonly string[], failed: boolean): Promise<void> {
     if (!this.#begun || this.#broken) return;
     this.#begun = false;
@@ -135,6 +139,7 @@ export class PostgresConnection implements Connection {
   }
 
   async release(): Promise<void> {
+    await this.gate?.open();
     await this.#close(this.#broken);
   }
 

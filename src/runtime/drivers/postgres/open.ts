@@ -99,10 +99,11 @@ export function adoptClient(handle: object): Promise<Connection> {
     throw new RqlError("usage", "the pg client is not connected: call its connect() first");
   }
   return takeTurn(client, (release) => {
-    const stopListening = absorbErrors(client);
-    return new PostgresConnection(client, "shared", (broken) => {
+    const connection = new PostgresConnection(client, "shared", (broken) => {
       if (!broken) stopListening();
       release();
     });
+    const stopListening = absorbErrors(client);
+    return connection;
   });
 }

@@ -1,6 +1,6 @@
 // Statements, COPY and cancellation on a `pg` client, untouched by the application's type parsers.
 import { connect } from "node:net";
-import type { Client, Query, QueryResult } from "pg";
+import type { Client, ClientConfig, Query, QueryResult } from "pg";
 import type { Bound } from "../../../codegen/values/syntax.js";
 import type { BoundStatement, Cells } from "../connection.js";
 
@@ -43,6 +43,21 @@ export interface Exchange {
   readonly input?: Buffer;
 }
 
+const ownQueries = new WeakSet<object>();
+
+export function isOwnQuery(query: object): boolean {
+  return ownQueries.has(query);
+}
+
+/**
+ * A client's `query_timeout` abandons a statement and leaves it running, and would drop the ROLLBACK behind it from the
+ * queue. It also takes the errors of a query that has no callback.
+ */
+function liftReadTimeout(client: Client, query: Query, reject: (error: Error) => void): void {
+  if (!(client as { connectionParameters?: ClientConfig }).connectionParameters?.query_timeout) return;
+  Object.assign(query, { query_timeout: 2 ** 31 - 1, callback: (error: Error | null) => error && reject(error) });
+}
+
 /** Gives the number of rows that the statement affected. Without values, the SQL may hold several statements. */
 export function send(
   client: Client,
@@ -65,6 +80,8 @@ export function send(
     if (onRow) query.on("row", (row) => onRow(row as Cells));
     query.on("error", reject);
     query.on("end", (result) => resolve((result as QueryResult).rowCount ?? 0));
+    liftReadTimeout(client, query, reject);
+    ownQueries.add(query);
     client.query(query);
   });
 }

@@ -8,6 +8,7 @@ import type { Connection } from "../connection.js";
 import { abortable } from "../network.js";
 import { takeTurn } from "../turns.js";
 import { SqliteConnection } from "./connection.js";
+import { RollbackDetector } from "./rollbacks.js";
 import { callStore, Store } from "./store.js";
 
 /**
@@ -59,11 +60,12 @@ export function adoptDatabase(handle: object): Promise<Connection> {
   return takeTurn(database, (release) => {
     if (!database.open) throw new RqlError("database", "the SQLite database is closed");
     const store = new Store(database, true);
+    const rollbacks = new RollbackDetector(database);
     let lastTurn = Date.now();
     return new SqliteConnection({
       interruptible: false,
       async call(method, args) {
-        const value = callStore(store, method, args);
+        const value = rollbacks.around(method, () => callStore(store, method, args));
         // Timers and signals need the event loop, which awaiting a settled promise never reaches.
         if (Date.now() - lastTurn >= millisecondsBetweenTurns) lastTurn = await nextTurn().then(() => Date.now());
         return value;

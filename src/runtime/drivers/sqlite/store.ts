@@ -30,7 +30,7 @@ function kindOf(code: string, message: string): FailureKind {
   return /^SQLITE_(FULL|NOMEM|TOOBIG)/.test(code) || /too big/.test(message) ? "out-of-room" : "other";
 }
 
-function failureOf(error: unknown): Error {
+export function failureOf(error: unknown): Error {
   if (error instanceof DatabaseFailure || error instanceof RqlError) return error;
   const { code = "", message } = error as NodeJS.ErrnoException;
   const column = /^NOT NULL constraint failed: [^.]*\.(.*)/s.exec(message)?.[1];
