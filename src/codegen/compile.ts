@@ -19,6 +19,7 @@ import type { EmitOptions, PlanOptions } from "./options.js";
 import type { Plan } from "./plan.js";
 import { expandedSize, finish, resultQuery } from "./statement.js";
 import { fixSummaries } from "./summary.js";
+import { syntaxForEncoding } from "./values/dialects/encodings.js";
 import { Scope, type WriteOptions } from "./writer/scope.js";
 
 export interface Emitted {
@@ -77,15 +78,15 @@ export function lowerQuery(query: NamedQuery, options: { readonly optimize: bool
 }
 
 export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
-  const { strategy, loaded = new Map(), rowLimit, copyTables = false } = options;
-  const dialect = dialects[options.dialect];
+  const { strategy, loaded = new Map(), rowLimit, copyTables = false, timed = false, encoding } = options;
+  const dialect = { ...dialects[options.dialect], ...(encoding && { values: syntaxForEncoding[encoding.kind] }) };
   if (strategy === "iterate" && !dialect.iteration) {
     throw new RqlError("rejected", `rqlc cannot iterate on ${dialect.title}; use --strategy single or auto`);
   }
   return withinStack(query, () => {
     const choice = choose(query, dialect, strategy, options.optimize);
     const { program } = choice;
-    const scope = scopeFor(query, dialect, { purpose: "run", loaded, rowLimit });
+    const scope = scopeFor(query, dialect, { purpose: "run", loaded, rowLimit, timed });
     const storesAll = isTooLargeToPlan(program) && strategy !== "single" && dialect.iteration !== null;
     const statements =
       storesAll || needsSteps(choice)

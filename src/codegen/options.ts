@@ -1,6 +1,6 @@
 import type { Table } from "../typecheck/ir.js";
 import type { Value } from "../values/types.js";
-import type { SqlDialectName, Strategy } from "./plan.js";
+import type { Encoding, SqlDialectName, Strategy } from "./plan.js";
 
 export interface PlanOptions {
   readonly dialect: SqlDialectName;
@@ -12,6 +12,10 @@ export interface PlanOptions {
   readonly copyTables?: boolean;
   /** The most rows that a `fix` which may never end can hold, on engines that have no such limit of their own. */
   readonly rowLimit?: number;
+  /** Nothing else can stop a statement at the timeout, so each must read the clock. Only on SQLite. */
+  readonly timed?: boolean;
+  /** Left out for UTF-8. */
+  readonly encoding?: Encoding | undefined;
 }
 
 export interface EmitOptions {

@@ -6,10 +6,22 @@ export type EngineName = "postgres" | "sqlite" | "duckdb" | "mariadb" | "mysql";
 export type SqlDialectName = EngineName | "sqlserver" | "oracle";
 export type Strategy = "auto" | "single" | "iterate";
 
+/** How a database stores text, where that changes what SQL must say. `name` is the engine's own. */
+export interface Encoding {
+  readonly kind: "postgres-legacy" | "postgres-bytes" | "sqlite-utf16";
+  readonly name: string;
+}
+
 export interface Statement {
   readonly sql: string;
   /** The param for each value to bind, in order: `$1`, `$2`… on PostgreSQL and DuckDB, and each `?` elsewhere. */
   readonly params: readonly string[];
+}
+
+/** The text of every statement in a part of a plan. */
+export function statementsIn(part: unknown): string[] {
+  if (typeof part !== "object" || part === null) return [];
+  return "sql" in part ? [String(part.sql)] : Object.values(part).flatMap(statementsIn);
 }
 
 /** The param that holds the number of the round before this one. No program can declare it. */

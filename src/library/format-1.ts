@@ -1,5 +1,5 @@
 // The plans that rqlc 0.1.0 wrote into modules do not list the columns that they read, so those are found in their SQL.
-import type { Plan, TableRead } from "../codegen/plan.js";
+import { statementsIn, type Plan, type TableRead } from "../codegen/plan.js";
 import type { CompiledQuery, DeclaredTable } from "../runtime/compiled.js";
 import { folded, quoted } from "../runtime/drivers/names.js";
 
@@ -9,12 +9,6 @@ export interface Format1Query extends Omit<CompiledQuery, "single" | "iterate" |
   readonly single: Format1Plan | string;
   readonly iterate: Format1Plan | string;
   readonly auto: Format1Plan | "single" | "iterate";
-}
-
-/** The text of every statement in a part of a plan. */
-function statementsIn(part: unknown): string[] {
-  if (typeof part !== "object" || part === null) return [];
-  return "sql" in part ? [String(part.sql)] : Object.values(part).flatMap(statementsIn);
 }
 
 /**

@@ -24,16 +24,23 @@ export interface CompiledParam {
   readonly default?: string | null;
 }
 
-export interface CompiledQuery {
-  readonly dialect: EngineName;
-  readonly columns: readonly Column[];
-  readonly params: readonly CompiledParam[];
-  readonly tables: readonly DeclaredTable[];
-  readonly maxRows: number;
+export interface CompiledPlans {
   /** The single statement, or why there is none. */
   readonly single: Plan | string;
   /** Iterates over copies of the tables, which is right on any connection; or why the dialect cannot. */
   readonly iterate: Plan | string;
   /** The planner's choice: one of the two above, or a third plan. */
   readonly auto: Plan | "single" | "iterate";
+}
+
+export interface CompiledQuery extends CompiledPlans {
+  readonly dialect: EngineName;
+  readonly columns: readonly Column[];
+  readonly params: readonly CompiledParam[];
+  readonly tables: readonly DeclaredTable[];
+  readonly maxRows: number;
+  /** On SQLite, the same plans with checks of the clock. A module from 0.1.0 has none. */
+  readonly timed?: CompiledPlans;
+  /** On SQLite, whether the plans depend on the order of text, which their SQL does not show. */
+  readonly ordersText?: boolean;
 }

@@ -23,14 +23,16 @@ function withoutTemporaryTables(failure: DatabaseFailure, reason: string): RqlEr
 export async function* executeJob(session: Session, job: Job, options: ExecutionOptions, lazily: boolean): Batches {
   // Not interrupted, since what the application sent before the run may still be running.
   const circumstances = await session.connection.inspect();
-  const { copyTables } = circumstances;
-  const planFor = (strategy: Strategy): Plan => job.plan({ dialect: session.connection.dialect, strategy, copyTables });
+  const { copyTables, encoding, interruptible } = circumstances;
+  const { dialect } = session.connection;
+  const timed = !interruptible && session.watch.deadline !== null;
+  const planFor = (strategy: Strategy): Plan => job.plan({ dialect, strategy, copyTables, timed, encoding });
   const strategy = options.maxIterations === undefined ? (options.strategy ?? "auto") : "iterate";
   const preferred = strategy === "auto" ? preference(circumstances, session, options) : null;
   const first = preferred && attempt(() => planFor(preferred));
   const plan = first && !(first instanceof RqlError) ? first : planFor(strategy);
   try {
-    yield* perform(session, job, plan, copyTables, lazily);
+    yield* perform(session, job, plan, circumstances, lazily);
   } catch (error) {
     // Temporary tables are made before any row is given, so the run can start again without them.
     if (!(error instanceof DatabaseFailure) || error.kind !== "no-temporary-tables") throw error;
@@ -47,6 +49,6 @@ export async function* executeJob(session: Session, job: Job, options: Execution
       const advice = "leave out --strategy iterate and --max-iterations to run the query as a single statement";
       throw withoutTemporaryTables(error, `iteration needs them: ${advice}`);
     }
-    yield* perform(session, job, single, false, lazily);
+    yield* perform(session, job, single, circumstances, lazily);
   }
 }

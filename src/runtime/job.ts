@@ -1,5 +1,5 @@
 // What a run needs to know of a query, whether it is planned now or was planned in advance.
-import type { EngineName, Plan, Strategy } from "../codegen/plan.js";
+import type { Encoding, EngineName, Plan, Strategy } from "../codegen/plan.js";
 import { RqlError } from "../diagnostics/error.js";
 import { listed, quote } from "../diagnostics/wording.js";
 import { showType, type ScalarType, type Value } from "../values/types.js";
@@ -10,6 +10,8 @@ export interface PlanRequest {
   readonly dialect: EngineName;
   readonly strategy: Strategy;
   readonly copyTables: boolean;
+  readonly timed?: boolean;
+  readonly encoding?: Encoding | undefined;
 }
 
 export interface Argument {
@@ -20,6 +22,8 @@ export interface Argument {
 export interface Job {
   /** Throws a rejection where the dialect has no plan of that strategy. */
   plan(request: PlanRequest): Plan;
+  /** Whether its plans were made for UTF-8 whatever the request, and may depend on that. */
+  readonly assumesUtf8: boolean;
   readonly arguments: ReadonlyMap<string, Argument>;
   /** The tables that are read from the database itself. */
   readonly tables: readonly DeclaredTable[];

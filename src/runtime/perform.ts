@@ -3,7 +3,8 @@ import type { Plan, Statement, Step } from "../codegen/plan.js";
 import type { Row } from "../values/types.js";
 import { binderFor, type Binder } from "./bind.js";
 import { batchDecoder } from "./decode.js";
-import { collect, DatabaseFailure, type TableInUse } from "./drivers/connection.js";
+import { collect, DatabaseFailure, type Circumstances, type TableInUse } from "./drivers/connection.js";
+import { checkEncoding } from "./encoding.js";
 import { runSteps } from "./iterate.js";
 import type { Job } from "./job.js";
 import { roomKeeper } from "./room.js";
@@ -43,7 +44,13 @@ async function copyFirst(session: Session, steps: readonly Step[], bind: Binder)
   return steps.slice(leading.length);
 }
 
-export function perform(session: Session, job: Job, plan: Plan, copyTables: boolean, lazily: boolean): Batches {
+export function perform(
+  session: Session,
+  job: Job,
+  plan: Plan,
+  { copyTables, encoding }: Circumstances,
+  lazily: boolean,
+): Batches {
   const { dialect } = session.connection;
   const bind = binderFor(dialect, job.arguments);
   const inUse = (): TableInUse[] =>
@@ -55,6 +62,7 @@ export function perform(session: Session, job: Job, plan: Plan, copyTables: bool
     const drifts = found.filter(({ table, column }) => !column || isRead(plan, table, column));
     if (drifts.some(({ stopsRun }) => stopsRun)) throw driftError(drifts.filter(({ stopsRun }) => stopsRun));
     try {
+      if (encoding && job.assumesUtf8) await checkEncoding(session, job, plan, encoding);
       await session.attend(async (connection) => connection.fetchTables?.(inUse()));
       await job.load?.(session);
       session.cleanup.unshift(...plan.cleanup);

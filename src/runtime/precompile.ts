@@ -1,9 +1,10 @@
 import { planQuery } from "../codegen/compile.js";
+import type { PlanOptions } from "../codegen/options.js";
 import type { EngineName, Plan, Strategy } from "../codegen/plan.js";
 import type { NamedQuery, Param, Table } from "../typecheck/ir.js";
 import { usesOf } from "../typecheck/uses.js";
 import { valueToText } from "../values/format.js";
-import type { CompiledParam, CompiledQuery, DeclaredTable } from "./compiled.js";
+import type { CompiledParam, CompiledPlans, CompiledQuery, DeclaredTable } from "./compiled.js";
 import { attempt } from "./job.js";
 import { defaultMaxRows } from "./options.js";
 
@@ -26,18 +27,26 @@ function declaredTable({ name, path, columns }: Table): DeclaredTable {
   };
 }
 
+type Planner = (options: Pick<PlanOptions, "strategy" | "copyTables" | "timed" | "encoding">) => Plan;
+
+function isSame(one: Plan | string, other: Plan): boolean {
+  return JSON.stringify(one) === JSON.stringify(other);
+}
+
+function plansOf(planFor: Planner, auto: Plan, timed: boolean): CompiledPlans {
+  const orReason = (strategy: Strategy, copyTables: boolean): Plan | string => {
+    const plan = attempt(() => planFor({ strategy, copyTables, timed }));
+    return plan instanceof Error ? plan.message : plan;
+  };
+  const plans = { single: orReason("single", false), iterate: orReason("iterate", true) };
+  return { ...plans, auto: (["single", "iterate"] as const).find((name) => isSame(plans[name], auto)) ?? auto };
+}
+
 /** Makes every plan that a run may need, for `runCompiled`. Throws where the dialect has none. */
 export function precompile(query: NamedQuery, options: PrecompileOptions): CompiledQuery {
   const { dialect, optimize, maxRows = defaultMaxRows } = options;
-  const planFor = (strategy: Strategy, copyTables: boolean): Plan =>
-    planQuery(query, { dialect, optimize, strategy, copyTables, rowLimit: maxRows || undefined });
-  const orReason = (strategy: Strategy, copyTables: boolean): Plan | string => {
-    const plan = attempt(() => planFor(strategy, copyTables));
-    return plan instanceof Error ? plan.message : plan;
-  };
-  const auto = planFor("auto", false);
-  const plans = { single: orReason("single", false), iterate: orReason("iterate", true) };
-  const twin = (["single", "iterate"] as const).find((name) => JSON.stringify(plans[name]) === JSON.stringify(auto));
+  const planFor: Planner = (more) => planQuery(query, { dialect, optimize, rowLimit: maxRows || undefined, ...more });
+  const auto = planFor({ strategy: "auto" });
   const { params, tables } = usesOf(query);
   return {
     dialect,
@@ -45,7 +54,10 @@ export function precompile(query: NamedQuery, options: PrecompileOptions): Compi
     params: params.map(compiledParam),
     tables: tables.map(declaredTable),
     maxRows,
-    ...plans,
-    auto: twin ?? auto,
+    ...plansOf(planFor, auto, false),
+    ...(dialect === "sqlite" && {
+      timed: plansOf(planFor, planFor({ strategy: "auto", timed: true }), true),
+      ordersText: !isSame(auto, planFor({ strategy: "auto", encoding: { kind: "sqlite-utf16", name: "UTF-16" } })),
+    }),
   };
 }

@@ -17,6 +17,7 @@ export function jobFor(
   const settings = { optimize: options.optimize ?? true, loaded, rowLimit: limits.room?.rows };
   return {
     plan: (request) => planQuery(query, { ...settings, ...request }),
+    assumesUtf8: false,
     arguments: argumentsFor(params, options.params),
     tables: tables.filter((table) => !loaded.has(table)),
     load,

@@ -16,7 +16,7 @@ export interface CompiledRunOptions extends ExecutionOptions {
   readonly db: Target;
 }
 
-function pick(query: CompiledQuery, { dialect, strategy, copyTables }: PlanRequest): Plan {
+function pick(query: CompiledQuery, { dialect, strategy, copyTables, timed }: PlanRequest): Plan {
   if (dialect !== query.dialect) {
     const advice = `generate it again with --dialect ${dialect}`;
     throw new RqlError(
@@ -24,9 +24,10 @@ function pick(query: CompiledQuery, { dialect, strategy, copyTables }: PlanReque
       `the query was generated for ${query.dialect}, and the database is ${dialect}: ${advice}`,
     );
   }
-  const choice = strategy === "auto" ? query.auto : strategy;
+  const plans = (timed && query.timed) || query;
+  const choice = strategy === "auto" ? plans.auto : strategy;
   // The planner's own plan reads the tables in place.
-  const plan = typeof choice === "string" ? query[choice] : copyTables ? query.iterate : choice;
+  const plan = typeof choice === "string" ? plans[choice] : copyTables ? plans.iterate : choice;
   if (typeof plan === "string") throw new RqlError("rejected", plan);
   return plan;
 }
@@ -38,6 +39,7 @@ export async function runCompiled(query: CompiledQuery, options: CompiledRunOpti
   });
   const job: Job = {
     plan: (request) => pick(query, request),
+    assumesUtf8: query.ordersText ?? true,
     arguments: argumentsFor(params, options.params),
     tables: query.tables,
     load: null,

@@ -20,6 +20,7 @@ export interface WriteOptions {
   readonly literals: ReadonlyMap<string, Value>;
   readonly loaded: ReadonlyMap<Table, string>;
   readonly rowLimit: number | undefined;
+  readonly timed?: boolean;
   /** The whole query, for a diagnostic that has no better place. */
   readonly span: Span;
   /** The user's tables, whose names no CTE may take. */

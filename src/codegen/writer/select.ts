@@ -10,6 +10,7 @@ import { innerName } from "../names.js";
 import { Binding, joined, sql, sqlAt, sqlSelect } from "../sql/tree.js";
 import type { Fragment, FromItem, SqlQuery, SqlSelect } from "../sql/tree.js";
 import type { Operand, ValueContext } from "../values/syntax.js";
+import { clockChecks } from "./clock.js";
 import { isDerived } from "./derived.js";
 import { orderJoins, type Join } from "./joins.js";
 import { longColumnsIn } from "./meter.js";
@@ -100,14 +101,19 @@ export class SelectWriter {
     const inSubqueries = freeAliases(subqueriesIn(scalarsOf(select)).flatMap(scalarsOf));
     const sources = joins.map(({ range }) => this.#source(range, inSubqueries.has(range.alias)));
     for (const { range, lookup } of joins) if (lookup.length > 0) this.#scope.onLookup?.(range.relation, lookup);
+    const clocks = (range: Range): Fragment[] => clockChecks(this.#scope, select, range, (one) => this.operand(one));
     const items = joins.map((join, index): FromItem => {
       const { source, reads } = at(sources, index);
-      return { ...this.#link(join, style), source, reads };
+      const link = this.#link(join, style);
+      return { ...link, on: join.range.on ? [...clocks(join.range), ...link.on] : link.on, source, reads };
     });
     const mirrors =
       style.hashesRight && joins.every(({ range }) => !range.on && style.hashesRight?.has(range.relation));
     const from = mirrors ? mirrored(items) : items;
-    const where = rest.map((condition) => this.condition(condition));
+    const where = [
+      ...select.ranges.flatMap((range) => (range.on ? [] : clocks(range))),
+      ...rest.map((condition) => this.condition(condition)),
+    ];
     const { dual } = dialect.supports;
     if (joins[0]?.range.on) from.unshift(this.#unit());
     else if (from.length === 0 && (dual === "always" || (dual === "with-where" && where.length > 0))) {

@@ -1,5 +1,5 @@
 // The driver interface. An engine is added as one implementation of `Connection` and one dialect.
-import type { EngineName, WorkTable } from "../../codegen/plan.js";
+import type { Encoding, EngineName, WorkTable } from "../../codegen/plan.js";
 import type { Bound } from "../../codegen/values/syntax.js";
 import type { DatabaseName } from "../../typecheck/ir.js";
 import type { Column } from "../../values/types.js";
@@ -32,6 +32,8 @@ export interface Circumstances {
   readonly prefersSingle: boolean;
   /** Whether a statement can be stopped on request. A timeout always stops it. */
   readonly interruptible: boolean;
+  /** Left out where text is ordered and counted as in UTF-8. */
+  readonly encoding?: Encoding | undefined;
 }
 
 export interface Needs {

@@ -1,4 +1,5 @@
 import type { Client, DatabaseError } from "pg";
+import type { Encoding } from "../../../codegen/plan.js";
 import type { Bound } from "../../../codegen/values/syntax.js";
 import type { DatabaseName } from "../../../typecheck/ir.js";
 import { pullBatches } from "../batches.js";
@@ -30,6 +31,12 @@ function kindOf({ code = "", message }: DatabaseError): FailureKind {
   return exhausted || /rqlc row limit|invalid memory alloc/.test(message) ? "out-of-room" : "other";
 }
 
+/** In Latin-1, each byte is its own code point. */
+function encodingOf(name: string): Encoding | undefined {
+  if (name === "UTF8" || name === "LATIN1") return undefined;
+  return { kind: name === "SQL_ASCII" ? "postgres-bytes" : "postgres-legacy", name };
+}
+
 export class PostgresConnection implements Connection {
   readonly dialect = "postgres";
   readonly gate: Gate | undefined;
@@ -49,17 +56,20 @@ export class PostgresConnection implements Connection {
   }
 
   async inspect(): Promise<Circumstances> {
-    let readCommitted = false;
-    if (this.#tenure !== "own") {
-      const names = Object.keys({ ...everywhere, ...memorySettings(null) });
-      const settings = ["transaction_isolation", ...names].map((name) => `current_setting('${name}')`);
-      // The two times are equal only in the first command of a transaction.
-      const sql = `SELECT statement_timestamp() <> transaction_timestamp(), ${settings.join(", ")}`;
-      const [[inTransaction, isolation, ...values] = []] = await this.#read(plain(sql));
-      this.#outer = inTransaction ? Object.fromEntries(names.map((name, at) => [name, String(values[at])])) : null;
-      readCommitted = inTransaction === true && String(isolation).startsWith("read ");
-    }
-    return { copyTables: readCommitted, prefersSingle: readCommitted, interruptible: true };
+    const names = Object.keys({ ...everywhere, ...memorySettings(null) });
+    const settings = ["server_encoding", "transaction_isolation", ...names].map((name) => `current_setting('${name}')`);
+    // The two times are equal only in the first command of a transaction.
+    const sql = `SELECT statement_timestamp() <> transaction_timestamp(), ${settings.join(", ")}`;
+    const [[begun, encoding, isolation, ...values] = []] = await this.#read(plain(sql));
+    const inTransaction = begun === true && this.#tenure !== "own";
+    this.#outer = inTransaction ? Object.fromEntries(names.map((name, at) => [name, String(values[at])])) : null;
+    const readCommitted = inTransaction && String(isolation).startsWith("read ");
+    return {
+      copyTables: readCommitted,
+      prefersSingle: readCommitted,
+      interruptible: true,
+      encoding: encodingOf(String(encoding)),
+    };
   }
 
   /** Under READ COMMITTED, a single statement takes its snapshot once it has its locks. */

@@ -22,8 +22,9 @@ export class SqliteConnection implements Connection {
   }
 
   async inspect(): Promise<Circumstances> {
-    const copyTables = await this.#call("needsCopies");
-    return { copyTables, prefersSingle: false, interruptible: this.#link.interruptible };
+    const [copyTables, name] = await Promise.all([this.#call("needsCopies"), this.#call("encoding")]);
+    const encoding = name === "UTF-8" ? undefined : ({ kind: "sqlite-utf16", name } as const);
+    return { copyTables, encoding, prefersSingle: false, interruptible: this.#link.interruptible };
   }
 
   async begin(needs: Needs): Promise<void> {

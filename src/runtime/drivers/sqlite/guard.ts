@@ -8,7 +8,10 @@ const bytesForDerivation = 25;
 const callsBetweenClockReads = 256;
 const unbounded: Needs = { temporaryTables: false, tables: [], room: null, deadline: null };
 
-/** Bounds one statement from inside, through `rqlc_guard`, which the steps of a `fix` that may never end call. */
+/**
+ * Bounds one statement from inside, through `rqlc_guard`, which the steps of a `fix` that may never end call,
+ * and `rqlc_in_time`, which every join calls in a run with a timeout.
+ */
 export class Guard {
   #needs: Needs = unbounded;
   #registered: boolean = false;
@@ -20,6 +23,7 @@ export class Guard {
     this.#needs = needs;
     if (this.#registered && !needs.room && needs.deadline === null) return;
     database.function("rqlc_guard", { varargs: true }, (length: unknown) => this.#derive(Number(length)));
+    database.function("rqlc_in_time", () => (this.#checkClock(true), 1));
     this.#registered = true;
   }
 

@@ -10,6 +10,7 @@ import type { Cells, FailureKind, Needs } from "../connection.js";
 import { loadDriver, unusableDriver } from "../packages.js";
 import { describeTable, listTables } from "./catalog.js";
 import { Guard } from "./guard.js";
+import { registerTextKeys } from "./text-keys.js";
 
 const lockMilliseconds = 2000;
 
@@ -19,6 +20,7 @@ function equip(database: Database): Guard {
   let guard = equipped.get(database);
   if (!guard) {
     registerFunctions(database);
+    registerTextKeys(database);
     equipped.set(database, (guard = new Guard()));
   }
   return guard;
@@ -61,6 +63,10 @@ export class Store {
   needsCopies(): boolean {
     if (this.#shared) return true;
     return !this.#database.memory && this.#database.pragma("journal_mode", { simple: true }) !== "wal";
+  }
+
+  encoding(): string {
+    return String(this.#database.pragma("encoding", { simple: true }));
   }
 
   begin(needs: Needs): void {

@@ -1,0 +1,91 @@
+// A generated module's plans were written for UTF-8. In another encoding, those that order or count characters are
+// right only for some characters, such as ASCII, so the text that they would meet is searched for any other first.
+import { statementsIn, type Encoding, type Plan } from "../codegen/plan.js";
+import { RqlError } from "../diagnostics/error.js";
+import { quote } from "../diagnostics/wording.js";
+import type { ScalarType } from "../values/types.js";
+import { collect, plain, type BoundStatement } from "./drivers/connection.js";
+import { foldedName, quoted } from "./drivers/names.js";
+import type { Job } from "./job.js";
+import { isRead } from "./schema/relevance.js";
+import type { Session } from "./session.js";
+
+interface Hazard {
+  /** What goes wrong, as a verb. */
+  readonly operation: string;
+  /** Finds it in a plan's SQL. */
+  readonly usedIn: RegExp;
+  readonly placeholder: string;
+  /** The SQL for whether it goes wrong on a text. */
+  affects(text: string): string;
+}
+
+function hazardOf({ kind, name }: Encoding, sql: string): Hazard {
+  switch (kind) {
+    case "postgres-bytes":
+      return {
+        operation: "count",
+        usedIn: /\b(length|substr)\(/,
+        placeholder: "$1",
+        affects: (text) => `length(${text}) <> length(convert_to(${text}, 'UTF8'), 'UTF8')`,
+      };
+    case "postgres-legacy":
+      return {
+        operation: "order",
+        // Only this encoding has characters of more than one code point.
+        usedIn: name === "EUC_JIS_2004" ? /COLLATE "C"|\b(length|substr|strpos|starts_with)\(/ : /COLLATE "C"/,
+        placeholder: "$1",
+        // Bytes are in the order of code points where each is its own code point, as in Latin-1.
+        affects: (text) => `convert(convert_to(${text}, '${name}'), 'LATIN1', 'UTF8') <> convert_to(${text}, 'UTF8')`,
+      };
+    case "sqlite-utf16": {
+      // The capitals of µ and ÿ lie past U+00FF. A list's JSON may hide any character in an escape.
+      const last = name === "UTF-16be" ? 0xd7ff : sql.includes("rqlc_upper") ? 0x7f : 0xff;
+      return {
+        operation: "order",
+        usedIn: /ORDER BY| [<>]=? |\b(min|max)\(/,
+        placeholder: "?",
+        affects: (text) => `json_quote(${text}) GLOB '*[^ -' || char(${last}) || ']*' OR instr(${text}, '\\u')`,
+      };
+    }
+  }
+}
+
+function holdsText(type: ScalarType): boolean {
+  return (type.base === "List" ? type.element : type).base === "String";
+}
+
+/** Each character beyond ASCII in the literals and the params, once. PostgreSQL's literals spell them as escapes. */
+function givenCharacters(sql: string, { arguments: given }: Job): string {
+  const literals = sql.replace(/\\u([\dA-F]{4})|\\U([\dA-F]{8})/g, (_, short?: string, long?: string) =>
+    String.fromCodePoint(Math.min(parseInt(short ?? long ?? "", 16), 0x10ffff)),
+  );
+  const params = [...given.values()].map(({ value }) => String(value));
+  return [...new Set([literals, ...params].join("").match(/\P{ASCII}/gu))].join("");
+}
+
+/** Refuses a plan for UTF-8 that could give other rows in this encoding. */
+export async function checkEncoding(session: Session, job: Job, plan: Plan, encoding: Encoding): Promise<void> {
+  const sql = statementsIn([plan.steps, plan.result]).join("\n");
+  const hazard = hazardOf(encoding, sql);
+  if (!hazard.usedIn.test(sql)) return;
+  const refuseIfFound = async (place: string, search: BoundStatement): Promise<void> => {
+    if ((await collect(session.rows(search, false))).length === 0) return;
+    const problem = `a generated module cannot ${hazard.operation} the characters of ${place} in the database's encoding, ${encoding.name}`;
+    throw new RqlError("database", `${problem}: use \`run\` on the query's source, or convert the database to UTF-8`);
+  };
+  const characters = givenCharacters(sql, job);
+  if (characters !== "") {
+    const given = `(SELECT CAST(${hazard.placeholder} AS text) AS characters) AS given`;
+    const search = `SELECT 1 FROM ${given} WHERE ${hazard.affects("characters")}`;
+    await refuseIfFound("a literal or param", { sql: search, values: [characters] });
+  }
+  for (const table of job.tables) {
+    const from = table.path.map((name) => quoted(foldedName(name))).join(".");
+    for (const column of table.columns.filter((one) => holdsText(one.type) && isRead(plan, table, one))) {
+      const text = `CAST(${quoted(foldedName({ text: column.label, exact: column.exact }))} AS text)`;
+      const search = plain(`SELECT 1 FROM ${from} WHERE ${hazard.affects(text)} LIMIT 1`);
+      await refuseIfFound(quote(`${table.name}.${column.label}`), search);
+    }
+  }
+}
