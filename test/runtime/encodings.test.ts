@@ -18,7 +18,8 @@ const programs = {
   lengths:
     "words.map((a) -> (n = a.n, size = length(a.w), part = substring(a.w, 2, 2), rest = substring(a.w, a.n, a.n - 2)))",
   "null lengths": "words.map((a) -> (part = substring(a.w, if a.n > 2 then null else 1, 1)))",
-  search: "for a in words, b in words where stringContains(a.w, b.w) yield (x = a.n, y = b.n, starts = startsWith(a.w, b.w))",
+  search:
+    "for a in words, b in words where stringContains(a.w, b.w) yield (x = a.n, y = b.n, starts = startsWith(a.w, b.w))",
   recursion: `fix(distinct(words.filter((a) -> a.n == 1)), (r) ->
     distinct(for a in r, b in words where a.w < b.w yield b))`,
 };

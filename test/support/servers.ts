@@ -86,8 +86,14 @@ async function postgresPrograms(folder: string): Promise<string> {
   return join(copy, "bin");
 }
 
+export interface PostgresSetUp {
+  /** Written into the data folder, such as a `pg_hba.conf`, or the `server.crt` and `server.key` of TLS. */
+  readonly files?: Readonly<Record<string, string>>;
+  readonly settings?: readonly string[];
+}
+
 /** Its collation is ICU's en-US, which is not code point order. `postgres` needs no password; other roles do. */
-export async function startPostgres(): Promise<Server> {
+export async function startPostgres({ files = {}, settings: more = [] }: PostgresSetUp = {}): Promise<Server> {
   const folder = mkdtempSync(join(tmpdir(), "rqlc-postgres-"));
   const user = isRoot ? unprivilegedUser() : undefined;
   if (user) chownSync(folder, user.uid, user.gid);
@@ -98,6 +104,10 @@ export async function startPostgres(): Promise<Server> {
   await run(join(programs, "initdb"), ["-D", data, "-U", "postgres", "-A", "trust", "--no-sync", ...locale], options);
   const rules = join(data, "pg_hba.conf");
   writeFileSync(rules, "host all postgres 127.0.0.1/32 trust\nhost all all 127.0.0.1/32 scram-sha-256\n");
+  for (const [name, text] of Object.entries(files)) {
+    writeFileSync(join(data, name), text, { mode: 0o600 });
+    if (user) chownSync(join(data, name), user.uid, user.gid);
+  }
 
   const port = await freePort();
   const url = `postgres://postgres@127.0.0.1:${port}/postgres`;
@@ -108,6 +118,7 @@ export async function startPostgres(): Promise<Server> {
     "fsync=off",
     "synchronous_commit=off",
     "full_page_writes=off",
+    ...more,
   ];
   return launch({
     url,

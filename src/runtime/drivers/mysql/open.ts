@@ -1,52 +1,16 @@
-import { readFileSync } from "node:fs";
-import type { Connection as Client, ConnectionOptions, Pool, PoolConnection, SslOptions } from "mysql2";
+import type { Connection as Client, ConnectionOptions, Pool, PoolConnection } from "mysql2";
 import { RqlError } from "../../../diagnostics/error.js";
 import { malformedUrl } from "../../url.js";
 import type { Connection, Tenure } from "../connection.js";
-import { absorbErrors, cannotConnect, connectSeconds } from "../network.js";
+import { absorbErrors, cannotConnect } from "../network.js";
 import { loadDriver } from "../packages.js";
 import { takeTurn } from "../turns.js";
 import { MysqlConnection } from "./connection.js";
 import { closeGate } from "./gate.js";
+import { optionsOf } from "./options.js";
 import { Wire } from "./wire.js";
 
 const eitherEngine = "MariaDB or MySQL";
-
-/** The modes of MySQL's client, and PostgreSQL's names for them. */
-const tlsModes: Readonly<Record<string, SslOptions | null>> = {
-  disabled: null,
-  disable: null,
-  preferred: { rejectUnauthorized: false },
-  prefer: { rejectUnauthorized: false },
-  required: { rejectUnauthorized: false },
-  require: { rejectUnauthorized: false },
-  verifyca: { rejectUnauthorized: true },
-  verifyidentity: { rejectUnauthorized: true, verifyIdentity: true },
-  verifyfull: { rejectUnauthorized: true, verifyIdentity: true },
-};
-
-function bare(word: string): string {
-  return word.toLowerCase().replace(/[-_]/g, "");
-}
-
-/** Takes out the TLS options that other clients know and mysql2 does not. Its own `ssl={…}` stays in the URL. */
-function takeTls({ searchParams }: URL): { ssl: SslOptions | null; optional: boolean } {
-  const take = (...names: string[]): string | undefined => {
-    const [key, value] = [...searchParams].find(([written]) => names.includes(bare(written))) ?? [];
-    if (key !== undefined) searchParams.delete(key);
-    return value;
-  };
-  const files = { ca: take("sslca", "sslrootcert"), cert: take("sslcert"), key: take("sslkey") };
-  const named = Object.entries(files).flatMap(([name, path]) => (path ? [[name, readFileSync(path)] as const] : []));
-  const switchedOn = /^(true|1)$/.test(searchParams.get("ssl") ?? "") && take("ssl") !== undefined;
-  const mode = bare(take("sslmode") ?? (switchedOn || named.length > 0 ? "verifyca" : "disabled"));
-  const options = tlsModes[mode];
-  if (options === undefined) {
-    throw new RqlError("usage", "ssl-mode must be DISABLED, PREFERRED, REQUIRED, VERIFY_CA or VERIFY_IDENTITY");
-  }
-  const ssl = options && { ...options, ...Object.fromEntries(named), ...(files.ca && { rejectUnauthorized: true }) };
-  return { ssl, optional: mode.startsWith("prefer") };
-}
 
 async function connectClient(options: ConnectionOptions, signal: AbortSignal): Promise<Client> {
   const mysql = await loadDriver("mysql2", "MariaDB", async () => (await import("mysql2")).default);
@@ -85,21 +49,17 @@ async function wrap(
 export async function openUrl(text: string, signal: AbortSignal): Promise<Connection> {
   if (!URL.canParse(text)) throw malformedUrl();
   const url = new URL(text);
+  const { options, fallback } = optionsOf(url);
   let client: Client;
   try {
-    const { ssl, optional } = takeTls(url);
-    const options: ConnectionOptions = { uri: url.href };
-    if (!url.searchParams.has("connectTimeout")) options.connectTimeout = 1000 * connectSeconds;
-    if (!url.password && process.env.MYSQL_PWD) options.password = process.env.MYSQL_PWD;
-    client = await connectClient({ ...options, ...(ssl && { ssl }) }, signal).catch((error: NodeJS.ErrnoException) => {
-      if (optional && error.code === "HANDSHAKE_NO_SSL_SUPPORT") return connectClient(options, signal);
+    client = await connectClient(options, signal).catch((error: NodeJS.ErrnoException) => {
+      if (fallback && error.code === "HANDSHAKE_NO_SSL_SUPPORT") return connectClient(fallback, signal);
       throw error;
     });
   } catch (error) {
     if (error instanceof RqlError) throw error;
-    if (error instanceof URIError) throw malformedUrl();
     const engine = url.protocol === "mariadb:" ? "MariaDB" : eitherEngine;
-    throw cannotConnect(engine, `${url.hostname || "localhost"}:${url.port || 3306}`, error);
+    throw cannotConnect(engine, options.socketPath || `${options.host}:${options.port}`, error);
   }
   return wrap(client, "own", (broken) =>
     broken ? new Wire(client).destroy() : new Promise((done) => client.end(() => done())),

@@ -43,12 +43,15 @@ export class PostgresConnection implements Connection {
   readonly #client: Client;
   readonly #tenure: Tenure;
   readonly #close: (broken: boolean) => void | Promise<void>;
+  /** As SQL. It is set for each transaction, since a pooler refuses it at the start of a session. */
+  readonly #searchPath: string | undefined;
   /** The application's settings, while it has a transaction open. */
   #outer: Settings | null = null;
   #begun: boolean = false;
   #broken: boolean = false;
 
-  constructor(client: Client, tenure: Tenure, close: (broken: boolean) => void | Promise<void>) {
+  constructor(client: Client, tenure: Tenure, close: (broken: boolean) => void | Promise<void>, searchPath?: string) {
+    this.#searchPath = searchPath;
     this.gate = tenure === "shared" ? closeGate(client) : undefined;
     this.#client = client;
     this.#tenure = tenure;
@@ -78,8 +81,9 @@ export class PostgresConnection implements Connection {
     const isolation = temporaryTables ? "REPEATABLE READ" : `READ COMMITTED${readOnly}`;
     const opening = this.#outer ? "SAVEPOINT rqlc" : `BEGIN ISOLATION LEVEL ${isolation}`;
     const settings = this.#tenure === "own" || room ? { ...everywhere, ...memorySettings(room) } : everywhere;
+    const path = this.#searchPath ? [`SET LOCAL search_path = ${this.#searchPath}`] : [];
     this.#begun = true;
-    await this.#send(plain([opening, ...assignments(settings)].join("; ")));
+    await this.#send(plain([opening, ...assignments(settings), ...path].join("; ")));
   }
 
   async settle({ temporaryTables, tables, room }: Needs): Promise<void> {
