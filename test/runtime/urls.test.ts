@@ -249,6 +249,7 @@ describe.runIf(hasMariadb && hasOpenssl)("a MariaDB server with TLS", () => {
   test.each([
     ["useSSL=true&verifyServerCertificate=true", /certificate/],
     ["tls=true", /certificate/],
+    ['ssl={"rejectUnauthorized":false}&sslaccept=strict', /certificate/],
     ["sslaccept=strict", /certificate/],
     ["ssl-ca=@stranger.crt", /certificate/],
     ["ssl-ca=@ca.crt&ssl-crl=@revoked.crl", /revoked/],

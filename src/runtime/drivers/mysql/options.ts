@@ -20,8 +20,17 @@ const parts: ReadonlyMap<string, Part> = new Map([
 /** mysql2 honours it, though its name suggests an option that would be refused. */
 const insecureAuth = "insecureAuth";
 
-/** Of Prisma's pool. mysql2 would warn of each. */
-const poolOptions = ["connection_limit", "pool_timeout", "socket_timeout", "statement_cache_size"];
+/** These tune what rqlc does not use. mysql2 would warn of each, and the names of the last few suggest more. */
+const harmless = [
+  "connection_limit",
+  "pool_timeout",
+  "socket_timeout",
+  "statement_cache_size",
+  "auth_plugin",
+  "nullCatalogMeansCurrent",
+  "nullDatabaseMeansCurrent",
+  "useInformationSchema",
+];
 
 /** mysql2 gives TLS no name for an IP address, so Node.js would check the certificate against `localhost`. */
 function socketNamed(host: string, port: number): () => Socket {
@@ -38,6 +47,19 @@ function partsOf(url: URL): Partial<Record<Part, string>> {
   }
 }
 
+/** mysql2's own settings, made as strict as the other options ask. A profile's name is left to mysql2. */
+function combined(native: string | null, asked: SslOptions | undefined): SslOptions | undefined {
+  if (native === null || (!native.includes("{") && !asked)) return asked;
+  let own: SslOptions;
+  try {
+    own = JSON.parse(native.slice(native.indexOf("{"))) as SslOptions;
+  } catch {
+    throw refusal("ssl", "must be a JSON object, or else a profile's name with no other option for TLS");
+  }
+  const rejectUnauthorized = own.rejectUnauthorized !== false || asked?.rejectUnauthorized === true;
+  return { ...own, ...asked, rejectUnauthorized, verifyIdentity: Boolean(own.verifyIdentity || asked?.verifyIdentity) };
+}
+
 /** `fallback` is for a server without TLS, where that will do. */
 export function optionsOf(url: URL): { options: ConnectionOptions; fallback: ConnectionOptions | null } {
   const found = partsOf(url);
@@ -51,7 +73,7 @@ export function optionsOf(url: URL): { options: ConnectionOptions; fallback: Con
         throw refusal(name, `differs from the ${part} that the URL also gives`);
       found[part] ||= value;
     } else if (isNativeSsl(name, value) || name === insecureAuth) rest.append(name, value);
-    else if (!tls.take(name, value) && !poolOptions.includes(name)) {
+    else if (!tls.take(name, value) && !harmless.includes(name)) {
       refuseIfItMatters(name);
       if (/^init(command|sql)$/.test(bare(name)) && /\b(use|role)\b/i.test(value))
         throw refusal(name, "is not run, and may pick the data");
@@ -71,18 +93,8 @@ export function optionsOf(url: URL): { options: ConnectionOptions; fallback: Con
     ...(!rest.has("connectTimeout") && { connectTimeout: 1000 * connectSeconds }),
   };
   const asked = tls.resolve();
-  const native = rest.get("ssl");
-  if (asked && native) throw refusal("ssl", "gives mysql2's own settings, and cannot go with other options for TLS");
-  const ssl = asked?.ssl ?? (native?.includes("{") ? nativeSettings(native) : undefined);
+  const ssl = combined(rest.get("ssl"), asked?.ssl);
   const named = ssl?.verifyIdentity && isIP(host) !== 0 && !found.socketPath;
   const options = { ...plain, ...(ssl && { ssl }), ...(named && { stream: socketNamed(host, port) }) };
-  return { options, fallback: asked?.optional ? plain : null };
-}
-
-function nativeSettings(json: string): SslOptions {
-  try {
-    return JSON.parse(json) as SslOptions;
-  } catch {
-    throw refusal("ssl", "is not valid JSON");
-  }
+  return { options, fallback: asked?.optional && !rest.has("ssl") ? plain : null };
 }

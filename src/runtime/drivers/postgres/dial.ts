@@ -93,8 +93,8 @@ async function connectTo(
     const client = new Driver(configFor(options, server, ssl));
     absorbErrors(client);
     restrictAuthentication(client, options);
-    let inHandshake = false;
-    client.connection.once("sslconnect", () => (inHandshake = true));
+    let reached = false;
+    client.connection.once("connect", () => (reached = true));
     try {
       await abortable(client.connect(), signal, () => client.connection.stream.destroy());
       return client;
@@ -105,7 +105,7 @@ async function connectTo(
       if (!hasNoTls || ssl === choices.at(-1)) errors.push(error);
       // pg_hba.conf may have a line for only one of the two.
       const unlisted = error.code === "28000";
-      const handshakeFailed = inHandshake && !isRejection(error) && error.message !== "timeout expired";
+      const handshakeFailed = reached && !isRejection(error) && error.message !== "timeout expired";
       if (signal.aborted || !(hasNoTls || unlisted || (lenient && handshakeFailed))) break;
     }
   }
