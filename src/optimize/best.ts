@@ -13,6 +13,7 @@ import { keepsFirstOnly, sinksIgnoreDuplicates } from "./duplicates.js";
 import { labelsOf, rewriteRecursions, soleEquation, withDefinitions } from "./edit.js";
 import { mentions, trendOf, truthTrendOf, type Subject } from "./monotone.js";
 import type { Rewrite } from "./rewrite.js";
+import { alwaysHas } from "./signs.js";
 import { consumersOf, usesIn, type Use, type Uses } from "./uses.js";
 
 /** The way in which a column's value gets better. */
@@ -25,14 +26,14 @@ interface Preference {
 }
 
 /** `picked`: the best is chosen here. `ignored`: the column ends here. A preference: it goes on into that relation. */
-type Fate = "picked" | "ignored" | Preference | undefined;
+type ColumnUse = "picked" | "ignored" | Preference | undefined;
 
 function picks(aggregate: AggregateFunction | null, better: number): boolean {
   return aggregate === (better > 0 ? "max" : "min");
 }
 
 /** `moves` says for each output which way it goes when the row gets better. */
-function fateInView(uses: Uses, view: View, { select, range }: Use, index: number, moves: readonly number[]): Fate {
+function useInView(uses: Uses, view: View, { select, range }: Use, index: number, moves: readonly number[]): ColumnUse {
   const { body } = view;
   if (body.kind === "union") return handedOn(view.relation, moves);
   if (body.kind === "group") {
@@ -49,16 +50,19 @@ function fateInView(uses: Uses, view: View, { select, range }: Use, index: numbe
   return key.descending === at(moves, key.index) > 0 ? "picked" : undefined;
 }
 
-function handedOn(relation: Relation, moves: readonly number[]): Fate {
+function handedOn(relation: Relation, moves: readonly number[]): ColumnUse {
   const [index, ...more] = [...moves.keys()].filter((output) => moves[output] !== 0);
   return index === undefined || more.length > 0
     ? undefined
     : { relation, index, direction: at(moves, index) > 0 ? 1 : -1 };
 }
 
-function fateAt(uses: Uses, use: Use, { index, direction }: Preference): Fate {
+function useAt(uses: Uses, use: Use, { index, direction }: Preference): ColumnUse {
   const { range, select, sink } = use;
-  const subject: Subject = { scalar: columnOf(range, index), select, uses };
+  const subject: Subject = {
+    scalar: columnOf(range, index),
+    hasSign: (other, sign) => alwaysHas(uses, other, select, sign),
+  };
   if (select.ranges.some(({ on }) => on?.some((condition) => mentions(condition, subject)))) return undefined;
   if (!select.where.every((one) => [0, direction].some((fine) => fine === truthTrendOf(one, subject))))
     return undefined;
@@ -73,7 +77,7 @@ function fateAt(uses: Uses, use: Use, { index, direction }: Preference): Fate {
     case "equation":
       return handedOn(sink.equation.relation, moves);
     case "view":
-      return fateInView(uses, sink, use, index, moves);
+      return useInView(uses, sink, use, index, moves);
     default:
       return unreachable(sink);
   }
@@ -86,13 +90,13 @@ function entailed(uses: Uses, first: Preference): Map<Relation, Preference> | un
   for (const preference of preferences.values()) {
     // The readers outside a recursion come last, and are the likeliest to object.
     for (const use of uses.of(preference.relation).toReversed()) {
-      const fate = fateAt(uses, use, preference);
-      if (fate === undefined) return undefined;
-      picked ||= fate === "picked";
-      if (typeof fate === "string") continue;
-      const earlier = preferences.get(fate.relation) ?? fate;
-      if (earlier.index !== fate.index || earlier.direction !== fate.direction) return undefined;
-      preferences.set(fate.relation, earlier);
+      const outcome = useAt(uses, use, preference);
+      if (outcome === undefined) return undefined;
+      picked ||= outcome === "picked";
+      if (typeof outcome === "string") continue;
+      const earlier = preferences.get(outcome.relation) ?? outcome;
+      if (earlier.index !== outcome.index || earlier.direction !== outcome.direction) return undefined;
+      preferences.set(outcome.relation, earlier);
     }
   }
   return picked ? preferences : undefined;
@@ -132,10 +136,7 @@ function withBest(recursion: Recursion, program: Program): Recursion | undefined
 /** The least node that each node reaches is the far end of a closure, which only the flipped step leaves alone. */
 function flippedWithBest(recursion: Recursion, program: Program): Recursion | undefined {
   const equation = soleEquation(recursion);
-  const uses = usesIn(program);
-  const isAggregated = ({ sink }: Use): boolean => sink.kind !== "opaque";
-  if (!equation || !consumersOf(uses, recursion, equation.relation).every(isAggregated)) return undefined;
-  const composition = linearClosure(equation);
+  const composition = equation && linearClosure(equation);
   if (!composition) return undefined;
   const candidate = { ...recursion, equations: [flipped(equation, composition)] };
   return withBest(candidate, withDefinitions(program, recursion, [candidate]));

@@ -1,76 +1,113 @@
-// Where a statement cannot keep only each key's least value, caps the value instead, so that cyclic data ends.
-// Side condition: only the least value is wanted, and each step joins one row of one relation, adds an Int from that
-// row, and takes every other column from that row or, in all steps, carries it. A derivation that uses a row twice
-// then passes one key twice, so a least one, if there is any, uses each row once. It cannot exceed the greatest base
-// value plus all the positive increments. A negative cycle stays under that cap, and so still never ends.
-import { at } from "../diagnostics/unreachable.js";
-import type { Definition, Equation, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
-import { literal, operation, scan, test } from "../normalize/scalars.js";
-import { freeAliases, subqueriesIn } from "../normalize/walk.js";
-import { intType, withNullability } from "../values/types.js";
-import { isColumn } from "./conditions.js";
+// Where a statement cannot keep only each key's least value, caps the value instead, so that cyclic data ends:
+// `R = B ∪ step(R)` becomes `R = B ∪ step(R where value <= cap)`.
+// Side condition: only the least value is wanted, the other columns have finitely many values, and each step reads one
+// row and adds an Int to its value. A least value, if there is any, then has a derivation that passes no key twice.
+// It cannot exceed the greatest base value plus, for each key that is reached, the greatest increment that leads there.
+// A negative cycle stays under that cap, and so still never ends.
+import { at, known } from "../diagnostics/unreachable.js";
+import type { Definition, Range, Recursion, Relation, Scalar, Select, View } from "../normalize/ir.js";
+import { columnOf, literal, operation, rangeOver, scan, test } from "../normalize/scalars.js";
+import { withFreshAliases } from "../normalize/walk.js";
+import type { Operator } from "../typecheck/operators.js";
+import { intType, withNullability, type Column } from "../values/types.js";
+import { canFail, columnsMentioned, isColumn, isOperation } from "./conditions.js";
 import { restricted, soleEquation, unionView } from "./edit.js";
+import { reachableKeys } from "./reachable.js";
 
+/** An arm of the step, the one row of the relation that it reads, and what it adds to that row's value. */
 interface Hop {
-  /** What each row that the arm can join adds, or 0 if that is more. */
-  readonly increments: Select;
-  /** The columns that it carries. */
-  readonly carried: string;
+  readonly arm: Select;
+  readonly own: Range;
+  readonly increment: Scalar;
 }
 
 function hopOf(arm: Select, relation: Relation, index: number): Hop | undefined {
-  const own = arm.ranges.find((range) => range.relation === relation);
-  const others = arm.ranges.filter((range) => range !== own);
+  const [own, ...more] = arm.ranges.filter((range) => range.relation === relation);
   const sum = at(arm.outputs, index);
-  if (!own || others.length !== 1 || others.some((range) => range.on || range.relation === relation)) return undefined;
-  if (sum.kind !== "operation" || sum.operator !== "add" || subqueriesIn(arm.outputs).length > 0) return undefined;
-  const isFromRow = (scalar: Scalar): boolean => !freeAliases([scalar]).has(own.alias);
-  const [added, ...more] = sum.operands.filter((operand) => !isColumn(operand, own.alias, index));
-  const carried = [...arm.outputs.keys()].filter((column) => column !== index && !isFromRow(at(arm.outputs, column)));
-  const carries = carried.every((column) => isColumn(at(arm.outputs, column), own.alias, column));
-  if (!added || more.length > 0 || !isFromRow(added) || !carries) return undefined;
-  const outputs = [operation("greatest", [added, literal(0n, intType)], intType)];
-  return { increments: { ranges: others, where: arm.where.filter(isFromRow), outputs }, carried: carried.join() };
+  if (!own || more.length > 0 || !isOperation(sum, "add")) return undefined;
+  const increment = sum.operands.find((operand) => !columnsMentioned([operand], own.alias).has(index));
+  const addsToValue = sum.operands.some((operand) => isColumn(operand, own.alias, index));
+  return increment && addsToValue ? { arm, own, increment } : undefined;
 }
 
-function ceilingOf({ relation, base }: Equation, index: number, hops: readonly Hop[]): [Scalar, Definition[]] {
-  const columns = [at(relation.columns, index)];
-  const starts = { name: `${relation.name}_starts`, columns };
-  const terms = { name: `${relation.name}_increments`, columns };
-  const highest: Scalar = {
-    kind: "subquery",
-    aggregate: "max",
-    select: scan(starts),
-    type: withNullability(intType, true),
-  };
-  const total: Scalar = { kind: "subquery", aggregate: "sum", select: scan(terms), type: intType };
-  const ceiling = { name: `${relation.name}_ceiling`, columns: [{ label: "value", type: highest.type }] };
-  const views = [
-    unionView(
-      starts,
-      base.map((arm) => ({ ...arm, outputs: [at(arm.outputs, index)] })),
-      false,
-    ),
-    unionView(
-      terms,
-      hops.map(({ increments }) => increments),
-      false,
-    ),
-    unionView(ceiling, [{ ranges: [], where: [], outputs: [operation("add", [highest, total], highest.type)] }], false),
+const int = (value: bigint): Scalar => literal(value, intType);
+const compute = (operator: Operator, ...operands: Scalar[]): Scalar => operation(operator, operands, intType);
+const intColumn = (label: string): Column => ({ label, type: intType });
+
+/** One row: the sum of a relation's last column, or the greatest Int if the sum is more. Its halves cannot overflow. */
+function saturatingSum(terms: Relation, name: string): [View, Select] {
+  const radix = int(2n ** 32n);
+  const rows = scan(terms);
+  const term = known(rows.outputs.at(-1));
+  const select = { ...rows, outputs: [compute("divide", term, radix), compute("remainder", term, radix)] };
+  const aggregates = [0, 1].map((index) => ({ function: "sum" as const, index }));
+  const halves = rangeOver({ name, columns: [intColumn("high"), intColumn("low")] });
+  const high = compute("add", columnOf(halves, 0), compute("divide", columnOf(halves, 1), radix));
+  const total = compute("add", compute("multiply", high, radix), compute("remainder", columnOf(halves, 1), radix));
+  const saturated = compute("if", test("less", high, int(2n ** 31n)), total, int(2n ** 63n - 1n));
+  return [
+    { kind: "view", relation: halves.relation, body: { kind: "group", select, keys: 0, aggregates } },
+    { ranges: [halves], where: [], outputs: [saturated] },
   ];
-  return [{ kind: "subquery", aggregate: null, select: scan(ceiling), type: highest.type }, views];
+}
+
+/** The greatest value in a relation's last column, for each value of the other columns. */
+function greatestOf(source: Relation, name: string): View {
+  const keys = source.columns.length - 1;
+  const value: Column = { label: "greatest", type: withNullability(intType, keys === 0) };
+  return {
+    kind: "view",
+    relation: { name, columns: source.columns.with(keys, value) },
+    body: { kind: "group", select: scan(source), keys, aggregates: [{ function: "max", index: keys }] },
+  };
+}
+
+/** The cap, from the base's values and the step's increments. Each increment comes after the key that it leads to. */
+function ceilingOf(name: string, starts: View, increments: View): [Scalar, View[]] {
+  const greatest = [starts, increments].map(({ relation }) => greatestOf(relation, `${relation.name}_max`));
+  const values = greatest.map(({ relation }) => {
+    const rows = scan(relation);
+    return { ...rows, outputs: [compute("coalesce", known(rows.outputs.at(-1)), int(0n))] };
+  });
+  const terms = unionView({ name: `${name}_terms`, columns: [intColumn("value")] }, values, false);
+  const [halves, total] = saturatingSum(terms.relation, `${name}_sums`);
+  const ceiling = unionView({ name: `${name}_ceiling`, columns: [intColumn("value")] }, [total], false);
+  return [
+    { kind: "subquery", aggregate: null, select: scan(ceiling.relation), type: intType },
+    [starts, increments, ...greatest, terms, halves, ceiling],
+  ];
 }
 
 /** Takes a recursion with `best` set, and gives it with a cap in place of that. */
 export function withCeiling(recursion: Recursion): Definition[] | undefined {
   const equation = soleEquation(recursion);
   if (equation?.best?.direction !== "min") return undefined;
-  const { relation, step, best } = equation;
-  const hops = step.flatMap((arm) => hopOf(arm, relation, best.index) ?? []);
-  const carriedAlike = new Set(hops.map(({ carried }) => carried)).size === 1;
-  if (hops.length < step.length || !carriedAlike || at(relation.columns, best.index).type.base !== "Int")
-    return undefined;
-  const [ceiling, views] = ceilingOf(equation, best.index, hops);
-  const capped = step.map((arm) => restricted(arm, [test("lessOrEqual", at(arm.outputs, best.index), ceiling)]));
-  return [...views, { ...recursion, equations: [{ ...equation, step: capped, best: undefined }] }];
+  const { relation, base, step } = equation;
+  const { index } = equation.best;
+  const hops = step.flatMap((arm) => hopOf(arm, relation, index) ?? []);
+  if (hops.length < step.length || at(relation.columns, index).type.base !== "Int") return undefined;
+  const reachable = reachableKeys(recursion);
+  const keys = reachable?.keys.get(relation) ?? [];
+  if (!reachable || keys.length < relation.columns.length - 1) return undefined;
+  if (!reachable.exact && hops.some(({ increment }) => canFail(increment))) return undefined;
+
+  // A column that all the steps carry is the same throughout a derivation, so it tells no two of its keys apart.
+  const changing = keys.filter((key) => !hops.every(({ arm, own }) => isColumn(at(arm.outputs, key), own.alias, key)));
+  const value = at(relation.columns, index);
+  const starts = unionView(
+    { name: `${relation.name}_starts`, columns: [value] },
+    base.map((arm) => withFreshAliases({ ...arm, outputs: [at(arm.outputs, index)] })),
+    false,
+  );
+  const increments = unionView(
+    { name: `${relation.name}_increments`, columns: [...changing.map((key) => at(relation.columns, key)), value] },
+    hops.map(({ arm, increment }) =>
+      reachable.project(arm, [...changing.map((key) => at(arm.outputs, key)), compute("greatest", increment, int(0n))]),
+    ),
+    false,
+  );
+  const [ceiling, views] = ceilingOf(relation.name, starts, increments);
+  // The test is on the row that is read. One on the sum could overflow on a pair that the other conditions reject.
+  const capped = hops.map(({ arm, own }) => restricted(arm, [test("lessOrEqual", columnOf(own, index), ceiling)]));
+  return [reachable.recursion, ...views, { ...recursion, equations: [{ ...equation, step: capped, best: undefined }] }];
 }

@@ -1,19 +1,17 @@
 // Which way a value or a condition moves when one value within it rises.
 import { at } from "../diagnostics/unreachable.js";
-import type { Scalar, Select } from "../normalize/ir.js";
+import type { Scalar } from "../normalize/ir.js";
 import { alike } from "../normalize/scalars.js";
 import { some } from "../normalize/walk.js";
-import { prove } from "./signs.js";
-import type { Uses } from "./uses.js";
+import type { Sign } from "./signs.js";
 
 /** 1: it never falls. -1: it never rises. 0: it stays. Undefined where none of these is proved. */
 export type Trend = 1 | -1 | 0 | undefined;
 
-/** The value that moves, and the select whose conditions say something about the others. */
+/** The value that moves, and what is known of the signs of the others. */
 export interface Subject {
   readonly scalar: Scalar;
-  readonly select: Select;
-  readonly uses: Uses;
+  readonly hasSign: (other: Scalar, sign: Sign) => boolean;
 }
 
 function times(trend: Trend, factor: Trend): Trend {
@@ -34,9 +32,7 @@ export function mentions(scalar: Scalar, subject: Subject): boolean {
 
 function signOf(scalar: Scalar, subject: Subject): Trend {
   if (mentions(scalar, subject)) return undefined;
-  return ([1, -1] as const).find(
-    (side) => prove(subject.uses, scalar, subject.select, { side, limit: 0 })?.length === 0,
-  );
+  return ([1, -1] as const).find((side) => subject.hasSign(scalar, { side, limit: 0 }));
 }
 
 /** Wherever a trend is found, a move of the subject does not change whether the value is null. */
@@ -92,6 +88,12 @@ export function truthTrendOf(condition: Scalar, subject: Subject): Trend {
     case "and":
     case "or":
       return together(operands.map((operand) => truthTrendOf(operand, subject)));
+    case "if": {
+      // With `false` as its last branch, it is an `and` that takes a null for false.
+      const otherwise = at(operands, 2);
+      if (otherwise.kind !== "literal" || otherwise.value !== false || subject.scalar.type.nullable) return undefined;
+      return together(operands.map((operand) => truthTrendOf(operand, subject)));
+    }
     case "not":
       return times(truthTrendOf(at(operands, 0), subject), -1);
     case "greater":

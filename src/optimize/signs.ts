@@ -1,23 +1,29 @@
-// Proves that a number is never below, or never above, 0 or 1.
+// Proves that a number is never below, or never above, 0 or 1, or that a value is never null.
 import { at } from "../diagnostics/unreachable.js";
 import type { Relation, Scalar, Select } from "../normalize/ir.js";
-import { alike, columnOf, exists, literal, rangeOver, test } from "../normalize/scalars.js";
-import type { ScalarType } from "../values/types.js";
+import { alike, anyOf, exists, literal, operation, scan, test } from "../normalize/scalars.js";
+import { boolType } from "../values/types.js";
 import { armsOf, type Uses } from "./uses.js";
 
 /** That a value is null, or else at least (`side` 1) or at most (`side` -1) the limit. */
-export interface Claim {
+export interface Sign {
   readonly side: 1 | -1;
   readonly limit: 0 | 1;
 }
 
-/**
- * What only the data can tell: conditions, each the same for a whole run, of which none may be true. A proof without
- * doubts holds for all data.
- */
-export type Doubts = readonly Scalar[];
+export type Claim = Sign | "not-null";
 
-function literalMeets(value: bigint | number | string, { side, limit }: Claim): boolean {
+/** A part of a proof that only the data can supply. A proof without checks holds for all data. */
+export interface RuntimeCheck {
+  /** True if some table row or param breaks what the proof assumes. It is the same for a whole run. */
+  readonly failed: Scalar;
+  /** The arm that relies on the assumption, and the condition under which one of its joined rows breaks it. */
+  readonly site?: Readonly<{ arm: Select; violation: Scalar }>;
+}
+
+export type RuntimeChecks = readonly RuntimeCheck[];
+
+function literalMeets(value: bigint | number | string, { side, limit }: Sign): boolean {
   // Of a Decimal only the place relative to 0 and 1 matters, which its text tells exactly.
   const place = (text: string): number =>
     text.startsWith("-") ? -1 : text.startsWith("0.") ? 0.5 : text.startsWith("1.") ? 1.5 : Number(text);
@@ -38,90 +44,141 @@ const comparisons = {
   lessOrEqual: { side: -1, strict: false },
 } as const;
 
-/** Whether a condition such as `e.cost > 0` settles the claim. */
-function settles(condition: Scalar, scalar: Scalar, claim: Claim): boolean {
+/** Whether a condition such as `e.cost > 0` implies the sign. */
+function implies(condition: Scalar, scalar: Scalar, sign: Sign): boolean {
   if (condition.kind !== "operation" || !(condition.operator in comparisons)) return false;
   const { side, strict } = comparisons[condition.operator as keyof typeof comparisons];
-  const [subject, other] = side === claim.side ? condition.operands : condition.operands.toReversed();
+  const [subject, other] = side === sign.side ? condition.operands : condition.operands.toReversed();
   const number = other && numberIn(other);
   if (!subject || number === undefined || !alike(subject, scalar)) return false;
-  return literalMeets(strict && scalar.type.base === "Int" ? BigInt(number) + BigInt(claim.side) : number, claim);
+  return literalMeets(strict && scalar.type.base === "Int" ? BigInt(number) + BigInt(sign.side) : number, sign);
 }
 
-function breach(scalar: Scalar, { side, limit }: Claim): Scalar {
-  const spell = ({ base }: ScalarType): bigint | number | string =>
-    base === "Int" ? BigInt(limit) : base === "Float" ? limit : String(limit);
-  return test(side > 0 ? "less" : "greater", scalar, literal(spell(scalar.type), scalar.type));
+function violationOf(scalar: Scalar, claim: Claim): Scalar {
+  if (claim === "not-null") return operation("isNull", [scalar], boolType);
+  const { base } = scalar.type;
+  const limit = base === "Int" ? BigInt(claim.limit) : base === "Float" ? claim.limit : String(claim.limit);
+  return test(claim.side > 0 ? "less" : "greater", scalar, literal(limit, scalar.type));
 }
 
-/** Proves a claim about a scalar of a select. The rows of a recursion are covered by induction over its rounds. */
-export function prove(uses: Uses, goal: Scalar, place: Select, wanted: Claim): Doubts | undefined {
-  const doubts: Scalar[] = [];
-  // Data that is never positive is too rare to be worth a check.
-  const doubt = (claim: Claim, breached: Scalar): boolean =>
-    (claim.side > 0 || claim.limit > 0) && doubts.push(breached) > 0;
+type Operation = Extract<Scalar, { kind: "operation" }>;
+
+/** Proves a claim about an operand. */
+type Holds = (operand: Scalar, claim: Claim) => boolean;
+
+function hasSign({ operator, operands }: Operation, sign: Sign, holds: Holds): boolean {
+  const { side, limit } = sign;
+  const operand = (index: number, inner: Sign): boolean => holds(at(operands, index), inner);
+  const meetsAlone = (one: Scalar): boolean => {
+    const value = numberIn(one);
+    return value !== undefined && literalMeets(value, sign);
+  };
+  const opposite = side > 0 ? -1 : 1;
+  switch (operator) {
+    case "abs":
+    case "length":
+      return side > 0 && limit === 0;
+    case "widen":
+    case "toFloat":
+    case "toInt":
+    case "coalesce":
+      return operands.every((one) => holds(one, sign));
+    case "least":
+    case "greatest":
+      if (side > 0 === (operator === "greatest") && operands.some(meetsAlone)) return true;
+      return operands.every((one) => holds(one, sign));
+    case "if":
+      return operand(1, sign) && operand(2, sign);
+    case "add":
+      return operand(0, sign) && operand(1, { side, limit: 0 });
+    case "subtract":
+      return operand(0, sign) && operand(1, { side: opposite, limit: 0 });
+    case "negate":
+      return limit === 0 && operand(0, { side: opposite, limit: 0 });
+    case "multiply":
+      return (side > 0 || limit === 0) && operand(0, sign) && operand(1, { side: 1, limit });
+    case "divide":
+      return limit === 0 && operand(0, sign) && operand(1, { side: 1, limit: 0 });
+    default:
+      return false;
+  }
+}
+
+function isNotNull({ operator, operands }: Operation, holds: Holds): boolean {
+  const all = (some: readonly Scalar[]): boolean => some.every((one) => holds(one, "not-null"));
+  if (operator === "if") return all(operands.slice(1));
+  // Only a zero divisor makes a null of operands that are not.
+  const divides = operator === "divide" || operator === "remainder";
+  return all(operands) && (!divides || holds(at(operands, 1), { side: 1, limit: 1 }));
+}
+
+/**
+ * Proves a claim about a scalar of a select. The rows of a recursion are covered by induction over its rounds.
+ * If the select is an arm of the relations in `own`, each check on a column names the arm of theirs that reads it.
+ */
+export function prove(
+  uses: Uses,
+  goal: Scalar,
+  place: Select,
+  wanted: Claim,
+  own?: ReadonlySet<Relation>,
+): RuntimeChecks | undefined {
+  const checks: RuntimeCheck[] = [];
   // No failure is ever recovered from, so a claim that has been taken up may be assumed from then on.
   const assumed = new Map<Relation, Set<string>>();
 
+  function check(claim: Claim, failed: Scalar): boolean {
+    // Data that is never positive is too rare to be worth a check.
+    if (claim !== "not-null" && claim.side < 0 && claim.limit === 0) return false;
+    checks.push({ failed });
+    return true;
+  }
+
   function ofColumn(relation: Relation, index: number, claim: Claim): boolean {
-    const key = `${index} ${claim.side} ${claim.limit}`;
+    const key = JSON.stringify([index, claim]);
     const claims = assumed.get(relation) ?? new Set();
     if (claims.has(key)) return true;
     assumed.set(relation, claims.add(key));
     if (!relation.table)
       return armsOf(uses, relation)?.every((arm) => holds(at(arm.outputs, index), arm, claim)) ?? false;
-    const range = rangeOver(relation);
-    return doubt(claim, exists({ ranges: [range], where: [breach(columnOf(range, index), claim)] }));
+    const { ranges, outputs } = scan(relation);
+    return check(claim, exists({ ranges, where: [violationOf(at(outputs, index), claim)] }));
+  }
+
+  function ofInput(column: Scalar, arm: Select, claim: Claim): boolean {
+    const inner = prove(uses, column, arm, claim);
+    if (inner && inner.length > 0) {
+      const failed = anyOf(inner.map((one) => one.failed));
+      checks.push({ failed, site: { arm, violation: violationOf(column, claim) } });
+    }
+    return inner !== undefined;
+  }
+
+  function isEvident(scalar: Scalar, { where }: Select, claim: Claim): boolean {
+    if (claim === "not-null") return !scalar.type.nullable;
+    const number = numberIn(scalar);
+    if (number !== undefined) return literalMeets(number, claim);
+    return scalar.kind === "literal" || where.some((condition) => implies(condition, scalar, claim));
   }
 
   function holds(scalar: Scalar, select: Select, claim: Claim): boolean {
-    const number = numberIn(scalar);
-    if (number !== undefined) return literalMeets(number, claim);
-    if (scalar.kind === "literal" || scalar.type.base === "Null") return true;
-    if (select.where.some((condition) => settles(condition, scalar, claim))) return true;
-    if (scalar.kind === "column") {
-      const range = select.ranges.find(({ alias }) => alias === scalar.alias);
-      return range !== undefined && ofColumn(range.relation, scalar.index, claim);
+    if (isEvident(scalar, select, claim)) return true;
+    if (scalar.kind === "param") return check(claim, violationOf(scalar, claim));
+    if (scalar.kind === "operation") {
+      const ofOperand: Holds = (operand, inner) => holds(operand, select, inner);
+      return claim === "not-null" ? isNotNull(scalar, ofOperand) : hasSign(scalar, claim, ofOperand);
     }
-    if (scalar.kind === "param") return doubt(claim, breach(scalar, claim));
-    if (scalar.kind !== "operation") return false;
-
-    const { operands } = scalar;
-    const { side, limit } = claim;
-    const operand = (index: number, inner: Claim): boolean => holds(at(operands, index), select, inner);
-    const meetsAlone = (one: Scalar): boolean => {
-      const value = numberIn(one);
-      return value !== undefined && literalMeets(value, claim);
-    };
-    switch (scalar.operator) {
-      case "abs":
-      case "length":
-        return side > 0 && limit === 0;
-      case "widen":
-      case "toFloat":
-      case "toInt":
-      case "coalesce":
-        return operands.every((one) => holds(one, select, claim));
-      case "least":
-      case "greatest":
-        if (side > 0 === (scalar.operator === "greatest") && operands.some(meetsAlone)) return true;
-        return operands.every((one) => holds(one, select, claim));
-      case "if":
-        return operand(1, claim) && operand(2, claim);
-      case "add":
-        return operand(0, claim) && operand(1, { side, limit: 0 });
-      case "subtract":
-        return operand(0, claim) && operand(1, { side: side > 0 ? -1 : 1, limit: 0 });
-      case "negate":
-        return limit === 0 && operand(0, { side: side > 0 ? -1 : 1, limit: 0 });
-      case "multiply":
-        return (side > 0 || limit === 0) && operand(0, claim) && operand(1, { side: 1, limit });
-      case "divide":
-        return limit === 0 && operand(0, claim) && operand(1, { side: 1, limit: 0 });
-      default:
-        return false;
-    }
+    if (scalar.kind !== "column") return false;
+    const range = select.ranges.find(({ alias }) => alias === scalar.alias);
+    if (!range || (claim === "not-null" && range.on)) return false;
+    if (own && !own.has(range.relation)) return ofInput(scalar, select, claim);
+    return ofColumn(range.relation, scalar.index, claim);
   }
 
-  return holds(goal, place, wanted) ? doubts : undefined;
+  return holds(goal, place, wanted) ? checks : undefined;
+}
+
+/** Whether a number has a sign for all data. */
+export function alwaysHas(uses: Uses, goal: Scalar, place: Select, sign: Sign): boolean {
+  return prove(uses, goal, place, sign)?.length === 0;
 }

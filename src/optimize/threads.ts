@@ -1,27 +1,27 @@
 // Follows a column back through the steps of a recursion, to where each row got its value from.
-import { at } from "../diagnostics/unreachable.js";
+import { at, known } from "../diagnostics/unreachable.js";
 import type { Range, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
 import { alike, columnOf } from "../normalize/scalars.js";
 import { rangesOver } from "../normalize/shape.js";
 import { relationsOf } from "../normalize/walk.js";
-import { columnsMentioned, equalsOf } from "./conditions.js";
-import { prove, type Claim, type Doubts } from "./signs.js";
+import { columnsMentioned, equalsOf, isOperation } from "./conditions.js";
+import { prove, type Claim, type RuntimeCheck, type RuntimeChecks } from "./signs.js";
 import type { Uses } from "./uses.js";
 
 /** A column of each relation, such that every row is related in it to all the rows that it was derived from. */
 export interface Thread {
   readonly columns: ReadonlyMap<Relation, number>;
-  readonly doubts: Doubts;
+  readonly checks: RuntimeChecks;
 }
 
 /** Proves how an output of an arm is related to a column of a row that the arm reads. */
-type Link = (output: Scalar, source: Scalar, arm: Select) => Doubts | undefined;
+type Link = (output: Scalar, source: Scalar, arm: Select) => RuntimeChecks | undefined;
 
 function follow(recursion: Recursion, start: Relation, index: number, link: Link): Thread | undefined {
   const own = new Set(relationsOf(recursion));
   const steps = new Map(recursion.equations.map(({ relation, step }) => [relation, step]));
   const columns = new Map([[start, index]]);
-  const doubts: Scalar[] = [];
+  const checks: RuntimeCheck[] = [];
 
   function linked(output: Scalar, atom: Range, arm: Select): boolean {
     const settled = columns.get(atom.relation);
@@ -30,7 +30,7 @@ function follow(recursion: Recursion, start: Relation, index: number, link: Link
       const proof = link(output, columnOf(atom, candidate), arm);
       if (!proof) continue;
       columns.set(atom.relation, candidate);
-      doubts.push(...proof);
+      checks.push(...proof);
       return true;
     }
     return false;
@@ -41,7 +41,7 @@ function follow(recursion: Recursion, start: Relation, index: number, link: Link
       if (!rangesOver(arm, own).every((atom) => linked(at(arm.outputs, column), atom, arm))) return undefined;
     }
   }
-  return columns.size === own.size ? { columns, doubts } : undefined;
+  return columns.size === own.size ? { columns, checks } : undefined;
 }
 
 /** The columns of a relation that every step hands on unchanged. */
@@ -56,21 +56,23 @@ export function carriedColumns(recursion: Recursion, relation: Relation): Map<nu
   return carried;
 }
 
-function both(a: Doubts | undefined, b: () => Doubts | undefined): Doubts | undefined {
+function both(a: RuntimeChecks | undefined, b: () => RuntimeChecks | undefined): RuntimeChecks | undefined {
   const second = a && b();
   return second && [...a, ...second];
 }
 
+type Prover = (scalar: Scalar, claim: Claim) => RuntimeChecks | undefined;
+
 /** Proves that an output is null or at least its source (`side` 1), or at most (-1), and null if the source is. */
-function movesFrom(uses: Uses, side: 1 | -1, output: Scalar, source: Scalar, arm: Select): Doubts | undefined {
+function movesFrom(side: 1 | -1, output: Scalar, source: Scalar, proves: Prover): RuntimeChecks | undefined {
   if (alike(output, source)) return [];
   if (output.kind !== "operation") return undefined;
   const { operands } = output;
-  const moves = (index: number): Doubts | undefined => movesFrom(uses, side, at(operands, index), source, arm);
-  const is = (index: number, claim: Claim): Doubts | undefined => prove(uses, at(operands, index), arm, claim);
-  const shifted = (from: number, by: number, sign: 1 | -1): Doubts | undefined =>
+  const moves = (index: number): RuntimeChecks | undefined => movesFrom(side, at(operands, index), source, proves);
+  const is = (index: number, claim: Claim): RuntimeChecks | undefined => proves(at(operands, index), claim);
+  const shifted = (from: number, by: number, sign: 1 | -1): RuntimeChecks | undefined =>
     both(moves(from), () => is(by, { side: sign, limit: 0 }));
-  const scaled = (from: number, factor: () => Doubts | undefined): Doubts | undefined =>
+  const scaled = (from: number, factor: () => RuntimeChecks | undefined): RuntimeChecks | undefined =>
     both(
       both(moves(from), () => is(from, { side: 1, limit: 0 })),
       factor,
@@ -91,8 +93,14 @@ function movesFrom(uses: Uses, side: 1 | -1, output: Scalar, source: Scalar, arm
       return both(moves(1), () => moves(2));
     case "least":
     case "greatest":
-      if (side > 0 !== (output.operator === "greatest") || source.type.nullable) return undefined;
-      return operands.map((_, index) => moves(index)).find((proof) => proof);
+      if (side > 0 !== (output.operator === "greatest")) return undefined;
+      // These skip a null operand, and then give another one, which may lie on either side of the source.
+      return operands
+        .flatMap((_, index) => {
+          const proof = both(moves(index), () => is(index, "not-null"));
+          return proof ? [proof] : [];
+        })
+        .sort((a, b) => a.length - b.length)[0];
     default:
       return undefined;
   }
@@ -106,7 +114,10 @@ export function movingColumn(
   index: number,
   side: 1 | -1,
 ): Thread | undefined {
-  return follow(recursion, relation, index, (output, source, arm) => movesFrom(uses, side, output, source, arm));
+  const own = new Set(relationsOf(recursion));
+  return follow(recursion, relation, index, (output, source, arm) =>
+    movesFrom(side, output, source, (scalar, claim) => prove(uses, scalar, arm, claim, own)),
+  );
 }
 
 function extendsSource(output: Scalar, source: Scalar): boolean {
@@ -120,6 +131,21 @@ function extendsSource(output: Scalar, source: Scalar): boolean {
 /** The thread of a list or string that no step shortens. */
 export function lengtheningColumn(recursion: Recursion, relation: Relation, index: number): Thread | undefined {
   return follow(recursion, relation, index, (output, source) => (extendsSource(output, source) ? [] : undefined));
+}
+
+/** Whether a thread starts at small literals and moves by small literals, so that no run is long enough to overflow it. */
+export function isCounter({ equations }: Recursion, { columns }: Thread): boolean {
+  const isSmall = (one: Scalar): boolean =>
+    one.kind === "literal" && typeof one.value === "bigint" && BigInt.asIntN(16, one.value) === one.value;
+  const counts = (one: Scalar): boolean =>
+    one.kind === "column" ||
+    ((isOperation(one, "add") || isOperation(one, "subtract")) &&
+      one.operands.some(isSmall) &&
+      one.operands.some(({ kind }) => kind === "column"));
+  return equations.every(({ relation, base, step }) => {
+    const valueIn = ({ outputs }: Select): Scalar => at(outputs, known(columns.get(relation)));
+    return base.map(valueIn).every(isSmall) && step.map(valueIn).every(counts);
+  });
 }
 
 /** What the threaded columns of another relation are in a row that an arm of `relation` gives. */

@@ -109,6 +109,7 @@ test("each relation of a mutual recursion keeps its best", async () => {
 test.each([
   ["costs", "w", "p.v + s.cost"],
   ["hops", "e", "1 + p.v"],
+  ["costs that depend on the node", "w", "p.v + p.n"],
   ["negative costs", "signed", "p.v + s.cost"],
 ])("an engine that cannot keep best rows gets a cap on %s, and its one statement ends", async (_, edges, next) => {
   const source = routes(edges, next) + per("min(p.v)");
@@ -121,7 +122,6 @@ test.each([
 
 test.each([
   ["a value that is not a sum", routes("w", "p.v * 2 + s.cost")],
-  ["an increment that depends on the route", routes("w", "p.v + p.n")],
   ["a key that is computed from the route", routes("w").replace("n = s.y", "n = (p.n + s.y) % 7")],
 ])("there is no cap for %s", (_, source) => {
   expect(optimized(source + per("min(p.v)"), { best: false }).rewrites).toEqual([]);
