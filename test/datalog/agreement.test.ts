@@ -49,7 +49,7 @@ const refused = new Set(
   ["aggregates-of-nothing", "arithmetic", "dates", "float-shrinks"].map((name) => `meaning/${name}`),
 );
 /** Their numbers need 64 bits. */
-const wide = new Set(["meaning/int-grows-past-32-bits", "meaning/param"]);
+const wide = new Set(["meaning/int-grows-past-32-bits", "meaning/param", "optimizer/pruning/overflow-in-the-cap"]);
 /** The reference evaluator never ends on these. */
 const endless = new Set(["optimizer/depth-limit-on-a-cycle", "optimizer/shortest-paths-cyclic"]);
 
