@@ -106,6 +106,11 @@ describe.each(cases)("%s in %s", (engine, encoding, words, modulesRefuse) => {
     expect(await runQuery(queryOf(table + program), { db: database.url })).toEqual(await expectedRows(words, program));
   });
 
+  test.runIf(engine === "postgres")("a case mapping is an error", async () => {
+    const run = runQuery(queryOf(`${table}words.map((a) -> (w = lower(a.w)))`), { db: database.url });
+    expect((await failureOf(run)).message).toMatch(/encoding|conversion/);
+  });
+
   test("a module runs where the encoding makes no difference", async () => {
     const { db } = await connection();
     const passing = `${table}words.filter((a) -> a.n < 1)`;
