@@ -12,6 +12,10 @@ export interface Inputs {
   onRound(fix: Fix, round: number, rows: number): void;
   /** Called every few milliseconds of work. Throws to stop. */
   poll(): void;
+  /** Takes the place of the error for an Int past 64 bits. If it returns, evaluation goes on with the exact value. */
+  onOverflow?(exact: bigint): void;
+  /** Takes the place of the error for a `fix` that oscillates. Given two successive states, it gives the result. */
+  onOscillation?(one: readonly Rows[], next: readonly Rows[]): readonly Rows[];
 }
 
 /** Never changed once it is returned, so the same array means the same rows. */

@@ -4,7 +4,7 @@ import type { Expression } from "../typecheck/ir.js";
 import type { Value } from "../values/types.js";
 import { rowOf, type Context } from "./context.js";
 import { eachRow } from "./joins.js";
-import { operatorFunction, type Operation } from "./operators.js";
+import { exactInt, operatorFunction, type Operation } from "./operators.js";
 import { isList } from "./rows.js";
 
 /** Three-valued `and` (which false decides) and `or` (which true decides). */
@@ -44,9 +44,14 @@ function operation(node: Operation, context: Context): () => Value {
     default: {
       const [apply, operands] = [operatorFunction(node.operator, node), rowOf(node.operands, context)];
       return () => {
-        const result = apply(operands());
-        if (typeof result === "string" || isList(result)) context.budget.handleValue(result.length);
-        return result;
+        const values = operands();
+        try {
+          const result = apply(values);
+          if (typeof result === "string" || isList(result)) context.budget.handleValue(result.length);
+          return result;
+        } catch (error) {
+          return exactInt(error, context.inputs);
+        }
       };
     }
   }

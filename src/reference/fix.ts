@@ -47,7 +47,10 @@ export function fixClosure(fix: Fix, context: Context): () => State {
       slots.forEach((slot, index) => (slot.current = at(state, index)));
       const next = steps.map((step) => step());
       if (sameState(next, state)) return next;
-      if (sameState(next, saved.state)) throw oscillation(fix, round - saved.round);
+      if (sameState(next, saved.state)) {
+        if (!context.inputs.onOscillation) throw oscillation(fix, round - saved.round);
+        return context.inputs.onOscillation(state, next);
+      }
       if (round >= 2 * saved.round) saved = { state: next, round };
       const size = next.reduce((rows, { length }) => rows + length, 0);
       context.inputs.onRound(fix, round, size);

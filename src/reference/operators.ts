@@ -10,6 +10,7 @@ import * as decimal from "../values/decimal.js";
 import { valueToText } from "../values/format.js";
 import { lowerText, upperText } from "../values/letter-case.js";
 import type { ScalarType, Value } from "../values/types.js";
+import type { Inputs } from "./context.js";
 import { compare, isList, RowSet, same } from "./rows.js";
 
 export type Operation = Extract<Expression, { kind: "operation" }>;
@@ -24,14 +25,25 @@ type Apply = (operands: readonly Value[]) => Value;
 
 /** A value that its type cannot hold. */
 export class Overflow extends RqlError {
-  constructor(type: ScalarType, span: Span) {
+  /** The value, where it is an Int. */
+  readonly exact: bigint | undefined;
+
+  constructor(type: ScalarType, span: Span, exact?: bigint) {
     const { line, column } = positionOf(span.file, span.start);
     super("database", `overflow at ${span.file.path}:${line}:${column}: the result is out of range for ${type.base}`);
+    this.exact = exact;
   }
 }
 
+/** The Int that overflowed, if the caller of the evaluator wants to go on with it. Otherwise throws the error again. */
+export function exactInt(error: unknown, inputs: Inputs): bigint {
+  if (!(error instanceof Overflow) || error.exact === undefined || !inputs.onOverflow) throw error;
+  inputs.onOverflow(error.exact);
+  return error.exact;
+}
+
 function checked(value: Value | undefined, { type, span }: Operation | Aggregate): Value {
-  if (typeof value === "bigint" && BigInt.asIntN(64, value) !== value) throw new Overflow(type, span);
+  if (typeof value === "bigint" && BigInt.asIntN(64, value) !== value) throw new Overflow(type, span, value);
   if (value === undefined || (typeof value === "number" && !Number.isFinite(value))) throw new Overflow(type, span);
   return value === 0 ? 0 : value; // A Float has no negative zero.
 }

@@ -4,7 +4,7 @@ import type { Query, SortKey } from "../typecheck/ir.js";
 import type { Column, Row } from "../values/types.js";
 import { rowOf, withRow, type Context, type Rows } from "./context.js";
 import { eachRow, leftJoin, type Stream } from "./joins.js";
-import { aggregateOf } from "./operators.js";
+import { aggregateOf, exactInt } from "./operators.js";
 import { compare, Groups, RowSet } from "./rows.js";
 
 export function stored(rows: () => Rows): Stream {
@@ -39,7 +39,11 @@ function group(query: Extract<Query, { kind: "group" }>, context: Context): () =
     return (rows: Rows) => {
       context.budget.spend(rows.length);
       const values = rows.map((row) => withRow(slot, row, argument)).filter((value) => value !== null);
-      return aggregateOf(aggregate, values);
+      try {
+        return aggregateOf(aggregate, values);
+      } catch (error) {
+        return exactInt(error, context.inputs);
+      }
     };
   });
   const summary = (rows: Rows): Row => aggregates.map((aggregate) => aggregate(rows));

@@ -1,13 +1,17 @@
-// Every case in test/cases, on every engine, under each strategy, with and without the optimizer.
-import { describe, expect, test } from "vitest";
+// Every case in test/cases, on every engine: run under each strategy, as the statement that `emit` prints, and as a
+// generated module.
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { findDataFile, readRows } from "../../src/runtime/csv/index.js";
+import { usesOf } from "../../src/typecheck/uses.js";
 import { valueToJson } from "../../src/values/format.js";
 import { parseValue } from "../../src/values/parse.js";
+import { emittedRows, isProperRefusal } from "../differential/emitted.js";
+import { isEndless } from "../differential/expectation.js";
+import { moduleRows } from "../differential/generated-module.js";
+import { declaredTables } from "../differential/native-tables.js";
+import { openScratch } from "../differential/scratch.js";
 import { engines } from "../support/engines.js";
 import { cases, programOf, useEngine } from "./support.js";
-
-const runnable = cases.filter(({ expected }) => expected.rows);
-const endsOnlyWhenOptimized = ["optimizer/depth-limit-on-a-cycle", "optimizer/shortest-paths-cyclic"];
 
 async function tablesOf(folder, tables) {
   const loaded = new Map();
@@ -25,10 +29,18 @@ function paramsOf({ args = [] }, params) {
   return new Map(given.map(([name, text]) => [name, parseValue(text, params.find((one) => one.name === name).type)]));
 }
 
-async function expectRows(engine, { folder, source, expected }, options) {
-  const { query, tables, params } = programOf(source);
-  await engine.load(await tablesOf(folder, tables));
-  const rows = await engine.run(query, { ...options, params: paramsOf(expected, params) });
+async function prepare({ name, folder, source, expected }) {
+  const program = programOf(source);
+  const { query } = program;
+  const given = { tables: await tablesOf(folder, program.tables), params: paramsOf(expected, program.params) };
+  const violated = usesOf(query).fixes.flatMap(({ violations }) => violations.map(({ code }) => code));
+  const needsOptimizer = name.startsWith("optimizer") && isEndless(query, given);
+  return { name, source, expected, query, violated, needsOptimizer, ...given };
+}
+
+const runnable = await Promise.all(cases.filter(({ expected }) => expected.rows).map(prepare));
+
+function expectRows({ query, expected }, rows) {
   const { columns } = query.body;
   const objects = rows.map((row) =>
     Object.fromEntries(columns.map(({ label, type }, index) => [label, JSON.parse(valueToJson(row[index], type))])),
@@ -39,30 +51,45 @@ async function expectRows(engine, { folder, source, expected }, options) {
   );
 }
 
+async function run(engine, one, options) {
+  await engine.load(one.tables);
+  return engine.run(one.query, { ...options, params: one.params });
+}
+
 describe.each(engines)("on %s", (name) => {
   const engine = useEngine(name);
-  const servesAll = name === "postgres" || name === "duckdb";
+  let scratch;
+  beforeAll(async () => void (scratch = await openScratch(name)));
+  afterAll(() => scratch.drop());
 
   describe.each(runnable)("$name", (one) => {
-    const needsOptimizer = endsOnlyWhenOptimized.includes(one.name);
+    const { source, query, params, violated, needsOptimizer } = one;
+    const call = { source, columns: query.body.columns, params, optimize: true, timeout: 50 };
+    beforeAll(() => scratch.execute(declaredTables(name, one.tables)));
 
-    test("auto", () => expectRows(engine, one, {}));
-    test("iterate", () => expectRows(engine, one, { strategy: "iterate", optimize: needsOptimizer }));
-
-    test("single", async () => {
-      const run = expectRows(engine, one, { strategy: "single", optimize: needsOptimizer });
-      const relaxed = (one.expected.violates ?? [...one.source.matchAll(/P\d/g)].flat()).some((code) =>
-        /P[234]/.test(code),
+    /** A case that keeps P2, P3 and P4 has a single statement on every engine. */
+    const expectRowsOrRefusal = (statement) =>
+      statement.then(
+        (rows) => expectRows(one, rows),
+        (error) => {
+          if (!violated.some((code) => /P[234]/.test(code)) || !isProperRefusal(error, name, violated)) throw error;
+          expect(error.message).toMatch(/P\d \([a-z-]+\) stands/);
+          expect(error.diagnostics[0].hints.join()).toContain("`rqlc run` can serve it");
+        },
       );
-      if (servesAll || !relaxed) return run;
-      await run.catch((error) => expect(error.message).toMatch(/no single statement for .*P\d \([a-z-]+\) stands/));
-    });
+
+    test("auto", async () => expectRows(one, await run(engine, one, {})));
+    test("iterate", async () =>
+      expectRows(one, await run(engine, one, { strategy: "iterate", optimize: needsOptimizer })));
+    test("single", () => expectRowsOrRefusal(run(engine, one, { strategy: "single", optimize: needsOptimizer })));
+    test("emitted", () => expectRowsOrRefusal(emittedRows(scratch, call).then(({ rows }) => rows)));
+    test("generated module", async () => expectRows(one, await moduleRows(scratch, call, "auto")));
   });
 });
 
 describe("on the reference evaluator", () => {
   const engine = useEngine("reference");
-  test.each(runnable.filter(({ name }) => !endsOnlyWhenOptimized.includes(name)))("$name", (one) =>
-    expectRows(engine, one, {}),
+  test.each(runnable.filter(({ needsOptimizer }) => !needsOptimizer))("$name", async (one) =>
+    expectRows(one, await run(engine, one, {})),
   );
 });

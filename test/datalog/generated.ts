@@ -13,8 +13,8 @@ export function tryGenerated(seed, evaluator) {
   const [bags] = fc.sample(databases, { seed, numRuns: 1 });
   const distinct = (rows) => [...new Map(rows.map((row) => [JSON.stringify(row), row])).values()];
   const data = Object.fromEntries(Object.entries(bags).map(([name, rows]) => [name, distinct(rows)]));
-  const { query, params, rows } = expectationOf(program, data);
-  if (typeof rows === "string") return rows;
+  const { query, params, rows, failures } = expectationOf(program, data);
+  if (!rows || failures.size > 0) return "may fail";
 
   const files = filesOf(tableRows(usesOf(query).tables, data));
   const expected = expectedLines(query, rows);

@@ -2,19 +2,19 @@ import { readdirSync, readFileSync } from "node:fs";
 import { afterAll, describe, expect, test } from "vitest";
 import { batchOf, runBatch } from "./campaign.js";
 import { openEngines, storages } from "./engines.js";
-import { expectationOf } from "./expectation.js";
-import { judge } from "./judge.js";
+import { expectationOf, isSetAside } from "./expectation.js";
 import { readRegression, regressionText, shrink } from "./shrink.js";
 
 const engines = await openEngines();
 afterAll(() => Promise.all(engines.map((engine) => engine.close())));
 
 const seed = 1;
+const waysOfEach = 2;
 
-test.each([0, 1, 2, 3])(
-  "every engine and plan agrees with the reference on batch %i",
+test.each([0, 1, 2, 3, 4, 5])(
+  "every engine agrees with the reference on batch %i",
   async (batch) => {
-    const { findings, runs } = await runBatch(engines, batchOf(seed, batch));
+    const { findings, passes } = await runBatch(engines, batchOf(seed, batch), waysOfEach);
     const [first] = findings;
     const smallest =
       first &&
@@ -23,7 +23,7 @@ test.each([0, 1, 2, 3])(
         first,
       ));
     expect(smallest && regressionText(smallest)).toBeUndefined();
-    expect(runs).toBeGreaterThan(0);
+    expect(passes.filter((pass) => pass === "right rows").length).toBeGreaterThan(0.7 * passes.length);
   },
   180_000,
 );
@@ -37,9 +37,8 @@ describe.each(storages)("programs that once failed, on %s tables", (storage) => 
   // Tuned tables are slow to make, so they serve only the programs that need them.
   const wanted = regressions.filter(([, found]) => storage !== "tuned" || found.storage === storage);
   test.each(wanted)("%s", async (_, { program, data }) => {
-    const expectation = expectationOf(program, data);
-    expect(expectation.rows).toBeInstanceOf(Array);
-    const verdicts = await Promise.all(engines.map((engine) => judge(engine, { program, data, storage }, expectation)));
-    expect(verdicts.flatMap(({ faults }) => faults)).toEqual([]);
+    const trial = { program, data, storage, expectation: expectationOf(program, data) };
+    expect(isSetAside(trial.expectation)).toBe(false);
+    expect((await runBatch(engines, [trial], Infinity)).findings.map(({ fault }) => fault)).toEqual([]);
   });
 });

@@ -1,20 +1,16 @@
 // A seeded run over many programs, in batches that each share one database.
 import fc from "fast-check";
 import { storages, type Engine } from "./engines.js";
-import { expectationOf, type Expectation } from "./expectation.js";
+import { expectationOf, isSetAside, type Expectation } from "./expectation.js";
 import { programs } from "./generator/programs.js";
 import { databases } from "./generator/tables.js";
-import { judge, waysFor, type Case } from "./judge.js";
+import { judge, waysFor, type Pass, type Trial } from "./judge.js";
 import type { Finding } from "./shrink.js";
 
 export const batchSize = 25;
 
 /** Most random joins match nothing, and few faults show in an empty result. */
 const keptOfEmpty = 4;
-
-export interface Trial extends Case {
-  readonly expectation: Expectation;
-}
 
 /** Those that the reference evaluator can judge number `batchSize`; the rest are set aside. */
 export function batchOf(seed: number, batch: number): Trial[] {
@@ -30,36 +26,36 @@ export function batchOf(seed: number, batch: number): Trial[] {
     } catch (cause) {
       throw new Error(`the checker or the reference failed on a generated program:\n${program.source}`, { cause });
     }
-    if (expectation.rows.length === 0 && ++empty % keptOfEmpty !== 0) continue;
-    if (typeof expectation.rows !== "string") judged++;
+    if (expectation.rows?.length === 0 && ++empty % keptOfEmpty !== 0) continue;
+    if (!isSetAside(expectation)) judged++;
     trials.push({ program, data, storage, expectation });
   }
   return trials;
 }
 
 export interface Outcome {
-  readonly setAside: readonly string[];
-  readonly runs: number;
+  readonly passes: readonly Pass[];
   /** For each program and engine, the first fault. */
   readonly findings: readonly Finding[];
 }
 
-/** Where `mostPlans` leaves some out, they take turns: by program, and so that the engines run different ones. */
+/** Where `mostWays` leaves some out, they take turns: by program, and so that the engines run different ones. */
 export async function runBatch(
   engines: readonly Engine[],
   trials: readonly Trial[],
-  mostPlans = Infinity,
+  mostWays: number,
 ): Promise<Outcome> {
-  const findings: Finding[] = [];
-  let runs = 0;
-  const runOn = async (engine: Engine, place: number) => {
-    for (const [index, { expectation, ...trial }] of trials.entries()) {
-      const verdict = await judge(engine, trial, expectation, waysFor(expectation.query, index + place), mostPlans);
-      runs += verdict.runs;
-      if (verdict.faults[0]) findings.push({ ...trial, fault: verdict.faults[0] });
-    }
-  };
-  await Promise.all(engines.map(runOn));
-  const setAside = trials.flatMap(({ expectation: { rows } }) => (typeof rows === "string" ? [rows] : []));
-  return { setAside, runs, findings };
+  const [passes, findings] = [[] as Pass[], [] as Finding[]];
+  for (const [index, trial] of trials.filter(({ expectation }) => !isSetAside(expectation)).entries()) {
+    const runOn = async (engine: Engine, place: number) => {
+      const first = Number.isFinite(mostWays) ? index + place * mostWays : 0;
+      for (const way of waysFor(trial, first).slice(0, mostWays)) {
+        const verdict = await judge(engine, trial, way);
+        if (typeof verdict !== "string") return findings.push({ ...trial, fault: verdict });
+        passes.push(verdict);
+      }
+    };
+    await Promise.all(engines.map(runOn));
+  }
+  return { passes, findings };
 }

@@ -7,9 +7,10 @@ import { dialects } from "../../src/codegen/dialects/index.js";
 import { RqlError } from "../../src/diagnostics/error.js";
 import { useCounts, usesOf } from "../../src/typecheck/uses.js";
 import { batchOf } from "./campaign.js";
+import { isSetAside } from "./expectation.js";
 
 const trials = Array.from({ length: 40 }, (_, batch) => batchOf(1, batch)).flat();
-const judged = trials.filter(({ expectation }) => typeof expectation.rows !== "string");
+const judged = trials.filter(({ expectation }) => !isSetAside(expectation));
 const queries = judged.map(({ expectation }) => expectation.query);
 const nodes = queries.flatMap(({ body }) => [...useCounts(body).keys()]);
 
@@ -32,7 +33,7 @@ function expectAll(wanted: readonly string[], reached: readonly string[]) {
 
 test("few programs are set aside, and most give rows", () => {
   expect(judged.length).toBeGreaterThan(0.97 * trials.length);
-  expect(judged.filter(({ expectation }) => expectation.rows.length > 0).length).toBeGreaterThan(0.8 * judged.length);
+  expect(judged.filter(({ expectation }) => expectation.rows?.length).length).toBeGreaterThan(0.8 * judged.length);
 });
 
 test("every kind of query and expression", () => {

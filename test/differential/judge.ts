@@ -1,15 +1,14 @@
-// Runs one program under every plan on an engine, and compares the rows with the reference evaluator's.
-import { planQuery } from "../../src/codegen/compile.js";
-import type { Strategy } from "../../src/codegen/plan.js";
-import { RqlError } from "../../src/diagnostics/error.js";
-import { isOrdered } from "../../src/reference/queries.js";
-import type { NamedQuery } from "../../src/typecheck/ir.js";
+// Runs one program on an engine in each way that a user can, and compares the outcome with the expected one.
+import { RqlError, type RunOptions } from "../../src/index.js";
 import { usesOf } from "../../src/typecheck/uses.js";
 import type { Row } from "../../src/values/types.js";
+import { emittedRows, isProperRefusal } from "./emitted.js";
 import type { Engine, Storage } from "./engines.js";
-import type { Expectation } from "./expectation.js";
+import { linesOf, type Expectation, type Failure } from "./expectation.js";
+import { moduleRows } from "./generated-module.js";
 import type { Program } from "./generator/programs.js";
 import type { Data, TestedEngine } from "./generator/tables.js";
+import { TimedOut } from "./scratch.js";
 
 export interface Case {
   readonly program: Program;
@@ -17,45 +16,60 @@ export interface Case {
   readonly storage: Storage;
 }
 
+export interface Trial extends Case {
+  readonly expectation: Expectation;
+}
+
 export interface Way {
-  readonly strategy: Strategy;
+  readonly entry: "run" | "emit" | "module";
+  readonly strategy: NonNullable<RunOptions["strategy"]>;
   readonly optimize: boolean;
 }
 
-export interface Fault extends Way {
+export interface Fault {
   readonly engine: TestedEngine;
+  readonly way: Way;
   /** The same for faults that are likely to have one cause. */
   readonly kind: string;
   readonly detail: string;
 }
 
-const strategies = ["single", "iterate", "auto"] as const;
-const allWays: readonly Way[] = [false, true].flatMap((optimize) =>
-  strategies.map((strategy) => ({ strategy, optimize })),
-);
+/** What a run came to, where that is no fault. */
+export type Pass = "right rows" | "rightly failed" | "properly refused" | "inexact, as emit had warned";
 
-/** Without a `fix` there is nothing for a strategy to decide, so planning all six would only cost time. */
-export function waysFor(query: NamedQuery, first: number = 0): readonly Way[] {
-  const ways = usesOf(query).fixes.length > 0 ? allWays : [allWays[0]!, allWays.at(-1)!];
+/** Neighbours differ, so that a few in a row make a fair sample. Their number is prime, so any stride reaches all. */
+const allWays: readonly Way[] = (
+  [
+    ["run", "auto", true],
+    ["emit", "single", true],
+    ["run", "iterate", false],
+    ["module", "auto", true],
+    ["run", "single", true],
+    ["emit", "single", false],
+    ["run", "iterate", true],
+    ["module", "iterate", false],
+    ["run", "single", false],
+    ["module", "single", true],
+    ["run", "auto", false],
+  ] as const
+).map(([entry, strategy, optimize]) => ({ entry, strategy, optimize }));
+
+/** Only `run` reads loaded tables. */
+export function canRead({ entry }: Way, storage: Storage): boolean {
+  return entry === "run" || storage !== "loaded";
+}
+
+/** The ways to run a trial, starting from any of them. Without a `fix` there is nothing for a strategy to decide. */
+export function waysFor({ storage, expectation }: Trial, first: number = 0): Way[] {
+  const hasFix = usesOf(expectation.query).fixes.length > 0;
+  const ways = allWays.filter(
+    (way) => canRead(way, storage) && (hasFix || way.entry === "emit" || way.strategy === "auto"),
+  );
   return ways.map((_, index) => ways[(first + index) % ways.length]!);
 }
 
-/** In seconds, and far above what a generated program needs. */
-const timeout = 20;
-
-/** A refusal must name the property that stands in the way. */
-function isFairRefusal(error: unknown, { strategy }: Way): boolean {
-  return (
-    strategy === "single" && error instanceof RqlError && error.kind === "rejected" && /\bP[2-6]\b/.test(error.message)
-  );
-}
-
-function linesOf(rows: readonly Row[], query: NamedQuery): string[] {
-  const cell = (_key: string, value: unknown) =>
-    typeof value === "bigint" ? `${value}n` : Object.is(value, -0) ? "-0.0" : value;
-  const lines = rows.map((row) => JSON.stringify(row, cell).replace(/"(-?\d+)n"/g, "$1n"));
-  return isOrdered(query.body) ? lines : lines.sort();
-}
+/** In seconds: far above what a generated program needs, and enough for most of those that may never end but do. */
+export const timeouts = { ample: 15, brief: 0.25 };
 
 function without(lines: readonly string[], others: readonly string[]): string[] {
   const left = [...others];
@@ -70,55 +84,69 @@ function difference(got: readonly string[], wanted: readonly string[]): string |
   return `${got.length} rows for ${wanted.length}; missing: ${few(missing)}; extra: ${few(extra)}`;
 }
 
-function failure(error: unknown): Pick<Fault, "kind" | "detail"> {
+function isStop(error: unknown): boolean {
+  return error instanceof TimedOut || (error instanceof RqlError && error.kind === "stopped");
+}
+
+function faultOf(error: unknown): Pick<Fault, "kind" | "detail"> {
   const { message, stack } = error as Error;
-  if (error instanceof RqlError && error.kind === "stopped") return { kind: "stopped", detail: message };
+  if (isStop(error)) return { kind: "stopped", detail: message };
   const kind = message
     .split("\n")[0]!
-    .replace(/(["'`]).*\1|\d+/g, "_")
+    .replace(/(["'`]).*\1|(?<!P)\d+/g, "_")
     .slice(0, 90);
-  return { kind, detail: error instanceof RqlError ? message : (stack ?? message) };
+  return { kind, detail: error instanceof TypeError || error instanceof RangeError ? stack! : message };
 }
 
-export interface Verdict {
-  readonly faults: Fault[];
-  /** How many different plans ran. */
-  readonly runs: number;
+function allowedFailures({ failures, needsOptimizer }: Expectation, { optimize, strategy }: Way): ReadonlySet<Failure> {
+  // Not every engine has a single statement that keeps only the best rows.
+  return needsOptimizer && (!optimize || strategy === "single") ? new Set([...failures, "endless"]) : failures;
 }
 
-export async function judge(
+async function rowsOf(
   engine: Engine,
-  { program, data, storage }: Case,
-  expectation: Expectation,
-  ways = waysFor(expectation.query),
-  mostPlans = Infinity,
-): Promise<Verdict> {
-  const { query, params, rows } = expectation;
-  const [faults, plans] = [[] as Fault[], new Set<string>()];
-  if (typeof rows === "string") return { faults, runs: 0 };
-  const wanted = linesOf(rows, query);
-  for (const way of ways) {
-    if (plans.size >= mostPlans) break;
-    // Not every engine has a single statement that keeps only the best rows, and without one it would never end.
-    if (program.twin && (!way.optimize || way.strategy === "single")) continue;
-    const database = await engine.holding(data, storage);
-    try {
-      const { steps, result } = planQuery(query, { dialect: engine.name, ...way });
-      if (plans.size === plans.add(JSON.stringify([steps, result])).size) continue;
-      const detail = difference(linesOf(await database.run(query, { ...way, timeout, params }), query), wanted);
-      if (detail) faults.push({ engine: engine.name, ...way, kind: "wrong rows", detail });
-    } catch (error) {
-      if (isFairRefusal(error, way)) continue;
-      const fault = { engine: engine.name, ...way, ...failure(error) };
-      faults.push(fault);
-      if (fault.kind !== "stopped" && !fault.kind.includes("was lost")) continue;
-      await engine.reconnect().catch((cause: unknown) => {
-        const inputs = JSON.stringify({ data, params: program.params, storage, ...way });
-        throw new Error(`${engine.name} is gone after this program:\n# inputs: ${inputs}\n${program.source}`, {
-          cause,
-        });
-      });
+  trial: Trial,
+  way: Way,
+  timeout: number,
+): Promise<{ rows: Row[]; isExact?: boolean }> {
+  const { query, params } = trial.expectation;
+  const { entry, strategy, optimize } = way;
+  const database = await engine.holding(trial.data, trial.storage);
+  if (entry === "run") return { rows: await database.run(query, { strategy, optimize, timeout, params }) };
+  const call = { source: trial.program.source, columns: query.body.columns, params, optimize, timeout };
+  return entry === "emit"
+    ? emittedRows(engine.scratch, call)
+    : { rows: await moduleRows(engine.scratch, call, strategy) };
+}
+
+async function recover(engine: Engine, { program, data, storage }: Case, way: Way): Promise<void> {
+  await engine.reconnect().catch((cause: unknown) => {
+    const inputs = JSON.stringify({ data, params: program.params, storage, ...way });
+    throw new Error(`${engine.name} is gone after this program:\n# inputs: ${inputs}\n${program.source}`, { cause });
+  });
+}
+
+export async function judge(engine: Engine, trial: Trial, way: Way, timeout = timeouts.ample): Promise<Pass | Fault> {
+  const { query, rows: wanted } = trial.expectation;
+  const failures = allowedFailures(trial.expectation, way);
+  const mayNeverEnd = failures.has("oscillation") || failures.has("endless");
+  const fault = (found: Pick<Fault, "kind" | "detail">): Fault => ({ engine: engine.name, way, ...found });
+  try {
+    const { rows, isExact = true } = await rowsOf(engine, trial, way, mayNeverEnd ? timeouts.brief : timeout);
+    const lines = linesOf(rows, query);
+    if (!wanted) {
+      const detail = `${lines.length} rows in place of an error for ${[...failures].join(" or ")}: ${lines.slice(0, 6).join(" ")}`;
+      return fault({ kind: "no error", detail });
     }
+    const detail = difference(lines, linesOf(wanted, query));
+    if (!detail) return "right rows";
+    return isExact ? fault({ kind: "wrong rows", detail }) : "inexact, as emit had warned";
+  } catch (error) {
+    const violated = usesOf(query).fixes.flatMap(({ violations }) => violations.map(({ code }) => code));
+    if (way.strategy === "single" && isProperRefusal(error, engine.name, violated)) return "properly refused";
+    const { message } = error as Error;
+    if (way.entry !== "emit" && (isStop(error) || message.includes("was lost"))) await recover(engine, trial, way);
+    const isAllowed = isStop(error) ? mayNeverEnd : failures.has("overflow") && /overflow|out of range/i.test(message);
+    return isAllowed ? "rightly failed" : fault(faultOf(error));
   }
-  return { faults, runs: plans.size };
 }

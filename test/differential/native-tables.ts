@@ -1,4 +1,7 @@
-// The generated data in a user's own tables, written with plain SQL that shares nothing with the product.
+// Test data in a user's own tables, written with plain SQL that shares nothing with the product.
+import type { DatabaseName, Table } from "../../src/typecheck/ir.js";
+import { valueToText } from "../../src/values/format.js";
+import { showType, type AtomName, type Row, type ScalarType } from "../../src/values/types.js";
 import { schema, type Cell, type Data, type TestedEngine } from "./generator/tables.js";
 
 export const preludes: Readonly<Record<TestedEngine, readonly string[]>> = {
@@ -40,7 +43,8 @@ export function createTables(engine: TestedEngine, tuned: boolean): string {
 }
 
 function quoted(engine: TestedEngine, name: string): string {
-  return engine === "mariadb" ? `\`${name}\`` : `"${name}"`;
+  const mark = engine === "mariadb" ? "`" : '"';
+  return mark + name.replaceAll(mark, mark + mark) + mark;
 }
 
 function cellSql(engine: TestedEngine, cell: Cell, type: string): string {
@@ -65,4 +69,46 @@ export function fillTables(engine: TestedEngine, data: Data, tuned: boolean): st
   });
   const analyses = Object.keys(schema).map((table) => `ANALYZE ${engine === "mariadb" ? "TABLE " : ""}${table}`);
   return [...statements, ...(tuned ? analyses : [])].join(";\n");
+}
+
+const plainTypes: Readonly<Record<Exclude<AtomName, "Null">, string>> = {
+  Int: "bigint",
+  Float: "double precision",
+  Decimal: "decimal(30, 10)",
+  Bool: "boolean",
+  String: "text",
+  Date: "date",
+  Timestamp: "timestamp",
+  Uuid: "uuid",
+};
+
+function plainType(engine: TestedEngine, type: ScalarType): string {
+  if (type.base === "List")
+    return engine === "sqlite" || engine === "mariadb" ? "json" : `${plainType(engine, type.element)}[]`;
+  return engine === "mariadb" && type.base === "Timestamp"
+    ? "datetime(6)"
+    : plainTypes[type.base as keyof typeof plainTypes];
+}
+
+/** Makes a program's tables anew, with ordinary types and these rows. */
+export function declaredTables(engine: TestedEngine, tables: ReadonlyMap<Table, readonly Row[]>): string {
+  const named = ({ text, exact }: DatabaseName) =>
+    quoted(engine, exact || engine !== "postgres" ? text : text.toLowerCase());
+  const statements = [...tables].flatMap(([{ path, columns }, rows]) => {
+    const table = path.map(named).join(".");
+    const definitions = columns.map(
+      ({ label, exact, type }) => `${named({ text: label, exact })} ${plainType(engine, type)}`,
+    );
+    const tuples = rows.map((row) => {
+      const cells = columns.map(({ type }, index) => {
+        const value = row[index] ?? null;
+        return cellSql(engine, value === null ? null : valueToText(value, type), showType(type));
+      });
+      return `(${cells.join(", ")})`;
+    });
+    const inserts = rows.length > 0 ? [`INSERT INTO ${table} VALUES ${tuples.join(", ")}`] : [];
+    return [`DROP TABLE IF EXISTS ${table}`, `CREATE TABLE ${table} (${definitions.join(", ")})`, ...inserts];
+  });
+  // MariaDB refuses an empty text.
+  return statements.join(";\n") || "SELECT 1";
 }

@@ -1,28 +1,32 @@
 import fc from "fast-check";
 import { storages, type Engine } from "./engines.js";
-import { expectationOf } from "./expectation.js";
+import { expectationOf, isSetAside } from "./expectation.js";
 import { programs } from "./generator/programs.js";
 import type { Data } from "./generator/tables.js";
-import { judge, type Case, type Fault } from "./judge.js";
+import { canRead, judge, timeouts, type Case, type Fault } from "./judge.js";
 
 export interface Finding extends Case {
   readonly fault: Fault;
 }
 
+const mostMilliseconds = 20_000;
+
 /** The smallest case with a fault of the same kind, on the same engine and in the same way. */
 export async function shrink(engine: Engine, found: Finding): Promise<Finding> {
-  // Each try would wait for the limit again.
-  if (found.fault.kind === "stopped") return found;
+  const { way, kind } = found.fault;
+  // Each try that keeps an endless run waits for the whole timeout.
+  const timeout = kind === "stopped" ? 1 : timeouts.ample;
+  const deadline = Date.now() + mostMilliseconds;
   let smallest = found;
   const passes = async (change: Partial<Case>): Promise<boolean> => {
     const candidate = { ...smallest, ...change };
-    const { strategy, optimize, kind } = found.fault;
-    const { faults } = await judge(engine, candidate, expectationOf(candidate.program, candidate.data), [
-      { strategy, optimize },
-    ]);
-    const fault = faults.find((other) => other.kind === kind);
-    if (fault) smallest = { ...candidate, fault };
-    return !fault;
+    if (Date.now() > deadline || !canRead(way, candidate.storage)) return true;
+    const expectation = expectationOf(candidate.program, candidate.data);
+    if (isSetAside(expectation)) return true;
+    const verdict = await judge(engine, { ...candidate, expectation }, way, timeout);
+    if (typeof verdict === "string" || verdict.kind !== kind) return true;
+    smallest = { ...candidate, fault: verdict };
+    return false;
   };
 
   const passed = new Set<string>();
@@ -32,10 +36,10 @@ export async function shrink(engine: Engine, found: Finding): Promise<Finding> {
     passed.add(key);
     return true;
   });
-  await fc.check(property, { examples: [[found.program]], numRuns: 1, interruptAfterTimeLimit: 60_000 });
+  await fc.check(property, { examples: [[found.program]], numRuns: 1 });
 
   const isRead = ([table]: readonly [string, unknown]) => smallest.program.source.includes(`table ${table}(`);
-  await passes({ data: Object.fromEntries(Object.entries(smallest.data).filter(isRead)) });
+  smallest = { ...smallest, data: Object.fromEntries(Object.entries(smallest.data).filter(isRead)) };
   for (const [table, { length }] of Object.entries(smallest.data)) {
     for (let index = length - 1; index >= 0; index--) {
       const data: Data = { ...smallest.data, [table]: smallest.data[table]!.toSpliced(index, 1) };
@@ -48,10 +52,10 @@ export async function shrink(engine: Engine, found: Finding): Promise<Finding> {
 
 /** A finding as a file for the folder of regressions: the program, under comments that hold the rest. */
 export function regressionText({ program, data, storage, fault }: Finding): string {
-  const { engine, strategy, optimize, detail } = fault;
+  const { engine, way, detail } = fault;
   const inputs = { data, params: program.params, ...(program.twin && { twin: program.twin }), storage };
   const header = [
-    `${engine}, ${storage} tables, ${strategy}, ${optimize ? "optimized" : "not optimized"}:`,
+    `${engine}, ${storage} tables, ${way.entry}, ${way.strategy}, ${way.optimize ? "optimized" : "not optimized"}:`,
     ...detail.split("\n").slice(0, 6),
     `inputs: ${JSON.stringify(inputs)}`,
   ];

@@ -1,0 +1,47 @@
+// The module that `rqlc generate` writes, built and called as an application would.
+import { PassThrough, Readable } from "node:stream";
+import { text } from "node:stream/consumers";
+import { transform } from "esbuild";
+import { main } from "../../src/cli/main.js";
+import * as runtime from "../../src/library/runtime.js";
+import type { Row } from "../../src/values/types.js";
+import type { Call } from "./emitted.js";
+import type { Scratch } from "./scratch.js";
+
+type Generated = (db: object, params: object, options: runtime.CallOptions) => Promise<Record<string, unknown>[]>;
+
+async function generate(source: string, flags: readonly string[]): Promise<string> {
+  const [stdout, stderr] = [new PassThrough(), new PassThrough()];
+  const printed = Promise.all([text(stdout), text(stderr)]);
+  const stdin = Readable.from([Buffer.from(source)]);
+  const host = { stdin, stdout, stderr, env: {}, interruption: () => new AbortController().signal };
+  const code = await main(["generate", "-", "--enforce", "none", ...flags], host);
+  for (const stream of [stdout, stderr]) stream.end();
+  const [module, messages] = await printed;
+  if (code !== 0) throw new Error(`rqlc generate exited with ${code}: ${messages}`);
+  return module;
+}
+
+async function load(module: string): Promise<Generated> {
+  const { code } = await transform(module, { loader: "ts", format: "cjs" });
+  const loaded = { exports: {} };
+  new Function("module", "require", code)(loaded, (name: string) => ({ "rqlc/runtime": runtime })[name]);
+  return Object.values<Generated>(loaded.exports)[0]!;
+}
+
+export async function moduleRows(
+  scratch: Scratch,
+  call: Call,
+  strategy: runtime.CallOptions["strategy"],
+): Promise<Row[]> {
+  const { source, columns, params, optimize, timeout } = call;
+  const query = await load(
+    await generate(source, ["--dialect", scratch.engine, ...(optimize ? [] : ["--no-optimize"])]),
+  );
+  const rows = await query(await scratch.application(), Object.fromEntries(params), {
+    strategy,
+    timeout,
+    bigint: true,
+  });
+  return rows.map((row) => columns.map(({ label }) => row[label]) as Row);
+}
