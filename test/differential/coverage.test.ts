@@ -36,6 +36,54 @@ test("few programs are set aside, and most give rows", () => {
   expect(judged.filter(({ expectation }) => expectation.rows?.length).length).toBeGreaterThan(0.8 * judged.length);
 });
 
+test("programs that must fail, that may fail, and that end only when optimized", () => {
+  const reached = judged.flatMap(({ expectation: { rows, failures, needsOptimizer } }) => [
+    ...[...failures].map((failure) => `${rows ? "may" : "must"} end in ${failure}`),
+    ...(needsOptimizer ? ["needs the optimizer"] : []),
+  ]);
+  expectAll(["must end in overflow", "may end in overflow", "must end in oscillation", "needs the optimizer"], reached);
+});
+
+test("a nullable operand under `least`, `greatest` and `coalesce` in a step, from each operator", () => {
+  const steps = queries.flatMap((query) =>
+    usesOf(query).fixes.flatMap(({ relations }) => relations.map(({ step }) => step)),
+  );
+  const reached = steps
+    .flatMap((step) => [...useCounts(step).keys()])
+    .flatMap((node) =>
+      node.kind === "operation" && !node.type.nullable
+        ? node.operands.flatMap((one) =>
+            one.kind === "operation" && one.type.nullable ? `${node.operator} of ${one.operator}` : [],
+          )
+        : [],
+    );
+  expectAll(
+    [
+      ...["add", "multiply", "if"].map((operator) => `greatest of ${operator}`),
+      ...["subtract", "divide", "if"].map((operator) => `least of ${operator}`),
+      "coalesce of add",
+    ],
+    reached,
+  );
+});
+
+test.each([
+  ["several readers of a closure", /let path[^]*n1 = size/],
+  ["several readers of a route", /let route[^]*n1 = size/],
+  ["a reader of a flag that is always true, beside another", /open = true[^]*p\.open[^]*route/],
+  ["a bound that rests on a sign, over mutual recursion", /\(r, m\)[^]*p\.cost \* p\.x/],
+  ["an `if` over the parameter of a bag whose base is a set", /fix\(\(distinct[^]*then r else/],
+  ["a limit for each row of a step", /b\.x [=>]= a\.y\)\.sort.*limit/],
+  ["a subquery that fails in a branch not taken", /if e\.x [^]*then (agg|size)[^]*tolls/],
+  ["a `fix` that fails for rows that are excluded", /values\((\(y = )?e\.x[^]*tolls/],
+  ["a subquery that fails for the rows that a `leftJoin` matches", /isNull\(e\.far\)/],
+  ["a subquery that fails for keys that no row has", /nodes\.map\(\(o\) -> \(x = o\.id\)\)[^]*tolls/],
+  ["the cheapest routes, beside huge weights that none reaches", /in tolls[^]*min\(p\.cost\)/],
+])("%s, with rows to give", (_, pattern) => {
+  const sound = judged.filter(({ expectation: { rows, failures } }) => rows?.length && failures.size === 0);
+  expect(sound.some(({ program }) => pattern.test(program.source))).toBe(true);
+});
+
 test("every kind of query and expression", () => {
   const kinds = ["Query", "Expression"].flatMap((type) => membersOf("typecheck/ir.ts", type));
   expectAll(

@@ -9,14 +9,15 @@ export interface Finding extends Case {
   readonly fault: Fault;
 }
 
-const mostMilliseconds = 20_000;
+/** For the program, and then again for its data. */
+const mostMilliseconds = 10_000;
 
 /** The smallest case with a fault of the same kind, on the same engine and in the same way. */
 export async function shrink(engine: Engine, found: Finding): Promise<Finding> {
   const { way, kind } = found.fault;
   // Each try that keeps an endless run waits for the whole timeout.
   const timeout = kind === "stopped" ? 1 : timeouts.ample;
-  const deadline = Date.now() + mostMilliseconds;
+  let deadline = Date.now() + mostMilliseconds;
   let smallest = found;
   const passes = async (change: Partial<Case>): Promise<boolean> => {
     const candidate = { ...smallest, ...change };
@@ -38,6 +39,7 @@ export async function shrink(engine: Engine, found: Finding): Promise<Finding> {
   });
   await fc.check(property, { examples: [[found.program]], numRuns: 1 });
 
+  deadline = Date.now() + mostMilliseconds;
   const isRead = ([table]: readonly [string, unknown]) => smallest.program.source.includes(`table ${table}(`);
   smallest = { ...smallest, data: Object.fromEntries(Object.entries(smallest.data).filter(isRead)) };
   for (const [table, { length }] of Object.entries(smallest.data)) {

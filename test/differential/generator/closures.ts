@@ -3,7 +3,7 @@
 import type { Choices } from "./choices.js";
 import { condition } from "./expressions.js";
 import { combined } from "./fixes.js";
-import { shapeOf, type Kind, type Scope, type Shaped } from "./scope.js";
+import { rowType, shapeOf, type Kind, type Scope, type Shaped } from "./scope.js";
 import { literal } from "./stock.js";
 
 const top: Scope = { rows: [], named: [], depth: 1, finite: false };
@@ -85,9 +85,17 @@ export function reading(outer: Choices, path: Shaped, kind: Kind): string {
   });
 }
 
-export function closure(choices: Choices): string {
+/** Mostly one reader of a relation. What one of several asks for must not narrow what the others see. */
+export function severalReaders(choices: Choices, write: (choices: Choices) => string): string {
+  const readers = choices.several([1, 1, 1, 1, 2, 2, 3], () => choices.part("reader", write));
+  if (readers.length === 1) return readers[0]!;
+  return `(${readers.map((reader, index) => `n${index} = size(${reader})`).join(",\n  ")})`;
+}
+
+/** The program, and where a bag's base is a set, a twin whose base is a bag of the same rows. */
+export function closure(choices: Choices): readonly [source: string, twin?: string] {
   const kind = choices.pick(["Int", "Int", "String"]);
-  const isBag = choices.chance(0.2);
+  const isBag = choices.chance(0.3);
   const shape = shapeOf({ x: kind, y: kind });
   const [a, b] = [
     { text: "a", shape },
@@ -102,12 +110,32 @@ export function closure(choices: Choices): string {
         [!isBag && 1, () => ["a.x == b.x", "a.y", "b.y"]],
         [!isBag && 0.5, () => ["a.y == b.x", "a.x", "a.y"]],
         [0.5, () => ["a.y <= b.x", "a.x", "b.y"]],
+        [!isBag && 0.7, () => ["a.y == b.x", "a.x", `${arm.pick(["coalesce", "least", "greatest"])}(b.y, a.x)`]],
+        [
+          !isBag && 0.7,
+          () => ["a.y == b.x", arm.pick(["if a.x == b.y then null else a.x", "if b.y > a.y then a.x else b.x"]), "b.y"],
+        ],
       );
       return `(for a in ${left}, b in ${right} where ${on}${perhapsAlso(arm, 0.15, a, b)} yield (x = ${x}, y = ${y}))`;
     });
   const edge = (): string => (choices.chance(0.2) ? graph(choices, kind, isBag) : "edge");
   const arm = (names: readonly string[]): string => {
-    const r = (): string => choices.pick(names);
+    const r = (): string => {
+      const name = choices.pick(names);
+      if (!choices.chance(isBag ? 0.4 : 0.1)) return name;
+      const other = choices.pick([
+        `empty[${rowType(shape)}]`,
+        "distinct(edge)",
+        "edge",
+        `${name}.filter((e) -> e.x < e.y)`,
+      ]);
+      return `(if ${choices.pick(["theNode > 0", "theFlag", "exists(nodes)"])} then ${name} else ${other})`;
+    };
+    const nearest = (): string => {
+      const onward = `${edge()}.filter((b) -> b.x ${choices.pick(["==", ">="])} a.y)`;
+      const first = `${onward}.sort((b) -> ${choices.pick(["b.y", "desc(b.y)"])}).limit(${choices.pick([1, 1, 2])})`;
+      return `(for a in ${r()}, b in ${first} yield (x = a.x, y = b.y))`;
+    };
     return choices.oneOf(
       [5, () => compose(r(), edge())],
       [4, () => compose(edge(), r())],
@@ -118,6 +146,9 @@ export function closure(choices: Choices): string {
       [0.4, () => `${compose(r(), edge())}.filter((e) -> e not in edge)`],
       [0.3, () => `${compose(r(), edge())}.filter((e) -> size(${r()}.filter((o) -> o.y == e.x)) < 3)`],
       [0.4, edge],
+      [1, nearest],
+      // Mostly oscillates.
+      [!isBag && 0.15, () => `${compose("edge", "edge")}.filter((e) -> e not in ${r()})`],
       [0.6, () => `limit(${compose(r(), edge())}, 4)`],
       [1, () => compose(r(), compose(edge(), edge()))],
       [0.7, () => compose(compose(r(), edge()), r())],
@@ -146,8 +177,16 @@ export function closure(choices: Choices): string {
     // Linear, but not monotone.
     [names.length === 2 && (isBag ? 3 : 1), () => pair(compose("limit(m, 4)", "edge"), compose("r", "edge"))],
   );
-  const lets = `let edge = ${graph(choices, kind, isBag)}
-let path = fix((${names.map(base).join(", ")}), (${names.join(", ")}) -> (
-  ${steps.join(",\n  ")}))._1`;
-  return `${lets}\n${reading(choices, { text: "path", shape }, kind)}`;
+  const [edges, bases] = [graph(choices, kind, isBag), names.map(base)];
+  const read = severalReaders(choices, (inner) => reading(inner, { text: "path", shape }, kind));
+  const written = (start: (base: string) => string): string => `let edge = ${edges}
+let path = fix((${bases.map(start).join(", ")}), (${names.join(", ")}) -> (
+  ${steps.join(",\n  ")}))._1
+${read}`;
+  if (!isBag || !choices.chance(0.6)) return [written((rows) => rows)];
+  // The reference evaluator shares the checker, so only a twin shows where the base's category leaks into the step.
+  return [
+    written((rows) => `distinct(${rows})`),
+    written((rows) => `unionAll(distinct(${rows}), empty[${rowType(shape)}])`),
+  ];
 }

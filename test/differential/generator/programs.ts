@@ -1,8 +1,10 @@
 import type fc from "fast-check";
+import { boundedWalk } from "./bounded-walks.js";
 import { Written, type Choices } from "./choices.js";
 import { closure } from "./closures.js";
 import { condition, expression, someKind } from "./expressions.js";
 import { fix } from "./fixes.js";
+import { hazardous } from "./hazards.js";
 import { query, reshaped, rowOf, someShape, sorted } from "./queries.js";
 import { endlessRoute, route } from "./routes.js";
 import { bind, type Scope, type Shaped } from "./scope.js";
@@ -13,7 +15,7 @@ export interface Program {
   readonly source: string;
   /** The value of each param, as text. */
   readonly params: Readonly<Record<string, Cell>>;
-  /** Where the source ends only when it is optimized: a program with the same rows, which ends as it is written. */
+  /** A program with the same rows, for the reference to evaluate instead. The source may end only when optimized. */
   readonly twin?: string;
 }
 
@@ -82,10 +84,12 @@ function program(choices: Choices): Program {
   const [body, twin] = choices.part("body", (inner) =>
     inner.oneOf<readonly [string, string?]>(
       [10, () => [calculation(inner)]],
-      [22, () => [freeForm(inner, false)]],
-      [27, () => [freeForm(inner, true)]],
-      [19, () => [closure(inner)]],
-      [21, () => [route(inner)]],
+      [19, () => [freeForm(inner, false)]],
+      [23, () => [freeForm(inner, true)]],
+      [19, () => closure(inner)],
+      [17, () => [route(inner)]],
+      [9, () => [boundedWalk(inner)]],
+      [6, () => [hazardous(inner)]],
       [1, () => endlessRoute(inner)],
     ),
   );

@@ -1,7 +1,7 @@
 // Walks that carry a cost. They aim at the side conditions of bounds, of `min` and `max` in a recursion, and of
 // closures that accumulate a value, from both sides.
 import type { Choices } from "./choices.js";
-import { perhapsAlso, reading } from "./closures.js";
+import { perhapsAlso, reading, severalReaders } from "./closures.js";
 import { combined } from "./fixes.js";
 import { shapeOf, type Kind } from "./scope.js";
 
@@ -24,10 +24,25 @@ const arithmetic = [
   ...["(if A > 1 then B else A + 1)", "(if b.y > 2 then A else A + 1)"],
 ];
 
+/** An operand may be null where the cost is not. */
+const aroundNulls = [
+  ...["greatest(A + theParent, B)", "least(A - theParent, B)", "greatest(A * theParent, 1)", "least(A / b.x, B)"],
+  ...["coalesce(A + theParent, B)", "greatest(if b.y == 3 then null else A + 1, 0)"],
+];
+
 const counting: Measure = {
   kind: "Int",
   weights: ["e.w", "e.w", "e.w", "1", "1", "0", "abs(e.w)", "-e.w", "(if e.w == 1 then null else e.w)"],
-  sums: [...arithmetic, "A / 2", "(A + 1) % 3", "A + theNode", "A + theNode - 2", "A + theParent", "A + b.y"],
+  sums: [
+    ...arithmetic,
+    ...aroundNulls,
+    "A / 2",
+    "(A + 1) % 3",
+    "A + theNode",
+    "A + theNode - 2",
+    "A + theParent",
+    "A + b.y",
+  ],
   bounds: ["2", "3", "1", "0", "4", "-1", "theNode", "theParent", "2.5"],
 };
 
@@ -159,6 +174,8 @@ export function route(choices: Choices): string {
       const [left, right] = inner.oneOf<readonly string[]>(
         [7, () => [own, "edge"]],
         [1.5, () => ["edge", own]],
+        [1, () => [`(if theNode > 0 then ${own} else ${own}.filter((p) -> p.x != 1))`, "edge"]],
+        [0.7, () => [own, "edge.filter((e) -> e.x == a.y).sort((e) -> e.cost).limit(1)"]],
         [(!isAcyclic || base.startsWith("edge")) && 3, () => [own, own]],
       );
       const cost = inner.pick(measure.sums).replace(/\b[AB]\b/g, (side) => `${side.toLowerCase()}.cost`);
@@ -185,10 +202,12 @@ export function route(choices: Choices): string {
   const fix = choices.chance(0.15)
     ? `fix((${base}, edge), (r, m) -> (${step("m")},\n  ${step("r")}))._1`
     : `fix(${base}, (r) -> ${step("r")})`;
-  const read = choices.oneOf(
-    [4, () => bounded(choices, measure)],
-    [4, () => best(choices, measure)],
-    [2.5, () => reading(choices, { text: "route", shape }, "Int")],
+  const read = severalReaders(choices, (inner) =>
+    inner.oneOf(
+      [4, () => bounded(inner, measure)],
+      [4, () => best(inner, measure)],
+      [2.5, () => reading(inner, { text: "route", shape }, "Int")],
+    ),
   );
   return `let edge = ${edge}.map((e) -> (x = e.x, y = e.y, cost = ${choices.pick(measure.weights)}))\nlet route = ${fix}\n${read}`;
 }

@@ -40,6 +40,19 @@ export const schema: Readonly<Record<string, Readonly<Record<string, ColumnSpec>
     y: column("Int", ["1", "1", "2"], "smallint"),
     w: column("Int", ["1", "0", "2", "-1", "-3", "4"], "smallint"),
   },
+  // Has no cycle either, and no negative weight, but some are null.
+  legs: {
+    x: column("Int", nodes.slice(0, 4), "integer"),
+    y: column("Int", ["1", "1", "2"], "smallint"),
+    w: column("Int?", ["1", "2", "5", "4", null], "integer"),
+    opens: column("Int", ["1", "0", "2", "6"], "smallint"),
+  },
+  // Has no cycle among these rows, none of which leads to `farTolls`.
+  tolls: {
+    x: column("Int", nodes, "integer"),
+    y: column("Int", ["1", "1", "2"], "integer"),
+    w: column("Int", ["1", "0", "2", "5"], "bigint"),
+  },
   nodes: {
     id: column("Int", nodes, "bigint"),
     parent: column("Int?", nodes, "smallint"),
@@ -81,10 +94,20 @@ export const schema: Readonly<Record<string, Readonly<Record<string, ColumnSpec>
   },
 };
 
-export const tables: readonly Shaped[] = Object.entries(schema).map(([text, columns]) => ({
-  text,
-  shape: Object.entries(columns).map(([label, { type }]) => ({ label, kind: type.replaceAll("?", "") as Kind })),
-}));
+const farTolls: readonly Cell[][] = [
+  ["7", "8", "9223372036854775807"],
+  ["8", "7", "9223372036854775807"],
+  ["7", "8", "4611686018427387904"],
+  ["9", "9", "-9223372036854775808"],
+];
+
+/** For any query to read. Nearly all arithmetic on `tolls` would overflow, so it has programs of its own. */
+export const tables: readonly Shaped[] = Object.entries(schema)
+  .filter(([name]) => name !== "tolls")
+  .map(([text, columns]) => ({
+    text,
+    shape: Object.entries(columns).map(([label, { type }]) => ({ label, kind: type.replaceAll("?", "") as Kind })),
+  }));
 
 export function declaration(table: string): string {
   const columns = Object.entries(schema[table]!).map(([label, { type }]) => `${label}: ${type}`);
@@ -93,11 +116,13 @@ export function declaration(table: string): string {
 
 function rowsOf(table: string): fc.Arbitrary<Cell[][]> {
   const cells = fc.tuple(...Object.values(schema[table]!).map(({ cells }) => fc.constantFrom(...cells)));
-  // An edge of `dag` is drawn as a start and a stride.
+  // An edge of a graph without cycles is drawn as a start and a stride.
   const row = cells.map((drawn) =>
-    table === "dag" ? drawn.with(1, String(Number(drawn[0]) + Number(drawn[1]))) : drawn,
+    ["dag", "legs", "tolls"].includes(table) ? drawn.with(1, String(Number(drawn[0]) + Number(drawn[1]))) : drawn,
   );
-  const some = fc.array(row, { minLength: 3, maxLength: 7 });
+  const some = fc
+    .array(row, { minLength: table === "legs" ? 5 : 3, maxLength: 7 })
+    .map((rows) => (table === "tolls" ? [...rows, ...farTolls] : rows));
   return fc.oneof(
     { weight: 1, arbitrary: fc.constant<Cell[][]>([]) },
     { weight: 7, arbitrary: some },
