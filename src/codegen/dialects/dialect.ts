@@ -32,6 +32,8 @@ export interface Capabilities {
   readonly aggregateInStep: boolean;
   /** EXISTS with an equality that holds a subquery. Without it, the equality is put under IS TRUE. */
   readonly subqueryInCorrelation: boolean;
+  /** A subquery in a CASE is computed only for the rows that take its branch. Without it, the subquery tests that. */
+  readonly lazySubqueries: boolean;
   /** A subquery in a step sees all of an earlier CTE. Without it, the base reads that CTE too. */
   readonly commonTableInStepSubquery: boolean;
   /** `AS MATERIALIZED`. */

@@ -25,6 +25,7 @@ export const duckdb: Dialect = {
     outerJoinInStep: true,
     aggregateInStep: true,
     subqueryInCorrelation: true,
+    lazySubqueries: false,
     commonTableInStepSubquery: false,
     materializedHint: true,
     orderedViews: true,

@@ -43,6 +43,7 @@ export const mariadb: Dialect = {
     outerJoinInStep: true,
     aggregateInStep: true,
     subqueryInCorrelation: false,
+    lazySubqueries: true,
     commonTableInStepSubquery: true,
     materializedHint: false,
     orderedViews: true,

@@ -25,6 +25,7 @@ export const oracle: Dialect = {
     outerJoinInStep: true,
     aggregateInStep: false,
     subqueryInCorrelation: true,
+    lazySubqueries: true,
     commonTableInStepSubquery: true,
     materializedHint: false,
     orderedViews: true,

@@ -32,6 +32,7 @@ export const postgres: Dialect = {
     outerJoinInStep: true,
     aggregateInStep: true,
     subqueryInCorrelation: true,
+    lazySubqueries: true,
     commonTableInStepSubquery: true,
     materializedHint: true,
     orderedViews: true,

@@ -25,6 +25,7 @@ export const sqlite: Dialect = {
     outerJoinInStep: true,
     aggregateInStep: true,
     subqueryInCorrelation: true,
+    lazySubqueries: true,
     commonTableInStepSubquery: true,
     materializedHint: true,
     orderedViews: true,

@@ -25,6 +25,7 @@ export const sqlserver: Dialect = {
     outerJoinInStep: false,
     aggregateInStep: false,
     subqueryInCorrelation: true,
+    lazySubqueries: true,
     commonTableInStepSubquery: true,
     materializedHint: false,
     orderedViews: false,

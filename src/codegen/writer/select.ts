@@ -10,6 +10,7 @@ import { innerName } from "../names.js";
 import { Binding, joined, sql, sqlAt, sqlSelect } from "../sql/tree.js";
 import type { Fragment, FromItem, SqlQuery, SqlSelect } from "../sql/tree.js";
 import type { Operand, ValueContext } from "../values/syntax.js";
+import { withBranchConditions } from "./branches.js";
 import { clockChecks } from "./clock.js";
 import { isDerived } from "./derived.js";
 import { orderJoins, type Join } from "./joins.js";
@@ -180,6 +181,10 @@ export class SelectWriter {
   }
 
   operand(scalar: Scalar): Operand {
+    return this.#operand(this.#scope.dialect.supports.lazySubqueries ? scalar : withBranchConditions(scalar));
+  }
+
+  #operand(scalar: Scalar): Operand {
     const { values } = this.#scope.dialect;
     const { type } = scalar;
     switch (scalar.kind) {
@@ -196,7 +201,7 @@ export class SelectWriter {
       case "outer":
         throw new Error("an outer value is left after decorrelation");
       case "operation": {
-        const operands = scalar.operands.map((operand) => this.operand(operand));
+        const operands = scalar.operands.map((operand) => this.#operand(operand));
         return values.apply(scalar.operator, operands, type, this.context(scalar.span));
       }
       case "exists":
