@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -9,6 +10,14 @@ export const stampPath = join(dist, ".built-from");
 
 export function readJson(path) {
   return JSON.parse(readFileSync(join(root, path), "utf8"));
+}
+
+/** Runs a command in the project's folder, and exits if it fails. */
+export function step(title, command) {
+  console.error(`${title}…`);
+  // All goes to standard error, which leaves standard output to the command that follows.
+  const { status } = spawnSync(command, { cwd: root, shell: true, stdio: ["ignore", 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
 }
 
 /** A command that starts during a build sees the old file or the new one, never half of one. */

@@ -1,15 +1,7 @@
 // Installs and builds what is missing or stale. It uses only Node.js itself, since nothing may be installed yet.
-import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { fingerprint, readJson, root, stampPath } from "./project.js";
-
-function step(title, command) {
-  console.error(`${title}…`);
-  // All goes to standard error, which leaves standard output to the command that follows.
-  const { status } = spawnSync(command, { cwd: root, shell: true, stdio: ["ignore", 2, 2] });
-  if (status !== 0) process.exit(status ?? 1);
-}
+import { fingerprint, readJson, root, stampPath, step } from "./project.js";
 
 /** Whether a package in the lock file is missing, or is there in another version. */
 function needsInstall() {

@@ -1,55 +1,23 @@
 // The package as a user gets it: installed by npm in an empty folder.
-import { cpSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { closure, enter, root, shell, writeFiles } from "../cli/harness.js";
+import { commitWorkingTree, minutes, outputOf, prepareInstalls } from "./checkout.js";
 
-const minutes = 60_000;
 const tsc = `node "${join(root, "node_modules/typescript/bin/tsc")}" --strict --module nodenext --target es2022 --skipDefaultLibCheck`;
 let folder: string;
 let env: NodeJS.ProcessEnv;
 
-async function succeed(script: string, cwd: string) {
-  const { code, stdout, stderr } = await shell(`set -e; ${script}`, { cwd, env });
-  expect(code, `${script}\n${stdout}${stderr}`).toBe(0);
-  return stdout;
-}
-
-/** Offers this project's compiled SQLite addon to its installer as a prebuilt one. Compiling it again takes minutes. */
-async function offerCompiledSqlite() {
-  const addon = join(root, "node_modules/better-sqlite3");
-  const { version } = JSON.parse(readFileSync(join(addon, "package.json"), "utf8"));
-  const name = `better-sqlite3-v${version}-node-v${process.versions.modules}-${process.platform}-${process.arch}.tar.gz`;
-  await succeed(`tar -czf "${join(folder, name)}" build/Release/better_sqlite3.node`, addon);
-  env.npm_config_better_sqlite3_local_prebuilds = folder;
-  return { "better-sqlite3": version };
-}
-
-/** A repository of the working tree's files, so that changes not yet committed are tested too. */
-async function commitWorkingTree(repository: string) {
-  const needed = ["package.json", "package-lock.json", ".npmrc", ".gitignore", "tsconfig.json"];
-  for (const path of [...needed, "bin", "scripts", "src", "grammar", "samples"]) {
-    cpSync(join(root, path), join(repository, path), { recursive: true });
-  }
-  const identity = "-c user.name=test -c user.email=test@example.com -c commit.gpgsign=false";
-  await succeed(
-    `git init --quiet && git add . && git ${identity} commit --quiet --no-verify --message test`,
-    repository,
-  );
-}
+const succeed = (script: string, cwd: string) => outputOf(script, { cwd, env });
 
 let overrides: object;
 let started: string;
 
 beforeAll(async () => {
   folder = enter();
-  // npm gives its scripts variables that describe this project, and git does so for its hooks.
-  const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(npm_(package|lifecycle)_|npm_config_(local_prefix|include)$|GIT_|RQLC_)/.test(name),
-  );
-  env = { ...Object.fromEntries(inherited), npm_config_prefer_offline: "true", npm_config_audit: "false" };
-  overrides = await offerCompiledSqlite();
-  await commitWorkingTree(join(folder, "clone"));
+  ({ env, overrides } = await prepareInstalls(folder));
+  await commitWorkingTree(join(folder, "clone"), env);
   started = await succeed("npm start --silent", join(folder, "clone"));
   await succeed(
     "npm pack --ignore-scripts --pack-destination .. && mv ../rqlc-*.tgz ../rqlc.tgz",
