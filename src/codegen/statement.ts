@@ -13,10 +13,10 @@ import { carriedState } from "./recursion/carried.js";
 import { viewTable } from "./recursion/common-table.js";
 import { stateHistory } from "./recursion/history.js";
 import { workingTable } from "./recursion/working-table.js";
-import { printSql, sqlSizeLimit } from "./sql/print.js";
+import { printSql, sqlSizeLimit, type PrintOptions } from "./sql/print.js";
 import { reachable } from "./sql/prune.js";
 import type { CommonTable, SqlQuery } from "./sql/tree.js";
-import { mapResults, sql } from "./sql/tree.js";
+import { joined, mapResults, sql } from "./sql/tree.js";
 import { readsAsHaving, writeBody, writeSelect, type Output } from "./writer/body.js";
 import type { Scope } from "./writer/scope.js";
 
@@ -152,7 +152,7 @@ export function resultQuery(scope: Scope, program: Program, definitions: readonl
 
 /** Prints a query, within `wrap`, with the settings that writing it has asked for. */
 export function finish(scope: Scope, query: SqlQuery, wrap: (text: string) => string = (text) => text): Statement {
-  const { placeholders, settings } = scope.dialect;
+  const { placeholders, settings, values } = scope.dialect;
   const needed = settings && scope.settings.size > 0 ? settings.write([...scope.settings]) : null;
   scope.settings.clear();
   let hint = settings?.place === "hint" ? needed : null;
@@ -162,7 +162,7 @@ export function finish(scope: Scope, query: SqlQuery, wrap: (text: string) => st
     return first;
   });
   const params: string[] = [];
-  const text = printSql(hinted, {
+  const printing: PrintOptions = {
     placeholder: (param) =>
       placeholders.write(
         placeholders.numbered && params.includes(param) ? params.indexOf(param) + 1 : params.push(param),
@@ -171,8 +171,13 @@ export function finish(scope: Scope, query: SqlQuery, wrap: (text: string) => st
       const message = `the SQL for this query is over ${sqlSizeLimit.toLocaleString("en")} characters long`;
       throw rejection([{ code: "limit", severity: "error", message, span: scope.options.span }]);
     },
-  });
-  const lines = [settings?.place === "before" && needed, wrap(text), settings?.place === "after" && needed];
+  };
+  const plain = wrap(printSql(hinted, printing));
+  const probes = [...scope.probes.values()];
+  scope.probes.clear();
+  const text =
+    probes.length > 0 ? known(values.probes).first(plain, printSql(joined(probes, "\nAND "), printing)) : plain;
+  const lines = [settings?.place === "before" && needed, text, settings?.place === "after" && needed];
   return { sql: lines.filter(Boolean).join("\n"), params };
 }
 

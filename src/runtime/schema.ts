@@ -2,6 +2,7 @@ import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import type { Table } from "../typecheck/ir.js";
 import { isReference } from "./drivers/connect.js";
 import type { Target } from "./options.js";
+import { findMisfits } from "./schema/cells.js";
 import { driftDiagnostics, findDrift } from "./schema/drift.js";
 import { declarations } from "./schema/print.js";
 import { inSession, type Session } from "./session.js";
@@ -19,6 +20,9 @@ export function printSchema(db: Target, names: readonly string[]): Promise<strin
 /** A `schema` diagnostic for each way in which the declarations differ from the database. One connection serves all. */
 export async function checkDrift(db: Target, tables: readonly Table[]): Promise<Diagnostic[]> {
   if (isReference(db)) return []; // Its tables are whatever is declared.
-  const drifts = await readCatalog(db, (session) => findDrift(session, tables));
+  const drifts = await readCatalog(db, async (session) => {
+    const inCatalog = await findDrift(session, tables);
+    return [...inCatalog, ...(await findMisfits(session, tables, inCatalog))];
+  });
   return driftDiagnostics(drifts.filter(({ kind }) => kind !== "wider"));
 }

@@ -126,8 +126,43 @@ describe.each(engines)("%s", (engine) => {
     await expect(valueOf(apply("toString", "String", column), "FROM t")).rejects.toThrow(/rqlc: toString/);
   });
 
-  describe.runIf(engine === "sqlite")("emitted SQL", () => {
+  describe.runIf(engine === "mariadb")("MariaDB", () => {
     const column = (type: TypeName): Operand => session.syntax.stored(sql`t.v`, typeOf(type), emit);
+
+    test("a Bool that is 2 is an error in emitted SQL", async () => {
+      await fill("BOOLEAN", "1");
+      expect(await valueOf(column("Bool"), "FROM t")).toBe(true);
+      await fill("BOOLEAN", "2");
+      await expect(valueOf(column("Bool"), "FROM t")).rejects.toThrow(/other than 0 and 1/);
+    });
+
+    test.each([
+      ["Date", "DATE"],
+      ["Timestamp", "DATETIME"],
+    ] as const)("a range does not take a zero %s for an early one", async (type, columnType) => {
+      const isEarly = () => valueOf(apply("less", "Bool", column(type), bound("2000-01-01", type)), "FROM t");
+      await fill(columnType, "'1999-01-01'");
+      expect(await isEarly()).toBe(true);
+      await fill(columnType, "NULL");
+      expect(await isEarly()).toBeNull();
+      await fill(columnType, "'0000-00-00'");
+      await expect(isEarly()).rejects.toThrow(/zero date/);
+    });
+
+    test("a constant is one distinct value under big_tables", async () => {
+      const { syntax, send } = session;
+      const count = (operand: Operand) => syntax.aggregate("countDistinct", operand, typeOf("Int", false), emit).sql;
+      const constants = [5n, null].map((value) => count(syntax.literal(value, typeOf("Int"), emit)));
+      await fill("INT", "1", "2", "2");
+      const [row] = await send(
+        sql`SET STATEMENT big_tables = 1 FOR SELECT ${constants[0]!}, ${constants[1]!}, ${count(column("Int"))} FROM t`,
+      );
+      expect(row?.map(Number)).toEqual([1, 0, 2]);
+    });
+  });
+
+  describe.runIf(engine === "sqlite")("emitted SQL", () => {
+    const column = (type: TypeName): Operand => session.syntax.stored(sql`t.v`, typeOf(type), { ...emit, column: "v" });
 
     test("stops with an error at a NUL", async () => {
       const [text, two] = [column("String"), bound("2", "Int")];
@@ -142,13 +177,19 @@ describe.each(engines)("%s", (engine) => {
       for (const result of results) await expect(valueOf(result, "FROM t")).rejects.toThrow(/rqlc: .* NUL/);
     });
 
+    test("refuses a bound Date in another form", async () => {
+      expect(await valueOf(bound("2026-01-31", "Date"))).toBe("2026-01-31");
+      await expect(valueOf(bound("2026-01-31T00:00:00.000Z", "Date"))).rejects.toThrow(/rqlc: a param/);
+    });
+
     test("reads a Timestamp exactly or not at all", async () => {
       const read = async (cell: string) => fill("DATETIME", cell).then(() => valueOf(column("Timestamp"), "FROM t"));
       expect(await read("'2026-01-31 12:00:00.9999990+05:30'")).toBe("2026-01-31T06:30:00.999999Z");
       expect(await read("'2026-01-31 12:00:00.25+05:30'")).toBe("2026-01-31T06:30:00.25Z");
       expect(await read("NULL")).toBeNull();
-      for (const cell of ["'2026-01-31 12:00:00.9999999'", "1769860800", "''"]) {
-        await expect(read(cell)).rejects.toThrow(/rqlc: a Timestamp/);
+      await expect(read("'2026-01-31 12:00:00.9999999'")).rejects.toThrow(/rqlc: a Timestamp/);
+      for (const cell of ["1769860800", "''"]) {
+        await expect(read(cell)).rejects.toThrow(/rqlc: the column `v` .* Timestamp/);
       }
     });
   });

@@ -20,7 +20,8 @@ export function workingTable(scope: Scope, recursion: Recursion, usesRecurring: 
   const head = headOf(scope, state);
   const [only] = relations.length === 1 ? equations : [];
   const simple = only?.step.length === 1 && only.base.length === 1 && !usesRecurring;
-  const narrow = simple ? copiedColumns(only) : undefined;
+  // Where a cell can have any type, it must be checked before a set takes it for a new value.
+  const narrow = simple && !scope.dialect.values.probes ? copiedColumns(only) : undefined;
   scope.bind(state, { ...scope.source(state), narrow });
   const recurring: Relation = { ...state };
   scope.bind(recurring, { ...scope.source(state), from: `recurring.${scope.source(state).name}` });

@@ -62,7 +62,7 @@ function orderBy(scope: Scope, operand: Operand, descending: boolean): Fragment[
   // An integer in ORDER BY would name a column.
   if (operand.constant !== undefined) return [];
   const { nullsLast, sortKey, booleans } = scope.dialect;
-  const exact = orderKey(scope, operand);
+  const exact = operand.indexKey?.ordered ?? orderKey(scope, operand);
   const key = sql`${sortKey?.(scope, exact) ?? exact}${descending ? " DESC" : ""}`;
   if (!operand.type.nullable) return [key];
   if (nullsLast) return [sql`${key} NULLS LAST`];
@@ -85,6 +85,7 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
     type,
     inPlace: false,
   });
+  const { untypedCells } = dialect;
   return {
     literal: (value, type, context) => literalOf(scopeOf(context, type), value, type),
     placeholder(placeholder, type, context) {
@@ -93,7 +94,8 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
     },
     stored(column, type, context) {
       const scope = scopeOf(context, type);
-      return { type, sql: scope.dialect.stored(scope, column), stored: column };
+      const indexKey = untypedCells?.indexKey(scope, column);
+      return { type, sql: scope.dialect.stored(scope, column), stored: column, ...(indexKey && { indexKey }) };
     },
     computed: (value, type) => ({ type, sql: value }),
     predicate: (test) => typed(fromTruth({ dialect, type: boolType }, test), boolType),
@@ -105,8 +107,15 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
     },
     condition(operand, context) {
       const scope = scopeOf(context, operand.type);
-      return testOf(scope, isNull(operand) ? literalOf(scope, false, boolType) : operand);
+      const test = testOf(scope, isNull(operand) ? literalOf(scope, false, boolType) : operand);
+      return untypedCells && operand.test ? untypedCells.keepingChecks(test) : test;
     },
+    probes: untypedCells
+      ? {
+          write: (lookup, type, context) => untypedCells.probe(scopeOf(context, type), lookup),
+          first: untypedCells.probingFirst,
+        }
+      : null,
     output: (operand, role, context) => output(scopeOf(context, operand.type), operand, role),
     orderBy: (operand, descending, context) => orderBy(scopeOf(context, operand.type), operand, descending),
     groupBy(operand, context) {

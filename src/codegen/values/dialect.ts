@@ -2,7 +2,7 @@
 import type { AggregateFunction, Operator } from "../../typecheck/operators.js";
 import type { ScalarType, Value } from "../../values/types.js";
 import type { Fragment } from "../sql/tree.js";
-import type { Bound, Operand, OutputRole, ValueContext } from "./syntax.js";
+import type { Bound, IndexKey, Lookup, Operand, OutputRole, Probes, ValueContext } from "./syntax.js";
 
 export type Base = ScalarType["base"];
 
@@ -62,6 +62,14 @@ export interface ValueDialect {
   literal(scope: Scope, value: Value): Spelled;
   placeholder(scope: Scope, placeholder: Fragment): Fragment;
   stored(scope: Scope, column: Fragment): Fragment;
+  /** For an engine that lets a cell have any type: see `IndexKey` and `Probes`. */
+  readonly untypedCells?: Readonly<{
+    indexKey: (scope: Scope, column: Fragment) => IndexKey | undefined;
+    /** A condition that has an `IndexKey`'s check in it, as WHERE or ON must have it. */
+    keepingChecks: (condition: Fragment) => Fragment;
+    probe: (scope: Scope, lookup: Lookup) => Fragment | null;
+    probingFirst: Probes["first"];
+  }>;
   bind(value: NonNullable<Value>, type: ScalarType): Bound;
   /** The types whose bare columns compare and sort exactly. */
   readonly plainColumns: readonly Base[];

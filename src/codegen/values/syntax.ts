@@ -2,6 +2,24 @@ import type { AggregateFunction, Operator } from "../../typecheck/operators.js";
 import type { ScalarType, Value } from "../../values/types.js";
 import type { Fragment } from "../sql/tree.js";
 
+/** How an index may serve a user's column, on an engine that lets its cells have any type. */
+export interface IndexKey {
+  /** A condition that holds, or raises an error if the cell does not fit its type. */
+  readonly check: Fragment;
+  /** The column without its check, if an index has it in the language's order. */
+  readonly ordered: Fragment | null;
+}
+
+/** A column of a user's table by which an index may pick or order rows. Names are as SQL spells them. */
+export interface Lookup {
+  readonly table: string;
+  readonly column: string;
+  /** What the column is compared with; none for a probe of the column as a whole. */
+  readonly values: readonly Operand[];
+  /** Equations on other columns, which may come before it in an index. */
+  readonly prefix: readonly Readonly<{ column: string; value: Operand }>[];
+}
+
 /** A value in SQL. The generator reads `type` and hands the rest back to the dialect. */
 export interface Operand {
   readonly type: ScalarType;
@@ -9,6 +27,8 @@ export interface Operand {
   readonly sql: Fragment;
   /** The bare column of a user's table, whatever its width or collation: what an index can serve. */
   readonly stored?: Fragment;
+  /** Whoever sorts by the operand, or takes its `min` or `max`, must add the check to the select. */
+  readonly indexKey?: IndexKey;
   /** Where it is a literal. */
   readonly constant?: Value;
   /** A literal without its cast, which takes its type from an operand beside it. */
@@ -48,6 +68,14 @@ export interface ValueContext {
  */
 export type OutputRole = "inner" | "anchor" | "step" | "result";
 
+/** Finds the cells that do not fit their column's type, and that an index would pass over. */
+export interface Probes {
+  /** A condition that holds or raises an error, if the look-up needs one. */
+  write(lookup: Lookup, type: ScalarType, context: ValueContext): Fragment | null;
+  /** The statement, made to evaluate such conditions before it reads a row. */
+  readonly first: (statement: string, probes: string) => string;
+}
+
 /** What a driver binds to a placeholder. */
 export type Bound = bigint | number | boolean | string | null;
 
@@ -66,6 +94,8 @@ export interface ValueSyntax {
   aggregate(name: AggregateFunction, argument: Operand | null, type: ScalarType, context: ValueContext): Operand;
   /** A Bool in WHERE, ON or HAVING, where null counts as false. */
   condition(operand: Operand, context: ValueContext): Fragment;
+  /** Null where a column holds only cells of its type. */
+  readonly probes: Probes | null;
   output(operand: Operand, role: OutputRole, context: ValueContext): Fragment;
   /** The ORDER BY terms for one key, nulls last; none for a literal. They stand in OVER (…) too. */
   orderBy(operand: Operand, descending: boolean, context: ValueContext): readonly Fragment[];

@@ -1,5 +1,5 @@
 // The body of a view as an SQL query.
-import { at, unreachable } from "../../diagnostics/unreachable.js";
+import { at, known, unreachable } from "../../diagnostics/unreachable.js";
 import type { Body, Relation, Scalar, Select, SortKey } from "../../normalize/ir.js";
 import { literal, rangeOver } from "../../normalize/scalars.js";
 import { freeAliases, subqueriesIn } from "../../normalize/walk.js";
@@ -7,6 +7,7 @@ import { boolType, intType, type Column } from "../../values/types.js";
 import { joined, sql, sqlSelect, type Fragment, type SqlQuery, type SqlSelect } from "../sql/tree.js";
 import type { Operand, OutputRole } from "../values/syntax.js";
 import { asOneSelect, derived } from "./derived.js";
+import { isExtreme } from "./lookups.js";
 import { isMetered, metered, throughMeter } from "./meter.js";
 import type { Scope } from "./scope.js";
 import { SelectWriter, type JoinStyle } from "./select.js";
@@ -56,6 +57,10 @@ function isConstant(scalar: Scalar): boolean {
   return freeAliases([scalar]).size === 0;
 }
 
+function sortKeys({ outputs }: Select, order: readonly SortKey[]): Scalar[] {
+  return order.map(({ index }) => at(outputs, index));
+}
+
 /** A constant decides nothing, and SQL would take a number for a column's position. */
 function orderTerms(scope: Scope, writer: SelectWriter, select: Select, order: readonly SortKey[]): Fragment[] {
   return order.flatMap(({ index, descending }) => {
@@ -87,7 +92,10 @@ function grouping(
   const { values } = scope.dialect;
   const input = metered(scope, body.select);
   const select = withPlainKeys(input, input.outputs.slice(0, body.keys), columns.slice(0, body.keys));
-  const clauses = writer.join(select, style);
+  const extremes = body.aggregates.flatMap(({ function: name, index }) =>
+    isExtreme(name) ? [at(select.outputs, known(index))] : [],
+  );
+  const clauses = writer.join(select, style, extremes);
   const operands = select.outputs.map((scalar) => writer.operand(scalar));
   const keys = operands.slice(0, body.keys);
   const terms = keys.map((key) => values.groupBy(key, writer.context()));
@@ -117,7 +125,7 @@ function writeJoin(scope: Scope, select: Select, output: Output, order: readonly
     const grouped = grouping(scope, writer, body, range.relation);
     writer.bind(range.alias, grouped.row);
     clauses = { ...grouped.clauses, having: select.where.map((condition) => writer.condition(condition)) };
-  } else clauses = writer.join(select, output);
+  } else clauses = writer.join(select, output, sortKeys(select, order));
   const operands = output.columns.map((_, index) => writer.operand(at(select.outputs, index)));
   const columns = outputList(scope, writer, operands, output);
   return sqlSelect({ ...clauses, columns, orderBy: orderTerms(scope, writer, select, order) });
@@ -162,7 +170,7 @@ function writeRank(scope: Scope, body: Of<"rank">, output: Output): SqlSelect {
   const input = metered(scope, body.select);
   const keys = [...body.partition, ...body.order.map(({ index }) => index)].map((index) => at(input.outputs, index));
   const select = withPlainKeys(input, keys, output.columns);
-  const clauses = writer.join(select);
+  const clauses = writer.join(select, {}, sortKeys(select, body.order));
   const operands = select.outputs.map((scalar) => writer.operand(scalar));
   const { values } = scope.dialect;
   const partition = body.partition.flatMap((index) => values.groupBy(at(operands, index), writer.context()));

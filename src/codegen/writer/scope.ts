@@ -10,6 +10,7 @@ import type { Table } from "../../typecheck/ir.js";
 import type { Value } from "../../values/types.js";
 import type { Dialect } from "../dialects/dialect.js";
 import { identifier, innerName, tableName } from "../names.js";
+import type { Fragment } from "../sql/tree.js";
 import { summarize } from "../summary.js";
 import type { ValueContext } from "../values/syntax.js";
 
@@ -45,6 +46,8 @@ export class Scope {
   readonly warnings: Diagnostic[] = [];
   /** The settings that the statement being written needs. */
   readonly settings = new Set<string>();
+  /** The probes that the statement being written must evaluate first, each under a key that its repeats share. */
+  readonly probes = new Map<string | Fragment, Fragment>();
   /** Views that are written where they are read. */
   readonly inlined = new Map<Relation, Body>();
   /** Hears which columns each join looks rows up by. */

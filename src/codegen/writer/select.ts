@@ -9,11 +9,13 @@ import type { ScalarType } from "../../values/types.js";
 import { innerName } from "../names.js";
 import { Binding, joined, sql, sqlAt, sqlSelect } from "../sql/tree.js";
 import type { Fragment, FromItem, SqlQuery, SqlSelect } from "../sql/tree.js";
+import { allOf, cases } from "../values/fragments.js";
 import type { Operand, ValueContext } from "../values/syntax.js";
 import { withBranchConditions } from "./branches.js";
 import { clockChecks } from "./clock.js";
 import { isDerived } from "./derived.js";
 import { orderJoins, type Join } from "./joins.js";
+import { bareColumn, isExtreme, lookupsIn } from "./lookups.js";
 import { longColumnsIn } from "./meter.js";
 import type { Scope } from "./scope.js";
 
@@ -27,7 +29,14 @@ export interface JoinStyle {
 type Cells = (index: number, type: ScalarType) => Operand;
 type WriteDerived = (relation: Relation, body: Body) => SqlQuery | Fragment;
 
+/** `probes` are conditions that must be evaluated before the select, for each row around it. */
+type Clauses = Pick<SqlSelect, "from" | "where"> & Readonly<{ probes: readonly Fragment[] }>;
+
 const comparison = sqlAt(Binding.comparison);
+
+function after(probes: readonly Fragment[], subquery: Fragment): Fragment {
+  return probes.length > 0 ? cases([[allOf(probes), subquery]]) : subquery;
+}
 
 /** The same inner joins, each with its two sides swapped. */
 function mirrored(items: readonly FromItem[]): FromItem[] {
@@ -75,9 +84,10 @@ export class SelectWriter {
     this.#rows.set(alias, (index) => at(row, index));
   }
 
-  /** Writes FROM and WHERE, and brings the select's ranges into scope. */
-  join(select: Select, style: JoinStyle = {}): Pick<SqlSelect, "from" | "where"> {
-    const { from, where } = this.#clauses(select, style);
+  /** Writes FROM and WHERE, and brings the select's ranges into scope. `ordered` is as for `lookupsIn`. */
+  join(select: Select, style: JoinStyle = {}, ordered: readonly Scalar[] = []): Pick<SqlSelect, "from" | "where"> {
+    const { from, where: conditions, probes } = this.#clauses(select, style, ordered);
+    const where = [...conditions, ...probes];
     const { armFunction } = this.#scope.dialect.guards;
     if (!this.#scope.guarded || !armFunction || select.ranges.length === 0) return { from, where };
     // A column of each range makes the call wait for the innermost loop.
@@ -91,7 +101,7 @@ export class SelectWriter {
     return { from, where: [...where, sql`${armFunction}(${joined([size, ...cells], ", ")})`] };
   }
 
-  #clauses(select: Select, style: JoinStyle = {}): Pick<SqlSelect, "from" | "where"> {
+  #clauses(select: Select, style: JoinStyle = {}, ordered: readonly Scalar[] = []): Clauses {
     const { dialect } = this.#scope;
     if (select.ranges.length > dialect.limits.joinedTables) {
       this.#scope.refuse(
@@ -111,21 +121,53 @@ export class SelectWriter {
     const mirrors =
       style.hashesRight && joins.every(({ range }) => !range.on && style.hashesRight?.has(range.relation));
     const from = mirrors ? mirrored(items) : items;
+    const { own, outer } = this.#probes(select, ordered);
     const where = [
       ...select.ranges.flatMap((range) => (range.on ? [] : clocks(range))),
       ...rest.map((condition) => this.condition(condition)),
+      ...ordered.flatMap(bareColumn).flatMap((key) => this.operand(key).indexKey?.check ?? []),
+      ...own,
     ];
     const { dual } = dialect.supports;
     if (joins[0]?.range.on) from.unshift(this.#unit());
     else if (from.length === 0 && (dual === "always" || (dual === "with-where" && where.length > 0))) {
       from.push({ join: "", source: sql`DUAL`, reads: null, on: [] });
     }
-    return { from, where };
+    return { from, where, probes: outer };
+  }
+
+  /**
+   * Gives each probe to the outermost place that knows its values: the statement, the select around a subquery, or the
+   * select itself. Further in, it would not run where the index finds no row.
+   */
+  #probes(select: Select, ordered: readonly Scalar[]): Record<"own" | "outer", Fragment[]> {
+    const { probes } = this.#scope.dialect.values;
+    const placed: Record<"own" | "outer", Fragment[]> = { own: [], outer: [] };
+    if (!probes) return placed;
+    for (const { relation, column, values, prefix } of lookupsIn(select, ordered)) {
+      if (!this.operand(column).indexKey) continue;
+      const { name: table, columns } = this.#scope.source(relation);
+      const lookup = {
+        table,
+        column: at(columns, column.index),
+        values: values.map((value) => this.operand(value)),
+        prefix: prefix.map(({ index, value }) => ({ column: at(columns, index), value: this.operand(value) })),
+      };
+      const context = { ...this.context(), column: at(relation.columns, column.index).label };
+      const probe = probes.write(lookup, column.type, context);
+      if (!probe) continue;
+      const inputs = [...values, ...prefix.map(({ value }) => value)];
+      const needs = freeAliases(inputs);
+      const key = inputs.length === 0 ? `${table}.${lookup.column} ${column.type.base}` : probe;
+      if (needs.size === 0) this.#scope.probes.set(key, probe);
+      else placed[select.ranges.some(({ alias }) => needs.has(alias)) ? "own" : "outer"].push(probe);
+    }
+    return placed;
   }
 
   /** A table of one row. */
   #unit(): FromItem {
-    const unit = sqlSelect({ columns: [sql`1 AS one`], ...this.#clauses({ ranges: [], where: [], outputs: [] }) });
+    const unit = sqlSelect({ columns: [sql`1 AS one`], ...this.join({ ranges: [], where: [], outputs: [] }) });
     const source = sql`${unit}${this.#scope.dialect.naming.tableAlias}${this.#alias("unit")}`;
     return { join: "", source, reads: null, on: [] };
   }
@@ -157,14 +199,17 @@ export class SelectWriter {
     return { join: orderedJoin === "CROSS JOIN" ? "JOIN" : "CROSS JOIN", on };
   }
 
-  #subquery(scalar: Extract<Scalar, { select: Select }>): Pick<SqlSelect, "from" | "where"> {
+  #subquery(scalar: Extract<Scalar, { select: Select }>): Clauses {
     const { dialect, options, settings } = this.#scope;
     const { select } = scalar;
     const apart = dialect.supports.subqueryInCorrelation
       ? []
       : select.where.filter((one) => subqueriesIn([one]).length > 0 && equalitySides(one).length > 0);
-    const { from, where } = this.#clauses({ ...select, where: select.where.filter((one) => !apart.includes(one)) });
+    const ordered = scalar.kind === "subquery" && isExtreme(scalar.aggregate) ? select.outputs : [];
+    const rest = select.where.filter((one) => !apart.includes(one));
+    const { from, where, probes } = this.#clauses({ ...select, where: rest }, {}, ordered);
     const clauses = {
+      probes,
       // MariaDB answers an aggregate without a table once, for all outer rows.
       from: scalar.kind === "subquery" && select.ranges.length === 0 ? [this.#unit()] : from,
       where: [...where, ...apart.map((one) => comparison`(${this.condition(one)}) IS TRUE`)],
@@ -204,15 +249,17 @@ export class SelectWriter {
         const operands = scalar.operands.map((operand) => this.#operand(operand));
         return values.apply(scalar.operator, operands, type, this.context(scalar.span));
       }
-      case "exists":
-        return values.predicate(sql`EXISTS ${sqlSelect({ columns: [sql`1`], ...this.#subquery(scalar) })}`);
+      case "exists": {
+        const { probes, ...clauses } = this.#subquery(scalar);
+        return values.predicate(after(probes, sql`EXISTS ${sqlSelect({ columns: [sql`1`], ...clauses })}`));
+      }
       case "subquery": {
-        const clauses = this.#subquery(scalar);
+        const { probes, ...clauses } = this.#subquery(scalar);
         const [output] = scalar.select.outputs.map((one) => this.operand(one));
         const context = this.context();
         const value = scalar.aggregate ? values.aggregate(scalar.aggregate, output ?? null, type, context) : output;
         const columns = [values.output(known(value), "inner", context)];
-        return values.computed(sql`${sqlSelect({ columns, ...clauses })}`, type);
+        return values.computed(after(probes, sql`${sqlSelect({ columns, ...clauses })}`), type);
       }
       default:
         return unreachable(scalar);

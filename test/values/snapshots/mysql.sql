@@ -61,7 +61,7 @@ WITH `grouped`(`mood`, `min`, `max`, `countDistinct`) AS (
   SELECT CONVERT(`p`.`mood` USING utf8mb4) COLLATE utf8mb4_0900_bin,
     min(CONVERT(`p`.`name` USING utf8mb4) COLLATE utf8mb4_0900_bin),
     max(LOWER(CAST(`p`.`key` AS CHAR(36) CHARACTER SET ascii))),
-    count(DISTINCT CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin)
+    CASE WHEN min(CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin) = max(CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin) THEN 1 ELSE count(DISTINCT CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin) END
   FROM `people` AS `p`
   GROUP BY CONVERT(`p`.`mood` USING utf8mb4) COLLATE utf8mb4_0900_bin,
     SHA2(CONVERT(`p`.`mood` USING utf8mb4) COLLATE utf8mb4_0900_bin, 256)
@@ -80,7 +80,7 @@ SELECT CAST(`p`.`age` AS DECIMAL(20)) DIV 1 * (CAST(`p`.`age` AS DECIMAL(20)) DI
   CAST(`p`.`score` AS DOUBLE) / NULLIF(CAST(CAST(`p`.`boss` AS DECIMAL(20)) DIV 1 AS DOUBLE), 0) + 0 AS `ratio`,
   CASE WHEN 0 - CAST(`p`.`score` AS DOUBLE) < -9223372036854775808e0 OR 0 - CAST(`p`.`score` AS DOUBLE) >= 9223372036854775808e0 THEN CAST(~0 + LENGTH('rqlc: Int overflow') AS SIGNED) ELSE CAST(TRUNCATE(0 - CAST(`p`.`score` AS DOUBLE), 0) AS SIGNED) END AS `whole`,
   LEAST(COALESCE(CAST(`p`.`boss` AS DECIMAL(20)) DIV 1, CAST(`p`.`id` AS DECIMAL(20)) DIV 1), CAST(`p`.`id` AS DECIMAL(20)) DIV 1) AS `least`,
-  CONVERT(ELT((`p`.`active` <> 0 AND `p`.`boss` > 1) + 1, 'false', 'true') USING utf8mb4) COLLATE utf8mb4_0900_bin AS `flag`
+  CONVERT(ELT((CASE WHEN `p`.`active` NOT IN (0, 1) THEN CAST(~0 + LENGTH('rqlc: the column `active` holds a number other than 0 and 1, which does not fit its type Bool') AS SIGNED) ELSE `p`.`active` <> 0 END AND `p`.`boss` > 1) + 1, 'false', 'true') USING utf8mb4) COLLATE utf8mb4_0900_bin AS `flag`
 FROM `people` AS `p`;
 
 -- money

@@ -2,12 +2,12 @@
 import type { ScalarType, Value } from "../../../values/types.js";
 import { Binding, sql, sqlAt, tight, type Fragment } from "../../sql/tree.js";
 import { division, settled } from "../arithmetic.js";
-import { sameBy } from "../comparison.js";
+import { ordered, sameBy } from "../comparison.js";
 import type { Base, Rule, Scope, Spelled, ValueDialect } from "../dialect.js";
 import { decimalProduct, decimalType, decimalLiteral, requireFit, widenInt, storedDecimal } from "../fixed-decimals.js";
-import { call, cases, cast, collate, compare, numeral, plus, quoted, times } from "../fragments.js";
+import { allOf, call, cases, cast, collate, compare, numeral, plus, quoted, times } from "../fragments.js";
 import { cannotBind, castLiteral, floatNumeral, isList, sqlTimestamp } from "../literals.js";
-import { atom, failingIf, messages, reusing, textOf, together } from "../operands.js";
+import { atom, failingIf, messages, reusing, sqlOf, textOf, together } from "../operands.js";
 import { checkedParam } from "../placeholders.js";
 import { average, calling, standardAggregates, standardOperators } from "../standard.js";
 import { found, substring } from "../strings.js";
@@ -94,7 +94,6 @@ function literal(flavour: Flavour, scope: Scope, value: Value): Spelled {
 /** A BOOLEAN is a small integer, which may hold any other number. The message is cut off if it is long. */
 function storedBool(scope: Scope, column: Fragment): Fragment {
   const value = compare(column, "<>", "0");
-  if (scope.purpose === "emit") return value;
   const name = (scope.column ?? "").replace(/[^\w ]/g, "_").slice(0, 64);
   const message = `rqlc: the column \`${name}\` holds a number other than 0 and 1, which does not fit its type Bool`;
   return failingIf(scope, compare(column, "NOT IN", "(0, 1)"), message, value);
@@ -166,6 +165,23 @@ function fail(flavour: Flavour, { type }: Scope, message: string): Fragment {
 function hasZeroPart(moment: Fragment): Fragment {
   return compare(sql`YEAR(${moment}) * MONTH(${moment}) * DAY(${moment})`, "=", "0");
 }
+
+/** A zero date sorts before all others, so a range would take it for a day long ago. */
+function withoutZeroDates(symbol: string): Rule {
+  return (scope, ...operands) => {
+    const range = sqlOf(ordered(symbol)(scope, ...operands));
+    const checks = operands.flatMap(({ stored: column }) =>
+      column
+        ? [failingIf(scope, hasZeroPart(column), "rqlc: a column holds a zero date, which has no order", sql`1`)]
+        : [],
+    );
+    return allOf([range, ...checks]);
+  };
+}
+
+/** With `big_tables` on, MariaDB counts each row of what it knows to be a constant. */
+const countDistinct: Rule = (_, { sql: value }) =>
+  cases([[compare(call("min", value), "=", call("max", value)), "1"]], sql`count(DISTINCT ${value})`);
 
 /** Out of range, the engine gives null or the year 0. */
 const addDays: Rule = (scope, ...operands) =>
@@ -240,6 +256,14 @@ function dialectOf(flavour: Flavour): ValueDialect {
       "divide Int": division("DIV"),
       "multiply Decimal": (scope, ...operands) =>
         settled(scope, decimalProduct(scope, decimals, decimalParts, operands)),
+      "less Date": withoutZeroDates("<"),
+      "lessOrEqual Date": withoutZeroDates("<="),
+      "greater Date": withoutZeroDates(">"),
+      "greaterOrEqual Date": withoutZeroDates(">="),
+      "less Timestamp": withoutZeroDates("<"),
+      "lessOrEqual Timestamp": withoutZeroDates("<="),
+      "greater Timestamp": withoutZeroDates(">"),
+      "greaterOrEqual Timestamp": withoutZeroDates(">="),
       same: sameBy("<=>"),
       "same Int": sameInt,
       "same Decimal": sameUnhashed,
@@ -270,6 +294,7 @@ function dialectOf(flavour: Flavour): ValueDialect {
       // A sum can be infinite without an error, but an addition cannot.
       "sum Float": (_, operand) => plus(call("COALESCE", call("sum", operand.sql), "0"), sql`0`),
       "avg Float": average(floatTotal),
+      countDistinct,
     },
     outputs: {
       "anchor Int": (_, operand) => wholeNumber(wide(operand.stored ?? operand.sql)),

@@ -1,13 +1,14 @@
 // Dates, Uuids and Lists are text. So is a Timestamp, without its `Z` so that it sorts as text.
 // A Decimal is text under `run`, which has functions for it, and one of SQLite's own numbers in emitted SQL.
+import { known } from "../../../diagnostics/unreachable.js";
 import type { Operator } from "../../../typecheck/operators.js";
 import { decimalDigits } from "../../../values/decimal.js";
 import { valueToJson } from "../../../values/format.js";
-import { showType, type ScalarType, type Value } from "../../../values/types.js";
+import type { ScalarType, Value } from "../../../values/types.js";
 import { Binding, sql, sqlAt, type Fragment } from "../../sql/tree.js";
 import { division, mayBeMinusOne, settled } from "../arithmetic.js";
 import { sameBy } from "../comparison.js";
-import type { Check, Equality, Rule, Rules, Scope, ValueDialect } from "../dialect.js";
+import type { Check, Rule, Rules, Scope, ValueDialect } from "../dialect.js";
 import {
   allOf,
   anyOf,
@@ -24,8 +25,11 @@ import {
 import { isList } from "../literals.js";
 import { atom, failingIf, messages, reusing, reusingValue, shareBySubquery } from "../operands.js";
 import { average, calling, standardAggregates, standardOperators, unchanged, widen } from "../standard.js";
-import { found, inOneCase, substring } from "../strings.js";
+import { found, substring } from "../strings.js";
 import type { Bound, Operand } from "../syntax.js";
+import { decoded, ifFitting, indexedExtreme, indexedPlainly, indexedText, indexedUuid } from "./sqlite-cells.js";
+import { indexKey, keepingChecks, rangeOperators, textLiteral } from "./sqlite-cells.js";
+import { probe, probingFirst } from "./sqlite-probes.js";
 import { listOperators, listOrdering, orderedByKey, stopsAtNul, storedList } from "./sqlite-lists.js";
 
 /** The significant digits that survive a double. */
@@ -39,11 +43,6 @@ function bind(value: NonNullable<Value>, type: ScalarType): Bound {
   if (isList(value)) return valueToJson(value, type);
   if (typeof value === "boolean") return value ? 1n : 0n;
   return type.base === "Timestamp" ? String(value).slice(0, -1) : value;
-}
-
-/** The client drops carriage returns, and a statement cannot hold NUL, so control characters go in as JSON escapes. */
-function textLiteral(text: string): Fragment {
-  return /\p{Cc}/u.test(text) ? call("json_extract", quoted(JSON.stringify(text)), "'$'") : quoted(text);
 }
 
 /** SQLite may misread the last bit of a numeral that lies near the middle of two doubles, but not of a longer one. */
@@ -61,55 +60,16 @@ function literal(scope: Scope, value: Value): Fragment {
   return textLiteral(String(bind(value, scope.type)));
 }
 
-/** A user's cell, taken to be of its column's type. */
-function trusted(scope: Scope, column: Fragment): Fragment {
-  switch (scope.type.base) {
-    case "Float":
-      return cases([[sql`typeof(${column}) = 'integer'`, cast(column, "REAL")]], column);
-    case "String":
-      return collate(column, "BINARY");
-    case "Uuid":
-      return call("lower", column);
-    default:
-      return column;
-  }
-}
-
-/** Any cell can have any type. `rqlc_stored` rejects a misfit, and is slow, so a cell that plainly fits goes past it. */
-function stored(scope: Scope, column: Fragment): Fragment {
-  const decoded = call("rqlc_stored", column, quoted(showType(scope.type)), textLiteral(scope.column ?? ""));
+/** A user's cell of a type that both `run` and emitted SQL hold as it is stored. */
+function storedAsIs(scope: Scope, column: Fragment): Fragment {
+  const { type } = scope;
   // The cast gives a CTE's column the affinity without which SQLite cannot index it for a join.
-  const checked = (fits: Fragment): Fragment => cast(cases([[fits, column]], decoded), typeName(scope.type));
-  switch (scope.type.base) {
-    case "Int":
-      return checked(sql`typeof(${column}) IN ('integer', 'null')`);
-    case "Float":
-      return checked(sql`typeof(${column}) IN ('real', 'integer', 'null')`);
-    case "Bool":
-      return checked(sql`COALESCE(${column}, 0) IN (0, 1)`);
-    case "Date":
-      return checked(sql`date(${column}, '+0 days') IS ${column}`);
-    case "Decimal":
-    case "Timestamp":
-    case "List":
-      return decoded;
-    default:
-      return trusted(scope, column);
-  }
+  const value = cast(ifFitting(scope, column, column), typeName(type));
+  return type.base === "String" ? collate(value, "BINARY") : type.base === "Uuid" ? call("lower", value) : value;
 }
 
-/** The column's own collation lets its index serve, and BINARY makes the match exact. */
-function indexedText(_: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
-  const [symbol, other] = [equality === "equal" ? "=" : "IS", right.stored ?? right.sql];
-  return allOf([compare(column, symbol, other), compare(left.sql, symbol, other)]);
-}
-
-function indexedUuid(scope: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
-  const among = (side: Fragment, other: Operand): Fragment =>
-    compare(side, "IN", sql`(${other.sql}, upper(${other.sql}))`);
-  const test = allOf([among(column, right), ...(right.stored ? [among(right.stored, left)] : [])]);
-  const bothNull = allOf([compare(column, "IS", "NULL"), compare(right.sql, "IS", "NULL")]);
-  return allOf([...inOneCase(scope, left, right), equality === "equal" ? test : anyOf([test, bothNull])]);
+function isConverted({ base }: ScalarType): boolean {
+  return base === "Decimal" || base === "Timestamp" || base === "List";
 }
 
 /** An Int that overflows becomes a REAL, and so does all that is computed from it. */
@@ -169,6 +129,7 @@ const withZone: Rule = (_, operand) => concatenation([operand.sql, sql`'Z'`]);
 const operators: Rules<Operator> = {
   ...standardOperators,
   ...listOperators,
+  ...rangeOperators,
   "divide Int": division("/", mayBeMinusOne),
   same: sameBy("IS"),
   toInt: truncated,
@@ -193,10 +154,11 @@ export const sqlite: ValueDialect = {
   storageType: typeName,
   literal,
   placeholder: (_, placeholder) => placeholder,
-  stored,
+  stored: (scope, column) => (isConverted(scope.type) ? decoded : storedAsIs)(scope, column),
+  untypedCells: { indexKey, keepingChecks, probe, probingFirst },
   bind,
-  plainColumns: ["Int", "Bool", "Date"],
-  indexed: { String: indexedText, Uuid: indexedUuid },
+  plainColumns: [],
+  indexed: { Int: indexedPlainly, Bool: indexedPlainly, Date: indexedPlainly, String: indexedText, Uuid: indexedUuid },
   orderings: { List: listOrdering, Decimal: orderedByKey((_, operand) => call("rqlc_decimal_key", operand.sql)) },
   checks: { Int: intCheck, Float: floatCheck },
   // An invalid JSON path is the one error whose message a SELECT can choose.
@@ -218,6 +180,8 @@ export const sqlite: ValueDialect = {
   },
   aggregates: {
     ...standardAggregates,
+    min: indexedExtreme("min", known(standardAggregates.min)),
+    max: indexedExtreme("max", known(standardAggregates.max)),
     "sum Int": (_, operand) => call("COALESCE", call("sum", operand.sql), "0"),
     "sum Float": floatTotal,
     "sum Decimal": calling("rqlc_decimal_sum"),
@@ -269,22 +233,33 @@ function emittedTimestamp(scope: Scope, column: Fragment): Fragment {
   return cases([[finer, failure]], call("COALESCE", concatenation([seconds, fraction]), unread));
 }
 
-function emittedStored(scope: Scope, column: Fragment): Fragment {
+/** A Decimal, a Timestamp or a List, from the text or the number that a user has for it. */
+function emittedConversion(scope: Scope, column: Fragment): Fragment {
   const { type } = scope;
   if (type.base === "List") return storedList(scope, column, type.element);
   if (type.base === "Timestamp") return emittedTimestamp(scope, column);
-  if (type.base !== "Decimal") return trusted(scope, column);
   const tooLong = sqlAt(
     Binding.and,
   )`typeof(${column}) = 'text' AND length(trim(replace(${column}, '.', ''), '-0')) > ${String(doubleDigits)}`;
   return failingIf(scope, tooLong, `rqlc: a Decimal has more than ${doubleDigits} digits`, cast(column, "NUMERIC"));
 }
 
+function emittedStored(scope: Scope, column: Fragment): Fragment {
+  if (!isConverted(scope.type)) return storedAsIs(scope, column);
+  const value = ifFitting(scope, column, emittedConversion(scope, column));
+  return scope.type.base === "Decimal" ? cast(value, "NUMERIC") : value;
+}
+
 /** The application binds these itself, and a JavaScript number arrives as a REAL. */
 function emittedPlaceholder(scope: Scope, placeholder: Fragment): Fragment {
   const type = typeName(scope.type);
   if (type !== "TEXT") return cast(placeholder, type);
-  return scope.type.base === "String" ? placeholder : emittedStored(scope, placeholder);
+  if (isConverted(scope.type)) return emittedConversion(scope, placeholder);
+  if (scope.type.base !== "Date") return scope.type.base === "Uuid" ? call("lower", placeholder) : placeholder;
+  // Named in a subquery, so that the application binds it once.
+  return scope.dialect.share(scope, [{ type: scope.type, sql: placeholder }], ([day]) =>
+    ifFitting(scope, known(day), known(day)),
+  );
 }
 
 /** Without the functions that `run` supplies. */
@@ -310,4 +285,6 @@ export const emittedSqlite: ValueDialect = {
     "sum Decimal": inFloatingPoint(standardAggregates.sum),
     "avg Decimal": inFloatingPoint(calling("avg")),
   },
+  // No runtime checks the result's cells.
+  outputs: { ...sqlite.outputs, "result Int": unchanged },
 };
