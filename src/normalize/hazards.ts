@@ -18,17 +18,19 @@ const fallible: ReadonlySet<Operator | AggregateFunction | null> = new Set([
   "avg",
 ] as const);
 
+/** Whether this node, apart from its operands, can end the run with an error. */
+export function isFallible(scalar: Scalar): boolean {
+  if (scalar.kind === "operation") return fallible.has(scalar.operator);
+  return scalar.kind === "subquery" && fallible.has(scalar.aggregate);
+}
+
 function varies(scalar: Scalar): boolean {
   return some(scalar, ({ kind }) => kind === "column" || kind === "outer");
 }
 
 /** Whether some row may make it end the run, so that it must not be moved to rows that it never saw. */
 export function canFail(scalar: Scalar): boolean {
-  return some(scalar, (inner) =>
-    inner.kind === "operation"
-      ? fallible.has(inner.operator) && varies(inner)
-      : inner.kind === "subquery" && fallible.has(inner.aggregate),
-  );
+  return some(scalar, (inner) => isFallible(inner) && (inner.kind === "subquery" || varies(inner)));
 }
 
 /** A `fix` that keeps P2, P5 and P6 is certain to end. */

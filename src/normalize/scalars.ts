@@ -65,7 +65,7 @@ export function anyOf(conditions: readonly Scalar[]): Scalar {
 }
 
 export function allOf(conditions: readonly Scalar[]): Scalar {
-  return conditions.length > 1 ? test("and", ...conditions) : (conditions[0] ?? literal(true, boolType));
+  return test("and", ...conditions);
 }
 
 /** The conditions that must all be true for this one to be. */

@@ -1,10 +1,11 @@
 // Moves the readers' filters and joins into the base.
 // Side condition: they look only at columns that every step carries unchanged, so a row passes exactly if the base
 // rows that it was derived from do. The readers keep their conditions, and each row keeps its multiplicity.
+// An engine may test them on rows that the base excludes, so neither they nor the base's values in them can fail.
 import { at, known } from "../diagnostics/unreachable.js";
 import type { Definition, Recursion, Relation, Select } from "../normalize/ir.js";
 import { columnOf, rangeOver, test } from "../normalize/scalars.js";
-import { columnsMentioned } from "./conditions.js";
+import { canFailAmong, columnsMentioned } from "./conditions.js";
 import { demandFor, meetsAny, type Demand } from "./demand.js";
 import { labelsOf, restricted, unionView } from "./edit.js";
 import { keyColumns, narrowing, onColumns, seedsOf, type Estimates } from "./seeds.js";
@@ -19,13 +20,23 @@ export interface Selected {
 // Engines test a row against each alternative in turn.
 const mostAlternatives = 32;
 
+/** The carried columns that can be tested beside the conditions of each base arm. */
+function testableColumns(recursion: Recursion, relation: Relation): Map<number, Thread> {
+  const isTestable = ({ columns }: Thread): boolean =>
+    recursion.equations.every((equation) => {
+      const index = known(columns.get(equation.relation));
+      return !equation.base.some((arm) => canFailAmong(arm, at(arm.outputs, index)));
+    });
+  return new Map([...carriedColumns(recursion, relation)].filter(([, thread]) => isTestable(thread)));
+}
+
 export function selectOnCarried(
   recursion: Recursion,
   all: readonly Demand[],
   estimates: Estimates,
 ): Selected | undefined {
   const read = new Set(all.map(({ self }) => self.relation));
-  const carried = new Map([...read].map((relation) => [relation, carriedColumns(recursion, relation)]));
+  const carried = new Map([...read].map((relation) => [relation, testableColumns(recursion, relation)]));
   const threadsOf = ({ self }: Demand): ReadonlyMap<number, Thread> => known(carried.get(self.relation));
   const demands = all.map((demand) => onColumns(demand, new Set(threadsOf(demand).keys())));
   if (demands.some(({ where }) => where.length === 0)) return undefined;
@@ -69,7 +80,7 @@ export function selectOnCarried(
     base: equation.base.map((arm) => restrict(arm, equation.relation, equation.category === "set")),
   }));
   return {
-    definitions: [unionView(wanted, seeds?.arms ?? [], true), { ...recursion, equations }],
+    definitions: [...(seeds ? [unionView(wanted, seeds.arms, true)] : []), { ...recursion, equations }],
     detail: `moves the condition on ${labelsOf(first.self.relation, columnsMentioned(first.where, first.self.alias))} into the base`,
   };
 }

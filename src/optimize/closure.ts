@@ -14,7 +14,7 @@ import {
   isOperation,
   sameCondition,
 } from "./conditions.js";
-import { inlined } from "./edit.js";
+import { inlined, inliningCanFail } from "./edit.js";
 
 /** A join of two chains that gives a longer one. */
 export interface Composition {
@@ -123,7 +123,7 @@ function sameComposition(a: Select, b: Select): boolean {
 
 const mostArms = 8;
 
-/** The composition of an equation whose step adds one row of its base at the far end of each chain. */
+/** The composition of an equation whose step adds a row of its base at the far end, and could at the near end. */
 export function linearClosure({ relation, base, step }: Equation): Composition | undefined {
   if (base.length !== step.length || step.length > mostArms) return undefined;
   const name = step[0]?.ranges.find((range) => range.relation === relation)?.alias.name;
@@ -140,7 +140,8 @@ export function linearClosure({ relation, base, step }: Equation): Composition |
     if (!partner) return undefined;
     unmatched.delete(partner);
   }
-  return composition;
+  const select = composition?.select;
+  return select && base.some((arm) => inliningCanFail(select, near, arm)) ? undefined : composition;
 }
 
 /** The step that adds one row of `edges` at one end of each chain. */

@@ -56,7 +56,6 @@ export const components: Rewrite = {
   apply: (original, { note }) =>
     rewriteRecursions(original, (recursion, program) => {
       const { equations, origin } = recursion;
-      if (equations.length === 1 && equations[0]?.step.length) return undefined;
       const uses = usesIn(program);
       const roots = equations.filter(({ relation }) => consumersOf(uses, recursion, relation).length > 0);
       const parts = partsOf(recursion, roots);

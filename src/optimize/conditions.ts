@@ -1,5 +1,6 @@
 // Questions about scalars that several side conditions ask.
 import { at } from "../diagnostics/unreachable.js";
+import { isFallible } from "../normalize/hazards.js";
 import type { Alias, Range, Scalar, Select } from "../normalize/ir.js";
 import { alike, equalitySides } from "../normalize/scalars.js";
 import { freeAliases, mapSubqueries, some, visit, withFreshAliases, type Replacer } from "../normalize/walk.js";
@@ -27,20 +28,17 @@ export function hasSubquery(scalar: Scalar): boolean {
   return some(scalar, (inner) => "select" in inner);
 }
 
-const fallible: ReadonlySet<Operator> = new Set([
-  "add",
-  "subtract",
-  "multiply",
-  "divide",
-  "negate",
-  "abs",
-  "toInt",
-  "addDays",
-]);
-
 /** Whether some row may make it end the run, so that it must not be moved to rows that it never saw. */
 export function canFail(scalar: Scalar): boolean {
-  return some(scalar, (inner) => inner.kind === "operation" && fallible.has(inner.operator) && !isConstant(inner));
+  return some(scalar, (inner) => isFallible(inner) && !isConstant(inner));
+}
+
+/**
+ * Whether a condition on a select's outputs could fail on a row that the select excludes, if it joined the select's
+ * own conditions. An engine tests those in any order, and before it has finished the join.
+ */
+export function canFailAmong({ ranges, where }: Select, condition: Scalar): boolean {
+  return (where.length > 0 || ranges.length > 1) && canFail(condition);
 }
 
 /** The conditions of a select, those of its left joins included. */

@@ -1,6 +1,6 @@
 // Which rows of a recursion can matter to the result, judging by the filters and joins that its readers apply.
 import type { Program, Range, Recursion, Relation, Scalar, Select, View } from "../normalize/ir.js";
-import { anyOf, columnsOf, conjuncts, exists, rangeOver, test } from "../normalize/scalars.js";
+import { allOf, anyOf, columnsOf, conjuncts, exists, rangeOver, test } from "../normalize/scalars.js";
 import { freeAliases, relationsIn, replace, weightOf, withFreshAliases } from "../normalize/walk.js";
 import { columnsMentioned, componentsOf, equalsOf, hasSubquery, rowFor, withoutRepeats } from "./conditions.js";
 import type { Component } from "./conditions.js";
@@ -73,12 +73,8 @@ function demandOn(range: Range, context: Component, later: ReadonlySet<Relation>
   );
   const usable = withoutRepeats([...where, ...equalities].filter(isAvailable));
   const self = rangeOver(range.relation);
-  const linked = componentsOf([range, ...ranges], usable).find((one) => one.ranges.includes(range)) ?? unconditional;
-  return {
-    self,
-    ranges: linked.ranges.filter((one) => one !== range),
-    where: linked.where.map((one) => replace(one, rowFor(range.alias, columnsOf(self)))),
-  };
+  const onSelf = usable.map((one) => replace(one, rowFor(range.alias, columnsOf(self))));
+  return weakened({ self, ranges, where: onSelf }, onSelf);
 }
 
 export interface Reader {
@@ -132,5 +128,5 @@ function conditionsFor(demand: Demand, row: readonly (Scalar | undefined)[]): Sc
 /** The conditions under which a row meets one of several demands, each with its own view of that row. */
 export function meetsAny(demands: readonly (readonly [Demand, readonly (Scalar | undefined)[]])[]): Scalar[] {
   const choices = demands.map(([demand, row]) => conditionsFor(demand, row));
-  return conjuncts(anyOf(withoutRepeats(choices.map((all) => test("and", ...all)))));
+  return conjuncts(anyOf(withoutRepeats(choices.map(allOf))));
 }

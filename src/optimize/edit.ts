@@ -11,8 +11,8 @@ import type {
   View,
 } from "../normalize/ir.js";
 import { isRuleForm } from "../normalize/shape.js";
-import { relationsOf, replaceIn, withFreshAliases } from "../normalize/walk.js";
-import { rowFor } from "./conditions.js";
+import { relationsOf, replace, replaceIn, withFreshAliases } from "../normalize/walk.js";
+import { canFailAmong, conditionsOf, rowFor } from "./conditions.js";
 import { contentsOf, resultUses, type Use } from "./uses.js";
 
 export function ruleRecursions(program: Program): Recursion[] {
@@ -74,6 +74,11 @@ export function inlined(select: Select, range: Range, source: Select): Select {
     where: [...replaced.where, ...where],
     outputs: replaced.outputs,
   };
+}
+
+/** Whether `inlined` would let a condition of the select meet a row that `source` excludes, and fail there. */
+export function inliningCanFail(select: Select, { alias }: Range, source: Select): boolean {
+  return conditionsOf(select).some((one) => canFailAmong(source, replace(one, rowFor(alias, source.outputs))));
 }
 
 /** Names columns in a note. */

@@ -1,10 +1,11 @@
 // Computes once, before the rounds, the joins in a step that do not depend on the recursion. (Normalization has
 // already made views of its groups, limits and other such parts.)
-// Side condition: the join mentions no recursive row. It is taken out only if the base reads all of its tables in
-// full anyway: otherwise the step may need a few of its rows, which it can reach through the tables' indexes.
+// Side condition: the join mentions no recursive row, and cannot fail on the rows that no step reaches. It is taken out
+// only if the base reads all of its tables in full anyway: otherwise the step may need a few of its rows, which it can
+// reach through the tables' indexes.
 import type { Recursion, Relation, Scalar, Select, View } from "../normalize/ir.js";
 import { freeAliases, relationsOf } from "../normalize/walk.js";
-import { componentsOf, isOperation, type Component } from "./conditions.js";
+import { canFail, componentsOf, isOperation, type Component } from "./conditions.js";
 import { rewriteRecursions, unionView } from "./edit.js";
 import type { Rewrite } from "./rewrite.js";
 import { portsOf, reading, subjoinOf } from "./subjoin.js";
@@ -19,7 +20,8 @@ function finishedJoins({ ranges, where }: Select, own: ReadonlySet<Relation>): C
   const closed = where.filter((one) => [...freeAliases([one])].every((alias) => aliases.has(alias)));
   const entered = freeAliases(where.filter((one) => isOperation(one, "equal") && !closed.includes(one)));
   const isKeyed = (one: Scalar): boolean => isOperation(one, "equal") || freeAliases([one]).size === 1;
-  return componentsOf(finished, closed.filter(isKeyed)).filter(
+  const movable = closed.filter((one) => isKeyed(one) && !canFail(one));
+  return componentsOf(finished, movable).filter(
     (join) => join.ranges.length > 1 && join.ranges.filter(({ alias }) => entered.has(alias)).length === 1,
   );
 }
@@ -49,8 +51,7 @@ export const invariants: Rewrite = {
         const step = equation.step.map((arm) => {
           const joins = finishedJoins(arm, own)
             .filter((join) => isReadInFull(join, recursion))
-            .map((join) => [join, subjoinOf(`${name}_links`, join, portsOf(arm, join))] as const)
-            .filter(([, { ports }]) => ports.length > 0);
+            .map((join) => [join, subjoinOf(`${name}_links`, join, portsOf(arm, join))] as const);
           views.push(...joins.map(([, { relation, select }]) => unionView(relation, [select], false)));
           return joins.length > 0 ? reading(arm, joins) : arm;
         });

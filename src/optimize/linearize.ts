@@ -5,7 +5,7 @@ import { scan } from "../normalize/scalars.js";
 import { scalarsOf } from "../normalize/walk.js";
 import { doublingIn, growingAt } from "./closure.js";
 import { hasSubquery, isColumn } from "./conditions.js";
-import { rewriteRecursions, soleEquation, unionView } from "./edit.js";
+import { inliningCanFail, rewriteRecursions, soleEquation, unionView } from "./edit.js";
 import type { Rewrite } from "./rewrite.js";
 
 /** An arm that only repeats rows of the relation adds nothing to a set. */
@@ -31,11 +31,10 @@ export const linearize: Rewrite = {
       if (!composition) return undefined;
 
       const edges = unionView({ name: `${relation.name}_base`, columns: relation.columns }, equation.base, true);
-      const base = isPlainJoin(equation.base) ? equation.base : [scan(edges.relation, composition.far.alias.name)];
+      const { select, far } = composition;
+      const inPlace = isPlainJoin(equation.base) && !equation.base.some((one) => inliningCanFail(select, far, one));
+      const base = inPlace ? equation.base : [scan(edges.relation, far.alias.name)];
       note(recursion.origin, `joins \`${relation.name}\` with its base instead of with itself`);
-      return [
-        edges,
-        { ...recursion, equations: [{ ...equation, base, step: growingAt(composition, composition.far, base) }] },
-      ];
+      return [edges, { ...recursion, equations: [{ ...equation, base, step: growingAt(composition, far, base) }] }];
     }),
 };

@@ -48,12 +48,12 @@ function selectAtFarEnd(
 
 function select(recursion: Recursion, program: Program, target: Target): Selected | undefined {
   const demands = readersOf(program, recursion).flatMap((reader) => reader.demands);
-  if (demands.length === 0 || demands.some(({ where }) => where.length === 0)) return undefined;
+  if (demands.length === 0) return undefined;
   const estimates = estimatesFor(usesIn(program), recursion);
   const [near, far] = narrowingAtEnds(recursion, demands, estimates);
   const searches = far > near && !estimates.anchored;
   return (
-    (far > near ? selectAtFarEnd(recursion, demands, estimates, near) : undefined) ??
+    selectAtFarEnd(recursion, demands, estimates, near) ??
     (searches ? selectInReverse(recursion, demands, estimates) : undefined) ??
     (searches ? selectByMagicSets(recursion, demands, estimates, target) : undefined) ??
     selectOnCarried(recursion, demands, estimates)
@@ -99,7 +99,7 @@ function separateEnds(program: Program, { note }: Context): Program {
     const uses = usesIn(program);
     const relation = equations.length === 1 ? equations[0]?.relation : undefined;
     const recursion = relation && uses.definition(relation);
-    if (!relation || recursion?.kind !== "recursion" || uses.of(relation).length < 3) continue;
+    if (!relation || recursion?.kind !== "recursion") continue;
     const readers = readersOf(program, recursion);
     const estimates = estimatesFor(uses, recursion);
     const ends = readers.map(({ demands }) => narrowingAtEnds(recursion, demands, estimates));

@@ -7,7 +7,7 @@ import { columnOf, literal, rangeOver, scan, test } from "../normalize/scalars.j
 import { isLinear } from "../normalize/shape.js";
 import { relationsOf, replace, scalarsOf } from "../normalize/walk.js";
 import { intType, type AtomType, type Column } from "../values/types.js";
-import { columnsMentioned, hasSubquery, isOperation } from "./conditions.js";
+import { canFailAmong, columnsMentioned, hasSubquery, isOperation } from "./conditions.js";
 import { restricted, rewriteRecursions, unionView } from "./edit.js";
 import type { Rewrite } from "./rewrite.js";
 import { estimatesFor } from "./seeds.js";
@@ -27,7 +27,7 @@ interface Cell {
 function cellOf(scalar: Scalar, { ranges }: Select): Cell | undefined {
   if (scalar.kind !== "column" || scalar.type.base !== "String" || scalar.type.nullable) return undefined;
   const range = ranges.find(({ alias }) => alias === scalar.alias);
-  return range && !range.on ? { range, index: scalar.index } : undefined;
+  return range && { range, index: scalar.index };
 }
 
 /** The two columns of a condition that codes can decide. */
@@ -37,19 +37,19 @@ function comparedCells(condition: Scalar, arm: Select): Cell[] | undefined {
   return cells.length === 2 ? cells : undefined;
 }
 
-/** Starts from all the string columns, and strikes out those whose text a step needs, until none is left to strike. */
+/** Whether an output of a base arm can stand in the condition that joins the dictionary. */
+function canLookUp(arm: Select, output: Scalar): boolean {
+  return !hasSubquery(output) && !canFailAmong(arm, output);
+}
+
+/** Strikes out each column that a step fills with no copied string, or whose text it needs, until none is left. */
 function codableColumns({ equations }: Recursion): Coded {
   const coded: Coded = new Map(
     equations.map(({ relation, base, best }) => {
-      const fits = (index: number): boolean => {
-        const { type } = at(relation.columns, index);
-        return (
-          type.base === "String" &&
-          !type.nullable &&
-          best?.index !== index &&
-          !base.some(({ outputs }) => hasSubquery(at(outputs, index)))
-        );
-      };
+      const fits = (index: number): boolean =>
+        !at(relation.columns, index).type.nullable &&
+        best?.index !== index &&
+        base.every((arm) => canLookUp(arm, at(arm.outputs, index)));
       return [relation, new Set([...relation.columns.keys()].filter(fits))];
     }),
   );

@@ -1,26 +1,27 @@
 // Puts a relation's rules in place of the one range that reads it, so that its rows are never stored and the reader's
 // tables can narrow its joins. In a pointer analysis such a relation can be most of what is derived.
-// Side condition: nothing else reads it, and its reader is a set. It is done where it was measured to pay: where the
-// relation joins recursive rows with each other, and the reader joins it with tables only.
+// Side condition: nothing else reads it, its reader is a set whose conditions cannot fail on the rows that the rules
+// exclude, and it is not pruned to its best rows, which may be what ends the recursion. It is done where it was
+// measured to pay: where the relation joins recursive rows with each other, and the reader joins it with tables only.
 import type { Equation, Recursion, Select } from "../normalize/ir.js";
 import { rangesOver } from "../normalize/shape.js";
 import { relationsOf } from "../normalize/walk.js";
 import { partsOf } from "./components.js";
-import { canFail } from "./conditions.js";
-import { inlined, rewriteRecursions } from "./edit.js";
+import { inlined, inliningCanFail, rewriteRecursions } from "./edit.js";
 import type { Rewrite } from "./rewrite.js";
 import { armsIn, usesIn, type Use, type Uses } from "./uses.js";
 
 const mostArms = 4;
 const mostRanges = 6;
 
-function soleReader(uses: Uses, recursion: Recursion, { relation, base, step }: Equation): Use | undefined {
+function soleReader(uses: Uses, recursion: Recursion, { relation, base, step, best }: Equation): Use | undefined {
+  if (best) return undefined;
   const [use, ...others] = uses.of(relation);
-  if (!use || others.length > 0 || use.sink.kind !== "equation" || use.sink.recursion !== recursion) return undefined;
+  if (!use || others.length > 0 || use.sink.kind !== "equation") return undefined;
   const own = new Set(relationsOf(recursion));
   const arms = [...base, ...step];
   const fits = (arm: Select): boolean =>
-    arm.ranges.length + use.select.ranges.length - 1 <= mostRanges && !arm.outputs.some(canFail);
+    arm.ranges.length + use.select.ranges.length - 1 <= mostRanges && !inliningCanFail(use.select, use.range, arm);
   const pays = step.some((arm) => rangesOver(arm, own).length > 1) && rangesOver(use.select, own).length === 1;
   return use.sink.equation.category === "set" && pays && arms.length <= mostArms && arms.every(fits) ? use : undefined;
 }

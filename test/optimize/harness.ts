@@ -22,6 +22,7 @@ table roots(id: Int)
 param one: Int = 1
 param three: Int = 3
 param minus: Int = -1
+param largest: Int = 9223372036854775807
 let follow = (a, b) -> for p in a, q in b where p.y == q.x yield (x = p.x, y = q.y)
 let closure = (edges) -> fix(edges, (r) -> distinct(follow(r, edges)))
 `;
@@ -74,8 +75,8 @@ function referenceRows(source: string): string[] {
   return lines(evaluate(query, { tables: tablesOf(typed), params, onRound, poll() {} }));
 }
 
-/** Opens the engines for a test file, and gives the check that its tests make. */
-export function useEngines() {
+/** Opens the engines for a test file, and gives a check of a program's rows on each. */
+export function useRowCheck() {
   const open = new Map<string, OpenDatabase>();
   const created: TestDatabase[] = [];
   beforeAll(async () => {
@@ -92,7 +93,21 @@ export function useEngines() {
     for (const database of created) await database.drop();
   });
 
-  /** Checks which rewrites apply, and the rows. `finite` is an equivalent program, where this one needs them to end. */
+  /** `finite` is an equivalent program, where this one needs the optimizer to end. */
+  return async function expectRows(source: string, finite = source, strategy: Strategy = "auto") {
+    const wanted = referenceRows(finite);
+    expect(wanted.length, "rows to compare").toBeGreaterThan(0);
+    const { text } = optimized(source);
+    for (const [engine, database] of open) {
+      const rows = await database.run(programOf(source).query, { timeout: 20, strategy });
+      expect(lines(rows), `${engine}\n${text}`).toEqual(wanted);
+    }
+  };
+}
+
+/** Opens the engines for a test file, and gives a check of which rewrites apply and of the rows. */
+export function useEngines() {
+  const expectRows = useRowCheck();
   return async function expectRewrites(
     source: string,
     rewrites: readonly string[],
@@ -101,12 +116,7 @@ export function useEngines() {
   ) {
     const result = optimized(source);
     expect(result.rewrites, result.text).toEqual(rewrites);
-    const wanted = referenceRows(finite);
-    expect(wanted.length, "rows to compare").toBeGreaterThan(0);
-    for (const [engine, database] of open) {
-      const rows = await database.run(programOf(source).query, { timeout: 20, strategy });
-      expect(lines(rows), `${engine}\n${result.text}`).toEqual(wanted);
-    }
+    await expectRows(source, finite, strategy);
     return result;
   };
 }
