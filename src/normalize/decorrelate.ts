@@ -3,7 +3,7 @@
 import { known } from "../diagnostics/unreachable.js";
 import type { OpenDefinition } from "./catalog.js";
 import { exactDomainOf, joinable, wideDomainOf, type Context } from "./domain.js";
-import { mapGuarded } from "./guards.js";
+import { inSafeOrder, mapGuarded } from "./guards.js";
 import { canFail, perRowHazards } from "./hazards.js";
 import { inlinePerRow } from "./inline.js";
 import type { Definition, OuterValue, Range, Recursion, Relation, Scalar, Select } from "./ir.js";
@@ -158,10 +158,14 @@ export class Decorrelator {
 
   #domainOf(range: Range, keys: readonly Scalar[], { ranges, where, guards }: Site): Select {
     const picked = { ranges, where: [...where, ...guards] };
-    if (this.#needsExactDomain(range)) return exactDomainOf(keys, picked, this.#growing);
+    if (this.#needsExactDomain(range)) {
+      const bound = joinable(picked);
+      return exactDomainOf(keys, { ...bound, where: inSafeOrder(bound.where, guards) }, this.#growing);
+    }
     // A wide domain would test a condition on rows that another one keeps from it.
     const context = this.#isHazard(range) ? picked : { ranges, where: where.filter((one) => !canFail(one)) };
-    return wideDomainOf(keys, context, this.#growing);
+    const wide = wideDomainOf(keys, context, this.#growing);
+    return { ...wide, where: inSafeOrder(wide.where, guards) };
   }
 
   /** Joins a relation whose outer values come from the rows at this site. */

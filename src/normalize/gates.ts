@@ -7,13 +7,13 @@
 // A relation that mentions an outer row needs none, since decorrelation computes it only for the rows that ask.
 import type { OpenDefinition } from "./catalog.js";
 import { componentsOf, joinable, type Context } from "./domain.js";
-import { mapGuarded } from "./guards.js";
-import { isHazard } from "./hazards.js";
+import { inSafeOrder, mapGuarded } from "./guards.js";
+import { canFail, isHazard } from "./hazards.js";
 import type { Definition, Range, Relation, Scalar, Select } from "./ir.js";
 import { restrict } from "./rows.js";
 import { allOf, anyOf, exists } from "./scalars.js";
 import { rangesOver } from "./shape.js";
-import { mapBody, mapSubqueries, relationsIn, relationsOf, relationsRead, scalarsOf } from "./walk.js";
+import { freeAliases, mapBody, mapSubqueries, relationsIn, relationsOf, relationsRead, scalarsOf } from "./walk.js";
 import { selectsOf, some, weightOf, withFreshAliases } from "./walk.js";
 
 type Definitions = ReadonlyMap<Relation, OpenDefinition>;
@@ -34,6 +34,15 @@ function gated(definition: Definition, gate: Scalar): Definition {
     step: equation.step.map((arm) => (rangesOver(arm, own).some(({ on }) => !on) ? arm : close(arm))),
   }));
   return { ...definition, equations };
+}
+
+/** A gate that is open wherever this one is, and reads none of the relations. Null stands for always. */
+function withoutReading(gate: Scalar, relations: ReadonlySet<Relation>): Scalar | null {
+  if (!relationsIn(gate).some((relation) => relations.has(relation))) return gate;
+  if (gate.kind !== "operation" || (gate.operator !== "and" && gate.operator !== "or")) return null;
+  const kept = gate.operands.flatMap((operand) => withoutReading(operand, relations) ?? []);
+  if (gate.operator === "or") return kept.length === gate.operands.length ? anyOf(kept) : null;
+  return kept.length > 0 ? allOf(kept) : null;
 }
 
 class Gatekeeper {
@@ -64,7 +73,7 @@ class Gatekeeper {
   }
 
   /** What can be tested of a context before the definition is computed, and outside any recursion. */
-  #tests(context: Context, definition: Definition, rounds: readonly Relation[]): Scalar[] {
+  #tests(context: Context, guards: readonly Scalar[], definition: Definition, rounds: readonly Relation[]): Scalar[] {
     const dependents = this.#dependents(definition);
     const isFinished = (relation: Relation): boolean =>
       !dependents.has(relation) && !rounds.includes(relation) && !this.definitions.get(relation)?.rounds.length;
@@ -72,8 +81,15 @@ class Gatekeeper {
       !some(condition, ({ kind }) => kind === "outer") && relationsIn(condition).every(isFinished);
     const isUsable = (range: Range): boolean =>
       !range.arguments && isFinished(range.relation) && (range.on ?? []).every(isClosed);
-    const usable = joinable({ ranges: context.ranges.filter(isUsable), where: context.where.filter(isClosed) });
-    return componentsOf(usable).flatMap((part) => {
+    const conditions = [...context.where, ...guards];
+    const usable = joinable({ ranges: context.ranges.filter(isUsable), where: conditions.filter(isClosed) });
+    // Without these conditions, the gate sees rows that the program does not, and must not fail on them.
+    const lost = conditions.filter(
+      (one) => !usable.where.includes(one) && !relationsIn(one).some((relation) => dependents.has(relation)),
+    );
+    const widened = freeAliases(lost);
+    const safe = usable.where.filter((one) => !canFail(one) || ![...freeAliases([one])].some((a) => widened.has(a)));
+    return componentsOf({ ...usable, where: inSafeOrder(safe, guards) }).flatMap((part) => {
       if (part.ranges.length === 0) return part.where;
       return part.where.length > 0 ? [exists(part)] : [];
     });
@@ -93,8 +109,7 @@ class Gatekeeper {
         const definition = this.#exposed.has(relation) && this.definitions.get(relation)?.definition;
         if (!definition || rounds.includes(relation)) continue;
         const isGuarded = inBranch === true || guards.length > 0;
-        const picked = { ...context, where: [...context.where, ...guards] };
-        const tests = isGuarded ? this.#tests(picked, definition, rounds) : [];
+        const tests = isGuarded ? this.#tests(context, guards, definition, rounds) : [];
         this.#add(definition, tests.length > 0 ? [allOf([...(demand ? [anyOf(demand)] : []), ...tests])] : demand);
       }
       for (const scalar of scalarsOf(inner)) mapGuarded(scalar, guards, (next, under) => visit(next, context, under));
@@ -110,13 +125,13 @@ class Gatekeeper {
     const own = relationsOf(definition);
     for (const select of selectsOf(definition)) this.visit(select, demand, [...rounds, ...own]);
     if (!demand || outer.length + rounds.length > 0 || !isHazard(definition)) return;
-    const gate = anyOf(demand);
-    const [read, dependents] = [relationsIn(gate), this.#dependents(definition)];
-    if (read.some((relation) => dependents.has(relation))) return;
+    // A relation that this gate tests may since have got a gate that tests this one.
+    const gate = withoutReading(anyOf(demand), this.#dependents(definition));
+    if (!gate) return;
     const replacement = { ...open, definition: gated(definition, gate) };
     for (const relation of own) {
       this.definitions.set(relation, replacement);
-      this.#noteReads(relation, read);
+      this.#noteReads(relation, relationsIn(gate));
     }
   }
 }

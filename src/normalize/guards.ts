@@ -2,9 +2,10 @@
 import { at } from "../diagnostics/unreachable.js";
 import type { Operator } from "../typecheck/operators.js";
 import { boolType } from "../values/types.js";
+import { canFail } from "./hazards.js";
 import type { Scalar, Select } from "./ir.js";
-import { conjuncts, literal, not, operation } from "./scalars.js";
-import { subqueriesIn } from "./walk.js";
+import { allOf, conjuncts, literal, not, operation } from "./scalars.js";
+import { mapSubqueries, subqueriesIn, withFreshAliases } from "./walk.js";
 
 function orElse(condition: Scalar, fallback: boolean): Scalar {
   return condition.type.nullable
@@ -27,6 +28,21 @@ function guardsAfter(operator: Operator, earlier: readonly Scalar[]): Scalar[] {
     default:
       return [];
   }
+}
+
+/**
+ * The same conditions, in a form that an engine can test in any order. Those that are among the `guards` and can fail
+ * become one `if`, which reaches each of them only where the other conditions and the earlier guards hold.
+ */
+export function inSafeOrder(conditions: readonly Scalar[], guards: readonly Scalar[]): readonly Scalar[] {
+  const fallible = guards.filter((guard) => conditions.includes(guard) && canFail(guard));
+  if (fallible.length === 0) return conditions;
+  const others = conditions.filter((condition) => !fallible.includes(condition));
+  const first = others.length > 0 ? [mapSubqueries(allOf(others), withFreshAliases)] : [];
+  const chain = [...first, ...fallible].reduceRight((rest, condition) =>
+    operation("if", [not(orElse(condition, false)), literal(false, boolType), rest], rest.type),
+  );
+  return [...others, chain];
 }
 
 /** Changes the select of each outermost subquery, from left to right, given the conditions under which it is needed. */

@@ -7,12 +7,14 @@ import { at, known } from "../diagnostics/unreachable.js";
 import type { AggregateFunction } from "../typecheck/operators.js";
 import { boolType, intType, withNullability, type ScalarType } from "../values/types.js";
 import type { OpenDefinition } from "./catalog.js";
+import { inSafeOrder } from "./guards.js";
 import { canFail } from "./hazards.js";
 import type { Alias, Body, Range, Relation, Scalar, Select, SortKey } from "./ir.js";
 import type { Budget } from "./limits.js";
 import { restrict } from "./rows.js";
 import { allOf, anyOf, conform, exists, literal, not, operation, present, same, test } from "./scalars.js";
-import { freeAliases, mapBody, mapScalars, mapSubqueries, replaceIn, subqueriesIn, withFreshAliases } from "./walk.js";
+import { freeAliases, mapBody, mapScalars, mapSubqueries, rangesIn, replaceIn, scalarsOf } from "./walk.js";
+import { subqueriesIn, withFreshAliases, type Replacer } from "./walk.js";
 
 export interface Inlining {
   readonly open: ReadonlyMap<Relation, OpenDefinition>;
@@ -29,15 +31,21 @@ const mostSortKeys = 32;
 /** How many ranges one arm may have written out. Each copies its select, so nested ones multiply. */
 const mostInlinings = 64;
 
+/** How many subqueries one arm may gain. DuckDB takes seconds to plan more. */
+const mostSubqueries = 24;
+
 function fresh(scalar: Scalar): Scalar {
   return mapSubqueries(scalar, withFreshAliases);
 }
 
 /** An engine tests conditions in any order, so one that can fail is put under those that pick the select's rows. */
 function narrowed(select: Select, ...conditions: Scalar[]): Select {
-  const guarded = (condition: Scalar): Scalar =>
-    operation("if", [allOf(select.where.map(fresh)), condition, literal(false, boolType)], condition.type);
-  return restrict(select, ...conditions.map((one) => (canFail(one) && select.where.length > 0 ? guarded(one) : one)));
+  const { where } = restrict(select, ...conditions);
+  const added = where.slice(select.where.length);
+  if (!added.some(canFail)) return { ...select, where };
+  // An earlier subquery that can fail is moved under the same `if`, since a copy at each level would multiply.
+  const earlier = select.where.filter((condition) => subqueriesIn([condition]).length > 0);
+  return { ...select, where: inSafeOrder(where, [...earlier, ...added]) };
 }
 
 /** Whether the row `a` comes before the row `b`. Nulls come last in both directions. */
@@ -84,7 +92,8 @@ function firstRow(select: Select, order: readonly SortKey[]): Select {
   const key = at(select.outputs, first.index);
   const type = withNullability(key.type, true);
   // A column of another per-row relation may turn into a subquery, which no aggregate can take.
-  const isPlain = select.ranges.every((range) => !range.arguments);
+  // DuckDB may compute an aggregate for every outer row at once, so a key that can fail stays out of one too.
+  const isPlain = select.ranges.every((range) => !range.arguments) && !canFail(key);
   const best = isPlain && aggregateOf(withFreshAliases(select), first.descending ? "max" : "min", first.index, type);
   const other = withFreshAliases(select);
   if (!best) return narrowed(select, not(exists(narrowed(other, precedes(other.outputs, select.outputs, order)))));
@@ -119,9 +128,11 @@ function substituted(select: Select, { alias }: Range, source: Select): Select {
   const replaced = replaceIn(select, (scalar) =>
     scalar.kind === "column" && scalar.alias === alias ? fresh(at(source.outputs, scalar.index)) : undefined,
   );
+  const testsRow = (_: Scalar, index: number): boolean => freeAliases([at(select.where, index)]).has(alias);
+  const { where } = narrowed(source, ...replaced.where.filter(testsRow));
   return {
     ranges: replaced.ranges.flatMap((range) => (range.alias === alias ? source.ranges : [range])),
-    where: [...source.where, ...replaced.where],
+    where: [...where, ...replaced.where.filter((one, index) => !testsRow(one, index))],
     outputs: replaced.outputs,
   };
 }
@@ -133,15 +144,18 @@ function substituted(select: Select, { alias }: Range, source: Select): Select {
 function withoutRank(reader: Select, range: Range, { select, order }: Of<"rank">): Select {
   const isNumber = (scalar: Scalar): boolean =>
     scalar.kind === "column" && scalar.alias === range.alias && scalar.index === select.outputs.length;
-  const where = reader.where.map((condition) => {
-    if (condition.kind !== "operation" || !isNumber(at(condition.operands, 0))) return condition;
+  const byCounting: Replacer = (condition) => {
+    if (condition.kind !== "operation" || !condition.operands.slice(0, 1).some(isNumber)) return undefined;
     const count = at(condition.operands, 1);
     if (condition.operator === "greater") return test("greater", countUpTo(select, order), count);
-    return condition.operator === "lessOrEqual" ? test("less", countBefore(select, order), count) : condition;
-  });
+    return condition.operator === "lessOrEqual" ? test("less", countBefore(select, order), count) : undefined;
+  };
+  const kept = narrowed(select, ...reader.where.flatMap((condition) => byCounting(condition) ?? []));
+  // `narrowed` may have copied the test into other conditions.
+  const rest = replaceIn({ ...reader, where: reader.where.filter((condition) => !byCounting(condition)) }, byCounting);
   // Elsewhere the number only keeps the order.
-  const source = { ...select, outputs: [...select.outputs, countBefore(select, order)] };
-  return substituted({ ...reader, where }, range, source);
+  const source = { ...kept, outputs: [...select.outputs, countBefore(select, order)] };
+  return substituted(rest, range, source);
 }
 
 /** The select with one range written out, or null where that cannot be done. */
@@ -194,5 +208,9 @@ export function inlinePerRow(arm: Select, recursive: ReadonlySet<Relation>, inli
     return mapScalars(select, inSubqueries);
   };
   const inlined = inline(arm, true, new Set());
-  return allowance < 0 || allowance === mostInlinings ? arm : inlined;
+  if (allowance < 0 || allowance === mostInlinings) return arm;
+  const gained = subqueriesIn(scalarsOf(inlined)).length - subqueriesIn(scalarsOf(arm)).length;
+  // DuckDB takes no subquery in the condition of a left join.
+  const isInLeftJoin = rangesIn(inlined).some(({ on }) => subqueriesIn(on ?? []).length > 0);
+  return gained > mostSubqueries || isInLeftJoin ? arm : inlined;
 }

@@ -73,6 +73,38 @@ const programs = {
       .map((a) -> if a.key == 8 then size(edges.filter((e) -> e.x < a.twice).limit(2)) else 0)`,
     "0 0 0 0 2",
   ],
+  "a condition that overflows on a row of an earlier branch": [
+    "amounts.map((a) -> if a.key in blocked then 0 else if a.amount * 2 > 7 then steps(a.key) else 1)",
+    "0 0 1 1 2",
+  ],
+  "the same around a fix that mentions no row": [
+    "amounts.map((a) -> if a.key in blocked then 0 else if a.amount * 2 > 70 then steps(1) else 1)",
+    "0 0 1 1 1",
+  ],
+  "a condition that overflows on a row that a filter drops": [
+    "amounts.filter((a) -> !(a.key in blocked)).map((a) -> if a.amount * 2 > 7 then steps(a.key) else 1)",
+    "1 1 2",
+  ],
+  "a condition that overflows on a row that a step does not reach": [
+    `fix(values(7), (r) ->
+      distinct(for n in r, a in amounts where a.key == n yield (if a.amount * 2 > 70 then steps(7) else 8)))`,
+    "7 8",
+  ],
+  "a condition that overflows on a row past a step's limit": [
+    `fix(values(0), (r) -> distinct(for n in r, a in amounts.map((a) -> a.amount).filter((a) -> a > n).limit(1)
+      where n < 5 && a * 2 > 0 yield a))`,
+    "0 3 4 5",
+  ],
+  "the same after a limit from a param": [
+    `param one: Int = 1
+    fix(values(0), (r) -> distinct(for n in r, a in amounts.map((a) -> a.amount).filter((a) -> a > n).limit(one)
+      where n < 5 && a * 2 > 0 yield a))`,
+    "0 3 4 5",
+  ],
+  "a test of a product under a step's limit": [
+    "fix(values(7), (r) -> distinct(for n in r, d in doubled(n).limit(1) where d > 0 yield 8))",
+    "7 8",
+  ],
   "a sum for a key that a set's step does not reach": [
     `fix(values((n = 7, sum = 0)), (r) ->
       distinct(for p in r, e in edges, t in total(e.y) where e.x == p.n yield (n = e.y, sum = t))).map((p) -> p.sum)`,
@@ -101,6 +133,10 @@ const programs = {
   "the same in two branches, of which one is picked": [
     "let n = steps(7); (if deep then n else 0) + (if deep then 0 else n)",
     "2",
+  ],
+  "two of them in one branch, each with a condition": [
+    "if deep then (for a in walk(1), b in walk(2) where a > 0 && b > 0 yield a) else values(0)",
+    "0",
   ],
   "a sum that mentions no row, in a branch": ["if deep then agg(amounts, (a) -> sum(a.amount)) else 0", "0"],
 };

@@ -34,6 +34,14 @@ const programs = {
   "a limit from a param": ["later(p).filter((e) -> p.at == 0).limit(two)", "0-,3B,3a"],
   "an offset from a param": ["later(p).filter((e) -> p.at == 0).offset(two)", "0-,3a,5c,6d,9E,9e"],
   "the first after an offset from a param": ["later(p).offset(two).limit(1)", "0-,3a,9E"],
+  "the first by a computed key, after an offset from a param": [
+    "later(p).offset(two).sort((e) -> e.at + 1).limit(1)",
+    "0-,3a,9E",
+  ],
+  "groups by a computed key, after an offset from a param": [
+    "groupBy(later(p).offset(two), (e) -> e.at + 0, (e) -> (at = min(e.at), name = max(e.name)))",
+    "0-,3a,5c,6d,9e",
+  ],
   "no rows": ["later(p).limit(0)", "0-"],
   "a limit under `in`": ["events.filter((e) -> e.name in later(p).map((l) -> l.name).limit(1))", "0-,3B,9E"],
   "a limit under max": ["events.filter((e) -> e.at == agg(later(p).limit(2), (l) -> max(l.at)))", "0-,3B,3a,6d,9E,9e"],
@@ -54,6 +62,14 @@ describe.each([...engines, "reference"])("on %s", (engine) => {
       expect(found.join().replaceAll(" ", ""), strategy).toBe(rows);
     }
   });
+
+  test("a left join on the count of a group", async () => {
+    const source = `${prelude}fix(values((at = 0)), (r) -> distinct(leftJoin(
+      for p in r, g in groupBy(later(p), (e) -> e.at, (e) -> (at = e.at, n = count(e))) yield g,
+      events, (g, e) -> g.n > e.rank || g.at == e.rank, (g, e) -> (at = coalesce(e.rank, g.at)))))`;
+
+    expect(await database.rows(source, data)).toEqual(["0", "1", "2", "5", "6", "9"]);
+  });
 });
 
 describe("where there is no statement", () => {
@@ -67,12 +83,17 @@ describe("where there is no statement", () => {
   const perRowFix = `fix(events.filter((e) -> e.at == p.at), (s) ->
     distinct(for a in s, b in events where b.rank == a.at yield b))`;
 
-  test.each([perRowFix, "distinct(later(p)).limit(2)"])("the refusal blames no property that holds: %s", (next) => {
-    expect(check(sourceOf(next)).violates).toEqual([]);
-    expect(refusalOf(sourceOf(next), "sqlite")).toBe(
-      "SQLite has no single statement for `r`: a subquery for each recursive row stands in the way",
-    );
-  });
+  const nested = `later(p)${".sort((e) -> e.at + 1).limit(1)".repeat(5)}`;
+
+  test.each([perRowFix, "distinct(later(p)).limit(2)", nested])(
+    "the refusal blames no property that holds: %s",
+    (next) => {
+      expect(check(sourceOf(next)).violates).toEqual([]);
+      expect(refusalOf(sourceOf(next), "sqlite")).toBe(
+        "SQLite has no single statement for `r`: a subquery for each recursive row stands in the way",
+      );
+    },
+  );
 
   test("nor one that is relaxed for another reason", () => {
     const source = `${prelude}fix(values((at = 0)), (r) -> for p in r, e in later(p).limit(2) yield (at = e.at))`;
