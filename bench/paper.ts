@@ -1,6 +1,6 @@
 // The paper's comparison, on DuckDB: raw recursive SQL, a loop in the client, and collections in memory.
 import { planQuery } from "../src/codegen/compile.js";
-import { openDatabase } from "../src/runtime/database.js";
+import { openDatabase } from "../src/library/run/database.js";
 import { clientLoop } from "./client-loop.js";
 import { rqlcOn, withTables, type Connection } from "./connections.js";
 import { compiled, paperQuery, times, type Workload } from "./data.js";

@@ -8,9 +8,9 @@ import { javaScriptNotation, readParams } from "./library/params.js";
 import { acceptFile, checkFile, chooseQuery, type Checked } from "./library/program.js";
 import { rowObjects } from "./library/rows.js";
 import type * as Public from "./library/types.js";
-import { defaultDatabase } from "./runtime/default-database.js";
+import { defaultDatabase } from "./node/default-database.js";
 import type { TypedProgram } from "./typecheck/ir.js";
-import { showType, withNullability, type Value } from "./values/types.js";
+import { showType, withNullability, type Value } from "./language/types.js";
 
 export { RqlError };
 export type { DiagnosticCode, Property, ReportedDiagnostic as Diagnostic } from "./diagnostics/diagnostic.js";
@@ -61,7 +61,7 @@ async function checkAgainst(
   options: Public.CheckOptions,
 ): Promise<Public.CheckReport> {
   const checked = checkOffline(source, options);
-  const { checkDrift } = await import("./runtime/schema.js");
+  const { checkDrift } = await import("./library/run/schema.js");
   const diagnostics = await checkDrift(db, checked.program?.tables ?? []);
   return toReport(mergeFindings([checked, { diagnostics, fixes: [] }]));
 }
@@ -105,7 +105,7 @@ export async function run<Row = Public.ResultRow>(source: string, options: Publi
   const { program } = acceptFile(sourceFile(source, options), options);
   const query = chooseQuery(program, options.query);
   const { db = defaultDatabase(), data, strategy, timeout, maxIterations, maxRows, signal, bigint = false } = options;
-  const { runQuery } = await import("./runtime/run.js");
+  const { runQuery } = await import("./library/run/run-query.js");
   const limits = { timeout, maxIterations, maxRows, signal };
   const rows = await runQuery(query, { db, data, strategy, ...limits, ...planning(program, options) });
   return rowObjects(rows, query.body.columns, bigint, (value) => value) as Row[];

@@ -8,7 +8,7 @@ import { expectations } from "../library/options.js";
 import { rulesOf } from "../library/program.js";
 import type { CheckOptions } from "../library/types.js";
 import { unknownName } from "../library/unknown-name.js";
-import { readSource } from "../runtime/files.js";
+import { readSource } from "../node/files/files.js";
 
 const keys = ["enforce", "strict", "dialect"] as const;
 const mostBrackets = 500;

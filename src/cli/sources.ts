@@ -2,8 +2,8 @@ import { readdirSync, statSync, type Stats } from "node:fs";
 import { basename, join, relative, resolve } from "node:path";
 import { RqlError } from "../diagnostics/error.js";
 import type { SourceFile } from "../diagnostics/span.js";
-import { fileProblem } from "../runtime/file-problem.js";
-import { readSource, readStandardInput } from "../runtime/files.js";
+import { fileProblem } from "../node/files/file-problem.js";
+import { readSource, readStandardInput } from "../node/files/files.js";
 import type { Context } from "./output.js";
 
 export interface SourcePath {

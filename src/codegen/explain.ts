@@ -7,13 +7,13 @@ import { originsOf } from "../normalize/origin.js";
 import { printProgram } from "../normalize/print.js";
 import type { NamedQuery } from "../typecheck/ir.js";
 import { usesOf } from "../typecheck/uses.js";
-import { showType, type Column } from "../values/types.js";
-import { choose, type Choice } from "./choose.js";
+import { showType, type Column } from "../language/types.js";
+import { choose, type Choice } from "./plan/choose.js";
 import { planQuery, withinStack } from "./compile.js";
-import { dialects } from "./dialects/index.js";
+import { dialects } from "../engines/index.js";
 import type { ExplainOptions, ExplainStage } from "./options.js";
-import type { Statement, Step } from "./plan.js";
-import { summarize } from "./summary.js";
+import type { Statement, Step } from "./plan/plan.js";
+import { summarize } from "./plan/summary.js";
 
 function title(origin: Origin): string {
   return `fix ${origin.name} (${summarize(origin).place})`;

@@ -1,6 +1,6 @@
 import type { Table } from "../typecheck/ir.js";
-import type { Value } from "../values/types.js";
-import type { Encoding, SqlDialectName, Strategy } from "./plan.js";
+import type { Value } from "../language/types.js";
+import type { Encoding, SqlDialectName, Strategy } from "./plan/plan.js";
 
 export interface PlanOptions {
   readonly dialect: SqlDialectName;

@@ -4,7 +4,7 @@ import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import { RqlError } from "../diagnostics/error.js";
 import type { NamedQuery } from "../typecheck/ir.js";
 import { usesOf } from "../typecheck/uses.js";
-import type { Value } from "../values/types.js";
+import type { Value } from "../language/types.js";
 import type { DialectName } from "./types.js";
 
 export interface EmitRequest {

@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import { RqlError } from "../diagnostics/error.js";
-import { parseValue } from "../values/parse.js";
-import { showType, type AtomName, type ScalarType, type Value } from "../values/types.js";
+import { parseValue } from "../language/parse.js";
+import { showType, type AtomName, type ScalarType, type Value } from "../language/types.js";
 import { unknownName } from "./unknown-name.js";
 
 /** One way of giving params: as text on the command line, or as JavaScript values. */

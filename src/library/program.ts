@@ -3,7 +3,7 @@ import type { Diagnostic, Property } from "../diagnostics/diagnostic.js";
 import { rejection, RqlError } from "../diagnostics/error.js";
 import type { SourceFile } from "../diagnostics/span.js";
 import { listed, quote } from "../diagnostics/wording.js";
-import { fileLoader } from "../runtime/files.js";
+import { fileLoader } from "../node/files/files.js";
 import { checkProgram } from "../typecheck/check.js";
 import { allProperties, parseEnforce } from "../typecheck/enforce.js";
 import type { NamedQuery, TypedProgram } from "../typecheck/ir.js";

@@ -1,4 +1,4 @@
-import type { Column, Row, Value } from "../values/types.js";
+import type { Column, Row, Value } from "../language/types.js";
 import type { ResultRow, ResultValue } from "./types.js";
 
 /** What an Int becomes when a number cannot hold it exactly. */

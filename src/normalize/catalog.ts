@@ -1,7 +1,7 @@
 // The definitions that flattening makes, before they are closed.
 import { at } from "../diagnostics/unreachable.js";
 import type { RowVariable, Table } from "../typecheck/ir.js";
-import type { ScalarType } from "../values/types.js";
+import type { ScalarType } from "../language/types.js";
 import type { Definition, OuterValue, Range, Relation, Scalar } from "./ir.js";
 import { rangeOver } from "./scalars.js";
 import { relationsOf, scalarsOf, selectsOf, visit } from "./walk.js";

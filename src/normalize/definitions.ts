@@ -3,7 +3,7 @@ import { at, known } from "../diagnostics/unreachable.js";
 import type { Expression, Fix, FixParameter, Query } from "../typecheck/ir.js";
 import { definitionOf, type IrNode } from "../typecheck/nodes.js";
 import { freeIn } from "../typecheck/uses.js";
-import { intType, type Column } from "../values/types.js";
+import { intType, type Column } from "../language/types.js";
 import { setArms } from "./correlated.js";
 import { flattenExpression } from "./expressions.js";
 import type { Flattening, Of } from "./flattening.js";

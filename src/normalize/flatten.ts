@@ -4,7 +4,7 @@ import { at, unreachable } from "../diagnostics/unreachable.js";
 import type { Expression, Query, RowVariable } from "../typecheck/ir.js";
 import type { IrNode } from "../typecheck/nodes.js";
 import { useCounts } from "../typecheck/uses.js";
-import type { Column } from "../values/types.js";
+import type { Column } from "../language/types.js";
 import { Catalog } from "./catalog.js";
 import { aggregateRow, leftJoinRows, setArms } from "./correlated.js";
 import { Definitions, literalCount } from "./definitions.js";

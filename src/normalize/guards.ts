@@ -1,7 +1,7 @@
 // `if`, `&&`, `||` and `coalesce` compute an operand only where the earlier ones leave the answer open.
 import { at } from "../diagnostics/unreachable.js";
-import type { Operator } from "../typecheck/operators.js";
-import { boolType } from "../values/types.js";
+import type { Operator } from "../language/operators.js";
+import { boolType } from "../language/types.js";
 import { canFail } from "./hazards.js";
 import type { Scalar, Select } from "./ir.js";
 import { allOf, conjuncts, literal, not, operation } from "./scalars.js";

@@ -1,6 +1,6 @@
 // What can end a run with an error, or keep it from ending. It must not be computed for rows that the program excludes.
 import type { Violation } from "../typecheck/ir.js";
-import type { AggregateFunction, Operator } from "../typecheck/operators.js";
+import type { AggregateFunction, Operator } from "../language/operators.js";
 import type { OpenDefinition } from "./catalog.js";
 import type { Definition, Relation, Scalar } from "./ir.js";
 import { rangesIn, scalarsOf, selectsOf, some } from "./walk.js";

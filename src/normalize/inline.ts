@@ -4,8 +4,8 @@
 //   for x in limit(q, n)    becomes   for x in q where size(rows of q before x) < n
 //   for g in groupBy(q, …)  becomes   for x in q yield (keys of x, aggregates of the rows of q with those keys)
 import { at, known } from "../diagnostics/unreachable.js";
-import type { AggregateFunction } from "../typecheck/operators.js";
-import { boolType, intType, withNullability, type ScalarType } from "../values/types.js";
+import type { AggregateFunction } from "../language/operators.js";
+import { boolType, intType, withNullability, type ScalarType } from "../language/types.js";
 import type { OpenDefinition } from "./catalog.js";
 import { inSafeOrder } from "./guards.js";
 import { canFail } from "./hazards.js";

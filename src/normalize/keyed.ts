@@ -1,6 +1,6 @@
 // A relation for many outer rows at once: each row carries, as its last columns, the outer values that it is for.
 import { at } from "../diagnostics/unreachable.js";
-import { intType, type Column } from "../values/types.js";
+import { intType, type Column } from "../language/types.js";
 import type { Body, OuterValue, Range, Relation, Scalar, Select, SortKey, View } from "./ir.js";
 import { columnOf, columnsOf, literal, rangeOver, test, type same } from "./scalars.js";
 import type { Replacer } from "./walk.js";

@@ -1,8 +1,8 @@
 // λIR as text, for `explain`.
 import { at } from "../diagnostics/unreachable.js";
 import { shorten } from "../diagnostics/wording.js";
-import type { Operator } from "../typecheck/operators.js";
-import { valueToJson } from "../values/format.js";
+import type { Operator } from "../language/operators.js";
+import { valueToJson } from "../language/format.js";
 import type { Alias, Body, Definition, Program, Range, Relation, Scalar, Select, SortKey } from "./ir.js";
 import { nameEach } from "./namer.js";
 

@@ -1,6 +1,6 @@
 // The normal form of one query: a union of flat joins, with the small steps that keep it so.
 import { at } from "../diagnostics/unreachable.js";
-import { withNullability, type Column } from "../values/types.js";
+import { withNullability, type Column } from "../language/types.js";
 import type { Scalar, Select, SortKey } from "./ir.js";
 import { alike, conform, conjuncts, exists, literal, not, same } from "./scalars.js";
 import { mapRanges, subqueriesIn, withFreshAliases } from "./walk.js";

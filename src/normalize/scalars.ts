@@ -1,7 +1,7 @@
 // Building and comparing λIR's scalars.
 import { at } from "../diagnostics/unreachable.js";
-import type { Operator } from "../typecheck/operators.js";
-import { boolType, sameBase, withNullability, type ScalarType, type Value } from "../values/types.js";
+import type { Operator } from "../language/operators.js";
+import { boolType, sameBase, withNullability, type ScalarType, type Value } from "../language/types.js";
 import type { Range, Relation, Scalar, Select } from "./ir.js";
 
 export function literal(value: Value, type: ScalarType): Scalar {

@@ -12,8 +12,8 @@ import type {
 } from "../normalize/ir.js";
 import { isRuleForm } from "../normalize/shape.js";
 import { relationsOf, replace, replaceIn, withFreshAliases } from "../normalize/walk.js";
-import { canFailAmong, conditionsOf, rowFor } from "./conditions.js";
-import { contentsOf, resultUses, type Use } from "./uses.js";
+import { canFailAmong, conditionsOf, rowFor } from "./analysis/conditions.js";
+import { contentsOf, resultUses, type Use } from "./analysis/uses.js";
 
 export function ruleRecursions(program: Program): Recursion[] {
   return program.definitions.filter((one): one is Recursion => one.kind === "recursion" && isRuleForm(one));

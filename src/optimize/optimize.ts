@@ -1,17 +1,17 @@
 import type { Program } from "../normalize/ir.js";
-import { bagToSet } from "./bag-to-set.js";
-import { best } from "./best.js";
-import { bounds } from "./bounds.js";
-import { components } from "./components.js";
+import { bagToSet } from "./rewrites/bag-to-set.js";
+import { best } from "./rewrites/best/best.js";
+import { bounds } from "./rewrites/bounds/bounds.js";
+import { components } from "./rewrites/components.js";
 import { ruleRecursions } from "./edit.js";
-import { invariants } from "./invariants.js";
-import { linearize } from "./linearize.js";
+import { invariants } from "./rewrites/invariants.js";
+import { linearize } from "./rewrites/linearize.js";
 import type { Applied, Rewrite, Target } from "./rewrite.js";
-import { selection, separate } from "./selection.js";
-import { sharedJoins } from "./shared-joins.js";
-import { stringCodes } from "./string-codes.js";
-import { unfold } from "./unfold.js";
-import { unusedColumns } from "./unused-columns.js";
+import { selection, separate } from "./rewrites/selection/selection.js";
+import { sharedJoins } from "./rewrites/shared-joins.js";
+import { stringCodes } from "./rewrites/string-codes.js";
+import { unfold } from "./rewrites/unfold.js";
+import { unusedColumns } from "./rewrites/unused-columns.js";
 
 export type { Applied, Target } from "./rewrite.js";
 

@@ -1,6 +1,6 @@
 // Each term is turned once into a closure that computes it. Closures read their variables from slots.
 import type { Expression, Fix, FixParameter, Query, RowVariable, Table } from "../typecheck/ir.js";
-import type { Row, Value } from "../values/types.js";
+import type { Row, Value } from "../language/types.js";
 import type { Budget } from "./budget.js";
 import { mentionsOf, type Term, type Variable } from "./mentions.js";
 

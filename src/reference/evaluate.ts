@@ -1,7 +1,7 @@
 // The reference evaluator: the language's meaning, read directly off the typed IR, with no database.
 import type { Expression, Fix, NamedQuery, Query } from "../typecheck/ir.js";
 import { useCounts } from "../typecheck/uses.js";
-import type { Row, Value } from "../values/types.js";
+import type { Row, Value } from "../language/types.js";
 import { Budget } from "./budget.js";
 import { Slots, type Context, type Inputs, type Rows } from "./context.js";
 import { expressionClosure } from "./expressions.js";

@@ -1,7 +1,7 @@
 import { RqlError } from "../diagnostics/error.js";
 import { at, unreachable } from "../diagnostics/unreachable.js";
 import type { Expression } from "../typecheck/ir.js";
-import type { Value } from "../values/types.js";
+import type { Value } from "../language/types.js";
 import { rowOf, type Context } from "./context.js";
 import { eachRow } from "./joins.js";
 import { exactInt, operatorFunction, type Operation } from "./operators.js";

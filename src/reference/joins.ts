@@ -2,7 +2,7 @@
 // each of them still has to pass every condition.
 import { known } from "../diagnostics/unreachable.js";
 import type { Expression, Query, RowVariable } from "../typecheck/ir.js";
-import type { Row } from "../values/types.js";
+import type { Row } from "../language/types.js";
 import { rowOf, withRow, type Context, type Rows } from "./context.js";
 import { mentionsOf, type Term } from "./mentions.js";
 import { Overflow } from "./operators.js";

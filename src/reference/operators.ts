@@ -4,12 +4,12 @@ import { positionOf } from "../diagnostics/report.js";
 import type { Span } from "../diagnostics/span.js";
 import { at, unreachable } from "../diagnostics/unreachable.js";
 import type { Aggregate, Expression } from "../typecheck/ir.js";
-import type { Operator } from "../typecheck/operators.js";
-import { addDays } from "../values/calendar.js";
-import * as decimal from "../values/decimal.js";
-import { valueToText } from "../values/format.js";
-import { lowerText, upperText } from "../values/letter-case.js";
-import type { ScalarType, Value } from "../values/types.js";
+import type { Operator } from "../language/operators.js";
+import { addDays } from "../language/calendar.js";
+import * as decimal from "../language/decimal.js";
+import { valueToText } from "../language/format.js";
+import { lowerText, upperText } from "../language/letter-case.js";
+import type { ScalarType, Value } from "../language/types.js";
 import type { Inputs } from "./context.js";
 import { compare, isList, RowSet, same } from "./rows.js";
 

@@ -1,7 +1,7 @@
 import { RqlError } from "../diagnostics/error.js";
 import { at, unreachable } from "../diagnostics/unreachable.js";
 import type { Query, SortKey } from "../typecheck/ir.js";
-import type { Column, Row } from "../values/types.js";
+import type { Column, Row } from "../language/types.js";
 import { rowOf, withRow, type Context, type Rows } from "./context.js";
 import { eachRow, leftJoin, type Stream } from "./joins.js";
 import { aggregateOf, exactInt } from "./operators.js";

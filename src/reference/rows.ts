@@ -1,6 +1,6 @@
 // The order and the equality of values and rows. Each value has one spelling, so equality needs no type.
-import { compareDecimals } from "../values/decimal.js";
-import type { Row, ScalarType, Value } from "../values/types.js";
+import { compareDecimals } from "../language/decimal.js";
+import type { Row, ScalarType, Value } from "../language/types.js";
 
 export function isList(value: Value): value is readonly Value[] {
   return typeof value === "object" && value !== null;

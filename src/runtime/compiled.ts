@@ -1,8 +1,8 @@
 // A query with its plans made in advance. It is plain JSON, so that a generated module can hold one.
-import type { EngineName, Plan } from "../codegen/plan.js";
+import type { EngineName, Plan } from "../codegen/plan/plan.js";
 import type { Span } from "../diagnostics/span.js";
 import type { DatabaseName } from "../typecheck/ir.js";
-import type { Column, ScalarType } from "../values/types.js";
+import type { Column, ScalarType } from "../language/types.js";
 
 export interface DeclaredColumn extends Column {
   readonly exact: boolean;

@@ -1,14 +1,14 @@
 // A generated module's plans were written for UTF-8. In another encoding, those that order or count characters are
 // right only for some characters, such as ASCII, so the text that they would meet is searched for any other first.
-import { statementsIn, type Encoding, type Plan } from "../codegen/plan.js";
+import { statementsIn, type Encoding, type Plan } from "../codegen/plan/plan.js";
 import { RqlError } from "../diagnostics/error.js";
 import { quote } from "../diagnostics/wording.js";
-import type { ScalarType } from "../values/types.js";
-import { collect, plain, type BoundStatement } from "./drivers/connection.js";
-import { foldedName, quoted } from "./drivers/names.js";
+import type { ScalarType } from "../language/types.js";
+import { collect, plain, type BoundStatement } from "./connection/connection.js";
+import { foldedName, quoted } from "./connection/names.js";
 import type { Job } from "./job.js";
 import { isRead } from "./schema/relevance.js";
-import type { Session } from "./session.js";
+import type { Session } from "./connection/session.js";
 
 interface Hazard {
   /** What goes wrong, as a verb. */

@@ -1,11 +1,11 @@
 // Chooses the plan that suits a connection, and another if that one proves to need what the connection lacks.
-import type { Plan, Strategy } from "../codegen/plan.js";
+import type { Plan, Strategy } from "../codegen/plan/plan.js";
 import { RqlError } from "../diagnostics/error.js";
-import { DatabaseFailure, type Circumstances } from "./drivers/connection.js";
+import { DatabaseFailure, type Circumstances } from "./connection/connection.js";
 import { attempt, type Job } from "./job.js";
 import type { ExecutionOptions } from "./options.js";
 import { perform, type Batches } from "./perform.js";
-import type { Session } from "./session.js";
+import type { Session } from "./connection/session.js";
 
 /** The strategy that `auto` should try first, where the connection has a say. */
 function preference(circumstances: Circumstances, session: Session, options: ExecutionOptions): Strategy | null {

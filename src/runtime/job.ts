@@ -1,10 +1,10 @@
 // What a run needs to know of a query, whether it is planned now or was planned in advance.
-import type { Encoding, EngineName, Plan, Strategy } from "../codegen/plan.js";
+import type { Encoding, EngineName, Plan, Strategy } from "../codegen/plan/plan.js";
 import { RqlError } from "../diagnostics/error.js";
 import { listed, quote } from "../diagnostics/wording.js";
-import { showType, type ScalarType, type Value } from "../values/types.js";
+import { showType, type ScalarType, type Value } from "../language/types.js";
 import type { DeclaredTable } from "./compiled.js";
-import type { Session } from "./session.js";
+import type { Session } from "./connection/session.js";
 
 export interface PlanRequest {
   readonly dialect: EngineName;

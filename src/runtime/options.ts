@@ -1,5 +1,5 @@
-import type { FixSummary, Strategy } from "../codegen/plan.js";
-import type { Value } from "../values/types.js";
+import type { FixSummary, Strategy } from "../codegen/plan/plan.js";
+import type { Value } from "../language/types.js";
 
 /**
  * A URL, or the application's own connection: a `pg` client or pool, a `mysql2` connection or pool of either style,

@@ -1,16 +1,16 @@
 // Carries out one plan, in one transaction.
-import type { Plan, Statement, Step } from "../codegen/plan.js";
-import type { Row } from "../values/types.js";
-import { binderFor, type Binder } from "./bind.js";
-import { batchDecoder } from "./decode.js";
-import { collect, DatabaseFailure, type Circumstances, type TableInUse } from "./drivers/connection.js";
+import type { Plan, Statement, Step } from "../codegen/plan/plan.js";
+import type { Row } from "../language/types.js";
+import { binderFor, type Binder } from "./values/bind.js";
+import { batchDecoder } from "./values/decode.js";
+import { collect, DatabaseFailure, type Circumstances, type TableInUse } from "./connection/connection.js";
 import { checkEncoding } from "./encoding.js";
-import { runSteps } from "./iterate.js";
+import { runSteps } from "./steps/iterate.js";
 import type { Job } from "./job.js";
-import { roomKeeper } from "./room.js";
+import { roomKeeper } from "./limits/room.js";
 import { driftError, findDrift } from "./schema/drift.js";
 import { explained, isRead } from "./schema/relevance.js";
-import type { Session } from "./session.js";
+import type { Session } from "./connection/session.js";
 
 export type Batches = AsyncGenerator<readonly Row[], void>;
 

@@ -1,16 +1,16 @@
 // Runs a query that was planned in advance. Nothing here loads the compiler.
-import type { Plan } from "../codegen/plan.js";
+import type { Plan } from "../codegen/plan/plan.js";
 import { RqlError } from "../diagnostics/error.js";
-import { parseValue } from "../values/parse.js";
-import type { Row } from "../values/types.js";
+import { parseValue } from "../language/parse.js";
+import type { Row } from "../language/types.js";
 import type { CompiledQuery } from "./compiled.js";
-import { collect } from "./drivers/connection.js";
+import { collect } from "./connection/connection.js";
 import { executeJob } from "./execute.js";
 import { argumentsFor, type Job, type PlanRequest } from "./job.js";
-import { limitsOf } from "./limits.js";
+import { limitsOf } from "./limits/limits.js";
 import type { ExecutionOptions, Target } from "./options.js";
-import { runOn } from "./sharing.js";
-import { watched } from "./watch.js";
+import { runOn } from "./connection/sharing.js";
+import { watched } from "./limits/watch.js";
 
 export interface CompiledRunOptions extends ExecutionOptions {
   readonly db: Target;

@@ -4,7 +4,7 @@ import { didYouMean } from "../diagnostics/suggest.js";
 import { at, unreachable } from "../diagnostics/unreachable.js";
 import { quote } from "../diagnostics/wording.js";
 import type { Labelled, RowType, TypeSyntax } from "../parser/syntax.js";
-import { type AtomName, type Column, type ScalarType, showType, withNullability } from "../values/types.js";
+import { type AtomName, type Column, type ScalarType, showType, withNullability } from "../language/types.js";
 import type { Context } from "./context.js";
 import { describe } from "./describe.js";
 import { apply } from "./expect.js";

@@ -1,7 +1,7 @@
 import type { Span } from "../diagnostics/span.js";
 import { at } from "../diagnostics/unreachable.js";
 import type { Comparison } from "../parser/syntax.js";
-import { boolType } from "../values/types.js";
+import { boolType } from "../language/types.js";
 import { listContains } from "./builtins/lists.js";
 import type { Context } from "./context.js";
 import { describe } from "./describe.js";
@@ -9,7 +9,7 @@ import { expectQuery, expectValue } from "./expect.js";
 import { literal, operation, strictOperation, typed, unify } from "./expressions.js";
 import type { Expression, Query, RowVariable } from "./ir.js";
 import type { Meaning, Operand } from "./meaning.js";
-import type { Operator } from "./operators.js";
+import type { Operator } from "../language/operators.js";
 import { columnsHint, filterBy } from "./queries.js";
 import { cellsOfRow, elementOf, flatten, openAgg, sameLabels } from "./rows.js";
 

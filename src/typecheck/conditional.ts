@@ -1,6 +1,6 @@
 import type { Span } from "../diagnostics/span.js";
 import { at } from "../diagnostics/unreachable.js";
-import { boolType } from "../values/types.js";
+import { boolType } from "../language/types.js";
 import { not } from "./comparison.js";
 import type { Context } from "./context.js";
 import { describe } from "./describe.js";

@@ -2,7 +2,7 @@ import type { Diagnostic, DiagnosticCode, Label } from "../diagnostics/diagnosti
 import { LimitExceeded, limits, withThousands } from "../diagnostics/limits.js";
 import type { Span } from "../diagnostics/span.js";
 import type { Name } from "../parser/syntax.js";
-import type { Column } from "../values/types.js";
+import type { Column } from "../language/types.js";
 import { Graph } from "./graph.js";
 import type { Aggregate, Fix, Violation } from "./ir.js";
 import { type Allowance, type Meaning, unknown } from "./meaning.js";

@@ -2,7 +2,7 @@
 import { unreachable } from "../diagnostics/unreachable.js";
 import { shorten } from "../diagnostics/wording.js";
 import { printLabel } from "../parser/names.js";
-import { type ScalarType, showType } from "../values/types.js";
+import { type ScalarType, showType } from "../language/types.js";
 import type { Meaning, QueryMeaning, Shape } from "./meaning.js";
 
 const deepest = 4;

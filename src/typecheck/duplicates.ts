@@ -3,7 +3,7 @@ import type { Span } from "../diagnostics/span.js";
 import type { Graph } from "./graph.js";
 import type { NamedQuery } from "./ir.js";
 import { type IrNode, partsOf } from "./nodes.js";
-import type { AggregateFunction } from "./operators.js";
+import type { AggregateFunction } from "../language/operators.js";
 
 /** What tells two equal rows from one: a query's result, or an operation such as `sum` or `limit`. */
 export type Counter = Readonly<{ kind: "result" }> | Readonly<{ kind: "operation"; operation: string; span: Span }>;

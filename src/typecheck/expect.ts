@@ -1,6 +1,6 @@
 // The checking direction: each function takes what an operation was given, and returns it as what is needed or fails.
 import type { Span } from "../diagnostics/span.js";
-import type { ScalarType } from "../values/types.js";
+import type { ScalarType } from "../language/types.js";
 import type { Context } from "./context.js";
 import { describe } from "./describe.js";
 import { widen } from "./expressions.js";

@@ -1,10 +1,10 @@
 // Building expressions, and making their types agree.
 import type { Span } from "../diagnostics/span.js";
-import { type AtomType, sameBase, type ScalarType, type Value, withNullability } from "../values/types.js";
+import { type AtomType, sameBase, type ScalarType, type Value, withNullability } from "../language/types.js";
 import type { Context } from "./context.js";
 import { describeType } from "./describe.js";
 import type { Expression } from "./ir.js";
-import type { Operator } from "./operators.js";
+import type { Operator } from "../language/operators.js";
 
 export function literal(context: Context, value: Value, type: ScalarType, span: Span): Expression {
   return context.graph.add({ kind: "literal", value, type, span });

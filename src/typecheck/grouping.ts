@@ -1,7 +1,7 @@
 // The result of a `groupBy` is written over a row of the source, but computed from a row of the groups.
 import { at, known } from "../diagnostics/unreachable.js";
 import { quote } from "../diagnostics/wording.js";
-import { showType } from "../values/types.js";
+import { showType } from "../language/types.js";
 import type { Context } from "./context.js";
 import type { Graph } from "./graph.js";
 import type { Expression, FixParameter, Query, RowVariable } from "./ir.js";

@@ -2,8 +2,8 @@
 // What a let or an argument names is one object wherever it is used, so this is a DAG: walk it with a memo.
 import type { Property } from "../diagnostics/diagnostic.js";
 import type { Span } from "../diagnostics/span.js";
-import type { Column, ScalarType, Value } from "../values/types.js";
-import type { AggregateFunction, Operator } from "./operators.js";
+import type { Column, ScalarType, Value } from "../language/types.js";
+import type { AggregateFunction, Operator } from "../language/operators.js";
 
 /** A name in the database. One in backticks is exact; a plain one is as if typed unquoted in SQL. */
 export interface DatabaseName {

@@ -1,8 +1,8 @@
 import { quote } from "../diagnostics/wording.js";
 import type { Literal } from "../parser/syntax.js";
 import { unreachable } from "../diagnostics/unreachable.js";
-import { fitsInt, largestInt, smallestInt } from "../values/parse.js";
-import type { Value } from "../values/types.js";
+import { fitsInt, largestInt, smallestInt } from "../language/parse.js";
+import type { Value } from "../language/types.js";
 import type { Context } from "./context.js";
 import { literal } from "./expressions.js";
 import type { Expression } from "./ir.js";

@@ -12,7 +12,7 @@ import { aBool, anInt, aNumber, expectCondition, expectOrNull, expectType, misma
 import { literal, operation, typed, strictOperation, unify, widen } from "./expressions.js";
 import type { Expression } from "./ir.js";
 import { asValue, type Meaning, type Operand, type RowMeaning } from "./meaning.js";
-import type { Operator } from "./operators.js";
+import type { Operator } from "../language/operators.js";
 import { openAgg } from "./rows.js";
 
 const arithmeticOperators: Readonly<Record<Arithmetic, Operator>> = {

@@ -2,7 +2,7 @@
 import type { Span } from "../diagnostics/span.js";
 import { at } from "../diagnostics/unreachable.js";
 import { listed, quote } from "../diagnostics/wording.js";
-import { type Column, showType } from "../values/types.js";
+import { type Column, showType } from "../language/types.js";
 import type { Context } from "./context.js";
 import { describeElement } from "./describe.js";
 import { expectCondition, expectQuery } from "./expect.js";

@@ -1,7 +1,7 @@
 // Between the rows and tuples that functions see and the flat cells of the IR.
 import type { Span } from "../diagnostics/span.js";
 import { at } from "../diagnostics/unreachable.js";
-import type { Column } from "../values/types.js";
+import type { Column } from "../language/types.js";
 import type { Context } from "./context.js";
 import { describe } from "./describe.js";
 import type { Expression, RowVariable } from "./ir.js";

@@ -1,10 +1,10 @@
 // Every case in test/cases, on every engine: run under each strategy, as the statement that `emit` prints, and as a
 // generated module.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { findDataFile, readRows } from "../../src/runtime/csv/index.js";
+import { findDataFile, readRows } from "../../src/node/csv/index.js";
 import { usesOf } from "../../src/typecheck/uses.js";
-import { valueToJson } from "../../src/values/format.js";
-import { parseValue } from "../../src/values/parse.js";
+import { valueToJson } from "../../src/language/format.js";
+import { parseValue } from "../../src/language/parse.js";
 import { emittedRows, isProperRefusal } from "../differential/emitted.js";
 import { isEndless } from "../differential/expectation.js";
 import { moduleRows } from "../differential/generated-module.js";

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll } from "vitest";
 import { emitQuery } from "../../src/codegen/compile.js";
-import { openDatabase } from "../../src/runtime/database.js";
+import { openDatabase } from "../../src/library/run/database.js";
 import { check } from "../front/check.js";
 import { createDatabase } from "../support/engines.js";
 

@@ -3,9 +3,9 @@ import { mkdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { misreadAt } from "../../src/runtime/code-page.js";
-import { findDataFile, readRows } from "../../src/runtime/csv/index.js";
-import { decodeText } from "../../src/runtime/text.js";
+import { misreadAt } from "../../src/node/files/code-page.js";
+import { findDataFile, readRows } from "../../src/node/csv/index.js";
+import { decodeText } from "../../src/node/files/text.js";
 import { declared, folderWith, read, rowsAt, saved } from "./files.js";
 
 const utf16 = (text) => Buffer.from(text, "utf16le");

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll } from "vitest";
-import { readRows } from "../../src/runtime/csv/index.js";
+import { readRows } from "../../src/node/csv/index.js";
 import { check } from "../front/check.js";
 
 const root = mkdtempSync(join(tmpdir(), "rqlc-data-"));

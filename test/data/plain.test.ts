@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
-import { valueSyntax } from "../../src/codegen/values/index.js";
-import { plainFile, selectFromPlainFile } from "../../src/runtime/csv/index.js";
-import { parseValue } from "../../src/values/parse.js";
+import { valueSyntax } from "../../src/engines/expressions.js";
+import { plainFile, selectFromPlainFile } from "../../src/node/csv/index.js";
+import { parseValue } from "../../src/language/parse.js";
 import { declared, folderWith, rowsAt, saved } from "./files.js";
 
 const instance = await DuckDBInstance.create();

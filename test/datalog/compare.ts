@@ -4,7 +4,7 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { emitDatalog, toDatalog } from "../../src/codegen/datalog/index.js";
-import { valueToText } from "../../src/values/format.js";
+import { valueToText } from "../../src/language/format.js";
 import { bottomUp, Failure } from "./bottom-up.js";
 
 const { status, stdout: version } = spawnSync("souffle", ["--version"], { encoding: "utf8" });

@@ -1,9 +1,9 @@
 // What the generator reaches, among programs that the engines are then judged on.
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { choose } from "../../src/codegen/choose.js";
+import { choose } from "../../src/codegen/plan/choose.js";
 import { planQuery } from "../../src/codegen/compile.js";
-import { dialects } from "../../src/codegen/dialects/index.js";
+import { dialects } from "../../src/engines/index.js";
 import { RqlError } from "../../src/diagnostics/error.js";
 import { useCounts, usesOf } from "../../src/typecheck/uses.js";
 import { batchOf } from "./campaign.js";
@@ -120,9 +120,9 @@ test("every mix of relaxed properties", () => {
 });
 
 test("every rewrite, and each way of selecting", () => {
-  const sources = readdirSync(new URL("../../src/optimize", import.meta.url)).map((file) =>
-    sourceOf(`optimize/${file}`),
-  );
+  const sources = readdirSync(new URL("../../src/optimize", import.meta.url), { recursive: true })
+    .filter((file) => file.endsWith(".ts"))
+    .map((file) => sourceOf(`optimize/${file}`));
   const names = [...sources.join("").matchAll(/: Rewrite = \{\s*name: "([\w-]+)"/g)].map(([, name]) => name!);
   const applied = queries.flatMap((query) => choose(query, dialects.duckdb, "iterate", true).applied);
   expectAll(

@@ -1,7 +1,7 @@
 // The statement that `rqlc emit` prints, pasted into a client.
 import { compile, RqlError, type ParamValue } from "../../src/index.js";
-import { parseValue } from "../../src/values/parse.js";
-import { showType, type Column, type Row, type ScalarType, type Value } from "../../src/values/types.js";
+import { parseValue } from "../../src/language/parse.js";
+import { showType, type Column, type Row, type ScalarType, type Value } from "../../src/language/types.js";
 import type { Scratch } from "./scratch.js";
 
 /** A program, and what it is called with. */

@@ -6,8 +6,8 @@ import { isOrdered } from "../../src/reference/queries.js";
 import { checkProgram } from "../../src/typecheck/check.js";
 import type { NamedQuery, Query, Table, TypedProgram } from "../../src/typecheck/ir.js";
 import { useCounts } from "../../src/typecheck/uses.js";
-import { fitsInt, parseValue } from "../../src/values/parse.js";
-import type { Row, ScalarType, Value } from "../../src/values/types.js";
+import { fitsInt, parseValue } from "../../src/language/parse.js";
+import type { Row, ScalarType, Value } from "../../src/language/types.js";
 import type { Program } from "./generator/programs.js";
 import type { Cell, Data } from "./generator/tables.js";
 

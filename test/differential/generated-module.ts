@@ -4,7 +4,7 @@ import { text } from "node:stream/consumers";
 import { transform } from "esbuild";
 import { main } from "../../src/cli/main.js";
 import * as runtime from "../../src/library/runtime.js";
-import type { Row } from "../../src/values/types.js";
+import type { Row } from "../../src/language/types.js";
 import type { Call } from "./emitted.js";
 import type { Scratch } from "./scratch.js";
 

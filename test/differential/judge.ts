@@ -1,7 +1,7 @@
 // Runs one program on an engine in each way that a user can, and compares the outcome with the expected one.
 import { RqlError, type RunOptions } from "../../src/index.js";
 import { usesOf } from "../../src/typecheck/uses.js";
-import type { Row } from "../../src/values/types.js";
+import type { Row } from "../../src/language/types.js";
 import { emittedRows, isProperRefusal } from "./emitted.js";
 import type { Engine, Storage } from "./engines.js";
 import { linesOf, type Expectation, type Failure } from "./expectation.js";

@@ -1,7 +1,7 @@
 // Test data in a user's own tables, written with plain SQL that shares nothing with the product.
 import type { DatabaseName, Table } from "../../src/typecheck/ir.js";
-import { valueToText } from "../../src/values/format.js";
-import { showType, type AtomName, type Row, type ScalarType } from "../../src/values/types.js";
+import { valueToText } from "../../src/language/format.js";
+import { showType, type AtomName, type Row, type ScalarType } from "../../src/language/types.js";
 import { schema, type Cell, type Data, type TestedEngine } from "./generator/tables.js";
 
 export const preludes: Readonly<Record<TestedEngine, readonly string[]>> = {

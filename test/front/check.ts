@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { renderDiagnostic } from "../../src/diagnostics/render.js";
 import { report } from "../../src/diagnostics/report.js";
 import { checkProgram } from "../../src/typecheck/check.js";
-import { showType } from "../../src/values/types.js";
+import { showType } from "../../src/language/types.js";
 import { allProperties } from "../../src/typecheck/enforce.js";
 
 export const edges = "table edges(x: Int, y: Int)\n";

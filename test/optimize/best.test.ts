@@ -3,7 +3,7 @@ import { printProgram } from "../../src/normalize/print.js";
 import { exists, scan } from "../../src/normalize/scalars.js";
 import { relationsOf } from "../../src/normalize/walk.js";
 import { iteratingTarget } from "../../src/optimize/optimize.js";
-import { unusedColumns } from "../../src/optimize/unused-columns.js";
+import { unusedColumns } from "../../src/optimize/rewrites/unused-columns.js";
 import { optimized, useEngines } from "./harness.js";
 
 const expectRewrites = useEngines();

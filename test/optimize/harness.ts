@@ -1,13 +1,13 @@
 // Runs a program with the optimizer on every engine, and compares its rows with the reference evaluator's.
 import { afterAll, beforeAll, expect } from "vitest";
-import type { Strategy } from "../../src/codegen/plan.js";
+import type { Strategy } from "../../src/codegen/plan/plan.js";
 import { normalize } from "../../src/normalize/normalize.js";
 import { printProgram } from "../../src/normalize/print.js";
 import { iteratingTarget, optimize, type Target } from "../../src/optimize/optimize.js";
 import { evaluate } from "../../src/reference/evaluate.js";
-import { openDatabase, type OpenDatabase } from "../../src/runtime/database.js";
+import { openDatabase, type OpenDatabase } from "../../src/library/run/database.js";
 import type { TypedProgram } from "../../src/typecheck/ir.js";
-import type { Row, Value } from "../../src/values/types.js";
+import type { Row, Value } from "../../src/language/types.js";
 import { checked } from "../differential/expectation.js";
 import { createDatabase, engines, type TestDatabase } from "../support/engines.js";
 

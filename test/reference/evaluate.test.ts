@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
 import { evaluate, type Inputs } from "../../src/reference/evaluate.js";
-import type { Row } from "../../src/values/types.js";
+import type { Row } from "../../src/language/types.js";
 import { checked } from "../differential/expectation.js";
 
 const edges = "table edges(x: Int, y: Int)\n";

@@ -1,9 +1,9 @@
 import mysql from "mysql2/promise";
 import pg from "pg";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { precompile } from "../../src/runtime/precompile.js";
+import { precompile } from "../../src/library/modules/precompile.js";
 import { runCompiled } from "../../src/runtime/run-plan.js";
-import { runQuery } from "../../src/runtime/run.js";
+import { runQuery } from "../../src/library/run/run-query.js";
 import { engines, hasMariadb, type Engine } from "../support/engines.js";
 import { mysqlHandle, openConnection, otherKinds, pgHandle, type Handle } from "./handles.js";
 import { closure, createEdges, edgesTable, endless, failureOf, multiplying } from "./programs.js";

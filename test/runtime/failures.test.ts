@@ -5,10 +5,10 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "n
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
-import { loadDriver } from "../../src/runtime/drivers/packages.js";
-import { precompile } from "../../src/runtime/precompile.js";
+import { loadDriver } from "../../src/node/packages.js";
+import { precompile } from "../../src/library/modules/precompile.js";
 import { runCompiled } from "../../src/runtime/run-plan.js";
-import { runQuery } from "../../src/runtime/run.js";
+import { runQuery } from "../../src/library/run/run-query.js";
 import { engines, hasMariadb, pathOf } from "../support/engines.js";
 import { freePort, startMariadb, startPostgres } from "../support/servers.js";
 import { openConnection, otherKinds } from "./handles.js";

@@ -1,7 +1,7 @@
 // What the runtime's tests share: programs, and ways to look at a run's outcome and at what it left behind.
 import { afterAll, beforeAll } from "vitest";
 import { RqlError } from "../../src/diagnostics/error.js";
-import { fileLoader } from "../../src/runtime/files.js";
+import { fileLoader } from "../../src/node/files/files.js";
 import { checkProgram } from "../../src/typecheck/check.js";
 import { createDatabase, type Engine, type TestDatabase } from "../support/engines.js";
 

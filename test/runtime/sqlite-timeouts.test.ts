@@ -1,9 +1,9 @@
 // Nothing can interrupt a statement on the application's SQLite connection. Each of these would take hours.
 import Sqlite from "better-sqlite3";
 import { afterAll, describe, expect, test } from "vitest";
-import { precompile } from "../../src/runtime/precompile.js";
+import { precompile } from "../../src/library/modules/precompile.js";
 import { runCompiled } from "../../src/runtime/run-plan.js";
-import { runQuery } from "../../src/runtime/run.js";
+import { runQuery } from "../../src/library/run/run-query.js";
 import { failureOf, numbers, queryOf, strategies } from "./programs.js";
 
 const db = new Sqlite(":memory:").exec(`CREATE TABLE t AS

@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { openDatabase } from "../../src/runtime/database.js";
-import { runQuery, streamQuery } from "../../src/runtime/run.js";
-import type { Row } from "../../src/values/types.js";
+import { openDatabase } from "../../src/library/run/database.js";
+import { runQuery, streamQuery } from "../../src/library/run/run-query.js";
+import type { Row } from "../../src/language/types.js";
 import { createDatabase, engines, hasMariadb } from "../support/engines.js";
 import {
   digits,

@@ -1,4 +1,4 @@
-// Stands in for src/runtime/child/entry-point.ts. The same source starts six times as fast once it is bundled.
+// Stands in for src/node/child/entry-point.ts. The same source starts six times as fast once it is bundled.
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -12,7 +12,7 @@ export async function bundleChild(): Promise<() => void> {
   mkdirSync(cache, { recursive: true });
   const folder = mkdtempSync(join(cache, "rqlc-child-"));
   const outfile = join(folder, "child.mjs");
-  const entryPoints = [join(root, "src/runtime/child/main.ts")];
+  const entryPoints = [join(root, "src/node/child/main.ts")];
   await build({ entryPoints, outfile, bundle: true, platform: "node", format: "esm", packages: "external" });
   process.env.RQLC_TEST_CHILD = outfile;
   return () => rmSync(folder, { recursive: true, force: true });

@@ -6,7 +6,7 @@ import { compile } from "../../src/index.js";
 import { evaluate } from "../../src/reference/evaluate.js";
 import { checkProgram } from "../../src/typecheck/check.js";
 import { allProperties } from "../../src/typecheck/enforce.js";
-import { parseValue } from "../../src/values/parse.js";
+import { parseValue } from "../../src/language/parse.js";
 import { createDatabase, engines, pathOf, type TestDatabase } from "../support/engines.js";
 import { looseCollation } from "./samples.js";
 import { decode } from "./session.js";

@@ -2,11 +2,11 @@
 import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { joined, sql } from "../../src/codegen/sql/tree.js";
-import type { Operand } from "../../src/codegen/values/syntax.js";
-import type { Operator } from "../../src/typecheck/operators.js";
-import { addDecimals, decimalDigits, decimalFromUnits, multiplyDecimals } from "../../src/values/decimal.js";
-import { lowerText, upperText } from "../../src/values/letter-case.js";
-import type { Value } from "../../src/values/types.js";
+import type { Operand } from "../../src/codegen/sql/expressions/syntax.js";
+import type { Operator } from "../../src/language/operators.js";
+import { addDecimals, decimalDigits, decimalFromUnits, multiplyDecimals } from "../../src/language/decimal.js";
+import { lowerText, upperText } from "../../src/language/letter-case.js";
+import type { Value } from "../../src/language/types.js";
 import { engines } from "../support/engines.js";
 import { typeOf, type TypeName } from "./samples.js";
 import { decode, openSession, type Session } from "./session.js";

@@ -1,8 +1,8 @@
 // Exact comparison must not hide an index on the user's column.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { sql, type Fragment } from "../../src/codegen/sql/tree.js";
-import type { Operand } from "../../src/codegen/values/syntax.js";
-import type { Value } from "../../src/values/types.js";
+import type { Operand } from "../../src/codegen/sql/expressions/syntax.js";
+import type { Value } from "../../src/language/types.js";
 import { engines, type Engine } from "../support/engines.js";
 import { looseCollation, typeOf, type Atom } from "./samples.js";
 import { openSession, type Session } from "./session.js";

@@ -2,11 +2,11 @@
 import Sqlite from "better-sqlite3";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { sql } from "../../src/codegen/sql/tree.js";
-import type { Operand, ValueContext } from "../../src/codegen/values/syntax.js";
+import type { Operand, ValueContext } from "../../src/codegen/sql/expressions/syntax.js";
 import { run } from "../../src/index.js";
-import type { Operator } from "../../src/typecheck/operators.js";
-import { decimalFromUnits } from "../../src/values/decimal.js";
-import type { Value } from "../../src/values/types.js";
+import type { Operator } from "../../src/language/operators.js";
+import { decimalFromUnits } from "../../src/language/decimal.js";
+import type { Value } from "../../src/language/types.js";
 import { engines } from "../support/engines.js";
 import { typeOf, type TypeName } from "./samples.js";
 import { decode, openSession, type Session } from "./session.js";

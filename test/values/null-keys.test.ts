@@ -1,7 +1,7 @@
 // Nulls match in a join under each of MariaDB's join methods, whatever the column's type.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { sql, type Fragment } from "../../src/codegen/sql/tree.js";
-import type { Operand } from "../../src/codegen/values/syntax.js";
+import type { Operand } from "../../src/codegen/sql/expressions/syntax.js";
 import { engines } from "../support/engines.js";
 import { samplesOf, typeOf, type Atom } from "./samples.js";
 import { openSession, type Session } from "./session.js";

@@ -2,11 +2,11 @@
 import { inspect, isDeepStrictEqual } from "node:util";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { joined, sql, type Fragment } from "../../src/codegen/sql/tree.js";
-import type { Operand } from "../../src/codegen/values/syntax.js";
+import type { Operand } from "../../src/codegen/sql/expressions/syntax.js";
 import { aggregateOf, operatorFunction, Overflow } from "../../src/reference/operators.js";
 import { compare } from "../../src/reference/rows.js";
-import type { AggregateFunction, Operator } from "../../src/typecheck/operators.js";
-import type { ScalarType, Value } from "../../src/values/types.js";
+import type { AggregateFunction, Operator } from "../../src/language/operators.js";
+import type { ScalarType, Value } from "../../src/language/types.js";
 import { engines } from "../support/engines.js";
 import {
   atoms,

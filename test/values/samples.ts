@@ -1,8 +1,8 @@
 // Edge values of each type, and tables that hold them as rqlc and as users would.
 import { joined, sql, type Fragment } from "../../src/codegen/sql/tree.js";
-import type { Operand } from "../../src/codegen/values/syntax.js";
-import { largestInt, smallestInt } from "../../src/values/parse.js";
-import type { AtomName, ScalarType, Value } from "../../src/values/types.js";
+import type { Operand } from "../../src/codegen/sql/expressions/syntax.js";
+import { largestInt, smallestInt } from "../../src/language/parse.js";
+import type { AtomName, ScalarType, Value } from "../../src/language/types.js";
 import type { Engine } from "../support/engines.js";
 import type { Session } from "./session.js";
 

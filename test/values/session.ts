@@ -5,11 +5,11 @@ import mysql from "mysql2/promise";
 import pg from "pg";
 import { printSql } from "../../src/codegen/sql/print.js";
 import { sql, type Fragment } from "../../src/codegen/sql/tree.js";
-import { valueSyntax } from "../../src/codegen/values/index.js";
-import type { Bound, Operand, ValueContext } from "../../src/codegen/values/syntax.js";
-import { registerFunctions } from "../../src/runtime/sqlite-functions.js";
-import { parseValue } from "../../src/values/parse.js";
-import type { ScalarType, Value } from "../../src/values/types.js";
+import { valueSyntax } from "../../src/engines/expressions.js";
+import type { Bound, Operand, ValueContext } from "../../src/codegen/sql/expressions/syntax.js";
+import { registerFunctions } from "../../src/engines/sqlite/functions.js";
+import { parseValue } from "../../src/language/parse.js";
+import type { ScalarType, Value } from "../../src/language/types.js";
 import { createDatabase, type Engine } from "../support/engines.js";
 
 interface Driver {

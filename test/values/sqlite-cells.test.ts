@@ -4,10 +4,10 @@ import Sqlite from "better-sqlite3";
 import { describe, expect, test } from "vitest";
 import { planQuery } from "../../src/codegen/compile.js";
 import { compile, run } from "../../src/index.js";
-import { precompile } from "../../src/runtime/precompile.js";
+import { precompile } from "../../src/library/modules/precompile.js";
 import { runCompiled } from "../../src/runtime/run-plan.js";
-import { checkDrift } from "../../src/runtime/schema.js";
-import { registerFunctions } from "../../src/runtime/sqlite-functions.js";
+import { checkDrift } from "../../src/library/run/schema.js";
+import { registerFunctions } from "../../src/engines/sqlite/functions.js";
 import { programOf, queryOf } from "../runtime/programs.js";
 
 const uuid = (digit: number): string => `a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a1${digit}`;

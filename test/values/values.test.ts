@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { addDays, timestampFromMicroseconds } from "../../src/values/calendar.js";
+import { addDays, timestampFromMicroseconds } from "../../src/language/calendar.js";
 import {
   addDecimals,
   compareDecimals,
@@ -8,11 +8,11 @@ import {
   multiplyDecimals,
   subtractDecimals,
   truncateDecimal,
-} from "../../src/values/decimal.js";
-import { valueToJson, valueToText } from "../../src/values/format.js";
-import { lowerText, upperText } from "../../src/values/letter-case.js";
-import { parseValue } from "../../src/values/parse.js";
-import type { Value } from "../../src/values/types.js";
+} from "../../src/language/decimal.js";
+import { valueToJson, valueToText } from "../../src/language/format.js";
+import { lowerText, upperText } from "../../src/language/letter-case.js";
+import { parseValue } from "../../src/language/parse.js";
+import type { Value } from "../../src/language/types.js";
 import { samplesOf, typeNames, typeOf, type TypeName } from "./samples.js";
 
 function microsecondsFromTimestamp(timestamp: string): bigint {

@@ -35,7 +35,7 @@ export async function checkCommand(paths: string[], flags: CheckFlags, context: 
     }
   }
   if (flags.db !== undefined) {
-    const { checkDrift } = await import("../../runtime/schema.js");
+    const { checkDrift } = await import("../../library/run/schema.js");
     found.push({ diagnostics: await checkDrift(flags.db, tables), fixes: [] });
   }
 

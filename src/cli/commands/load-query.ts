@@ -3,7 +3,7 @@ import { readParams, textNotation } from "../../library/params.js";
 import { acceptFile, chooseQuery } from "../../library/program.js";
 import type { DialectName } from "../../library/types.js";
 import type { NamedQuery } from "../../typecheck/ir.js";
-import type { Value } from "../../values/types.js";
+import type { Value } from "../../language/types.js";
 import { settingsFinder, type Settings } from "../config.js";
 import type { Context } from "../output.js";
 import { readProgram } from "../sources.js";

@@ -2,7 +2,7 @@ import { createConnection } from "vscode-languageserver/node";
 import { emitDiagnostics } from "../../library/emit.js";
 import { rulesOf } from "../../library/program.js";
 import { startLanguageServer } from "../../lsp/server.js";
-import { fileLoader } from "../../runtime/files.js";
+import { fileLoader } from "../../node/files/files.js";
 import { settingsFinder } from "../config.js";
 import type { Context } from "../output.js";
 

@@ -1,6 +1,6 @@
-import type { Strategy } from "../../codegen/plan.js";
-import { defaultDatabase } from "../../runtime/default-database.js";
-import { streamQuery } from "../../runtime/run.js";
+import type { Strategy } from "../../codegen/plan/plan.js";
+import { defaultDatabase } from "../../node/default-database.js";
+import { streamQuery } from "../../library/run/run-query.js";
 import { rowFormats, type RowFormatName } from "../formats/index.js";
 import type { Context } from "../output.js";
 import { progressLine } from "../progress.js";

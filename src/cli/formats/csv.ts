@@ -1,5 +1,5 @@
-import { valueToText } from "../../values/format.js";
-import type { ScalarType, Value } from "../../values/types.js";
+import { valueToText } from "../../language/format.js";
+import type { ScalarType, Value } from "../../language/types.js";
 import { escapeCell } from "../terminal.js";
 import type { FormatOptions, RowFormat } from "./format.js";
 

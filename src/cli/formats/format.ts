@@ -1,4 +1,4 @@
-import type { Column, Row } from "../../values/types.js";
+import type { Column, Row } from "../../language/types.js";
 
 export interface FormatOptions {
   readonly columns: readonly Column[];

@@ -1,5 +1,5 @@
-import { valueToJson } from "../../values/format.js";
-import type { Row } from "../../values/types.js";
+import { valueToJson } from "../../language/format.js";
+import type { Row } from "../../language/types.js";
 import { escapeCell } from "../terminal.js";
 import type { FormatOptions, RowFormat } from "./format.js";
 

@@ -1,7 +1,7 @@
 import stringWidth from "string-width";
 import { at } from "../../diagnostics/unreachable.js";
-import { valueToText } from "../../values/format.js";
-import type { ScalarType, Value } from "../../values/types.js";
+import { valueToText } from "../../language/format.js";
+import type { ScalarType, Value } from "../../language/types.js";
 import { escapeCell, palette } from "../terminal.js";
 import type { FormatOptions, RowFormat } from "./format.js";
 

@@ -1,5 +1,5 @@
 // Values as Datalog terms. Datalog has no null, so a nullable column is two attributes: the value and a flag.
-import type { Column, ScalarType, Value } from "../../values/types.js";
+import type { Column, ScalarType, Value } from "../../language/types.js";
 import { either, refuse, warn, where, type Cases, type Context } from "./context.js";
 import { apply, compare, constant, variable, type Comparison, type Sort, type Term, type Variable } from "./tree.js";
 

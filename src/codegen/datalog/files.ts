@@ -1,6 +1,6 @@
 // The edges of a program: tables read from CSV files, and the result as Soufflé prints it.
 import { at } from "../../diagnostics/unreachable.js";
-import type { Column, ScalarType } from "../../values/types.js";
+import type { Column, ScalarType } from "../../language/types.js";
 import { attributesOf, choose, nullCell, present, termsOf, whereNull, wherePresent } from "./cells.js";
 import type { Cell, Outcome } from "./cells.js";
 import { derive, forbid, where, type Cases, type Context } from "./context.js";

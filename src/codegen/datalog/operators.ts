@@ -1,7 +1,7 @@
 // The operators that are null when an operand is, on operands that are not.
 import { at } from "../../diagnostics/unreachable.js";
-import type { Operator } from "../../typecheck/operators.js";
-import type { ScalarType } from "../../values/types.js";
+import type { Operator } from "../../language/operators.js";
+import type { ScalarType } from "../../language/types.js";
 import { choose, nullCell, present, zero, type Outcome } from "./cells.js";
 import { length, substring } from "./characters.js";
 import { forbid, placeOf, refuse, where, type Cases, type Context } from "./context.js";

@@ -1,7 +1,7 @@
 // Scalars as rule bodies. A choice, such as `if`, `||` or a null, splits a rule into cases.
 import { at, known, unreachable } from "../../diagnostics/unreachable.js";
 import type { Scalar } from "../../normalize/ir.js";
-import type { Operator } from "../../typecheck/operators.js";
+import type { Operator } from "../../language/operators.js";
 import { choose, literalCell, nullCell, one, present, requireType, sameCell, sortOf } from "./cells.js";
 import { whereNull, wherePresent, zero, type Cell, type Outcome } from "./cells.js";
 import { either, where, type Cases, type Context } from "./context.js";

@@ -2,7 +2,7 @@
 import { at, known } from "../../diagnostics/unreachable.js";
 import type { Range, Scalar, Select } from "../../normalize/ir.js";
 import { freeAliases, weightOf } from "../../normalize/walk.js";
-import { withNullability } from "../../values/types.js";
+import { withNullability } from "../../language/types.js";
 import { freshCell, nullCell, sameCell, termsOf, type Cell } from "./cells.js";
 import { either, where, type Cases, type Context } from "./context.js";
 import { whereIs } from "./scalars.js";

@@ -2,8 +2,8 @@
 import { at, known } from "../../diagnostics/unreachable.js";
 import type { Select } from "../../normalize/ir.js";
 import { scalarsOf, visit } from "../../normalize/walk.js";
-import type { AggregateFunction } from "../../typecheck/operators.js";
-import type { ScalarType } from "../../values/types.js";
+import type { AggregateFunction } from "../../language/operators.js";
+import type { ScalarType } from "../../language/types.js";
 import { choose, nullCell, present, sortOf, wherePresent, zero, type Cell, type Outcome } from "./cells.js";
 import { forbid, helper, where, type Cases, type Context } from "./context.js";
 import { overflowMessage } from "./operators.js";

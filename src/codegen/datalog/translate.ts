@@ -5,7 +5,7 @@ import type { Program, Relation, Scalar, Select } from "../../normalize/ir.js";
 import { literal, scan } from "../../normalize/scalars.js";
 import { mapSelects, replaceIn } from "../../normalize/walk.js";
 import type { Param } from "../../typecheck/ir.js";
-import type { Value } from "../../values/types.js";
+import type { Value } from "../../language/types.js";
 import { attributesOf, one, termsOf, type Cell } from "./cells.js";
 import { derive, forbid, type Cases, type Context } from "./context.js";
 import { readTable, writeResult } from "./files.js";

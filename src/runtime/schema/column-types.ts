@@ -1,6 +1,6 @@
 // Which of the language's types an engine's column holds.
-import type { EngineName } from "../../codegen/plan.js";
-import type { AtomName, ScalarType } from "../../values/types.js";
+import type { EngineName } from "../../codegen/plan/plan.js";
+import type { AtomName, ScalarType } from "../../language/types.js";
 
 type Base = ScalarType["base"];
 

@@ -1,14 +1,14 @@
 // The ways in which `table` declarations differ from a database.
-import type { EngineName } from "../../codegen/plan.js";
+import type { EngineName } from "../../codegen/plan/plan.js";
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { escapeControls, quote } from "../../diagnostics/wording.js";
-import { showType, withNullability } from "../../values/types.js";
+import { showType, withNullability } from "../../language/types.js";
 import type { DeclaredColumn, DeclaredTable } from "../compiled.js";
-import type { CatalogColumn } from "../drivers/connection.js";
-import { foldedName } from "../drivers/names.js";
-import type { Session } from "../session.js";
+import type { CatalogColumn } from "../connection/connection.js";
+import { foldedName } from "../connection/names.js";
+import type { Session } from "../connection/session.js";
 import { columnType, readsSafely } from "./column-types.js";
 
 export interface Drift {

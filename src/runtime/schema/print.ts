@@ -1,12 +1,12 @@
 // A database's tables as `table` declarations.
-import type { EngineName } from "../../codegen/plan.js";
+import type { EngineName } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { escapeControls, quote } from "../../diagnostics/wording.js";
 import { inBackticks, printLabel, printName } from "../../parser/names.js";
-import { showType, withNullability } from "../../values/types.js";
-import { DatabaseFailure, type CatalogColumn, type CatalogName } from "../drivers/connection.js";
-import type { Session } from "../session.js";
+import { showType, withNullability } from "../../language/types.js";
+import { DatabaseFailure, type CatalogColumn, type CatalogName } from "../connection/connection.js";
+import type { Session } from "../connection/session.js";
 import { columnType } from "./column-types.js";
 import { foldsNames } from "./drift.js";
 

@@ -1,9 +1,9 @@
 // Which of the differences between the declarations and the database matter to one run.
-import type { Plan } from "../../codegen/plan.js";
+import type { Plan } from "../../codegen/plan/plan.js";
 import { quote } from "../../diagnostics/wording.js";
-import type { Column } from "../../values/types.js";
+import type { Column } from "../../language/types.js";
 import type { DeclaredTable } from "../compiled.js";
-import type { DatabaseFailure, FailureKind } from "../drivers/connection.js";
+import type { DatabaseFailure, FailureKind } from "../connection/connection.js";
 import { driftError, type Drift } from "./drift.js";
 
 /** Whether the plan reads a column. Drift in the others does the run no harm. */

@@ -1,13 +1,13 @@
 import type { Span } from "../../diagnostics/span.js";
 import { at } from "../../diagnostics/unreachable.js";
-import { intType, type ScalarType, withNullability } from "../../values/types.js";
+import { intType, type ScalarType, withNullability } from "../../language/types.js";
 import type { Grouping } from "../context.js";
 import { aNumber, expectCondition, mismatch } from "../expect.js";
 import { operation, strictOperation, typed } from "../expressions.js";
 import { groupSubstitution } from "../grouping.js";
 import type { Aggregate, Expression, Query, RowVariable } from "../ir.js";
 import { asQuery, asValue, type Meaning, type Operand, type QueryMeaning } from "../meaning.js";
-import type { AggregateFunction } from "../operators.js";
+import type { AggregateFunction } from "../../language/operators.js";
 import { filterBy, mapTo } from "../queries.js";
 import { elementOf, flatten } from "../rows.js";
 import { builtin, type Builtins, type Call } from "./call.js";

@@ -3,7 +3,7 @@ import type { Span } from "../../diagnostics/span.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { at } from "../../diagnostics/unreachable.js";
 import { quote } from "../../diagnostics/wording.js";
-import { type Column, showType } from "../../values/types.js";
+import { type Column, showType } from "../../language/types.js";
 import type { Context, Settled } from "../context.js";
 import { propertyCalled } from "../enforce.js";
 import { expectQuery, mismatch } from "../expect.js";

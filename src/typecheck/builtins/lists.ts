@@ -1,6 +1,6 @@
 import type { Span } from "../../diagnostics/span.js";
 import { at } from "../../diagnostics/unreachable.js";
-import type { AtomType } from "../../values/types.js";
+import type { AtomType } from "../../language/types.js";
 import { nestedList } from "../annotations.js";
 import type { Context } from "../context.js";
 import { aList, expectType, expectValue } from "../expect.js";

@@ -1,5 +1,5 @@
 import { at } from "../../diagnostics/unreachable.js";
-import { type Column, withNullability } from "../../values/types.js";
+import { type Column, withNullability } from "../../language/types.js";
 import { exists, not } from "../comparison.js";
 import { describe } from "../describe.js";
 import { expectCondition } from "../expect.js";

@@ -1,10 +1,10 @@
 import { quote } from "../../diagnostics/wording.js";
-import { parseValue } from "../../values/parse.js";
-import { type AtomName, boolType, withNullability } from "../../values/types.js";
+import { parseValue } from "../../language/parse.js";
+import { type AtomName, boolType, withNullability } from "../../language/types.js";
 import { anInt, aNumber, aString, type Wanted } from "../expect.js";
 import { literal, operation, strictOperation, typed, unify } from "../expressions.js";
 import { asValue, type Meaning } from "../meaning.js";
-import type { Operator } from "../operators.js";
+import type { Operator } from "../../language/operators.js";
 import { builtin, type Builtins, type Call } from "./call.js";
 
 const aDay: Wanted = {

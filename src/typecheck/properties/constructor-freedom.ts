@@ -4,7 +4,7 @@ import { at, unreachable } from "../../diagnostics/unreachable.js";
 import type { Graph } from "../graph.js";
 import type { Expression, Fix, FixParameter, Query, RowVariable } from "../ir.js";
 import { type IrNode, partsOf } from "../nodes.js";
-import type { AggregateFunction, Operator } from "../operators.js";
+import type { AggregateFunction, Operator } from "../../language/operators.js";
 import { type Finding, recursionIn } from "./rule.js";
 
 const makesValues: Readonly<Record<Operator | AggregateFunction, boolean>> = {

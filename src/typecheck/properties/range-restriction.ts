@@ -1,7 +1,7 @@
 // P1, the paper's FIX-D. Without it a fix has no type, so it is checked as the fix is built, not derived afterwards.
 import type { Span } from "../../diagnostics/span.js";
 import { counted } from "../../diagnostics/wording.js";
-import type { Column } from "../../values/types.js";
+import type { Column } from "../../language/types.js";
 import type { Context } from "../context.js";
 import { describeElement } from "../describe.js";
 import { type Arm, columnsHint, joinColumns } from "../queries.js";

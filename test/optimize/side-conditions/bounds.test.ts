@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { bounds } from "../../../src/optimize/bounds.js";
+import { bounds } from "../../../src/optimize/rewrites/bounds/bounds.js";
 import { iteratingTarget } from "../../../src/optimize/optimize.js";
 import { largest, normalized, optimized, useWalks, walk, within } from "./walks.js";
 

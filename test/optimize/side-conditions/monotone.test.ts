@@ -1,8 +1,8 @@
 // Each condition fails on an early row of a walk and holds on a later one, so it must not be taken for a bound.
 import { describe, expect, test } from "vitest";
 import { columnOf, exists, rangeOver, test as compare } from "../../../src/normalize/scalars.js";
-import { truthTrendOf } from "../../../src/optimize/monotone.js";
-import { intType } from "../../../src/values/types.js";
+import { truthTrendOf } from "../../../src/optimize/analysis/monotone.js";
+import { intType } from "../../../src/language/types.js";
 import { per, useWalks, walk, within } from "./walks.js";
 
 const { expectRows } = useWalks();

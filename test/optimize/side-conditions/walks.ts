@@ -1,11 +1,11 @@
 // Walks over a small table, for the rewrites that reason about order. Each test brings its own rows.
 import { afterAll, beforeAll, expect } from "vitest";
-import type { Strategy } from "../../../src/codegen/plan.js";
+import type { Strategy } from "../../../src/codegen/plan/plan.js";
 import { normalize } from "../../../src/normalize/normalize.js";
 import { printProgram } from "../../../src/normalize/print.js";
 import { iteratingTarget, optimize, type Target } from "../../../src/optimize/optimize.js";
-import { openDatabase, type OpenDatabase } from "../../../src/runtime/database.js";
-import type { Row } from "../../../src/values/types.js";
+import { openDatabase, type OpenDatabase } from "../../../src/library/run/database.js";
+import type { Row } from "../../../src/language/types.js";
 import { checked } from "../../differential/expectation.js";
 import { createDatabase, engines, type TestDatabase } from "../../support/engines.js";
 

@@ -1,0 +1,74 @@
+// Picks the program to write, optimized or not, and a method for each of its recursions.
+import { rejection } from "../../diagnostics/error.js";
+import { known } from "../../diagnostics/unreachable.js";
+import type { Program, Recursion, Relation } from "../../normalize/ir.js";
+import { relationsOf, relationsRead, withLocals } from "../../normalize/walk.js";
+import type { Applied, Target } from "../../optimize/optimize.js";
+import type { NamedQuery } from "../../typecheck/ir.js";
+import { candidatesFor } from "./candidates.js";
+import type { Dialect } from "../dialect.js";
+import type { Method, Strategy } from "./plan.js";
+import { decide, iterates, type Decision } from "./planner.js";
+import { noSingleStatement } from "./refusal.js";
+
+export interface Choice {
+  readonly program: Program;
+  readonly applied: readonly Applied[];
+  readonly decisions: readonly (Decision & { readonly recursion: Recursion })[];
+}
+
+function targetOf({ supports, iteration }: Dialect, strategy: Strategy): Target {
+  const iterating = strategy !== "single" && iteration !== null;
+  return {
+    setRecursion: supports.setRecursion,
+    best: iterating || supports.wholeState !== null,
+    generalRecursion: iterating || supports.wholeState === "recurring",
+    codesStrings: iterating,
+  };
+}
+
+function factorial(count: number): number {
+  return count > 1 ? count * factorial(count - 1) : 1;
+}
+
+/** The decisions, or the first recursion for which there is none. */
+function decideAll(program: Program, dialect: Dialect, strategy: Strategy): Choice["decisions"] | Recursion {
+  const decisions = [];
+  // The work of preparing each relation that is no table, as `Limits.preparation` counts it.
+  const efforts = new Map<Relation, number>();
+  for (const definition of withLocals(program.definitions)) {
+    let effort = relationsRead(definition).reduce((sum, read) => sum + (efforts.get(read) ?? 0), 0);
+    if (definition.kind === "recursion") {
+      const arms = definition.equations.flatMap(({ step }) => step).length;
+      if (arms > 1) effort = factorial(arms) * Math.max(effort, 1);
+      const decision = decide(definition, dialect, strategy, effort <= dialect.limits.preparation);
+      if (!decision) return definition;
+      decisions.push({ ...decision, recursion: definition });
+      if (iterates(decision.method)) effort = 0;
+    }
+    for (const relation of relationsOf(definition)) efforts.set(relation, effort);
+  }
+  return decisions;
+}
+
+export function choose(query: NamedQuery, dialect: Dialect, strategy: Strategy, optimizing: boolean): Choice {
+  const served = dialect.iteration ? strategy : "single";
+  const candidates = candidatesFor(query, optimizing ? targetOf(dialect, served) : null);
+  const refusals = [];
+  for (const candidate of candidates) {
+    const decisions = decideAll(candidate.program, dialect, served);
+    if (!("kind" in decisions)) return { ...candidate, decisions };
+    refusals.push(noSingleStatement(decisions, dialect));
+  }
+  throw rejection(refusals.slice(0, 1));
+}
+
+export function needsSteps({ decisions }: Choice): boolean {
+  return decisions.some(({ method }) => iterates(method));
+}
+
+/** A recursion is known by its relations, which stay the same when the tables under it are swapped for copies. */
+export function methodIn({ decisions }: Choice): (recursion: Recursion) => Method {
+  const methods = new Map(decisions.map(({ recursion, method }) => [relationsOf(recursion)[0], method]));
+  return (recursion) => known(methods.get(relationsOf(recursion)[0]));
+}

@@ -1,0 +1,90 @@
+// A program as steps over temporary tables, and a last statement that reads the result.
+import type { Definition, Program, Recursion, Relation } from "../../../normalize/ir.js";
+import { scan } from "../../../normalize/scalars.js";
+import { rangesIn, relationsOf, relationsRead } from "../../../normalize/walk.js";
+import type { Method, Plan, Step } from "../plan.js";
+import { iterates } from "../planner.js";
+import { bagOf } from "../../sql/recursion/common-table.js";
+import { finish, resultQuery } from "../../sql/statement.js";
+import type { Scope } from "../../sql/writer/scope.js";
+import { copyTables } from "./copy.js";
+import { growSteps } from "./grow.js";
+import { recomputeSteps } from "./recompute.js";
+import { executing, Workspace } from "./workspace.js";
+
+export interface StepOptions {
+  readonly methodOf: (recursion: Recursion) => Method;
+  readonly copyTables: boolean;
+  /** The program is too large for one statement, so each definition gets a table. */
+  readonly storesAll: boolean;
+}
+
+/** The relations that an iteration reads in every round. */
+function readEachRound({ definitions }: Program, { methodOf }: StepOptions): Set<Relation> {
+  const loops = definitions.filter((one) => one.kind === "recursion").filter((one) => iterates(methodOf(one)));
+  const steps = loops.map((loop) => ({ ...loop, equations: loop.equations.map((one) => ({ ...one, base: [] })) }));
+  return new Set(steps.flatMap(relationsRead));
+}
+
+/** The relations that more than one definition reads, and so perhaps more than one statement. */
+function readByMany({ definitions, result }: Program): Set<Relation> {
+  const others = definitions.map((one) => relationsRead(one).filter((read) => !relationsOf(one).includes(read)));
+  const [seen, again] = [new Set<Relation>(), new Set<Relation>()];
+  for (const read of [...others, rangesIn(result).map(({ relation }) => relation)]) {
+    for (const relation of new Set(read)) (seen.has(relation) ? again : seen).add(relation);
+  }
+  return again;
+}
+
+export function planSteps(
+  scope: Scope,
+  whole: Program,
+  options: StepOptions,
+): Pick<Plan, "steps" | "tables" | "cleanup" | "result"> {
+  const workspace = new Workspace(scope);
+  const { insertSeesSnapshot, usesIndexes } = workspace.syntax;
+  const repeated = readEachRound(whole, options);
+  const { program, statements } = copyTables(workspace, whole, (table) =>
+    scope.source(table).stored ? options.copyTables || !insertSeesSnapshot : usesIndexes && repeated.has(table),
+  );
+  const shared = readByMany(program);
+
+  function store(definition: Definition, again: boolean): Step[] {
+    workspace.keepUnstored(definition);
+    const tables = relationsOf(definition).map((relation) => {
+      const table = workspace.table(relation.name, relation.columns);
+      const body = definition.kind === "view" ? definition.body : bagOf(scan(relation));
+      return { relation, table, insert: workspace.insert(table, body) };
+    });
+    for (const { relation, table } of tables) workspace.keepIn(relation, table);
+    return executing(
+      tables.flatMap(({ table, insert }) => [
+        ...(again ? [workspace.clear(table)] : []),
+        insert,
+        ...workspace.analyze(table),
+      ]),
+    );
+  }
+
+  function stepsOf(definition: Definition, again: boolean): Step[] {
+    if (definition.kind === "recursion") {
+      const method = options.methodOf(definition);
+      const locals = (): Step[] => definition.locals.flatMap((local) => stepsOf(local, true));
+      if (method === "semi-naive") return growSteps(workspace, definition, again);
+      if (method === "recompute") return recomputeSteps(workspace, definition, locals);
+    }
+    const reused = relationsOf(definition).some((relation) => repeated.has(relation) || shared.has(relation));
+    if (again || reused || options.storesAll) return store(definition, again);
+    workspace.keepUnstored(definition);
+    return [];
+  }
+
+  const steps = program.definitions.flatMap((definition) => stepsOf(definition, false));
+  const result = finish(scope, resultQuery(scope, program, workspace.needs([program.result])));
+  return {
+    steps: [...workspace.creation(), ...executing(statements), ...steps],
+    tables: workspace.tables(),
+    cleanup: workspace.cleanup(),
+    result,
+  };
+}

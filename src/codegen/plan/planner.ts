@@ -1,0 +1,85 @@
+// Decides how each recursion is computed, from its shape and from what the dialect can do.
+import type { Recursion, Scalar } from "../../normalize/ir.js";
+import { isLinear, isRuleForm } from "../../normalize/shape.js";
+import { scalarsOf, some } from "../../normalize/walk.js";
+import type { Dialect } from "../dialect.js";
+import type { Method, Strategy } from "./plan.js";
+
+/** Why a recursion has no single statement. */
+export type Obstacle = "set" | "not-rules" | "non-linear" | "mixed" | "arms" | "outer-join" | "aggregate";
+
+export interface Decision {
+  readonly method: Method;
+  readonly reason: string;
+}
+
+export function iterates(method: Method): boolean {
+  return method === "semi-naive" || method === "recompute";
+}
+
+/** What keeps the engine's own WITH RECURSIVE from giving this recursion's rows. */
+export function obstacleTo(recursion: Recursion, { supports, limits }: Dialect): Obstacle | null {
+  const categories = new Set(recursion.equations.map(({ category }) => category));
+  const arms = recursion.equations.flatMap(({ step }) => step);
+  if (!isRuleForm(recursion)) return "not-rules";
+  if (!isLinear(recursion)) return "non-linear";
+  if (categories.has("set") && !supports.setRecursion) return "set";
+  if (categories.size > 1) return "mixed";
+  if (arms.length > limits.recursiveArms) return "arms";
+  if (!supports.outerJoinInStep && arms.some(({ ranges }) => ranges.some(({ on }) => on))) return "outer-join";
+  const aggregates = (scalar: Scalar): boolean => scalar.kind === "subquery" && scalar.aggregate !== null;
+  return !supports.aggregateInStep && arms.flatMap(scalarsOf).some((one) => some(one, aggregates)) ? "aggregate" : null;
+}
+
+function prunes({ equations }: Recursion): boolean {
+  return equations.some(({ best }) => best);
+}
+
+/** The way to compute it within one statement, if the dialect has one. */
+export function singleMethod(recursion: Recursion, dialect: Dialect): Decision | null {
+  const { equations } = recursion;
+  const { wholeState } = dialect.supports;
+  // Carrying the state is worth its cost only where the relation might be infinite without pruning.
+  const makesValues = recursion.origin.violations.some(({ code }) => code === "P6");
+  const keepsBest = prunes(recursion) && (wholeState === "recurring" || (wholeState === "carried" && makesValues));
+  if (obstacleTo(recursion, dialect) === null && !keepsBest) {
+    if (equations.length > 1)
+      return { method: "tagged", reason: "its relations are linear, so they fit in one CTE with a tag column" };
+    if (equations.some(({ step }) => step.length > 1))
+      return { method: "several-arms", reason: "each arm reads the relation once" };
+    return { method: "plain", reason: "it is linear and monotone, which is what WITH RECURSIVE computes" };
+  }
+  if (!wholeState) return null;
+  if (isRuleForm(recursion) && equations.every(({ category }) => category === "set")) {
+    const how = wholeState === "recurring" ? "which `recurring` shows" : "so each round passes them on";
+    return { method: wholeState, reason: `the step needs all rows so far, ${how}` };
+  }
+  return { method: "history", reason: "the step needs whole states, so each round gives the next one" };
+}
+
+export function iterationMethod(recursion: Recursion, because: string): Decision {
+  return isRuleForm(recursion)
+    ? { method: "semi-naive", reason: `${because}; each round starts from the last one's new rows` }
+    : { method: "recompute", reason: `${because}; the step does not distribute over new rows, so each round is whole` };
+}
+
+/** The single statements that copy the whole state in each round lose to temporary tables. */
+const slowerThanIteration: ReadonlySet<Method> = new Set(["carried", "history"]);
+
+/** Null where the strategy asks for what the dialect cannot do. `affordable`: the engine could prepare it as a CTE. */
+export function decide(
+  recursion: Recursion,
+  dialect: Dialect,
+  strategy: Strategy,
+  affordable: boolean,
+): Decision | null {
+  if (strategy === "iterate") return dialect.iteration && iterationMethod(recursion, "iteration was asked for");
+  const single = affordable ? singleMethod(recursion, dialect) : null;
+  if (strategy === "single" || !dialect.iteration) return single;
+  if (!single) return iterationMethod(recursion, `${dialect.title} has no single statement for it`);
+  if (slowerThanIteration.has(single.method))
+    return iterationMethod(recursion, "one statement would copy all rows in each round");
+  if (prunes(recursion) && single.method !== "recurring")
+    return iterationMethod(recursion, "one statement cannot keep only the best rows");
+  return single;
+}

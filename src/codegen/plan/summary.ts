@@ -1,0 +1,18 @@
+import type { Property } from "../../diagnostics/diagnostic.js";
+import { positionOf } from "../../diagnostics/report.js";
+import type { Origin } from "../../normalize/ir.js";
+import { originsOf } from "../../normalize/origin.js";
+import type { NamedQuery } from "../../typecheck/ir.js";
+import type { FixSummary } from "./plan.js";
+
+const termination: readonly Property[] = ["P2", "P5", "P6"];
+
+export function summarize({ name, span, violations }: Origin): FixSummary {
+  const { line, column } = positionOf(span.file, span.start);
+  const relaxed = termination.filter((property) => violations.some(({ code }) => code === property));
+  return { name, place: `${span.file.path}:${line}:${column}`, relaxed };
+}
+
+export function fixSummaries(query: NamedQuery): FixSummary[] {
+  return originsOf(query).map(summarize);
+}

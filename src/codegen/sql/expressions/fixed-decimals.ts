@@ -1,0 +1,93 @@
+// Decimals on engines whose decimal type has a fixed scale. What does not fit is an error, and is never rounded.
+import { decimalDigits } from "../../../language/decimal.js";
+import type { Value } from "../../../language/types.js";
+import { Binding, sql, type Fragment } from "../tree.js";
+import type { Rule, Scope, Spelled } from "./dialect.js";
+import { cases, cast, compare, infix, numeral, plus, times } from "./fragments.js";
+import { isList } from "./literals.js";
+import { elementOf, failingIf, reusing } from "./operands.js";
+import { widen } from "./standard.js";
+import type { Operand } from "./syntax.js";
+
+export interface FixedDecimal {
+  readonly engine: string;
+  /** Digits before and after the point. */
+  readonly whole: number;
+  readonly scale: number;
+}
+
+export function decimalType({ whole, scale }: FixedDecimal): string {
+  return `DECIMAL(${whole + scale}, ${scale})`;
+}
+
+export function decimalLimit({ whole, scale }: FixedDecimal): string {
+  return `rqlc: a Decimal needs more than ${whole} digits before the point or ${scale} after it`;
+}
+
+/** Calls `reject` with the reason if a Decimal, or one in a list, does not fit. */
+export function requireFit(
+  fixed: FixedDecimal,
+  value: Value,
+  type: Scope["type"],
+  reject: (reason: string) => never,
+): void {
+  if (elementOf(type).base !== "Decimal") return;
+  for (const decimal of isList(value) ? value : [value]) {
+    if (typeof decimal !== "string") continue;
+    const { whole, scale } = decimalDigits(decimal);
+    if (whole <= fixed.whole && scale <= fixed.scale) continue;
+    reject(
+      `${fixed.engine} holds a Decimal with up to ${fixed.whole} digits before the point and ${fixed.scale} after it, so it cannot hold ${decimal}`,
+    );
+  }
+}
+
+/** `digits` is the Decimal as the engine reads it exactly. */
+export function decimalLiteral(fixed: FixedDecimal, decimal: string, digits: Fragment = numeral(decimal)): Spelled {
+  const value = cast(digits, decimalType(fixed));
+  return /^-?\d{1,18}$/.test(decimal) ? { sql: value, integer: numeral(decimal) } : value;
+}
+
+export const widenInt: Rule = widen((scope, operand) => ({
+  sql: cast(operand.sql, scope.dialect.typeName(scope.type)),
+  integer: operand.sql,
+}));
+
+export function storedDecimal(scope: Scope, fixed: FixedDecimal, column: Fragment): Fragment {
+  const value = cast(column, decimalType(fixed));
+  return failingIf(scope, compare(column, "<>", value), decimalLimit(fixed), value);
+}
+
+export interface DecimalParts {
+  /** A computed value, made ready to be multiplied. */
+  factor(value: Fragment): Fragment;
+  /** Toward zero, with scale 0. */
+  whole(value: Fragment): Fragment;
+  /** The product of two fractions, exactly, and a test for whether it has too many digits. */
+  fractionProduct(left: Fragment, right: Fragment): Readonly<{ product: Fragment; tooFine: Fragment }>;
+}
+
+/**
+ * A plain product has twice the scale, which leaves no room before the point. In a·b = ⌊a⌋·b + {a}·⌊b⌋ + {a}·{b},
+ * only the last term has it, and that one is less than 1.
+ */
+export function decimalProduct(
+  scope: Scope,
+  fixed: FixedDecimal,
+  parts: DecimalParts,
+  operands: readonly Operand[],
+): Fragment {
+  const wholeFactor = operands.find(({ integer }) => integer);
+  const otherFactor = operands.find((operand) => operand !== wholeFactor);
+  const ready = ({ constant, stored, sql: value }: Operand): Fragment =>
+    constant || stored ? value : parts.factor(value);
+  if (wholeFactor?.integer) return times(wholeFactor.integer, ready(otherFactor ?? wholeFactor));
+  return reusing(scope, operands, (first, second) => {
+    const [left, right] = [ready(first), ready(second)];
+    const fraction = (operand: Operand): Fragment => parts.factor(infix(operand.sql, "%", sql`1`, Binding.product));
+    const { product, tooFine } = parts.fractionProduct(fraction(first), fraction(second));
+    const coarse = plus(times(parts.whole(left), right), times(fraction(first), parts.whole(right)));
+    const failure = scope.dialect.fail(scope, decimalLimit(fixed), left);
+    return cases([[tooFine, failure]], plus(coarse, cast(product, decimalType(fixed))));
+  });
+}

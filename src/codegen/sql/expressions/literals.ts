@@ -1,0 +1,46 @@
+// Literals and bound values, as far as dialects agree on them.
+import { RqlError } from "../../../diagnostics/error.js";
+import type { ScalarType, Value } from "../../../language/types.js";
+import { joined, sql, type Fragment } from "../tree.js";
+import type { Scope, Spelled } from "./dialect.js";
+import { cast, numeral } from "./fragments.js";
+import { elementOf, lightest, literalOf } from "./operands.js";
+
+export function isList(value: Value): value is readonly Value[] {
+  return Array.isArray(value);
+}
+
+/** A literal that needs its cast only where nothing beside it has the type. */
+export function castLiteral(scope: Scope, bare: Fragment): Spelled {
+  return { sql: cast(bare, scope.dialect.typeName(scope.type)), bare };
+}
+
+/** With an exponent, which makes it a double rather than a decimal. */
+export function floatNumeral(value: number): Fragment {
+  const text = String(value).replace("+", "");
+  return numeral(text.includes("e") ? text : `${text}e0`);
+}
+
+/** `2026-01-31 12:00:00.25` */
+export function sqlTimestamp(timestamp: string): string {
+  return timestamp.replace("T", " ").slice(0, -1);
+}
+
+/** A native array, opened by `ARRAY[` or `[`. */
+export function arrayLiteral(scope: Scope, opening: string, elements: readonly Value[]): Fragment {
+  const items = elements.map((element) => lightest(literalOf(scope, element, elementOf(scope.type))));
+  return cast(sql`${opening}${joined(items, ", ")}]`, scope.dialect.typeName(scope.type));
+}
+
+/** The text that PostgreSQL and DuckDB read as an array, given its brackets. */
+export function arrayText(elements: readonly Value[], type: ScalarType, brackets: "{}" | "[]"): string {
+  const items = elements.map((element) => {
+    if (typeof element !== "string") return element === null ? "NULL" : String(element);
+    return `"${elementOf(type).base === "Timestamp" ? sqlTimestamp(element) : element.replace(/["\\]/g, "\\$&")}"`;
+  });
+  return brackets.charAt(0) + items.join(",") + brackets.charAt(1);
+}
+
+export function cannotBind(message: string): never {
+  throw new RqlError("usage", message);
+}

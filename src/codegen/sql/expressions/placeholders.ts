@@ -1,0 +1,28 @@
+// `run` checks a param before it binds it. Whoever binds an emitted statement does not, so the statement must.
+import type { Fragment } from "../tree.js";
+import type { Scope } from "./dialect.js";
+import { decimalLimit, type FixedDecimal } from "./fixed-decimals.js";
+import { quoted } from "./fragments.js";
+import { elementOf, failingIf } from "./operands.js";
+
+/** The text that a cast to the type would change without an error, as a regular expression. */
+function misread({ type }: Scope, fixed?: FixedDecimal): Readonly<{ pattern: string; message: string }> | undefined {
+  const { base } = elementOf(type);
+  if (base === "Timestamp") {
+    return { pattern: ":[0-9.]+ *[+-][0:]*[1-9]", message: "rqlc: a Timestamp param must be in UTC" };
+  }
+  if (base !== "Decimal" || !fixed) return undefined;
+  const pattern = `[.][0-9]{${fixed.scale}}0*[1-9]|(^|[^.0-9])0*[1-9][0-9]{${fixed.whole}}`;
+  return { pattern, message: decimalLimit(fixed) };
+}
+
+/** A param's value, or an error. `matches` searches what was bound, as text. */
+export function checkedParam(
+  scope: Scope,
+  value: Fragment,
+  matches: (pattern: Fragment) => Fragment,
+  fixed?: FixedDecimal,
+): Fragment {
+  const fault = scope.purpose === "emit" ? misread(scope, fixed) : undefined;
+  return fault ? failingIf(scope, matches(quoted(fault.pattern)), fault.message, value) : value;
+}

@@ -1,0 +1,108 @@
+import type { AggregateFunction, Operator } from "../../../language/operators.js";
+import type { ScalarType, Value } from "../../../language/types.js";
+import type { Fragment } from "../tree.js";
+
+/** How an index may serve a user's column, on an engine that lets its cells have any type. */
+export interface IndexKey {
+  /** A condition that holds, or raises an error if the cell does not fit its type. */
+  readonly check: Fragment;
+  /** The column without its check, if an index has it in the language's order. */
+  readonly ordered: Fragment | null;
+}
+
+/** A column of a user's table by which an index may pick or order rows. Names are as SQL spells them. */
+export interface Lookup {
+  readonly table: string;
+  readonly column: string;
+  /** What the column is compared with; none for a probe of the column as a whole. */
+  readonly values: readonly Operand[];
+  /** Equations on other columns, which may come before it in an index. */
+  readonly prefix: readonly Readonly<{ column: string; value: Operand }>[];
+}
+
+/** A value in SQL. The generator reads `type` and hands the rest back to the dialect. */
+export interface Operand {
+  readonly type: ScalarType;
+  /** The value in the dialect's own representation, in which the engine's `=`, DISTINCT and GROUP BY are exact. */
+  readonly sql: Fragment;
+  /** The bare column of a user's table, whatever its width or collation: what an index can serve. */
+  readonly stored?: Fragment;
+  /** Whoever sorts by the operand, or takes its `min` or `max`, must add the check to the select. */
+  readonly indexKey?: IndexKey;
+  /** Where it is a literal. */
+  readonly constant?: Value;
+  /** A literal without its cast, which takes its type from an operand beside it. */
+  readonly bare?: Fragment;
+  /** A Decimal that is known to be whole, as an integer. */
+  readonly integer?: Fragment;
+  /** A String without the mark that the dialect holds it with. */
+  readonly unmarked?: Fragment;
+  /** Arithmetic before its final check, which further arithmetic can put off. */
+  readonly unchecked?: Fragment;
+  /** A Bool as a three-valued predicate, where the dialect tells predicates from values. */
+  readonly truth?: Fragment;
+  /** A Bool as a predicate that an index can serve. It may be false where the Bool is null. */
+  readonly test?: Fragment;
+}
+
+export interface ValueContext {
+  /** Under `run` the connection has rqlc's own functions. */
+  readonly purpose: "emit" | "run";
+  /** A view carries no settings, so a dialect does without them where it can. */
+  readonly inView?: boolean;
+  /** The label of the user's column that is being read, for a message. */
+  readonly column?: string;
+  /** A `dialect` warning at the current operation: the engine's own SQL is not exact here. */
+  warn(message: string): void;
+  /** A `dialect` error at the current operation. */
+  refuse(message: string): never;
+  /** A table alias that nothing else in the statement has. */
+  alias(hint: string): string;
+  /** A session setting such as `max_sort_length=65536` that the statement needs, where it can carry one. */
+  require(setting: string): void;
+}
+
+/**
+ * Where an output goes: `inner` to a CTE, subquery or temporary table; `anchor` to the first arm of a recursive CTE,
+ * which fixes the column's type and width; `step` to a later arm of one; `result` to the user.
+ */
+export type OutputRole = "inner" | "anchor" | "step" | "result";
+
+/** Finds the cells that do not fit their column's type, and that an index would pass over. */
+export interface Probes {
+  /** A condition that holds or raises an error, if the look-up needs one. */
+  write(lookup: Lookup, type: ScalarType, context: ValueContext): Fragment | null;
+  /** The statement, made to evaluate such conditions before it reads a row. */
+  readonly first: (statement: string, probes: string) => string;
+}
+
+/** What a driver binds to a placeholder. */
+export type Bound = bigint | number | boolean | string | null;
+
+/** How one dialect spells values, so that they mean what the language says. */
+export interface ValueSyntax {
+  literal(value: Value, type: ScalarType, context: ValueContext): Operand;
+  /** A placeholder that will be given `bind` of a value. */
+  placeholder(placeholder: Fragment, type: ScalarType, context: ValueContext): Operand;
+  /** A column of a user's table. */
+  stored(column: Fragment, type: ScalarType, context: ValueContext): Operand;
+  /** What is already in the dialect's representation: a column that `output` or `storageType` made, or a subquery. */
+  computed(value: Fragment, type: ScalarType): Operand;
+  /** A test that is never null, such as EXISTS, as a Bool. */
+  predicate(test: Fragment): Operand;
+  apply(operator: Operator, operands: readonly Operand[], type: ScalarType, context: ValueContext): Operand;
+  aggregate(name: AggregateFunction, argument: Operand | null, type: ScalarType, context: ValueContext): Operand;
+  /** A Bool in WHERE, ON or HAVING, where null counts as false. */
+  condition(operand: Operand, context: ValueContext): Fragment;
+  /** Null where a column holds only cells of its type. */
+  readonly probes: Probes | null;
+  output(operand: Operand, role: OutputRole, context: ValueContext): Fragment;
+  /** The ORDER BY terms for one key, nulls last; none for a literal. They stand in OVER (…) too. */
+  orderBy(operand: Operand, descending: boolean, context: ValueContext): readonly Fragment[];
+  /** The GROUP BY or PARTITION BY terms for one key. The first is the key's value. */
+  groupBy(operand: Operand, context: ValueContext): readonly Fragment[];
+  /** The column type, collation included, that holds the dialect's representation in a temporary table. */
+  storageType(type: ScalarType): string;
+  /** The value for a placeholder, and for a cell loaded into a column of `storageType`. Throws where it cannot be held. */
+  bind(value: Value, type: ScalarType): Bound;
+}

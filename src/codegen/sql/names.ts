@@ -1,0 +1,41 @@
+import type { DatabaseName, Table } from "../../typecheck/ir.js";
+import type { Dialect } from "../dialect.js";
+import { reservedWords } from "./reserved-words.js";
+
+const encoder = new TextEncoder();
+
+function folded({ naming }: Dialect, text: string): string {
+  // PostgreSQL folds ASCII letters only.
+  if (naming.folds === "lower") return text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+  return naming.folds === "upper" ? text.toUpperCase() : text;
+}
+
+/** A name in SQL, in quotes where it needs them to reach the database as meant. */
+export function identifier(dialect: Dialect, { text, exact }: DatabaseName): string {
+  const { quotes, quoting } = dialect.naming;
+  const meant = exact ? text : folded(dialect, text);
+  // MariaDB takes a word such as `_utf8` for a character set.
+  const plain = /^[A-Za-z][A-Za-z0-9_]*$/.test(text) && !reservedWords.has(text.toLowerCase());
+  if (plain && quoting === "where-needed" && folded(dialect, text) === meant) return text;
+  return quotes[0] + meant.replaceAll(quotes[1], () => quotes[1] + quotes[1]) + quotes[1];
+}
+
+export function tableName(dialect: Dialect, table: Table): string {
+  return table.path.map((part) => identifier(dialect, part)).join(".");
+}
+
+function cutTo(text: string, bytes: number): string {
+  if (text.length * 3 <= bytes) return text;
+  return text.slice(0, encoder.encodeInto(text, new Uint8Array(bytes)).read);
+}
+
+/** As much of a label as the engine can hold in a name. */
+export function holdable({ naming }: Dialect, label: string): string {
+  return cutTo(label.replace(naming.forbidden, "_"), naming.longestBytes) || "_";
+}
+
+/** The user's name for a CTE, an alias or an inner column, cut down to what every engine takes and tells apart. */
+export function innerName(hint: string): string {
+  const ascii = hint.normalize("NFD").replace(/\p{M}/gu, "");
+  return ascii.replace(/\W+/g, "_").slice(0, 40) || "_";
+}

@@ -1,0 +1,47 @@
+// DuckDB starts a recursion without waiting for a CTE that the step reads only in a correlated subquery, and may then
+// find that CTE empty. It does wait for what the base reads, so the base gets an arm that reads it and gives no rows.
+import { at } from "../../../diagnostics/unreachable.js";
+import type { Recursion, Relation, Scalar } from "../../../normalize/ir.js";
+import { anyOf, literal, scan, test } from "../../../normalize/scalars.js";
+import {
+  rangesIn,
+  relationsIn,
+  relationsOf,
+  relationsRead,
+  scalarsOf,
+  selectsOfBody,
+} from "../../../normalize/walk.js";
+import { withLocals } from "../../../normalize/walk.js";
+import { intType } from "../../../language/types.js";
+import { noRows } from "../writer/body.js";
+import type { Scope } from "../writer/scope.js";
+
+/** The earlier CTEs that may end up in a subquery of the step. A local or an inlined view may be written into one. */
+function readInSubqueries({ inlined }: Scope, recursion: Recursion): Relation[] {
+  const steps = recursion.equations.flatMap(({ step }) => step);
+  const joined = steps.flatMap(({ ranges }) => ranges.map(({ relation }) => relation));
+  const read = new Set([
+    ...steps.flatMap(scalarsOf).flatMap(relationsIn),
+    ...recursion.locals.flatMap(relationsRead),
+    ...joined.filter((relation) => inlined.has(relation)),
+  ]);
+  for (const relation of read) {
+    const body = inlined.get(relation);
+    if (body) for (const range of selectsOfBody(body).flatMap(rangesIn)) read.add(range.relation);
+  }
+  const own = new Set(withLocals([recursion]).flatMap(relationsOf));
+  return [...read].filter((relation) => !relation.table && !own.has(relation) && !inlined.has(relation));
+}
+
+function hasNegativeSize(relation: Relation): Scalar {
+  const select = { ...scan(relation), outputs: [] };
+  return test("less", { kind: "subquery", aggregate: "countRows", select, type: intType }, literal(0n, intType));
+}
+
+export function awaitingInputs(scope: Scope, recursion: Recursion): Recursion {
+  const awaited = scope.dialect.supports.commonTableInStepSubquery ? [] : readInSubqueries(scope, recursion);
+  if (awaited.length === 0) return recursion;
+  const first = at(recursion.equations, 0);
+  const arm = { ...noRows(first.relation.columns), where: [anyOf(awaited.map(hasNegativeSize))] };
+  return { ...recursion, equations: recursion.equations.with(0, { ...first, base: [...first.base, arm] }) };
+}

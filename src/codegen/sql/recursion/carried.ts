@@ -1,0 +1,60 @@
+// Semi-naive evaluation in one statement, where a step sees only the last round: each round passes on all rows so far,
+// with a flag on the new ones. It costs rounds × rows.
+import type { Range, Recursion, Relation, Scalar, Select } from "../../../normalize/ir.js";
+import { restrict } from "../../../normalize/rows.js";
+import { columnOf, exists, literal, not, scan } from "../../../normalize/scalars.js";
+import { relationsOf } from "../../../normalize/walk.js";
+import { boolType } from "../../../language/types.js";
+import type { CommonTable, SqlQuery } from "../tree.js";
+import { writeBody } from "../writer/body.js";
+import { asOneSelect } from "../writer/derived.js";
+import type { Scope } from "../writer/scope.js";
+import { anchorArms, bagOf, guardReaders, headOf, unpack, viewTable } from "./common-table.js";
+import { layoutOf } from "./layout.js";
+import { narrowed } from "./route.js";
+import { gain, newDerivations, type Store } from "./semi-naive.js";
+
+export function carriedState(scope: Scope, recursion: Recursion): CommonTable[] {
+  const relations = relationsOf(recursion);
+  const layout = layoutOf(relations);
+  const width = layout.columns.length;
+  const state: Relation = {
+    name: `${layout.name}_rounds`,
+    columns: [...layout.columns, { label: "fresh", type: boolType }],
+  };
+  const known: Relation = { ...state, name: "known" };
+  const found: Relation = { name: "found", columns: layout.columns };
+  const isFresh = (range: Range): Scalar => columnOf(range, width);
+  const flagged = (arm: Select, fresh: boolean): Select => ({
+    ...arm,
+    outputs: [...arm.outputs.slice(0, width), literal(fresh, boolType)],
+  });
+  const store: Store = (relation, age) => {
+    const route = layout.route(relation, known);
+    return age === "all" ? route : narrowed(route, (range) => (age === "new" ? isFresh(range) : not(isFresh(range))));
+  };
+
+  const [bases, gains]: [Select[], Select[]] = [[], []];
+  for (const equation of recursion.equations) {
+    const { relation, base, step } = equation;
+    const packed = ({ arms, distinct }: ReturnType<typeof gain>): Select =>
+      layout.pack(relation, asOneSelect(relation.name, relation.columns, arms, distinct));
+    if (base.length > 0) bases.push(flagged(packed(gain(equation, base, null)), true));
+    const derivations = newDerivations(step, new Set(relations), store);
+    if (step.length > 0) gains.push(packed(gain(equation, derivations, store(relation, "all"))));
+  }
+
+  const head = headOf(scope, state);
+  const tables = scope.inRounds(recursion, () => [
+    viewTable(scope, known, bagOf(scan(state))),
+    viewTable(scope, found, bagOf(...gains)),
+  ]);
+  const passedOn = restrict(flagged(scan(known), false), exists(scan(found)));
+  const body = writeBody(scope, bagOf(flagged(scan(found), true), passedOn), { columns: state.columns, role: "step" });
+  const arms: SqlQuery[] = [...anchorArms(scope, state, bases, 8), { kind: "with", keyword: "WITH", tables, body }];
+  guardReaders(scope, recursion, state);
+  return [
+    { ...head, query: { kind: "compound", operator: "UNION ALL", arms } },
+    ...unpack(scope, recursion, (relation) => narrowed(layout.route(relation, state), isFresh)),
+  ];
+}

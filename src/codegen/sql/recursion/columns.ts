@@ -1,0 +1,35 @@
+// Where the values in a recursion's columns come from, which allows two speed-ups of a plain statement.
+import { at } from "../../../diagnostics/unreachable.js";
+import type { Equation, Relation, Select } from "../../../normalize/ir.js";
+import type { TableColumn } from "../../../typecheck/ir.js";
+
+function originOf({ ranges, outputs }: Select, index: number, own: Relation): TableColumn | "itself" | undefined {
+  const output = at(outputs, index);
+  if (output.kind !== "column") return undefined;
+  const source = ranges.find(({ alias }) => alias === output.alias)?.relation;
+  return source === own && output.index === index ? "itself" : source?.table?.columns[output.index];
+}
+
+/**
+ * The Int and String columns whose every value is a copy from one column of one table. They cannot outgrow that column's width,
+ * so the anchor need not widen them, and narrower rows are faster to compare.
+ */
+export function copiedColumns({ relation, base, step }: Equation): Set<number> {
+  const isCopied = (index: number): boolean => {
+    const origins = new Set([...base, ...step].map((arm) => originOf(arm, index, relation)));
+    origins.delete("itself");
+    return (
+      ["Int", "String"].includes(at(relation.columns, index).type.base) && origins.size === 1 && !origins.has(undefined)
+    );
+  };
+  return new Set([...relation.columns.keys()].filter(isCopied));
+}
+
+/**
+ * Where a set starts from a whole table and carries its first column along, finishing one value of that column before
+ * the next keeps the search for duplicates within a few pages. Gives that column's position.
+ */
+export function localityColumn({ relation, category, base, step }: Equation): 1 | undefined {
+  const whole = base.every(({ ranges, where }) => ranges.length > 0 && where.length === 0);
+  return category === "set" && whole && step.every((arm) => originOf(arm, 0, relation) === "itself") ? 1 : undefined;
+}

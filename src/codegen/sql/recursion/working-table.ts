@@ -1,0 +1,67 @@
+// A recursion as the engine's own WITH RECURSIVE computes it: the step sees the rows that the last round added.
+import { at } from "../../../diagnostics/unreachable.js";
+import type { Recursion, Relation, Select } from "../../../normalize/ir.js";
+import { scan } from "../../../normalize/scalars.js";
+import { relationsOf } from "../../../normalize/walk.js";
+import type { CommonTable, SqlQuery } from "../tree.js";
+import { writeBody, writeSelect, type Output } from "../writer/body.js";
+import type { Scope } from "../writer/scope.js";
+import { anchorArms, bagOf, guardReaders, headOf, unpack, viewTable } from "./common-table.js";
+import { layoutOf } from "./layout.js";
+import { gain, newDerivations, type Store } from "./semi-naive.js";
+import { copiedColumns, localityColumn } from "./columns.js";
+
+/** For a linear recursion; and, where the engine has `recurring`, for any in rule form over sets. */
+export function workingTable(scope: Scope, recursion: Recursion, usesRecurring: boolean): CommonTable[] {
+  const { equations } = recursion;
+  const relations = relationsOf(recursion);
+  const layout = layoutOf(relations);
+  const state: Relation = relations.length > 1 ? { name: layout.name, columns: layout.columns } : at(relations, 0);
+  const head = headOf(scope, state);
+  const [only] = relations.length === 1 ? equations : [];
+  const simple = only?.step.length === 1 && only.base.length === 1 && !usesRecurring;
+  // Where a cell can have any type, it must be checked before a set takes it for a new value.
+  const narrow = simple && !scope.dialect.values.probes ? copiedColumns(only) : undefined;
+  scope.bind(state, { ...scope.source(state), narrow });
+  const recurring: Relation = { ...state };
+  scope.bind(recurring, { ...scope.source(state), from: `recurring.${scope.source(state).name}` });
+
+  const { severalArms } = scope.dialect.supports;
+  const several = equations.flatMap(({ step }) => step).length > 1;
+  const latest: Relation =
+    several && severalArms === "inner-with" && !usesRecurring ? { ...state, name: "latest" } : state;
+  const store: Store = (relation, age) => layout.route(relation, age === "new" ? latest : recurring);
+  const [bases, steps]: [Select[], Select[]] = [[], []];
+  for (const equation of equations) {
+    const { relation, base, step } = equation;
+    const derivations = newDerivations(step, new Set(relations), store, usesRecurring);
+    // UNION drops the rows that are there already, but not those that a better row covers.
+    const prunes = usesRecurring && equation.best !== undefined;
+    const first = prunes && base.length > 0 ? gain(equation, base, null).arms : base;
+    const later = prunes && step.length > 0 ? gain(equation, derivations, store(relation, "all")).arms : derivations;
+    bases.push(...first.map((arm) => layout.pack(relation, arm)));
+    steps.push(...later.map((arm) => layout.pack(relation, arm)));
+  }
+
+  const output: Output = {
+    columns: state.columns,
+    role: "step",
+    narrow,
+    hashesRight: usesRecurring ? new Set([state, recurring]) : undefined,
+  };
+  const stepArms = (): SqlQuery[] => {
+    if (severalArms !== "inner-with" || steps.length === 1) return steps.map((arm) => writeSelect(scope, arm, output));
+    const tables = latest === state ? [] : [viewTable(scope, latest, bagOf(scan(state)))];
+    const body = writeBody(scope, bagOf(...steps), output);
+    return [tables.length > 0 ? { kind: "with", keyword: "WITH", tables, body } : body];
+  };
+  const arms = [
+    ...anchorArms(scope, state, bases, severalArms === "none" ? 1 : 8),
+    ...scope.inRounds(recursion, stepArms),
+  ];
+  const operator = at(equations, 0).category === "set" ? "UNION" : "UNION ALL";
+  const orderBy = simple && scope.dialect.supports.orderedQueue ? localityColumn(only) : undefined;
+  guardReaders(scope, recursion, state);
+  const table: CommonTable = { ...head, query: { kind: "compound", operator, arms, orderBy } };
+  return relations.length > 1 ? [table, ...unpack(scope, recursion, (one) => layout.route(one, state))] : [table];
+}

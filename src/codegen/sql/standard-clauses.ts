@@ -1,0 +1,26 @@
+// The spellings that several dialects share.
+import type { Dialect, Guards, Iteration, TemporaryTable } from "../dialect.js";
+
+export const dollarPlaceholders: Dialect["placeholders"] = { numbered: true, write: (number) => `$${number}` };
+export const questionPlaceholders: Dialect["placeholders"] = { numbered: false, write: () => "?" };
+
+export const noGuards: Guards = { reader: null, meter: null, armFunction: null, limitsInserts: false };
+
+/** LIMIT and OFFSET. `all` is the count that stands for no limit, where OFFSET cannot stand alone. */
+export function limitOffset(all: string | null): Dialect["slice"] {
+  return (offset, limit) => {
+    const count = limit ?? all;
+    const clauses = [count === null ? "" : `LIMIT ${count}`, offset > 0n || count === null ? `OFFSET ${offset}` : ""];
+    return clauses.filter(Boolean).join(" ");
+  };
+}
+
+export function offsetFetch(offset: bigint, limit: bigint | null): string {
+  return `OFFSET ${offset} ROWS${limit === null ? "" : ` FETCH NEXT ${limit} ROWS ONLY`}`;
+}
+
+export function createTemporary({ name, columns }: TemporaryTable): string {
+  return `CREATE TEMPORARY TABLE ${name} (${columns.join(", ")})`;
+}
+
+export const insertSelect: Iteration["copy"] = (table, _, query) => `INSERT INTO ${table}\n${query}`;

@@ -1,0 +1,193 @@
+// A query and the definitions that it needs, as one statement.
+import { rejection } from "../../diagnostics/error.js";
+import { at, known } from "../../diagnostics/unreachable.js";
+import type { Body, Definition, Program, Recursion, Relation, Select } from "../../normalize/ir.js";
+import { needsFence } from "../../normalize/shape.js";
+import { rangesIn, relationsOf, relationsRead, selectsOf, withLocals } from "../../normalize/walk.js";
+import type { ScalarType } from "../../language/types.js";
+import { holdable, identifier } from "./names.js";
+import type { Statement } from "../plan/plan.js";
+import { singleMethod } from "../plan/planner.js";
+import { awaitingInputs } from "./recursion/awaited.js";
+import { carriedState } from "./recursion/carried.js";
+import { viewTable } from "./recursion/common-table.js";
+import { stateHistory } from "./recursion/history.js";
+import { workingTable } from "./recursion/working-table.js";
+import { printSql, sqlSizeLimit, type PrintOptions } from "./print.js";
+import { reachable } from "./prune.js";
+import type { CommonTable, SqlQuery } from "./tree.js";
+import { joined, mapResults, sql } from "./tree.js";
+import { readsAsHaving, writeBody, writeSelect, type Output } from "./writer/body.js";
+import type { Scope } from "./writer/scope.js";
+
+/** An engine parses nested subqueries by recursion, so inlining stops at this depth. */
+const deepestInlining = 8;
+
+function recursionTables(scope: Scope, planned: Recursion): CommonTable[] {
+  const { method } = known(singleMethod(planned, scope.dialect));
+  const recursion = awaitingInputs(scope, planned);
+  const setting = scope.dialect.settings?.recursion;
+  if (setting) scope.settings.add(setting);
+  if (method === "carried") return carriedState(scope, recursion);
+  if (method === "history") return stateHistory(scope, recursion, (locals) => commonTables(scope, locals));
+  return workingTable(scope, recursion, method === "recurring");
+}
+
+function commonTables(scope: Scope, definitions: readonly Definition[]): CommonTable[] {
+  const steps = definitions.flatMap((one) => (one.kind === "view" ? [] : one.equations.flatMap(({ step }) => step)));
+  const readEachRound = new Set(steps.flatMap(rangesIn).map(({ relation }) => relation));
+  return definitions.flatMap((definition) => {
+    if (definition.kind === "recursion") return recursionTables(scope, definition);
+    const { relation, body } = definition;
+    const once = readEachRound.has(relation) || needsFence(definition);
+    return scope.inlined.has(relation) ? [] : [viewTable(scope, relation, body, once)];
+  });
+}
+
+/** Picks views to write where they are read: a grouping whose reader is its HAVING, and all that must make room. */
+function chooseInlined(scope: Scope, definitions: readonly Definition[], roots: readonly Select[]): void {
+  const selects = [...roots, ...withLocals(definitions).flatMap(selectsOf)];
+  const readers = new Map<Relation, Select[]>();
+  for (const select of selects) {
+    for (const { relation } of rangesIn(select)) {
+      if (!readers.get(relation)?.push(select)) readers.set(relation, [select]);
+    }
+  }
+  const plainReaders = new Set([
+    ...roots,
+    ...definitions.flatMap((one) => (one.kind === "view" ? fusible(one.body) : [])),
+  ]);
+  const crowded = definitions.length > scope.dialect.limits.commonTables / 2;
+  const depths = new Map<Relation, number>();
+  for (const definition of definitions) {
+    if (definition.kind !== "view") continue;
+    const { relation, body } = definition;
+    const [reader, ...others] = readers.get(relation) ?? [];
+    if (!reader || others.length > 0) continue;
+    const depth = 1 + Math.max(0, ...relationsRead(definition).map((read) => depths.get(read) ?? 0));
+    const having = body.kind === "group" && plainReaders.has(reader) && readsAsHaving(reader, body);
+    if (depth > deepestInlining || !(having || crowded)) continue;
+    scope.inlined.set(relation, body);
+    depths.set(relation, depth);
+  }
+}
+
+function fusible(body: Body): readonly Select[] {
+  if (body.kind === "union") return body.distinct ? [] : body.arms;
+  return body.kind === "slice" ? [body.select] : [];
+}
+
+/** The query under a WITH clause for these definitions. `roots` are the selects that `write` writes. */
+export function withDefinitions(
+  scope: Scope,
+  definitions: readonly Definition[],
+  roots: readonly Select[],
+  write: () => SqlQuery,
+): SqlQuery {
+  const { limits, supports, title } = scope.dialect;
+  scope.inlined.clear();
+  chooseInlined(scope, definitions, roots);
+  const all = commonTables(scope, definitions);
+  const body = write();
+  const tables = reachable(all, body);
+  if (tables.length > limits.commonTables) {
+    scope.refuse(
+      `${title} takes ${limits.commonTables} subqueries in one WITH, and this needs ${tables.length}; \`rqlc run\` can serve it`,
+    );
+  }
+  const recursive = supports.recursiveKeyword && definitions.some(({ kind }) => kind === "recursion");
+  return tables.length > 0 ? { kind: "with", keyword: recursive ? "WITH RECURSIVE" : "WITH", tables, body } : body;
+}
+
+/** The last view's body, where the result is just that view's rows in that view's order. */
+function finalBody({ result, order, columns }: Program, last: Definition | undefined): Body | undefined {
+  const [range, ...others] = result.ranges;
+  if (last?.kind !== "view" || range?.relation !== last.relation || range.on) return undefined;
+  const indexes = result.outputs.map((output) => (output.kind === "column" ? output.index : -1));
+  if (others.length + result.where.length > 0 || indexes.some((index, place) => index !== place)) return undefined;
+  const { body, relation } = last;
+  if (body.kind === "slice") return JSON.stringify(body.order) === JSON.stringify(order) ? body : undefined;
+  return body.kind === "union" && order.length === 0 && relation.columns.length === columns.length ? body : undefined;
+}
+
+/** Whether the user gets a type in the dialect's own representation, the only one in which DISTINCT is exact. */
+function showsAsHeld(scope: Scope, type: ScalarType): boolean {
+  const { values } = scope.dialect;
+  const held = values.computed(sql`value`, type);
+  return (
+    values.output(
+      held,
+      "result",
+      scope.valueContext((hint) => hint),
+    ) === held.sql
+  );
+}
+
+function resultName(scope: Scope, label: string): string {
+  const { dialect, options } = scope;
+  // A run reads cells by position, and mysql2 refuses a name such as `__proto__`.
+  const wanted = options.purpose === "run" ? label.replace(/^_+/, "_") : label;
+  const text = holdable(dialect, wanted);
+  if (text !== wanted) {
+    scope.warn(`${dialect.title} cannot name a column \`${label}\`, so the statement calls it \`${text}\``);
+  }
+  return identifier(dialect, { text, exact: true });
+}
+
+/** The program's result. `definitions` are those that it needs and that no table holds. */
+export function resultQuery(scope: Scope, program: Program, definitions: readonly Definition[]): SqlQuery {
+  const names = program.columns.map(({ label }) => resultName(scope, label));
+  const output: Output = { columns: program.columns, role: "result", names };
+  const body = finalBody(program, definitions.at(-1));
+  if (
+    !body ||
+    (body.kind === "union" && body.distinct && !program.columns.every(({ type }) => showsAsHeld(scope, type)))
+  ) {
+    const { result, order } = program;
+    return withDefinitions(scope, definitions, [result], () => writeSelect(scope, result, output, order));
+  }
+  const roots = selectsOf(at(definitions, definitions.length - 1));
+  return withDefinitions(scope, definitions.slice(0, -1), roots, () => writeBody(scope, body, output));
+}
+
+/** Prints a query, within `wrap`, with the settings that writing it has asked for. */
+export function finish(scope: Scope, query: SqlQuery, wrap: (text: string) => string = (text) => text): Statement {
+  const { placeholders, settings, values } = scope.dialect;
+  const needed = settings && scope.settings.size > 0 ? settings.write([...scope.settings]) : null;
+  scope.settings.clear();
+  let hint = settings?.place === "hint" ? needed : null;
+  const hinted = mapResults(query, (select) => {
+    const first = { ...select, hint };
+    hint = null;
+    return first;
+  });
+  const params: string[] = [];
+  const printing: PrintOptions = {
+    placeholder: (param) =>
+      placeholders.write(
+        placeholders.numbered && params.includes(param) ? params.indexOf(param) + 1 : params.push(param),
+      ),
+    tooLarge: () => {
+      const message = `the SQL for this query is over ${sqlSizeLimit.toLocaleString("en")} characters long`;
+      throw rejection([{ code: "limit", severity: "error", message, span: scope.options.span }]);
+    },
+  };
+  const plain = wrap(printSql(hinted, printing));
+  const probes = [...scope.probes.values()];
+  scope.probes.clear();
+  const text =
+    probes.length > 0 ? known(values.probes).first(plain, printSql(joined(probes, "\nAND "), printing)) : plain;
+  const lines = [settings?.place === "before" && needed, text, settings?.place === "after" && needed];
+  return { sql: lines.filter(Boolean).join("\n"), params };
+}
+
+/** How many tables an engine sees if it reads each CTE's text again at each use. */
+export function expandedSize({ definitions, result }: Program): number {
+  const sizes = new Map<Relation, number>();
+  const total = (read: readonly Relation[]): number => read.reduce((sum, one) => sum + (sizes.get(one) ?? 1), 0);
+  for (const definition of definitions) {
+    const size = total(relationsRead(definition));
+    for (const relation of relationsOf(definition)) sizes.set(relation, size);
+  }
+  return total(rangesIn(result).map(({ relation }) => relation));
+}

@@ -1,0 +1,207 @@
+// The body of a view as an SQL query.
+import { at, known, unreachable } from "../../../diagnostics/unreachable.js";
+import type { Body, Relation, Scalar, Select, SortKey } from "../../../normalize/ir.js";
+import { literal, rangeOver } from "../../../normalize/scalars.js";
+import { freeAliases, subqueriesIn } from "../../../normalize/walk.js";
+import { boolType, intType, type Column } from "../../../language/types.js";
+import { joined, sql, sqlSelect, type Fragment, type SqlQuery, type SqlSelect } from "../tree.js";
+import type { Operand, OutputRole } from "../expressions/syntax.js";
+import { asOneSelect, derived } from "./derived.js";
+import { isExtreme } from "./lookups.js";
+import { isMetered, metered, throughMeter } from "./meter.js";
+import type { Scope } from "./scope.js";
+import { SelectWriter, type JoinStyle } from "./select.js";
+
+/** What a query's rows are for. */
+export interface Output extends JoinStyle {
+  readonly columns: readonly Column[];
+  readonly role: OutputRole;
+  /** The columns' names in SQL, where no column list gives them. */
+  readonly names?: readonly string[];
+  /** The columns that keep the width of a user's column. */
+  readonly narrow?: ReadonlySet<number>;
+}
+
+type Of<Kind extends Body["kind"]> = Extract<Body, { kind: Kind }>;
+
+/** Longer unions are nested, since engines recurse over the arms. */
+export const armsInOneUnion = 200;
+
+/** A subquery in FROM is joined in the style of the select that reads it. */
+function writerFor(scope: Scope, { fromNewRows, hashesRight }: JoinStyle): SelectWriter {
+  return new SelectWriter(scope, (relation: Relation, body: Body) => {
+    const names = scope.columnNames(relation);
+    const output: Output = { fromNewRows, hashesRight, columns: relation.columns, role: "inner", names };
+    if (!isMetered(relation)) return writeBody(scope, body, output);
+    return throughMeter(scope, relation, writeJoin(scope, relation.select, output, []));
+  });
+}
+
+function endsInName(fragment: Fragment, name: string): boolean {
+  const [, dot, last, ...more] = fragment.parts;
+  return dot === "." && last === name && more.length === 0;
+}
+
+function outputList(scope: Scope, writer: SelectWriter, operands: readonly Operand[], output: Output): Fragment[] {
+  return output.columns.map((_, index) => {
+    const operand = at(operands, index);
+    const narrow = output.narrow?.has(index);
+    const bare = narrow && operand.type.base === "Int" ? operand.stored : undefined;
+    const value = bare ?? scope.dialect.values.output(operand, narrow ? "inner" : output.role, writer.context());
+    const name = output.names?.[index];
+    return name === undefined || endsInName(value, name) ? value : sql`${value} AS ${name}`;
+  });
+}
+
+function isConstant(scalar: Scalar): boolean {
+  return freeAliases([scalar]).size === 0;
+}
+
+function sortKeys({ outputs }: Select, order: readonly SortKey[]): Scalar[] {
+  return order.map(({ index }) => at(outputs, index));
+}
+
+/** A constant decides nothing, and SQL would take a number for a column's position. */
+function orderTerms(scope: Scope, writer: SelectWriter, select: Select, order: readonly SortKey[]): Fragment[] {
+  return order.flatMap(({ index, descending }) => {
+    const key = at(select.outputs, index);
+    return isConstant(key) ? [] : scope.dialect.values.orderBy(writer.operand(key), descending, writer.context());
+  });
+}
+
+function someOrder({ dialect: { anyOrder } }: Scope, terms: Fragment[]): Fragment[] {
+  return terms.length === 0 && anyOrder ? [sql`${anyOrder}`] : terms;
+}
+
+/** Keys that are computed go to a subquery first: engines differ in when they take two expressions for the same. */
+function withPlainKeys(select: Select, keys: readonly Scalar[], columns: readonly Column[]): Select {
+  if (keys.every(({ kind }) => kind === "column") && subqueriesIn(select.outputs).length === 0) return select;
+  const all = select.outputs.map(({ type }, index) => ({ label: columns[index]?.label ?? "value", type }));
+  const range = rangeOver(derived("source", all, { kind: "union", arms: [select], distinct: false }));
+  const outputs = all.map(({ type }, index): Scalar => ({ kind: "column", alias: range.alias, index, type }));
+  return { ranges: [range], where: [], outputs };
+}
+
+/** Writes all of a grouping but its outputs, and gives its keys and aggregates. */
+function grouping(
+  scope: Scope,
+  writer: SelectWriter,
+  body: Of<"group">,
+  { columns, ...style }: Omit<Output, "role">,
+): { clauses: Pick<SqlSelect, "from" | "where" | "groupBy">; row: Operand[] } {
+  const { values } = scope.dialect;
+  const input = metered(scope, body.select);
+  const select = withPlainKeys(input, input.outputs.slice(0, body.keys), columns.slice(0, body.keys));
+  const extremes = body.aggregates.flatMap(({ function: name, index }) =>
+    isExtreme(name) ? [at(select.outputs, known(index))] : [],
+  );
+  const clauses = writer.join(select, style, extremes);
+  const operands = select.outputs.map((scalar) => writer.operand(scalar));
+  const keys = operands.slice(0, body.keys);
+  const terms = keys.map((key) => values.groupBy(key, writer.context()));
+  const aggregates = body.aggregates.map(({ function: name, index }, position) => {
+    const { type } = at(columns, body.keys + position);
+    return values.aggregate(name, index === null ? null : at(operands, index), type, writer.context());
+  });
+  return {
+    clauses: { ...clauses, groupBy: terms.flat() },
+    row: [...keys.map(({ type }, index) => values.computed(at(at(terms, index), 0), type)), ...aggregates],
+  };
+}
+
+/** A step's rows go straight to its CTE, whose readers count them. */
+export function writeSelect(scope: Scope, select: Select, output: Output, order: readonly SortKey[] = []): SqlSelect {
+  return writeJoin(scope, output.role === "inner" ? metered(scope, select) : select, output, order);
+}
+
+function writeJoin(scope: Scope, select: Select, output: Output, order: readonly SortKey[]): SqlSelect {
+  const writer = writerFor(scope, output);
+  const [range, ...others] = select.ranges;
+  const body = range && others.length === 0 ? scope.inlined.get(range.relation) : undefined;
+  let clauses: Partial<SqlSelect>;
+  // A string is sorted under another collation than it is grouped under, which PostgreSQL takes for another value.
+  const sortsText = order.some(({ index }) => at(select.outputs, index).type.base === "String");
+  if (range && body?.kind === "group" && readsAsHaving(select, body) && !sortsText) {
+    const grouped = grouping(scope, writer, body, range.relation);
+    writer.bind(range.alias, grouped.row);
+    clauses = { ...grouped.clauses, having: select.where.map((condition) => writer.condition(condition)) };
+  } else clauses = writer.join(select, output, sortKeys(select, order));
+  const operands = output.columns.map((_, index) => writer.operand(at(select.outputs, index)));
+  const columns = outputList(scope, writer, operands, output);
+  return sqlSelect({ ...clauses, columns, orderBy: orderTerms(scope, writer, select, order) });
+}
+
+/** Whether a select over a grouping only picks its columns and compares its aggregates, as HAVING can. */
+export function readsAsHaving({ ranges, where, outputs }: Select, { keys }: Of<"group">): boolean {
+  const isAggregateOrConstant = (side: Scalar): boolean =>
+    side.kind === "literal" || side.kind === "param" || (side.kind === "column" && side.index >= keys);
+  const compares = (test: Scalar): boolean =>
+    keys > 0 && test.kind === "operation" && test.operands.every(isAggregateOrConstant);
+  // A dialect may put other types into a subquery to compare or show them, where an aggregate cannot stand.
+  const isPlain = ({ type }: Column, index: number): boolean =>
+    type.base === "Int" || (index < keys && type.base === "String");
+  const flat = ranges.every(({ on, relation }) => !on && relation.columns.every(isPlain));
+  return ranges.length === 1 && flat && where.every(compares) && outputs.every(({ kind }) => kind === "column");
+}
+
+export function noRows(columns: readonly Column[]): Select {
+  return { ranges: [], where: [literal(false, boolType)], outputs: columns.map(({ type }) => literal(null, type)) };
+}
+
+/** At most `armsInOneUnion` arms with the same rows, and at least one. */
+export function fewArms(arms: readonly Select[], columns: readonly Column[]): readonly Select[] {
+  if (arms.length <= armsInOneUnion) return arms.length > 0 ? arms : [noRows(columns)];
+  const parts = Array.from({ length: Math.ceil(arms.length / armsInOneUnion) }, (_, index) =>
+    asOneSelect("part", columns, arms.slice(index * armsInOneUnion, (index + 1) * armsInOneUnion)),
+  );
+  return fewArms(parts, columns);
+}
+
+function writeUnion(scope: Scope, { arms, distinct }: Of<"union">, output: Output): SqlQuery {
+  const selects = fewArms(arms, output.columns).map((arm, index) =>
+    writeSelect(scope, arm, index === 0 ? output : { ...output, names: undefined }),
+  );
+  if (selects.length === 1) return { ...at(selects, 0), distinct };
+  return { kind: "compound", operator: distinct ? "UNION" : "UNION ALL", arms: selects };
+}
+
+function writeRank(scope: Scope, body: Of<"rank">, output: Output): SqlSelect {
+  const writer = writerFor(scope, output);
+  const input = metered(scope, body.select);
+  const keys = [...body.partition, ...body.order.map(({ index }) => index)].map((index) => at(input.outputs, index));
+  const select = withPlainKeys(input, keys, output.columns);
+  const clauses = writer.join(select, {}, sortKeys(select, body.order));
+  const operands = select.outputs.map((scalar) => writer.operand(scalar));
+  const { values } = scope.dialect;
+  const partition = body.partition.flatMap((index) => values.groupBy(at(operands, index), writer.context()));
+  const order = someOrder(scope, orderTerms(scope, writer, select, body.order));
+  const window = [
+    ...(partition.length > 0 ? [sql`PARTITION BY ${joined(partition, ", ")}`] : []),
+    ...(order.length > 0 ? [sql`ORDER BY ${joined(order, ", ")}`] : []),
+  ];
+  const position = values.computed(sql`row_number() OVER (${joined(window, " ")})`, intType);
+  return sqlSelect({ ...clauses, columns: outputList(scope, writer, [...operands, position], output) });
+}
+
+export function writeBody(scope: Scope, body: Body, output: Output): SqlQuery {
+  switch (body.kind) {
+    case "union":
+      return writeUnion(scope, body, output);
+    case "group": {
+      const writer = writerFor(scope, output);
+      const { clauses, row } = grouping(scope, writer, body, output);
+      return sqlSelect({ ...clauses, columns: outputList(scope, writer, row, output) });
+    }
+    case "slice": {
+      // SQL Server refuses to fetch no rows.
+      if (body.limit === 0n) return writeSelect(scope, noRows(output.columns), output);
+      const select = writeSelect(scope, body.select, output, body.order);
+      const slice = scope.dialect.slice(body.offset, body.limit);
+      return { ...select, orderBy: someOrder(scope, [...select.orderBy]), slice };
+    }
+    case "rank":
+      return writeRank(scope, body, output);
+    default:
+      return unreachable(body);
+  }
+}

@@ -1,0 +1,24 @@
+// DuckDB computes a correlated subquery for every outer row, even in a branch of CASE that the row does not take, and
+// reports what overflows there. So the branch's condition is repeated in the subquery, which then reads no rows:
+//   CASE WHEN c THEN (SELECT sum(x) FROM t WHERE d) END   becomes   CASE WHEN c THEN (… WHERE d AND c) END
+import { mapGuarded } from "../../../normalize/guards.js";
+import { canFail } from "../../../normalize/hazards.js";
+import type { Scalar, Select } from "../../../normalize/ir.js";
+import { freeAliases, subqueriesIn, visit } from "../../../normalize/walk.js";
+
+/** A condition that can fail is safe only in its own branch, and one with a subquery would double the work. */
+function canRepeat(condition: Scalar): boolean {
+  return !canFail(condition) && subqueriesIn([condition]).length === 0;
+}
+
+export function withBranchConditions(scalar: Scalar): Scalar {
+  const fallible = new Set<Select>();
+  visit(scalar, (inner) => {
+    // A subquery that mentions no outer row is computed once, and a condition would make that once for each row.
+    if ("select" in inner && canFail(inner) && freeAliases([inner]).size > 0) fallible.add(inner.select);
+  });
+  if (fallible.size === 0) return scalar;
+  return mapGuarded(scalar, [], (select, guards) =>
+    fallible.has(select) ? { ...select, where: [...select.where, ...guards.filter(canRepeat)] } : select,
+  );
+}

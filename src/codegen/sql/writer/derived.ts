@@ -1,0 +1,28 @@
+import type { Body, Relation, Select } from "../../../normalize/ir.js";
+import { scan } from "../../../normalize/scalars.js";
+import type { Column } from "../../../language/types.js";
+
+/** A relation that is written where it is read, as a subquery in FROM. */
+export interface Derived extends Relation {
+  readonly body: Body;
+}
+
+export function derived(name: string, columns: readonly Column[], body: Body): Derived {
+  return { name, columns, body };
+}
+
+export function isDerived(relation: Relation): relation is Derived {
+  return "body" in relation;
+}
+
+/** Several arms as one select. */
+export function asOneSelect(
+  name: string,
+  columns: readonly Column[],
+  arms: readonly Select[],
+  distinct = false,
+): Select {
+  const [only, ...others] = arms;
+  if (only && others.length === 0 && !distinct) return only;
+  return scan(derived(name, columns, { kind: "union", arms, distinct }));
+}

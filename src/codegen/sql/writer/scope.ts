@@ -1,0 +1,136 @@
+// What is shared while one query is written as SQL: names, settings and warnings.
+import type { Diagnostic } from "../../../diagnostics/diagnostic.js";
+import { rejection } from "../../../diagnostics/error.js";
+import type { Span } from "../../../diagnostics/span.js";
+import { known } from "../../../diagnostics/unreachable.js";
+import { quote } from "../../../diagnostics/wording.js";
+import type { Body, Recursion, Relation } from "../../../normalize/ir.js";
+import { createNamer } from "../../../normalize/namer.js";
+import type { Table } from "../../../typecheck/ir.js";
+import type { Value } from "../../../language/types.js";
+import type { Dialect } from "../../dialect.js";
+import { identifier, innerName, tableName } from "../names.js";
+import type { Fragment } from "../tree.js";
+import { summarize } from "../../plan/summary.js";
+import type { ValueContext } from "../expressions/syntax.js";
+
+export interface WriteOptions {
+  readonly dialect: Dialect;
+  readonly purpose: "emit" | "run";
+  readonly inView: boolean;
+  readonly literals: ReadonlyMap<string, Value>;
+  readonly loaded: ReadonlyMap<Table, string>;
+  readonly rowLimit: number | undefined;
+  readonly timed?: boolean;
+  /** The whole query, for a diagnostic that has no better place. */
+  readonly span: Span;
+  /** The user's tables, whose names no CTE may take. */
+  readonly tables: readonly Table[];
+}
+
+/** How FROM names a relation and its columns. */
+export interface Source {
+  readonly name: string;
+  /** What stands in FROM, if more than the name. */
+  readonly from?: string;
+  readonly columns: readonly string[];
+  /** The columns of a CTE or a loaded table that may be narrow. An Int among them is read like a user's. */
+  readonly narrow?: ReadonlySet<number>;
+  /** Whether it is the user's own table, whose columns may have any width and collation. */
+  readonly stored: boolean;
+}
+
+export class Scope {
+  readonly dialect: Dialect;
+  readonly options: WriteOptions;
+  readonly warnings: Diagnostic[] = [];
+  /** The settings that the statement being written needs. */
+  readonly settings = new Set<string>();
+  /** The probes that the statement being written must evaluate first, each under a key that its repeats share. */
+  readonly probes = new Map<string | Fragment, Fragment>();
+  /** Views that are written where they are read. */
+  readonly inlined = new Map<Relation, Body>();
+  /** Hears which columns each join looks rows up by. */
+  onLookup: ((relation: Relation, columns: readonly number[]) => void) | undefined;
+  /** Whether what is being written runs in each round of a `fix` that may never end, and so needs the guards. */
+  guarded: boolean = false;
+  readonly #sources = new Map<Relation, Source>();
+  readonly #relationName: (hint: string) => string;
+
+  constructor(options: WriteOptions) {
+    this.options = options;
+    this.dialect = options.dialect;
+    const tables = options.tables.flatMap(({ path }) => path.map(({ text }) => text));
+    this.#relationName = createNamer([...tables, ...options.loaded.values()]);
+  }
+
+  guards({ origin }: Recursion): boolean {
+    return this.guarded || (this.options.purpose === "run" && summarize(origin).relaxed.length > 0);
+  }
+
+  /** Writes what runs in each round of a recursion. */
+  inRounds<T>(recursion: Recursion, write: () => T): T {
+    const outer = this.guarded;
+    this.guarded = this.guards(recursion);
+    const written = write();
+    this.guarded = outer;
+    return written;
+  }
+
+  quote(name: string): string {
+    return identifier(this.dialect, { text: name, exact: false });
+  }
+
+  columnNames({ columns }: Relation): string[] {
+    const fresh = createNamer();
+    return columns.map(({ label }) => this.quote(fresh(innerName(label))));
+  }
+
+  /** Gives a relation a name that no table has. */
+  declare(relation: Relation, prefix = ""): Source {
+    const name = this.quote(this.#relationName(prefix + innerName(relation.name)));
+    return this.bind(relation, { name, columns: this.columnNames(relation), stored: false });
+  }
+
+  bind(relation: Relation, source: Source): Source {
+    this.#sources.set(relation, source);
+    return source;
+  }
+
+  source(relation: Relation): Source {
+    const { table } = relation;
+    const source = this.#sources.get(relation);
+    if (source || !table) return known(source);
+    const loaded = this.options.loaded.get(table);
+    if (loaded) {
+      const narrow = new Set(this.dialect.loadsNarrowInts ? table.columns.keys() : []);
+      return { name: loaded, columns: table.columns.map((_, index) => `c${index}`), narrow, stored: false };
+    }
+    const names = [...table.path.map(({ text }) => text), ...table.columns.map(({ label }) => label)];
+    // What a name may start with matters only for a result's column.
+    const impossible = names.find((name) => `_${name}`.search(this.dialect.naming.forbidden) >= 0);
+    if (impossible) this.refuse(`${this.dialect.title} cannot name a table or column ${quote(impossible)}`, table.span);
+    const columns = table.columns.map(({ label, exact }) => identifier(this.dialect, { text: label, exact }));
+    return this.bind(relation, { name: tableName(this.dialect, table), columns, stored: true });
+  }
+
+  warn(message: string, span: Span = this.options.span): void {
+    if (this.warnings.some((warning) => warning.message === message && warning.span === span)) return;
+    this.warnings.push({ code: "dialect", severity: "warning", message, span });
+  }
+
+  refuse(message: string, span: Span = this.options.span): never {
+    throw rejection([{ code: "dialect", severity: "error", message, span }]);
+  }
+
+  valueContext(alias: (hint: string) => string, span?: Span): ValueContext {
+    return {
+      purpose: this.options.purpose,
+      inView: this.options.inView,
+      warn: (message) => this.warn(message, span),
+      refuse: (message) => this.refuse(message, span),
+      alias,
+      require: (setting) => void this.settings.add(setting),
+    };
+  }
+}

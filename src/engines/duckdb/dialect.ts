@@ -1,0 +1,65 @@
+import { valueSyntax } from "../expressions.js";
+import type { Dialect } from "../../codegen/dialect.js";
+import {
+  createTemporary,
+  dollarPlaceholders,
+  insertSelect,
+  limitOffset,
+  noGuards,
+} from "../../codegen/sql/standard-clauses.js";
+
+export const duckdb: Dialect = {
+  name: "duckdb",
+  title: "DuckDB",
+  values: valueSyntax.duckdb,
+  naming: {
+    quotes: ['"', '"'],
+    folds: "nothing",
+    quoting: "where-needed",
+    longestBytes: Infinity,
+    forbidden: /\0/gu,
+    outerAliasSuffix: "_row",
+    tableAlias: " AS ",
+  },
+  placeholders: dollarPlaceholders,
+  supports: {
+    recursiveKeyword: true,
+    setRecursion: true,
+    severalArms: "inner-with", // Flat, all arms but the last would be taken for the anchor.
+    wholeState: "recurring",
+    orderedQueue: false,
+    outerJoinInStep: true,
+    aggregateInStep: true,
+    subqueryInCorrelation: true,
+    lazySubqueries: false,
+    commonTableInStepSubquery: false,
+    materializedHint: true,
+    orderedViews: true,
+    dual: "never",
+  },
+  limits: {
+    commonTables: Infinity,
+    recursiveArms: Infinity,
+    preparation: Infinity,
+    joinedTables: Infinity,
+    expandsCommonTables: false,
+  },
+  slice: limitOffset(null),
+  anyOrder: null,
+  settings: null,
+  subqueryCache: null,
+  loadsNarrowInts: true,
+  iteration: {
+    create: (table) => [createTemporary(table)],
+    clear: (table) => `DELETE FROM ${table}`,
+    drop: (table) => `DROP TABLE IF EXISTS temp.${table}`,
+    analyze: null,
+    usesIndexes: false, // DuckDB joins by hashing.
+    orderedJoin: null,
+    copiesNewRows: false,
+    insertSeesSnapshot: true,
+    copy: insertSelect,
+    copiesAtOnce: false,
+  },
+  guards: noGuards,
+};

@@ -1,0 +1,110 @@
+// DuckDB has no savepoints, and a statement that fails or is interrupted aborts the transaction that it is in. So the
+// application's transaction is only read from, and the plan runs over copies, in an instance of its own.
+import type { Bound } from "../../../codegen/sql/expressions/syntax.js";
+import { quote } from "../../../diagnostics/wording.js";
+import type { DatabaseName } from "../../../typecheck/ir.js";
+import { DatabaseFailure, plain } from "../../../runtime/connection/connection.js";
+import type {
+  BoundStatement,
+  CatalogColumn,
+  CatalogName,
+  Cells,
+  Circumstances,
+} from "../../../runtime/connection/connection.js";
+import type { Connection, Needs, TableInUse } from "../../../runtime/connection/connection.js";
+import type { Gate } from "../../../runtime/connection/gate.js";
+import { hasFailed, type DuckdbConnection } from "./connection.js";
+import { copiesOf, type Copy } from "./copies.js";
+
+export class AsideConnection implements Connection {
+  readonly dialect = "duckdb";
+  readonly gate: Gate | undefined;
+  readonly #application: DuckdbConnection;
+  readonly #aside: DuckdbConnection;
+  #drops: string[] = [];
+  #stopped: boolean = false;
+
+  constructor(application: DuckdbConnection, aside: DuckdbConnection) {
+    this.gate = application.gate;
+    this.#application = application;
+    this.#aside = aside;
+  }
+
+  inspect(): Promise<Circumstances> {
+    return this.#aside.inspect();
+  }
+
+  /** The settings are made on both sides, since a view's meaning may depend on them. */
+  async begin(needs: Needs): Promise<void> {
+    await this.#application.begin({ ...needs, temporaryTables: false, room: null });
+    await this.#aside.begin(needs);
+  }
+
+  async fetchTables(tables: readonly TableInUse[]): Promise<void> {
+    for (const copy of copiesOf(tables)) {
+      try {
+        await this.#make(copy);
+      } catch (error) {
+        if (error instanceof DatabaseFailure && error.kind === "out-of-room") throw error;
+        const problem = `cannot copy ${quote(copy.home[2])} out of the open transaction`;
+        throw new DatabaseFailure("other", `${problem}: ${(error as Error).message}`);
+      }
+    }
+  }
+
+  execute(statement: BoundStatement): Promise<number> {
+    return this.#aside.execute(statement);
+  }
+
+  rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void> {
+    return this.#aside.rows(statement, lazily);
+  }
+
+  insert(table: string, rows: readonly (readonly Bound[])[]): Promise<void> {
+    return this.#aside.insert(table, rows);
+  }
+
+  describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
+    return this.#application.describe(path);
+  }
+
+  listTables(): Promise<CatalogName[]> {
+    return this.#application.listTables();
+  }
+
+  async end(cleanup: readonly string[]): Promise<void> {
+    await this.#aside.end([...cleanup, ...this.#drops.splice(0)]);
+    // Any statement closes a stream that was left open, and with no harm to the transaction.
+    await this.#application.end(["SELECT 1"]);
+    this.#stopped = false;
+  }
+
+  interrupt(): Promise<void> {
+    this.#stopped = true;
+    return this.#aside.interrupt();
+  }
+
+  sever(): void {
+    this.#aside.sever();
+  }
+
+  async release(): Promise<void> {
+    // The instance lasts until it is collected as garbage, and its threads would with it.
+    await this.execute(plain("SET threads = 1")).catch(() => {});
+    await this.#aside.release();
+    await this.#application.release();
+  }
+
+  async #make(copy: Copy): Promise<void> {
+    const rows = await this.#application.stream(plain(copy.selection));
+    await this.execute(plain(copy.creation(rows.columnTypes().map(String))));
+    this.#drops.push(`DROP TABLE ${copy.name}`);
+    await this.#aside.append(copy.home, async (appender) => {
+      for await (const chunk of rows) {
+        if (this.#stopped) throw new Error("the run was stopped");
+        appender.appendDataChunk(chunk);
+      }
+    });
+    if (hasFailed(rows)) throw new Error("DuckDB failed before it had given all its rows");
+  }
+}

@@ -1,0 +1,292 @@
+import { recentLetters } from "../../../language/letter-case.js";
+import type { AtomName, ScalarType, Value } from "../../../language/types.js";
+import { Binding, joined, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
+import { division, divisor, mayBeMinusOne } from "../../../codegen/sql/expressions/arithmetic.js";
+import { compared } from "../../../codegen/sql/expressions/comparison.js";
+import type { Rule, Scope, Spelled, ValueDialect } from "../../../codegen/sql/expressions/dialect.js";
+import {
+  decimalProduct,
+  decimalType,
+  decimalLiteral,
+  requireFit,
+  widenInt,
+  storedDecimal,
+  type DecimalParts,
+  type FixedDecimal,
+} from "../../../codegen/sql/expressions/fixed-decimals.js";
+import {
+  call,
+  cases,
+  cast,
+  collate,
+  compare,
+  concatenation,
+  infix,
+  negation,
+  numeral,
+  plus,
+  quoted,
+} from "../../../codegen/sql/expressions/fragments.js";
+import {
+  arrayLiteral,
+  arrayText,
+  cannotBind,
+  castLiteral,
+  floatNumeral,
+  isList,
+  sqlTimestamp,
+} from "../../../codegen/sql/expressions/literals.js";
+import {
+  elementOf,
+  failingIf,
+  messages,
+  reusing,
+  reusingValue,
+  textOf,
+  together,
+} from "../../../codegen/sql/expressions/operands.js";
+import { checkedParam } from "../../../codegen/sql/expressions/placeholders.js";
+import {
+  calling,
+  converted,
+  outsideYears,
+  standardAggregates,
+  standardOperators,
+} from "../../../codegen/sql/expressions/standard.js";
+import {
+  lowerCaseEscapes,
+  substring,
+  timestampText,
+  withoutTrailingZeros,
+} from "../../../codegen/sql/expressions/strings.js";
+import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
+
+const decimals: FixedDecimal = { engine: "DuckDB", whole: 20, scale: 18 };
+
+const atomTypes: Readonly<Record<AtomName, string>> = {
+  Int: "BIGINT",
+  Float: "DOUBLE",
+  Decimal: decimalType(decimals),
+  Bool: "BOOLEAN",
+  String: "VARCHAR",
+  Date: "DATE",
+  Timestamp: "TIMESTAMP",
+  Uuid: "UUID",
+  Null: "VARCHAR",
+};
+
+function typeName(type: ScalarType): string {
+  return type.base === "List" ? `${atomTypes[type.element.base]}[]` : atomTypes[type.base];
+}
+
+/** Clients change line ends, and a statement cannot hold NUL, so control characters go in as JSON escapes. */
+function textLiteral(text: string): Fragment {
+  return /\p{Cc}/u.test(text) ? call("json_extract_string", quoted(JSON.stringify(text)), "'$'") : quoted(text);
+}
+
+function literal(scope: Scope, value: Value): Spelled {
+  const { type } = scope;
+  requireFit(decimals, value, type, scope.refuse);
+  if (value === null) return castLiteral(scope, sql`NULL`);
+  if (isList(value)) return arrayLiteral(scope, "[", value);
+  const text = String(value);
+  switch (type.base) {
+    case "Int":
+      return castLiteral(scope, numeral(text));
+    case "Float":
+      return floatNumeral(Number(value));
+    case "Decimal":
+      // A numeral with 38 digits and a leading zero would be read as a double.
+      return decimalLiteral(decimals, text, quoted(text));
+    case "Bool":
+      return sql`${text.toUpperCase()}`;
+    case "String":
+      return textLiteral(text);
+    default:
+      return sql`${typeName(type)} ${quoted(type.base === "Timestamp" ? sqlTimestamp(text) : text)}`;
+  }
+}
+
+function mapped(scope: Scope, list: Fragment, convert: (element: Fragment) => Fragment): Fragment {
+  const element = scope.alias("element");
+  return sql`list_transform(${list}, lambda ${element}: ${convert(sql`${element}`)})`;
+}
+
+function stored(scope: Scope, column: Fragment): Fragment {
+  const { type } = scope;
+  switch (type.base) {
+    case "Bool":
+      return column;
+    case "String":
+      return collate(cast(column, "VARCHAR"), '"C"');
+    case "Decimal":
+      return storedDecimal(scope, decimals, column);
+    case "Timestamp":
+      // A cast from TIMESTAMPTZ would go by the session's zone.
+      return call("make_timestamp", call("epoch_us", column));
+    case "List":
+      if (!["Decimal", "Timestamp"].includes(type.element.base)) return cast(column, typeName(type));
+      return mapped(scope, column, (element) => stored({ ...scope, type: type.element }, element));
+    default:
+      return cast(column, typeName(type));
+  }
+}
+
+/** A subquery would be computed for every row, even in a branch that is not picked. A lambda is not. */
+function share(scope: Scope, operands: readonly Operand[], use: (names: readonly Fragment[]) => Fragment): Fragment {
+  const fields = operands.map((operand, index) => sql`v${String(index + 1)}: ${operand.sql}`);
+  const names = (row: Fragment): Fragment[] => operands.map((_, index) => sql`${row}.v${String(index + 1)}`);
+  return sql`${mapped(scope, sql`[{${joined(fields, ", ")}}]`, (row) => use(names(row)))}[1]`;
+}
+
+const decimalParts: DecimalParts = {
+  factor: (value) => value,
+  whole: (value) => call("trunc", value),
+  fractionProduct(left, right) {
+    const fraction = `DECIMAL(${decimals.scale + 1}, ${decimals.scale})`;
+    const product = infix(cast(left, fraction), "*", cast(right, fraction), Binding.product);
+    return { product, tooFine: compare(product, "<>", call("round", product, String(decimals.scale))) };
+  },
+};
+
+/** MIN % -1 is an error here, and any remainder by 1 is the same as by -1. */
+const remainder: Rule = (scope, left, right) => {
+  if (!mayBeMinusOne(right)) return infix(left.sql, "%", divisor(right), Binding.product);
+  const safe = reusing(scope, [right], (by) => sql`CASE ${by.sql} WHEN 0 THEN NULL WHEN -1 THEN 1 ELSE ${by.sql} END`);
+  return infix(left.sql, "%", safe, Binding.product);
+};
+
+function decimalText(value: Fragment): Fragment {
+  return withoutTrailingZeros(cast(value, "VARCHAR"));
+}
+
+/** DuckDB has the shortest digits, but turns to an exponent sooner than JSON does. */
+const floatText: Rule = (scope, operand) =>
+  reusing(scope, [operand], ({ sql: value }) => {
+    const [size, text] = [call("abs", value), cast(value, "VARCHAR")];
+    const scientific = sqlAt(Binding.or)`${size} >= 1e21 OR ${size} > 0 AND ${size} < 1e-6`;
+    return cases(
+      [
+        [scientific, call("replace", text, "'e-0'", "'e-'")],
+        [compare(size, "<", "1"), decimalText(cast(text, "DECIMAL(38, 30)"))],
+      ],
+      decimalText(cast(text, "DECIMAL(38, 17)")),
+    );
+  });
+
+/** DuckDB turns two bounds into a BETWEEN, which then refuses lists. It does not look inside a list for them. */
+function listOrder(symbol: string): Rule {
+  return (scope, left, right) => sql`[${compared(scope, left, symbol, right)}][1]`;
+}
+
+const listText: Rule = (scope, list) => {
+  const type = elementOf(list.type);
+  const json = (value: Fragment): Fragment => cast(call("to_json", value), "VARCHAR");
+  if (type.base === "String") return lowerCaseEscapes(scope, json(list.sql));
+  if (!["Float", "Decimal", "Timestamp"].includes(type.base)) return json(list.sql);
+  const texts = json(mapped(scope, list.sql, (element) => textOf(scope, { type, sql: element })));
+  return type.base === "Float" ? call("replace", texts, `'"'`, "''") : texts;
+};
+
+/** Maps the runs between the letters that DuckDB would map otherwise than the other engines. */
+function caseMapping(name: string, exceptions: string): Rule {
+  const kept = exceptions + recentLetters.replace(/\\u\{?(\w+)\}?/g, "\\x{$1}");
+  return (scope, text) =>
+    reusing(scope, [text], ({ sql: value }) => {
+      const runs = call("regexp_extract_all", value, quoted(`[${kept}]+|[^${kept}]+`));
+      const convert = (run: Fragment): Fragment =>
+        cases([[call("regexp_matches", run, quoted(`[${kept}]`)), run]], call(name, run));
+      const slowly = call("list_aggregate", mapped(scope, runs, convert), "'string_agg'", "''");
+      return cases([[compare(call("strlen", value), "=", call("length", value)), call(name, value)]], slowly);
+    });
+}
+
+function notFinite(value: Fragment): Fragment {
+  return negation(call("isfinite", value));
+}
+
+const addDays: Rule = (scope, moment, days) => {
+  const count = days.bare ?? cast(days.sql, "INTEGER");
+  const moved = plus(
+    moment.sql,
+    moment.type.base === "Date" ? cast(count, "INTEGER") : call("to_days", cast(count, "INTEGER")),
+  );
+  return reusingValue(scope, moved, (value) => failingIf(scope, outsideYears(value), messages.dateRange, value));
+};
+
+/** `list_append` and `list_prepend` take a null list as an empty one, and `||` does not. */
+function singleton(element: Operand): Fragment {
+  return sql`[${element.sql}]`;
+}
+
+/** Some operations on a null constant give an untyped null, which would make the anchor's column an INTEGER. */
+const typedAnchor: Rule = (scope, operand) =>
+  operand.type.nullable && !operand.stored && operand.constant === undefined ? converted(scope, operand) : operand.sql;
+
+export const duckdb: ValueDialect = {
+  title: "DuckDB",
+  booleans: true,
+  nullsLast: true,
+  extremes: { least: "least", greatest: "greatest", skipNulls: true },
+  typeName,
+  storageType: typeName,
+  literal,
+  placeholder(scope, placeholder) {
+    const matches = (pattern: Fragment): Fragment => call("regexp_matches", cast(placeholder, "VARCHAR"), pattern);
+    return checkedParam(scope, cast(placeholder, typeName(scope.type)), matches, decimals);
+  },
+  stored,
+  bind(value, type) {
+    requireFit(decimals, value, type, cannotBind);
+    if (isList(value)) return arrayText(value, type, "[]");
+    return type.base === "Timestamp" ? sqlTimestamp(String(value)) : value;
+  },
+  plainColumns: ["Int", "Date", "Uuid"],
+  indexed: {},
+  orderings: {},
+  checks: {
+    Float: {
+      apply: (scope, value) =>
+        cases([[notFinite(value), call("error", quoted(messages.floatOverflow))]], plus(value, sql`0`)),
+      defers: () => true,
+    },
+  },
+  misfits: { Float: notFinite, Date: outsideYears, Timestamp: outsideYears },
+  fail: (_, message) => call("error", quoted(message)),
+  share,
+  operators: {
+    ...standardOperators,
+    "divide Int": division("//"),
+    remainder,
+    "multiply Decimal": (scope, ...operands) => decimalProduct(scope, decimals, decimalParts, operands),
+    "widen Int": widenInt,
+    // The direct cast is not correctly rounded.
+    "toFloat Decimal": (_, operand) => cast(cast(operand.sql, "VARCHAR"), "DOUBLE"),
+    "toString Bool": converted,
+    "toString Float": floatText,
+    "toString Decimal": (_, operand) => decimalText(operand.sql),
+    "toString Timestamp": (_, operand) => timestampText(call("strftime", operand.sql, "'%Y-%m-%dT%H:%M:%S.%f'")),
+    "toString List": listText,
+    "less List": listOrder("<"),
+    "lessOrEqual List": listOrder("<="),
+    "greater List": listOrder(">"),
+    "greaterOrEqual List": listOrder(">="),
+    stringContains: calling("contains"),
+    startsWith: calling("starts_with"),
+    substring: substring((_, text, start, length) => call("substr", text.sql, start, length)),
+    lower: caseMapping("lower", ""),
+    upper: caseMapping("upper", "\\x{DF}"),
+    length: calling("length"),
+    addDays,
+    list: (_, ...elements) => sql`[${joined(together(elements), ", ")}]`,
+    append: (_, list, element) => concatenation([list.sql, singleton(element)]),
+    prepend: (_, list, element) => concatenation([singleton(element), list.sql]),
+    contains: calling("list_contains"),
+  },
+  aggregates: standardAggregates,
+  outputs: {
+    anchor: typedAnchor,
+    "result Decimal": (scope, operand) =>
+      scope.purpose === "emit" ? decimalText(operand.sql) : (operand.stored ?? operand.sql),
+  },
+};

@@ -1,0 +1,109 @@
+// Text in a database that does not store UTF-8, where an engine's own order or lengths are not those of code points.
+import type { Encoding } from "../codegen/plan/plan.js";
+import { sql, type Fragment } from "../codegen/sql/tree.js";
+import { buildSyntax } from "../codegen/sql/expressions/build.js";
+import type { Ordering, Rule, Scope, ValueDialect } from "../codegen/sql/expressions/dialect.js";
+import { call, cast, collate, compare } from "../codegen/sql/expressions/fragments.js";
+import { elementOf, failingIf, reusing, strictly } from "../codegen/sql/expressions/operands.js";
+import { substring } from "../codegen/sql/expressions/strings.js";
+import type { Operand, ValueSyntax } from "../codegen/sql/expressions/syntax.js";
+import { inDefaultCollation, mapped } from "./postgres/expressions/text.js";
+import { postgres } from "./postgres/expressions/index.js";
+import { listOrdering, orderedByKey } from "./sqlite/expressions/lists.js";
+import { sqlite } from "./sqlite/expressions/index.js";
+
+/** From SQL_ASCII this converts nothing, and fails where the bytes are not UTF-8. */
+function utf8(text: Fragment): Fragment {
+  return call("convert_to", text, "'UTF8'");
+}
+
+function codePoints(text: Fragment): Fragment {
+  return call("length", utf8(text), "'UTF8'");
+}
+
+const length: Rule = (_, text) => cast(codePoints(text.sql), "bigint");
+
+function eachString(scope: Scope, operand: Operand, convert: (text: Fragment) => Fragment): Fragment {
+  return operand.type.base === "List"
+    ? mapped(scope, operand, (element) => convert(element.sql))
+    : convert(operand.sql);
+}
+
+/** In hex, since `min` and `max` take no bytea. */
+const byUtf8: Ordering = {
+  key(scope, operand) {
+    if (elementOf(operand.type).base !== "String") return operand.sql;
+    return collate(
+      eachString(scope, operand, (text) => call("encode", utf8(text), "'hex'")),
+      '"C"',
+    );
+  },
+  restore(scope, key) {
+    if (elementOf(scope.type).base !== "String") return key;
+    const decoded = (hex: Fragment): Fragment => call("convert_from", call("decode", hex, "'hex'"), "'UTF8'");
+    return inDefaultCollation(eachString(scope, { type: scope.type, sql: key }, decoded));
+  },
+};
+
+/** EUC_JIS_2004 has single characters for some pairs of code points, which `substr` cannot part. */
+const cutCharacters: Rule = substring((scope, text, start, count) =>
+  reusing(scope, [text], ({ sql: whole }) =>
+    failingIf(
+      scope,
+      compare(call("length", whole), "<>", codePoints(whole)),
+      "rqlc: substring cannot part code points that the encoding of this database joins",
+      call("substr", whole, cast(start, "integer"), cast(count, "integer")),
+    ),
+  ),
+);
+
+function foundAt(symbol: string, place: string): Rule {
+  return (_, text, part) => compare(sql`position(${utf8(part.sql)} IN ${utf8(text.sql)})`, symbol, place);
+}
+
+const postgresLegacy: ValueDialect = {
+  ...postgres,
+  orderings: { ...postgres.orderings, String: byUtf8, List: byUtf8 },
+  operators: {
+    ...postgres.operators,
+    length,
+    substring: cutCharacters,
+    stringContains: foundAt(">", "0"),
+    startsWith: foundAt("=", "1"),
+  },
+};
+
+/** A code point is a first byte, and the continuation bytes after it. */
+const cutBytes: Rule = substring((scope, text, start, count) =>
+  strictly(scope, [text], ({ sql: whole }) => {
+    const table = scope.alias("letter");
+    const checked = collate(call("convert_from", utf8(whole), "'UTF8'"), '"C"');
+    const letters = sql`regexp_matches(${checked}, ${String.raw`'[^\x80-\xbf][\x80-\xbf]*'`}, 'g') WITH ORDINALITY AS ${table}(v, n)`;
+    const all = sql`ARRAY(SELECT ${table}.v[1] FROM ${letters} ORDER BY ${table}.n)`;
+    const [first, many] = [cast(start, "integer"), cast(count, "integer")];
+    return inDefaultCollation(sql`array_to_string((${all})[${first}:${first} + ${many} - 1], '')`);
+  }),
+);
+
+/** SQL_ASCII takes each byte as a character. Bytes of UTF-8 are in the order of their code points already. */
+const postgresBytes: ValueDialect = { ...postgres, operators: { ...postgres.operators, length, substring: cutBytes } };
+
+const sqliteUtf16: ValueDialect = {
+  ...sqlite,
+  orderings: {
+    ...sqlite.orderings,
+    String: {
+      key: (_, text) => call("rqlc_text_key", text.sql),
+      restore: (_, key) => call("rqlc_key_text", key),
+    },
+    List: orderedByKey((scope, list) =>
+      elementOf(list.type).base === "String" ? call("rqlc_texts_key", list.sql) : listOrdering.key(scope, list),
+    ),
+  },
+};
+
+export const syntaxForEncoding: Readonly<Record<Encoding["kind"], ValueSyntax>> = {
+  "postgres-legacy": buildSyntax(postgresLegacy),
+  "postgres-bytes": buildSyntax(postgresBytes),
+  "sqlite-utf16": buildSyntax(sqliteUtf16),
+};

@@ -1,0 +1,21 @@
+import type { SqlDialectName } from "../codegen/plan/plan.js";
+import type { Dialect } from "../codegen/dialect.js";
+import { duckdb } from "./duckdb/dialect.js";
+import { mariadb } from "./mariadb/dialect.js";
+import { mysql } from "./mysql/dialect.js";
+import { oracle } from "./oracle/dialect.js";
+import { postgres } from "./postgres/dialect.js";
+import { sqlite } from "./sqlite/dialect.js";
+import { sqlserver } from "./sqlserver/dialect.js";
+
+export type { Dialect } from "../codegen/dialect.js";
+
+export const dialects: Readonly<Record<SqlDialectName, Dialect>> = {
+  postgres,
+  sqlite,
+  duckdb,
+  mariadb,
+  mysql,
+  sqlserver,
+  oracle,
+};

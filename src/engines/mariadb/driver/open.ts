@@ -1,0 +1,93 @@
+import type { Connection as Client, ConnectionOptions, Pool, PoolConnection } from "mysql2";
+import { RqlError } from "../../../diagnostics/error.js";
+import { malformedUrl } from "../../../node/url.js";
+import type { Connection, Tenure } from "../../../runtime/connection/connection.js";
+import { absorbErrors, cannotConnect } from "../../../node/network.js";
+import { loadDriver } from "../../../node/packages.js";
+import { takeTurn } from "../../../runtime/connection/turns.js";
+import { MysqlConnection } from "./connection.js";
+import { closeGate } from "./gate.js";
+import { optionsOf } from "./options.js";
+import { Wire } from "./wire.js";
+
+const eitherEngine = "MariaDB or MySQL";
+
+async function connectClient(options: ConnectionOptions, signal: AbortSignal): Promise<Client> {
+  const mysql = await loadDriver("mysql2", "MariaDB", async () => (await import("mysql2")).default);
+  const client = mysql.createConnection(options);
+  absorbErrors(client);
+  let onAbort = (): void => {};
+  try {
+    await new Promise<void>((resolve, reject) => {
+      signal.addEventListener("abort", (onAbort = () => reject(new Error("stopped"))));
+      client.connect((error) => (error ? reject(error) : resolve()));
+    });
+    return client;
+  } catch (error) {
+    new Wire(client).destroy();
+    throw error;
+  } finally {
+    signal.removeEventListener("abort", onAbort);
+  }
+}
+
+async function wrap(
+  client: Client,
+  tenure: Tenure,
+  close: (broken: boolean) => void | Promise<void>,
+): Promise<Connection> {
+  const wire = new Wire(client, tenure === "shared" ? closeGate(client) : undefined);
+  try {
+    return new MysqlConnection(wire, await wire.identify(), tenure, close);
+  } catch (error) {
+    await wire.gate?.open();
+    await close(true);
+    throw error;
+  }
+}
+
+export async function openUrl(text: string, signal: AbortSignal): Promise<Connection> {
+  if (!URL.canParse(text)) throw malformedUrl();
+  const url = new URL(text);
+  const { options, fallback } = optionsOf(url);
+  let client: Client;
+  try {
+    client = await connectClient(options, signal).catch((error: NodeJS.ErrnoException) => {
+      if (fallback && error.code === "HANDSHAKE_NO_SSL_SUPPORT") return connectClient(fallback, signal);
+      throw error;
+    });
+  } catch (error) {
+    if (error instanceof RqlError) throw error;
+    const engine = url.protocol === "mariadb:" ? "MariaDB" : eitherEngine;
+    throw cannotConnect(engine, options.socketPath || `${options.host}:${options.port}`, error);
+  }
+  return wrap(client, "own", (broken) =>
+    broken ? new Wire(client).destroy() : new Promise((done) => client.end(() => done())),
+  );
+}
+
+export async function adoptPool(handle: object): Promise<Connection> {
+  // A pool of mysql2/promise wraps one of the callback kind.
+  const pool = ("pool" in handle ? handle.pool : handle) as Pool;
+  const client = await new Promise<PoolConnection>((resolve, reject) => {
+    pool.getConnection((error, taken) => (error ? reject(cannotConnect(eitherEngine, null, error)) : resolve(taken)));
+  });
+  const stopListening = absorbErrors(client);
+  return wrap(client, "pooled", (broken) => {
+    if (broken) return client.destroy();
+    stopListening();
+    client.release();
+  });
+}
+
+export function adoptConnection(handle: object): Promise<Connection> {
+  const client = ("addCommand" in handle ? handle : (handle as { connection: object }).connection) as Client;
+  return takeTurn(client, (release) => {
+    // A connection of mysql2/promise passes the event on to itself if it has listeners, and only then.
+    const stopListening = absorbErrors(client);
+    return wrap(client, "shared", (broken) => {
+      if (!broken) stopListening();
+      release();
+    });
+  });
+}

@@ -1,0 +1,79 @@
+// Equality on MariaDB and MySQL that an index can serve, and that a hash join cannot get wrong.
+import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
+import { compared, same } from "../../../codegen/sql/expressions/comparison.js";
+import type { Equality, Rule, Scope } from "../../../codegen/sql/expressions/dialect.js";
+import { allOf, anyOf, call, cast, compare } from "../../../codegen/sql/expressions/fragments.js";
+import { lightest } from "../../../codegen/sql/expressions/operands.js";
+import { inOneCase } from "../../../codegen/sql/expressions/strings.js";
+import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
+import { isPlainText } from "./text.js";
+
+/**
+ * MariaDB's hash join compares the bytes under a null key too. It clears them on one side and writes the type's
+ * empty value on the other, so nulls never match in a DECIMAL, a DATETIME or a CHAR with a binary collation.
+ * No hash key is made from an OR, though an index still serves it.
+ */
+function unhashed(test: Fragment): Fragment {
+  return anyOf([test, test]);
+}
+
+function symbolOf(equality: Equality): string {
+  return equality === "equal" ? "=" : "<=>";
+}
+
+/** For a Decimal or a Timestamp. */
+export const sameUnhashed: Rule = same((scope, left, right) => unhashed(compared(scope, left, "<=>", right)));
+
+/** A user's Int may be a DECIMAL, so there is one test for its index and another to hash. */
+export const sameInt: Rule = same((scope, left, right) => {
+  const hashed = compare(left.sql, "<=>", right.sql);
+  return (left.stored ?? right.stored) ? allOf([unhashed(compared(scope, left, "<=>", right)), hashed]) : hashed;
+});
+
+/**
+ * Lets an index on the column serve. Comparing with text in another character set would convert the column, and
+ * comparing with bytes does not, nor is it hashed. The tests on the column's type are decided before the plan is made.
+ */
+function byteMatch(symbol: string, column: Fragment, other: Operand): Fragment {
+  const bytes = (text: Fragment): Fragment => cast(text, "BINARY");
+  const encoded = sql`IF(CHARSET(${column}) = 'latin1', ${bytes(sql`CONVERT(${other.sql} USING latin1)`)}, ${bytes(other.sql)})`;
+  // A UUID or INET6 column has a character set too, but compares as its own type.
+  const otherType = sqlAt(
+    Binding.or,
+  )`COERCIBILITY(${column}) <> 2 OR CHARSET(${column}) NOT IN ('utf8mb4', 'utf8mb3', 'latin1')`;
+  return anyOf([compare(column, symbol, encoded), otherType]);
+}
+
+export function indexedText(_: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
+  const symbol = symbolOf(equality);
+  const exact = compare(left.sql, symbol, lightest(right));
+  if (typeof right.constant === "string" && isPlainText(right.constant)) {
+    return allOf([compare(column, symbol, lightest(right)), exact]);
+  }
+  return allOf([
+    exact,
+    byteMatch(symbol, column, right),
+    ...(right.stored ? [byteMatch(symbol, right.stored, left)] : []),
+  ]);
+}
+
+/** A Uuid is ASCII, which takes the column's collation. Where that tells the cases apart, both are looked for. */
+export function indexedUuid(
+  scope: Scope,
+  equality: Equality,
+  column: Fragment,
+  left: Operand,
+  right: Operand,
+): Fragment {
+  const symbol = symbolOf(equality);
+  const match = (side: Fragment, other: Operand): Fragment =>
+    anyOf([
+      compare(side, symbol, other.sql),
+      allOf([sql`COLLATION(${side}) NOT LIKE '%ci'`, compare(side, symbol, call("UPPER", other.sql))]),
+    ]);
+  return allOf([
+    ...inOneCase(scope, left, right),
+    match(column, right),
+    ...(right.stored ? [match(right.stored, left)] : []),
+  ]);
+}

@@ -1,0 +1,349 @@
+// MariaDB and MySQL, which differ here only in their collations and their JSON.
+import type { ScalarType, Value } from "../../../language/types.js";
+import { Binding, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
+import { division, settled } from "../../../codegen/sql/expressions/arithmetic.js";
+import { ordered, sameBy } from "../../../codegen/sql/expressions/comparison.js";
+import type { Base, Rule, Scope, Spelled, ValueDialect } from "../../../codegen/sql/expressions/dialect.js";
+import {
+  decimalProduct,
+  decimalType,
+  decimalLiteral,
+  requireFit,
+  widenInt,
+  storedDecimal,
+} from "../../../codegen/sql/expressions/fixed-decimals.js";
+import {
+  allOf,
+  call,
+  cases,
+  cast,
+  collate,
+  compare,
+  numeral,
+  plus,
+  quoted,
+  times,
+} from "../../../codegen/sql/expressions/fragments.js";
+import {
+  cannotBind,
+  castLiteral,
+  floatNumeral,
+  isList,
+  sqlTimestamp,
+} from "../../../codegen/sql/expressions/literals.js";
+import {
+  atom,
+  failingIf,
+  messages,
+  reusing,
+  sqlOf,
+  textOf,
+  together,
+} from "../../../codegen/sql/expressions/operands.js";
+import { checkedParam } from "../../../codegen/sql/expressions/placeholders.js";
+import { average, calling, standardAggregates, standardOperators } from "../../../codegen/sql/expressions/standard.js";
+import { found, substring } from "../../../codegen/sql/expressions/strings.js";
+import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
+import { indexedText, indexedUuid, sameInt, sameUnhashed } from "./equality.js";
+import { listJson, listOperators, listOrdering, storedList, type ListFlavour } from "./lists.js";
+import { decimalCheck, decimalParts, decimals, floatToInt, subtractInts, wholeNumber, wide } from "./numbers.js";
+import {
+  concatenate,
+  exactText,
+  floatText,
+  neverLost,
+  textLiteral,
+  withinPacket,
+  withoutTrailingZeros,
+} from "./text.js";
+
+interface Flavour extends ListFlavour {
+  readonly title: string;
+  /** Whether it may compute a grouped subquery anew for each key that a join asks it for. */
+  readonly splitsGroups: boolean;
+}
+
+const castTypes: Readonly<Record<Base, string>> = {
+  Int: "SIGNED",
+  Float: "DOUBLE",
+  Decimal: decimalType(decimals),
+  Bool: "SIGNED",
+  String: "CHAR CHARACTER SET utf8mb4",
+  Date: "DATE",
+  Timestamp: "DATETIME(6)",
+  Uuid: "CHAR(36) CHARACTER SET ascii",
+  Null: "SIGNED",
+  List: "CHAR CHARACTER SET utf8mb4",
+};
+
+/** A sort looks at so many bytes of a key. Each key needs some 15 times as much of the sort buffer. */
+const sortKeyBytes = { byDefault: 1000, raised: 65_000 };
+const sortSettings = ["max_sort_length=65536", "sort_buffer_size=33554432"];
+
+function isText({ base }: ScalarType): boolean {
+  return base === "String" || base === "List";
+}
+
+function storageType(flavour: Flavour, type: ScalarType): string {
+  if (isText(type)) return `LONGTEXT CHARACTER SET utf8mb4 COLLATE ${flavour.exactCollation}`;
+  return castTypes[type.base] === "SIGNED" ? "BIGINT" : castTypes[type.base];
+}
+
+function literal(flavour: Flavour, scope: Scope, value: Value): Spelled {
+  const { type } = scope;
+  requireFit(decimals, value, type, scope.refuse);
+  if (isText(type)) {
+    const bare =
+      value === null ? sql`NULL` : textLiteral(isList(value) ? listJson(flavour, value, type) : String(value));
+    return { sql: exactText(flavour, bare), bare };
+  }
+  if (value === null) return castLiteral(scope, sql`NULL`);
+  const text = String(value);
+  switch (type.base) {
+    case "Int":
+      return numeral(text);
+    case "Float":
+      return floatNumeral(Number(value));
+    case "Bool":
+      return sql`${text.toUpperCase()}`;
+    case "Decimal":
+      return decimalLiteral(decimals, text);
+    case "Date":
+      return sql`DATE ${quoted(text)}`;
+    default:
+      return cast(quoted(type.base === "Timestamp" ? sqlTimestamp(text) : text), castTypes[type.base]);
+  }
+}
+
+/** A BOOLEAN is a small integer, which may hold any other number. The message is cut off if it is long. */
+function storedBool(scope: Scope, column: Fragment): Fragment {
+  const value = compare(column, "<>", "0");
+  const name = (scope.column ?? "").replace(/[^\w ]/g, "_").slice(0, 64);
+  const message = `rqlc: the column \`${name}\` holds a number other than 0 and 1, which does not fit its type Bool`;
+  return failingIf(scope, compare(column, "NOT IN", "(0, 1)"), message, value);
+}
+
+function stored(flavour: Flavour, scope: Scope, column: Fragment): Fragment {
+  const { type } = scope;
+  switch (type.base) {
+    case "Int":
+      return wholeNumber(wide(column));
+    case "Bool":
+      return storedBool(scope, column);
+    case "Decimal":
+      return storedDecimal(scope, decimals, column);
+    case "String":
+      return exactText(flavour, column);
+    case "Uuid":
+      // The UUID type sorts in an order of its own.
+      return call("LOWER", cast(column, castTypes.Uuid));
+    case "List":
+      return storedList(flavour, scope, column, type.element);
+    case "Timestamp":
+      // A TIMESTAMP column is read in the session's zone, and SQL cannot tell it from a DATETIME.
+      scope.require("time_zone='+00:00'");
+      return cast(column, castTypes.Timestamp);
+    default:
+      return cast(column, castTypes[type.base]);
+  }
+}
+
+/** Whoever binds an emitted statement may spell a Uuid or a List as a user's column would. */
+function param(flavour: Flavour, scope: Scope, placeholder: Fragment): Fragment {
+  const { type, purpose } = scope;
+  const plain = isText(type) ? exactText(flavour, placeholder) : cast(placeholder, castTypes[type.base]);
+  const value = purpose === "emit" && ["Uuid", "List"].includes(type.base) ? stored(flavour, scope, plain) : plain;
+  return checkedParam(scope, value, (pattern) => compare(placeholder, "REGEXP", pattern), decimals);
+}
+
+/** A derived table cannot mention the rows around it, but JSON_TABLE can. The values travel as text. */
+function share(
+  flavour: Flavour,
+  scope: Scope,
+  operands: readonly Operand[],
+  use: (names: readonly Fragment[]) => Fragment,
+): Fragment {
+  const table = scope.alias("t");
+  const texts = operands.map(({ sql: value, type }) => (isText(type) ? call("HEX", value) : cast(value, "CHAR(70)")));
+  // The width of a LONGTEXT would overflow in UNHEX, and come out as 0.
+  const columns = operands.map((_, index) => `v${index + 1} MEDIUMTEXT CHARACTER SET ascii PATH '$[${index}]'`);
+  const names = operands.map(({ type }, index) => {
+    const text = sql`${table}.v${String(index + 1)}`;
+    if (isText(type)) return exactText(flavour, call("UNHEX", text));
+    // One more digit keeps a Decimal that is too large from being clamped to one that fits.
+    return cast(text, type.base === "Decimal" ? "DECIMAL(65, 30)" : castTypes[type.base]);
+  });
+  const row = withinPacket({ ...scope, type: atom("String") }, [], () => call("JSON_ARRAY", ...texts));
+  return sql`(SELECT ${use(names)} FROM JSON_TABLE(${row}, '$' COLUMNS (${columns.join(", ")})) AS ${table})`;
+}
+
+/**
+ * An overflow error quotes its expression, and so carries the message. It has the type and collation of the value
+ * beside it, since a constant that needs converting is evaluated while planning.
+ */
+function fail(flavour: Flavour, { type }: Scope, message: string): Fragment {
+  const overflow = sql`~0 + LENGTH(${quoted(message)})`;
+  return isText(type) ? exactText(flavour, overflow) : cast(overflow, castTypes[type.base]);
+}
+
+function hasZeroPart(moment: Fragment): Fragment {
+  return compare(sql`YEAR(${moment}) * MONTH(${moment}) * DAY(${moment})`, "=", "0");
+}
+
+/** A zero date sorts before all others, so a range would take it for a day long ago. */
+function withoutZeroDates(symbol: string): Rule {
+  return (scope, ...operands) => {
+    const range = sqlOf(ordered(symbol)(scope, ...operands));
+    const checks = operands.flatMap(({ stored: column }) =>
+      column
+        ? [failingIf(scope, hasZeroPart(column), "rqlc: a column holds a zero date, which has no order", sql`1`)]
+        : [],
+    );
+    return allOf([range, ...checks]);
+  };
+}
+
+/** With `big_tables` on, MariaDB counts each row of what it knows to be a constant. */
+const countDistinct: Rule = (_, { sql: value }) =>
+  cases([[compare(call("min", value), "=", call("max", value)), "1"]], sql`count(DISTINCT ${value})`);
+
+/** Out of range, the engine gives null or the year 0. */
+const addDays: Rule = (scope, ...operands) =>
+  reusing(scope, operands, (...shared) =>
+    neverLost(scope, shared, messages.dateRange, (moment, days) => {
+      const moved = sqlAt(
+        Binding.sum,
+      )`${tight(moment.sql, Binding.sum)} + INTERVAL ${tight(days.sql, Binding.unary)} DAY`;
+      return cases([[compare(call("YEAR", moved), ">", "0"), moved]]);
+    }),
+  );
+
+/** Bytes sort as code points do, and a trailing NUL counts. */
+function sortKey(scope: Scope, key: Fragment): Fragment {
+  if (!isText(scope.type)) return key;
+  if (!scope.inView) sortSettings.forEach(scope.require);
+  const longestSortKey = scope.inView ? sortKeyBytes.byDefault : sortKeyBytes.raised;
+  const tooLong = compare(call("LENGTH", key), ">", String(longestSortKey));
+  return failingIf(scope, tooLong, `rqlc: a sort key is longer than ${longestSortKey} bytes`, cast(key, "BINARY"));
+}
+
+function groupKeys(flavour: Flavour, { sql: value, type, stored }: Operand): Fragment[] {
+  // A split looks its key up by `=` even where the join says `<=>`, and so loses the group of nulls.
+  // Only a bare column is split by, and a user's is already in a cast.
+  const key = flavour.splitsGroups && type.nullable && !stored ? call("COALESCE", value) : value;
+  // Grouping by a sort sees only the start of a long text, and its digest tells the rest apart.
+  return isText(type) ? [key, call("SHA2", key, "256")] : [key];
+}
+
+/** The anchor fixes a column's width. A null that is as wide as a LONGTEXT widens it, and cuts nothing. */
+const wideText: Rule = (_, operand) =>
+  call("COALESCE", operand.sql, cast("NULL", "CHAR(16777216) CHARACTER SET utf8mb4"));
+
+function dialectOf(flavour: Flavour): ValueDialect {
+  const asText =
+    (spell: (value: Fragment) => Fragment): Rule =>
+    (_, operand) =>
+      exactText(flavour, spell(operand.sql));
+  const caseMapping =
+    (name: string): Rule =>
+    (_, text) =>
+      collate(call(name, collate(text.sql, flavour.caseCollation)), flavour.exactCollation);
+  const floatTotal: Rule = (_, operand) => plus(call("sum", operand.sql), sql`0`);
+  return {
+    title: flavour.title,
+    booleans: true,
+    nullsLast: false,
+    extremes: { least: "LEAST", greatest: "GREATEST", skipNulls: false },
+    typeName: (type) => castTypes[type.base],
+    storageType: (type) => storageType(flavour, type),
+    literal: (scope, value) => literal(flavour, scope, value),
+    placeholder: (scope, placeholder) => param(flavour, scope, placeholder),
+    stored: (scope, column) => stored(flavour, scope, column),
+    bind(value, type) {
+      requireFit(decimals, value, type, cannotBind);
+      if (isList(value)) return listJson(flavour, value, type);
+      if (typeof value === "boolean") return Number(value);
+      return type.base === "Timestamp" ? sqlTimestamp(String(value)) : value;
+    },
+    plainColumns: ["Int", "Decimal", "Date", "Timestamp"],
+    indexed: { String: indexedText, Uuid: indexedUuid },
+    orderings: { List: listOrdering(flavour) },
+    checks: { Decimal: decimalCheck },
+    misfits: { Date: hasZeroPart, Timestamp: hasZeroPart },
+    fail: (scope, message) => fail(flavour, scope, message),
+    share: (scope, operands, use) => share(flavour, scope, operands, use),
+    operators: {
+      ...standardOperators,
+      ...listOperators(flavour),
+      "subtract Int": subtractInts,
+      "negate Int": (_, operand) => times(numeral(-1), operand.sql),
+      "divide Int": division("DIV"),
+      "multiply Decimal": (scope, ...operands) =>
+        settled(scope, decimalProduct(scope, decimals, decimalParts, operands)),
+      "less Date": withoutZeroDates("<"),
+      "lessOrEqual Date": withoutZeroDates("<="),
+      "greater Date": withoutZeroDates(">"),
+      "greaterOrEqual Date": withoutZeroDates(">="),
+      "less Timestamp": withoutZeroDates("<"),
+      "lessOrEqual Timestamp": withoutZeroDates("<="),
+      "greater Timestamp": withoutZeroDates(">"),
+      "greaterOrEqual Timestamp": withoutZeroDates(">="),
+      same: sameBy("<=>"),
+      "same Int": sameInt,
+      "same Decimal": sameUnhashed,
+      "same Timestamp": sameUnhashed,
+      "widen Int": widenInt,
+      "toInt Decimal": (_, operand) => wholeNumber(operand.sql),
+      "toInt Float": floatToInt,
+      toString: asText((value) => value),
+      "toString Bool": (scope, operand) => exactText(flavour, sql`ELT(${plus(operand.sql, sql`1`)}, 'false', 'true')`),
+      "toString Float": floatText(flavour),
+      "toString Decimal": asText(withoutTrailingZeros),
+      "toString Timestamp": asText((value) =>
+        concatenate(withoutTrailingZeros(call("DATE_FORMAT", value, "'%Y-%m-%dT%H:%i:%s.%f'")), sql`'Z'`),
+      ),
+      stringConcat: (scope, ...operands) =>
+        withinPacket(scope, operands, (...parts) => concatenate(...together(parts))),
+      stringContains: found("INSTR", "> 0"),
+      startsWith: found("INSTR", "= 1"),
+      substring: substring((_, text, start, length) => call("SUBSTRING", text.sql, start, length)),
+      lower: caseMapping("LOWER"),
+      upper: caseMapping("UPPER"),
+      length: calling("CHAR_LENGTH"),
+      addDays,
+    },
+    aggregates: {
+      ...standardAggregates,
+      "sum Int": (_, operand) => wholeNumber(call("COALESCE", call("sum", operand.sql), "0")),
+      // A sum can be infinite without an error, but an addition cannot.
+      "sum Float": (_, operand) => plus(call("COALESCE", call("sum", operand.sql), "0"), sql`0`),
+      "avg Float": average(floatTotal),
+      countDistinct,
+    },
+    outputs: {
+      "anchor Int": (_, operand) => wholeNumber(wide(operand.stored ?? operand.sql)),
+      "anchor String": wideText,
+      "anchor List": wideText,
+      "result Decimal": (scope, operand) =>
+        scope.purpose === "emit" ? textOf(scope, operand) : (operand.stored ?? operand.sql),
+    },
+    sortKey,
+    groupKeys: (_, operand) => groupKeys(flavour, operand),
+  };
+}
+
+export const mariadb: ValueDialect = dialectOf({
+  title: "MariaDB",
+  splitsGroups: true,
+  exactCollation: "utf8mb4_nopad_bin",
+  caseCollation: "utf8mb4_uca1400_as_cs",
+  upperCaseEscapes: true,
+});
+
+export const mysql: ValueDialect = dialectOf({
+  title: "MySQL",
+  splitsGroups: false,
+  exactCollation: "utf8mb4_0900_bin",
+  caseCollation: "utf8mb4_0900_as_cs",
+  upperCaseEscapes: false,
+});

@@ -1,0 +1,171 @@
+import { valueToJson } from "../../../language/format.js";
+import type { AtomName, AtomType, ScalarType, Value } from "../../../language/types.js";
+import { joined, sql, type Fragment } from "../../../codegen/sql/tree.js";
+import type { Ordering, Rule, Scope, SomeOperators } from "../../../codegen/sql/expressions/dialect.js";
+import { call, cast, compare } from "../../../codegen/sql/expressions/fragments.js";
+import { elementJson, keyedOrdering, orNullWord } from "../../../codegen/sql/expressions/json-lists.js";
+import {
+  atom,
+  elementOf,
+  failingIf,
+  reusing,
+  reusingValue,
+  strictly,
+  typed,
+} from "../../../codegen/sql/expressions/operands.js";
+import { unchanged, widen } from "../../../codegen/sql/expressions/standard.js";
+import { lowerCaseEscapes } from "../../../codegen/sql/expressions/strings.js";
+import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
+import { mayBeNull, concatenate, exactText, withinPacket, type TextFlavour } from "./text.js";
+
+export interface ListFlavour extends TextFlavour {
+  /** Whether JSON_QUOTE writes `\u001F` for `\u001f`. */
+  readonly upperCaseEscapes: boolean;
+}
+
+/** No key, and no list in the one spelling, is more than 50 times as long as the list's text. */
+const [longestList, longestJoin] = [1_000_000, 50_000_000];
+
+/** A list in the spelling that the engine's own JSON_QUOTE gives. */
+export function listJson(flavour: ListFlavour, list: Value, type: ScalarType): string {
+  const json = valueToJson(list, type);
+  return flavour.upperCaseEscapes
+    ? json.replace(/\\(?:u(....)|.)/g, (escape, digits?: string) => (digits ? `\\u${digits.toUpperCase()}` : escape))
+    : json;
+}
+
+function presentJson(scope: Scope, element: Operand): Fragment {
+  return elementJson(scope, element, concatenate, (text) => call("JSON_QUOTE", text));
+}
+
+function json(scope: Scope, element: Operand): Fragment {
+  return orNullWord(element, presentJson(scope, element));
+}
+
+/** What `convert` makes of each element's text, joined. GROUP_CONCAT would cut a long result without an error. */
+function joinedElements(
+  scope: Scope,
+  list: Operand,
+  separator: string,
+  convert: (text: Fragment) => Fragment,
+): Fragment {
+  scope.require(`group_concat_max_len=${longestJoin}`);
+  const table = scope.alias("element");
+  const columns = "n FOR ORDINALITY, v MEDIUMTEXT CHARACTER SET utf8mb4 PATH '$'";
+  const joining = sql`GROUP_CONCAT(${convert(sql`${table}.v`)} ORDER BY ${table}.n SEPARATOR '${separator}')`;
+  return reusing(scope, [list], (shared) =>
+    strictly(scope, [shared], ({ sql: text }) => {
+      const result = sql`(SELECT COALESCE(${joining}, '') FROM JSON_TABLE(${text}, '$[*]' COLUMNS (${columns})) AS ${table})`;
+      const tooLong = compare(call("LENGTH", text), ">", String(longestList));
+      return failingIf(
+        { ...scope, type: atom("String") },
+        tooLong,
+        `rqlc: a List is longer than ${longestList} bytes`,
+        result,
+      );
+    }),
+  );
+}
+
+/** A user's JSON array in the one spelling. */
+export function storedList(flavour: ListFlavour, scope: Scope, column: Fragment, type: AtomType): Fragment {
+  const convert = (text: Fragment): Fragment => {
+    if (type.base === "Bool") return json(scope, typed(compare(text, "IN", "('true', '1')"), type));
+    const value = type.base === "Timestamp" ? sql`TRIM(TRAILING 'Z' FROM ${text})` : text;
+    const asDecimal = type.base === "Decimal" ? cast(value, scope.dialect.typeName(type)) : undefined;
+    return json(scope, typed(asDecimal ?? scope.dialect.stored({ ...scope, type }, value), type));
+  };
+  return exactText(
+    flavour,
+    concatenate(sql`'['`, joinedElements(scope, typed(column, scope.type), ",", convert), sql`']'`),
+  );
+}
+
+/** Keys of one width. A negative number has a large one added, and sorts first by its sign. */
+function numberKey(number: Fragment, digits: number, width: number): Fragment {
+  const offset = `1${"0".repeat(digits)}`;
+  return sql`CONCAT(${number} >= 0, LPAD(IF(${number} < 0, ${offset}, 0) + ${number}, ${String(width)}, '0'))`;
+}
+
+/** A Float as a whole number in the same order: its binary exponent, and then its mantissa. */
+function floatRank(value: Fragment): Fragment {
+  const exponent = sql`CAST(LEAST(FLOOR(LOG2(GREATEST(ABS(${value}), 1e-307))), 1023) AS SIGNED)`;
+  const mantissa = sql`CAST(ABS(${value}) / POW(2, ${exponent}) * POW(2, 56) AS SIGNED)`;
+  return sql`SIGN(${value}) * (CAST(${exponent} + 1100 AS DECIMAL(4)) * 1000000000000000000 + ${mantissa})`;
+}
+
+/** A null element has the key `2`, which sorts after these. `!` sorts before any character that could follow instead. */
+function elementKey(scope: Scope, base: AtomName, text: Fragment): Fragment {
+  if (base === "Int") return numberKey(cast(text, "DECIMAL(19)"), 19, 19);
+  if (base === "Decimal") return numberKey(cast(text, scope.dialect.typeName(atom(base))), 34, 65);
+  if (base === "Float") return numberKey(floatRank(cast(text, "DOUBLE")), 22, 22);
+  return concatenate(
+    sql`'1'`,
+    call("HEX", base === "Timestamp" ? sql`TRIM(TRAILING 'Z' FROM ${text})` : text),
+    sql`'!'`,
+  );
+}
+
+export function listOrdering(flavour: ListFlavour): Ordering {
+  const key = (scope: Scope, list: Operand): Fragment => {
+    const { base, nullable } = elementOf(list.type);
+    const convert = (text: Fragment): Fragment =>
+      nullable || base === "Null"
+        ? call("COALESCE", elementKey(scope, base, text), "'2'")
+        : elementKey(scope, base, text);
+    return exactText(flavour, joinedElements(scope, list, "", convert));
+  };
+  return keyedOrdering(key, concatenate, (scope, carried) =>
+    reusingValue(
+      { ...scope, type: atom("String") },
+      carried,
+      (text) => sql`SUBSTRING(${text}, INSTR(${text}, ' ') + 1)`,
+    ),
+  );
+}
+
+/** A null element must not make the whole text null, which would pass for a text that is too long. */
+function perhapsNull(element: Operand): Operand {
+  return { ...element, type: { ...element.type, nullable: mayBeNull(element) } };
+}
+
+export function listOperators(flavour: ListFlavour): SomeOperators {
+  const extended =
+    (spell: (list: Fragment, comma: Fragment, element: Fragment) => Fragment): Rule =>
+    (scope, list, element) =>
+      reusing(scope, [list], (shared) =>
+        withinPacket(scope, [shared], ({ sql: text }) =>
+          spell(
+            text,
+            sql`IF(${compare(text, "=", "'[]'")}, '', ',')`,
+            exactText(flavour, json(scope, perhapsNull(element))),
+          ),
+        ),
+      );
+  return {
+    "widen List": widen(unchanged),
+    "toString List": (scope, list) =>
+      flavour.upperCaseEscapes && elementOf(list.type).base === "String" ? lowerCaseEscapes(scope, list.sql) : list.sql,
+    "length List": (_, list) => call("JSON_LENGTH", list.sql),
+    list: (scope, ...elements) =>
+      withinPacket(scope, [], () =>
+        exactText(
+          flavour,
+          sql`CONCAT('[', ${joined(
+            elements.map((element) => json(scope, perhapsNull(element))),
+            ", ',', ",
+          )}, ']')`,
+        ),
+      ),
+    append: extended((list, comma, element) =>
+      concatenate(sql`TRIM(TRAILING ']' FROM ${list})`, comma, element, sql`']'`),
+    ),
+    prepend: extended((list, comma, element) => concatenate(sql`'['`, element, comma, call("SUBSTRING", list, "2"))),
+    contains: (scope, list, element) => {
+      if (element.type.base === "String") return call("JSON_CONTAINS", list.sql, presentJson(scope, element));
+      // JSON_CONTAINS compares numbers as doubles. No other element has a comma in it, so searching the text is exact.
+      const elements = sql`TRIM(LEADING '[' FROM TRIM(TRAILING ']' FROM ${list.sql}))`;
+      return compare(call("FIND_IN_SET", presentJson(scope, element), elements), ">", "0");
+    },
+  };
+}

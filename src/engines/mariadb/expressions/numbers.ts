@@ -1,0 +1,63 @@
+// Numbers on MariaDB and MySQL, whose casts wrap, clamp and round without an error.
+import { smallestInt } from "../../../language/parse.js";
+import { Binding, sql, type Fragment } from "../../../codegen/sql/tree.js";
+import { binary } from "../../../codegen/sql/expressions/arithmetic.js";
+import type { Check, Rule } from "../../../codegen/sql/expressions/dialect.js";
+import {
+  decimalLimit,
+  decimalType,
+  type DecimalParts,
+  type FixedDecimal,
+} from "../../../codegen/sql/expressions/fixed-decimals.js";
+import { anyOf, call, cast, compare, infix, minus, plus, times } from "../../../codegen/sql/expressions/fragments.js";
+import { failingIf, messages, reusing } from "../../../codegen/sql/expressions/operands.js";
+
+export const decimals: FixedDecimal = { engine: "MariaDB or MySQL", whole: 34, scale: 30 };
+
+/** A BIGINT from an exact number, or an error. CAST AS SIGNED would wrap or clamp, and can give a 32-bit column. */
+export function wholeNumber(decimal: Fragment): Fragment {
+  return infix(decimal, "DIV", sql`1`, Binding.product);
+}
+
+export function wide(integer: Fragment): Fragment {
+  return cast(integer, "DECIMAL(20)");
+}
+
+/** Past its digits a DECIMAL is clamped, with only a warning. */
+export const decimalCheck: Check = {
+  apply(scope, value) {
+    const tooLarge = compare(call("ABS", value), ">=", `1${"0".repeat(decimals.whole)}`);
+    return failingIf(scope, tooLarge, decimalLimit(decimals), cast(value, decimalType(decimals)));
+  },
+  defers: () => true,
+};
+
+export const decimalParts: DecimalParts = {
+  // A difference keeps its leading zeros, and a product makes room for them by dropping digits. Text has none.
+  factor: (value) => cast(call("CONCAT", value), decimalType(decimals)),
+  whole: (value) => call("TRUNCATE", value, "0"),
+  fractionProduct(left, right) {
+    const digits = (fraction: Fragment): Fragment =>
+      sql`LENGTH(TRIM(TRAILING '0' FROM SUBSTRING_INDEX(${fraction}, '.', -1)))`;
+    return {
+      product: times(left, right),
+      tooFine: compare(plus(digits(left), digits(right)), ">", String(decimals.scale)),
+    };
+  },
+};
+
+/** 0 - MIN gives MIN without an error. */
+export const subtractInts: Rule = (scope, left, right) =>
+  left.constant || (right.constant !== undefined && right.constant !== smallestInt)
+    ? binary("-", Binding.sum)(scope, left, right)
+    : wholeNumber(minus(wide(left.sql), right.sql));
+
+/** DIV would go by the Float's shortest digits rather than by its value. */
+export const floatToInt: Rule = (scope, operand) =>
+  reusing(scope, [operand], ({ sql: value }) => {
+    const outside = anyOf([
+      compare(value, "<", "-9223372036854775808e0"),
+      compare(value, ">=", "9223372036854775808e0"),
+    ]);
+    return failingIf(scope, outside, messages.intOverflow, cast(call("TRUNCATE", value, "0"), "SIGNED"));
+  });

@@ -1,0 +1,288 @@
+// Written from the manual, and not run. A Bool is 0 or 1.
+// Oracle takes the empty string for null, so a String is held with one character before it.
+import { largestInt, smallestInt } from "../../../language/parse.js";
+import type { Value } from "../../../language/types.js";
+import { Binding, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
+import { divisor, mayBeMinusOne, settled } from "../../../codegen/sql/expressions/arithmetic.js";
+import { same } from "../../../codegen/sql/expressions/comparison.js";
+import type {
+  Base,
+  Equality,
+  Check,
+  Ordering,
+  Rule,
+  Scope,
+  Spelled,
+  ValueDialect,
+} from "../../../codegen/sql/expressions/dialect.js";
+import { decimalLimit, requireFit, type FixedDecimal } from "../../../codegen/sql/expressions/fixed-decimals.js";
+import {
+  allOf,
+  cases,
+  call,
+  cast,
+  compare,
+  concatenation,
+  infix,
+  minus,
+  numeral,
+  plus,
+  quoted,
+} from "../../../codegen/sql/expressions/fragments.js";
+import { cannotBind, isList, sqlTimestamp } from "../../../codegen/sql/expressions/literals.js";
+import {
+  failingIf,
+  fromTruth,
+  messages,
+  reusing,
+  shareBySubquery,
+  sqlOf,
+  strictly,
+} from "../../../codegen/sql/expressions/operands.js";
+import { standardAggregates, standardOperators, unchanged, widen } from "../../../codegen/sql/expressions/standard.js";
+import { substring, timestampText } from "../../../codegen/sql/expressions/strings.js";
+import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
+import { inexpressible, refuseLists, withoutLists } from "../../../codegen/sql/expressions/unsupported.js";
+
+/** NUMBER has 38 digits wherever the point is, so within these it rounds nothing. */
+const decimals: FixedDecimal = { engine: "Oracle", whole: 19, scale: 18 };
+
+const castTypes: Readonly<Record<Base, string>> = {
+  Int: "NUMBER",
+  Float: "BINARY_DOUBLE",
+  Decimal: "NUMBER",
+  Bool: "NUMBER",
+  String: "VARCHAR2(4000)",
+  Date: "DATE",
+  Timestamp: "TIMESTAMP(6)",
+  Uuid: "VARCHAR2(36)",
+  Null: "NUMBER",
+  List: "VARCHAR2(4000)",
+};
+
+const mark = sql`'_'`;
+
+/** `||` takes null for the empty string, so the caller sees to nulls. */
+function marked(text: Fragment): Fragment {
+  return concatenation([mark, text]);
+}
+
+function content(operand: Operand): Fragment {
+  if (typeof operand.constant === "string") return textLiteral(operand.constant);
+  return operand.stored ?? operand.unmarked ?? call("SUBSTR", operand.sql, "2");
+}
+
+/** SQL*Plus reads `&` and blank lines, and the client's character set may lack a letter. */
+function textLiteral(text: string): Fragment {
+  if (/^[ -%'-~]*$/.test(text)) return quoted(text);
+  const escaped = text.replace(
+    /[^ -%'-[\]-~]/g,
+    (unit) => `\\${unit.charCodeAt(0).toString(16).padStart(4, "0").toUpperCase()}`,
+  );
+  return call("TO_CHAR", call("UNISTR", quoted(escaped)));
+}
+
+function literal(scope: Scope, value: Value): Spelled {
+  const { type } = scope;
+  if (type.base === "List") return refuseLists(scope);
+  requireFit(decimals, value, type, scope.refuse);
+  if (value === null) return cast("NULL", castTypes[type.base]);
+  const text = String(value);
+  switch (type.base) {
+    case "Float":
+      return numeral(`${text}d`);
+    case "Bool":
+      return { sql: sql`${value ? "1" : "0"}`, truth: compare(sql`1`, "=", value ? "1" : "0") };
+    case "String":
+      // Two CHAR literals would compare without their trailing spaces.
+      return { sql: cast(textLiteral(`_${text}`), castTypes.String), bare: textLiteral(`_${text}`) };
+    case "Uuid":
+      return quoted(text);
+    case "Date":
+      return sql`DATE ${quoted(text)}`;
+    case "Timestamp":
+      return cast(sql`TIMESTAMP ${quoted(sqlTimestamp(text))}`, castTypes.Timestamp);
+    default:
+      return numeral(text);
+  }
+}
+
+/** A text that is null where the operand is. */
+function textual(
+  scope: Scope,
+  operands: readonly Operand[],
+  spell: (...operands: Operand[]) => Fragment,
+): Omit<Operand, "type"> {
+  if (operands.some(({ type }) => type.nullable))
+    return { sql: strictly(scope, operands, (...shared) => marked(spell(...shared))) };
+  const unmarked = spell(...operands);
+  return { sql: marked(unmarked), unmarked };
+}
+
+function stored(scope: Scope, column: Fragment): Fragment {
+  const { type } = scope;
+  switch (type.base) {
+    case "List":
+      return refuseLists(scope);
+    case "String":
+      return textual(scope, [{ type, sql: column }], (text) => call("TO_CHAR", text.sql)).sql;
+    case "Uuid":
+      return call("LOWER", column);
+    case "Float":
+      return cast(column, castTypes.Float);
+    case "Timestamp": {
+      // DUMP names the two types that have a zone, which a cast would drop.
+      const zoned = compare(sql`SUBSTR(DUMP(${column}), 1, 7)`, "IN", "('Typ=181', 'Typ=231')");
+      const inUtc = call("SYS_EXTRACT_UTC", cast(column, "TIMESTAMP WITH TIME ZONE"));
+      return cases([[zoned, inUtc]], cast(column, castTypes.Timestamp));
+    }
+    default:
+      return column;
+  }
+}
+
+function within(low: string, high: string, message: string): Check {
+  return {
+    apply: (scope, value) =>
+      failingIf(
+        scope,
+        sqlAt(Binding.comparison)`${tight(value, Binding.sum)} NOT BETWEEN ${low} AND ${high}`,
+        message,
+        value,
+      ),
+    defers: () => false,
+  };
+}
+
+/** The bytes of UTF-8 are in the order of the code points, whatever NLS_SORT says. */
+const byCodePoint: Ordering = {
+  key: (_, operand) => call("UTL_I18N.STRING_TO_RAW", operand.sql, "'AL32UTF8'"),
+  restore: (_, key) => call("UTL_I18N.RAW_TO_CHAR", key, "'AL32UTF8'"),
+};
+
+const decimalProduct: Rule = (scope, ...operands) =>
+  reusing(scope, operands, (left, right) => {
+    const product = infix(left.sql, "*", right.sql, Binding.product);
+    const fractions = sql`MOD(${left.sql}, 1) * MOD(${right.sql}, 1)`;
+    const tooFine = sqlAt(
+      Binding.or,
+    )`${fractions} <> ROUND(${fractions}, ${String(decimals.scale)}) OR ABS(${product}) >= 1e${String(decimals.whole)}`;
+    return failingIf(scope, tooFine, decimalLimit(decimals), product);
+  });
+
+function found(test: (place: Fragment) => Fragment): Rule {
+  // INSTR gives null for an empty text, and for an empty part, which every text has at its start.
+  return (scope, ...operands) => {
+    const place = reusing(scope, operands, (...shared) =>
+      strictly(
+        scope,
+        shared,
+        (text, part) => sql`COALESCE(INSTR(${content(text)}, ${content(part)}), NVL2(${content(part)}, 0, 1))`,
+      ),
+    );
+    return fromTruth(scope, test(place));
+  };
+}
+
+function formatted(spell: (value: Fragment) => Fragment): Rule {
+  return (scope, operand) => textual(scope, [operand], (shared) => spell(shared.sql));
+}
+
+function caseMapping(name: string): Rule {
+  return (scope, text) => {
+    scope.warn(`Oracle's \`${name}\` goes by the case tables of the database's version`);
+    return call(name, text.sql);
+  };
+}
+
+/** Before 15 October 1582 Oracle counts in the Julian calendar. Past the year 9999 it stops with an error itself. */
+const addDays: Rule = (scope, ...operands) =>
+  reusing(scope, operands, (moment, days) => {
+    const moved = plus(moment.sql, moment.type.base === "Date" ? days.sql : call("NUMTODSINTERVAL", days.sql, "'DAY'"));
+    const julian = compare(call("LEAST", moment.sql, moved), "<", "DATE '1582-10-15'");
+    return failingIf(scope, julian, "rqlc: addDays before 1582-10-15", moved);
+  });
+
+/** An error that quotes what could not be converted. */
+function fail({ type }: Scope, message: string, witness: Fragment): Fragment {
+  const text = concatenation([quoted(`${message}: `), tight(witness)]);
+  return call(type.base === "Date" ? "TO_DATE" : type.base === "Timestamp" ? "TO_TIMESTAMP" : "TO_NUMBER", text);
+}
+
+/** The bare column lets its index serve. */
+function indexedText(scope: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
+  return equality === "same"
+    ? nullSafe(scope, left, right)
+    : allOf([compare(column, "=", content(right)), compare(left.sql, "=", right.sql)]);
+}
+
+function nullSafe(_: Scope, left: Operand, right: Operand): Fragment {
+  return compare(call("DECODE", left.sql, right.sql, "1", "0"), "=", "1");
+}
+
+const cut = substring((_, text, start, length) => call("SUBSTR4", content(text), start, length));
+
+const decimalFormat = `'FM${"9".repeat(decimals.whole)}0D${"9".repeat(decimals.scale)}', 'NLS_NUMERIC_CHARACTERS=''.,'''`;
+
+export const oracle: ValueDialect = {
+  title: "Oracle",
+  booleans: false,
+  nullsLast: true,
+  extremes: { least: "LEAST", greatest: "GREATEST", skipNulls: false },
+  typeName: (type) => castTypes[type.base],
+  storageType: (type) => castTypes[type.base],
+  literal,
+  placeholder(scope, placeholder) {
+    const value = cast(placeholder, castTypes[scope.type.base]);
+    return scope.type.base === "Float" || scope.type.base === "Timestamp" ? value : stored(scope, value);
+  },
+  stored,
+  bind: (value) => (isList(value) ? cannotBind("rqlc has no Lists on Oracle") : value),
+  plainColumns: [],
+  indexed: { String: indexedText },
+  orderings: { String: byCodePoint },
+  checks: {
+    Int: within(String(smallestInt), String(largestInt), messages.intOverflow),
+    Decimal: within(`-1e${decimals.whole}`, `1e${decimals.whole}`, decimalLimit(decimals)),
+    Float: within("-BINARY_DOUBLE_MAX_NORMAL", "BINARY_DOUBLE_MAX_NORMAL", messages.floatOverflow),
+  },
+  fail,
+  share: shareBySubquery(" FROM DUAL", " "),
+  operators: {
+    ...standardOperators,
+    ...withoutLists,
+    "divide Int": (scope, left, right) => {
+      const quotient = call("TRUNC", infix(left.sql, "/", divisor(right), Binding.product));
+      return mayBeMinusOne(right) ? settled(scope, quotient) : quotient;
+    },
+    remainder: (_, left, right) => call("MOD", left.sql, divisor(right)),
+    "abs Int": (scope, operand) => settled(scope, call("ABS", operand.sql)),
+    "multiply Decimal": decimalProduct,
+    same: same(nullSafe),
+    "widen Int": widen(unchanged),
+    toInt: (scope, operand) => settled(scope, cast(call("TRUNC", operand.sql), "NUMBER")),
+    "toString Int": formatted((value) => call("TO_CHAR", value)),
+    "toString Uuid": formatted((value) => value),
+    "toString Bool": (_, { sql: value }) => sql`CASE ${value} WHEN 1 THEN '_true' WHEN 0 THEN '_false' END`,
+    "toString Float": inexpressible("`toString` of a Float"),
+    "toString Decimal": formatted((value) => call("RTRIM", call("TO_CHAR", value, decimalFormat), "'.'")),
+    "toString Date": formatted((value) => call("TO_CHAR", value, "'YYYY-MM-DD'")),
+    "toString Timestamp": formatted((value) => timestampText(call("TO_CHAR", value, `'YYYY-MM-DD"T"HH24:MI:SS.FF6'`))),
+    stringConcat: (scope, ...operands) => textual(scope, operands, (...parts) => concatenation(parts.map(content))),
+    stringContains: found((place) => compare(place, ">", "0")),
+    startsWith: found((place) => compare(place, "=", "1")),
+    substring: (scope, ...operands) => textual(scope, operands, (...shared) => sqlOf(cut(scope, ...shared))),
+    lower: caseMapping("LOWER"),
+    upper: caseMapping("UPPER"),
+    length: (_, text) => minus(call("LENGTH4", text.sql), sql`1`),
+    addDays,
+  },
+  aggregates: {
+    ...standardAggregates,
+    "sum Int": (scope, operand) => settled(scope, call("COALESCE", call("sum", operand.sql), "0")),
+  },
+  outputs: {
+    "anchor String": (_, operand) => cast(operand.sql, castTypes.String),
+    "result String": (_, operand) => content(operand),
+  },
+};

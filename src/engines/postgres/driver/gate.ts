@@ -1,0 +1,39 @@
+// The application's statements stay in the client's own queue, where the run's go ahead of them.
+// Overriding `query` instead would miss a copy of it that the application has bound earlier.
+import type { Client } from "pg";
+import { Gate, missingMember, override } from "../../../runtime/connection/gate.js";
+import { isOwnQuery } from "./wire.js";
+
+interface Queues {
+  /** Sends the next statement, if the server is ready for one. */
+  readonly _pulseQueryQueue?: () => void;
+  readonly _queryQueue?: object[];
+  /** The name of `_queryQueue` in older versions. */
+  readonly queryQueue?: object[];
+  /** In pipeline mode, the statements that are sent and not yet answered. */
+  readonly _sentQueryQueue?: object[];
+}
+
+export function closeGate(client: Client): Gate {
+  const queues = client as Queues;
+  const [pulse, queue] = [queues._pulseQueryQueue, queues._queryQueue ?? queues.queryQueue];
+  if (!pulse || !queue) throw missingMember("pg", pulse ? "_queryQueue" : "_pulseQueryQueue");
+  const earlier = new Set(queue);
+  const mayGo = (query: object): boolean => earlier.has(query) || isOwnQuery(query);
+  const restore = override(client, "_pulseQueryQueue", {
+    value() {
+      const all = queue.splice(0);
+      const held = all.filter((query) => !mayGo(query));
+      queue.push(...all.filter(mayGo));
+      // With nothing to send or to wait for, the client would emit `drain`.
+      if (queue.length > 0 || queues._sentQueryQueue?.length) pulse.call(client);
+      for (const query of held) queue.push(query);
+      if (held.length > 0) gate.noteWaiting();
+    },
+  });
+  const gate = new Gate(() => {
+    restore();
+    pulse.call(client);
+  });
+  return gate;
+}

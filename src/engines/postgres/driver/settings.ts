@@ -1,0 +1,50 @@
+// A run's settings. All are local to its transaction, so that nothing leaks to another client of a pooler.
+import { widestRow } from "../../../codegen/plan/plan.js";
+import type { Room } from "../../../runtime/connection/connection.js";
+
+export type Settings = Readonly<Record<string, string>>;
+
+/** What the meaning of a statement and the text of its values depend on. JIT costs more than it saves in recursion. */
+export const everywhere: Settings = {
+  client_encoding: "UTF8",
+  standard_conforming_strings: "on",
+  transform_null_equals: "off",
+  array_nulls: "on",
+  DateStyle: "ISO, YMD",
+  TimeZone: "UTC",
+  extra_float_digits: "3",
+  jit: "off",
+};
+
+/**
+ * More than 32 MB was no faster on large inputs, and each round clears as much as the planner expects to need.
+ * A statement's checks on its size need room for a few of the widest rows.
+ */
+export function memorySettings(room: Room | null): Settings {
+  return { work_mem: `${Math.max(32, Math.ceil((4 * widestRow(room?.rows ?? 0)) / 2 ** 20))}MB` };
+}
+
+/** Unlike a SELECT, these do not take the transaction's snapshot. */
+export function assignments(settings: Settings): string[] {
+  return Object.entries(settings).map(([name, value]) => `SET LOCAL ${name} = E'${value.replace(/['\\]/g, "$&$&")}'`);
+}
+
+function assignIf(name: string, value: string, condition: string): string {
+  return `SELECT set_config('${name}', '${value}', true) WHERE ${condition}`;
+}
+
+/** Ends the statement if this process is killed outright. Servers have it since version 14, at first only on Linux. */
+export const endWithClient = assignIf(
+  "client_connection_check_interval",
+  "500",
+  "current_setting('client_connection_check_interval', true) IS NOT NULL AND version() ~ 'linux'",
+);
+
+/** The server refuses this once a session has used temporary tables, as one behind a pooler may have. */
+export const enlargeBuffers = assignIf("temp_buffers", "256MB", "pg_my_temp_schema() = 0");
+
+/** Only a superuser may set this limit, and one that the server already has is kept. */
+export function limitFiles({ bytes }: Room): string {
+  const allowed = "current_setting('is_superuser') = 'on' AND current_setting('temp_file_limit') = '-1'";
+  return assignIf("temp_file_limit", `${Math.ceil((2 * bytes) / 1024)}kB`, allowed);
+}

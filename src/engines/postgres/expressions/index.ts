@@ -1,0 +1,284 @@
+// Strings stay in the database's default collation, which is always deterministic and so has exact equality.
+// Only ordering needs "C".
+import type { AtomName, ScalarType, Value } from "../../../language/types.js";
+import { Binding, joined, sql, type Fragment } from "../../../codegen/sql/tree.js";
+import { binary } from "../../../codegen/sql/expressions/arithmetic.js";
+import { compared, equal, ordered, same } from "../../../codegen/sql/expressions/comparison.js";
+import type {
+  Equality,
+  Ordering,
+  Rule,
+  Scope,
+  Spelled,
+  ValueDialect,
+} from "../../../codegen/sql/expressions/dialect.js";
+import { widenInt } from "../../../codegen/sql/expressions/fixed-decimals.js";
+import {
+  allOf,
+  anyOf,
+  call,
+  cases,
+  cast,
+  collate,
+  compare,
+  concatenation,
+  minus,
+  numeral,
+  plus,
+  quoted,
+} from "../../../codegen/sql/expressions/fragments.js";
+import {
+  arrayLiteral,
+  arrayText,
+  cannotBind,
+  castLiteral,
+  isList,
+  sqlTimestamp,
+} from "../../../codegen/sql/expressions/literals.js";
+import {
+  elementOf,
+  failingIf,
+  lightest,
+  messages,
+  reusing,
+  reusingValue,
+  shareBySubquery,
+  sqlOf,
+  strictly,
+  together,
+} from "../../../codegen/sql/expressions/operands.js";
+import { checkedParam } from "../../../codegen/sql/expressions/placeholders.js";
+import {
+  calling,
+  outsideYears,
+  standardAggregates,
+  standardOperators,
+} from "../../../codegen/sql/expressions/standard.js";
+import { found, substring, timestampText } from "../../../codegen/sql/expressions/strings.js";
+import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
+import { floatText, inDefaultCollation, listText, lower, mapped, textLiteral, upper } from "./text.js";
+
+const atomTypes: Readonly<Record<AtomName, string>> = {
+  Int: "bigint",
+  Float: "double precision",
+  Decimal: "numeric",
+  Bool: "boolean",
+  String: "text",
+  Date: "date",
+  Timestamp: "timestamp",
+  Uuid: "uuid",
+  Null: "text", // It can be cast to any other.
+};
+
+const noNul = "PostgreSQL cannot hold the character NUL (U+0000) in a String";
+
+function typeName(type: ScalarType): string {
+  return type.base === "List" ? `${atomTypes[type.element.base]}[]` : atomTypes[type.base];
+}
+
+function literal(scope: Scope, value: Value): Spelled {
+  if (value === null) return castLiteral(scope, sql`NULL`);
+  if (isList(value)) return arrayLiteral(scope, "ARRAY[", value);
+  const text = String(value);
+  switch (scope.type.base) {
+    case "Bool":
+      return sql`${text.toUpperCase()}`;
+    case "String":
+      return text.includes("\0") ? scope.refuse(noNul) : castLiteral(scope, textLiteral(text));
+    case "Date":
+      return sql`DATE ${quoted(text)}`;
+    case "Timestamp":
+      // Beside a `timestamp` the zone is ignored, and beside a `timestamptz` it is obeyed.
+      return { sql: sql`TIMESTAMP ${quoted(sqlTimestamp(text))}`, bare: quoted(`${sqlTimestamp(text)}+00`) };
+    case "Uuid":
+      return castLiteral(scope, quoted(text));
+    default:
+      return castLiteral(scope, numeral(text));
+  }
+}
+
+function holdsText(type: ScalarType): boolean {
+  return elementOf(type).base === "String";
+}
+
+function stored(scope: Scope, column: Fragment): Fragment {
+  const { type } = scope;
+  if (type.base === "Bool") return column;
+  // 'epoch' takes the column's type, with or without a zone, so the session's zone plays no part.
+  if (type.base === "Timestamp") return plus(sql`TIMESTAMP 'epoch'`, minus(column, sql`'epoch'`));
+  if (elementOf(type).base === "Timestamp") {
+    return mapped(scope, { type, sql: column }, (element) => stored({ ...scope, type: element.type }, element.sql));
+  }
+  return holdsText(type) ? inDefaultCollation(cast(column, typeName(type))) : cast(column, typeName(type));
+}
+
+/** Without the OFFSET the planner would copy each operand to all its uses, and so undo the sharing. */
+const share = shareBySubquery(" OFFSET 0");
+
+function bothNull(left: Operand, right: Operand): Fragment {
+  return allOf([left, right].map((operand) => compare(operand.stored ?? operand.sql, "IS", "NULL")));
+}
+
+/** Arrays take nulls as equal and can be hashed, which IS NOT DISTINCT FROM cannot. */
+function nullSafe(_: Scope, left: Operand, right: Operand): Fragment {
+  if (left.type.base !== "List") return compare(sql`ARRAY[${left.sql}]`, "=", sql`ARRAY[${right.sql}]`);
+  const [a, b] = [left, right].map((list) => sql`ARRAY[${cast(list.sql, "text")}]`) as [Fragment, Fragment];
+  // Equal Decimals and Floats can have different texts.
+  const plainText = !["Decimal", "Float"].includes(left.type.element.base);
+  return plainText ? compare(a, "=", b) : compare(left.sql, "IS NOT DISTINCT FROM", right.sql);
+}
+
+/** With both sides nullable, the planner gets one form to hash and one for an index. */
+function orBothNull(scope: Scope, equality: Equality, test: Fragment, left: Operand, right: Operand): Fragment {
+  return equality === "equal" ? test : allOf([nullSafe(scope, left, right), anyOf([test, bothNull(left, right)])]);
+}
+
+/**
+ * The column's own collation lets its index serve, but may be nondeterministic, so the match is checked again.
+ * The planner takes IS NOT NULL to hold for nearly all rows, which keeps its estimates.
+ */
+function indexedText(scope: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
+  // A semi-join drops the repeats of one side under that side's own collation, so both need the exact one.
+  if (right.stored) return orBothNull(scope, equality, compare(left.sql, "=", right.sql), left, right);
+  const [text, other] = [cast(column, "text"), lightest(right)];
+  const again = compare(call("NULLIF", compare(inDefaultCollation(text), "=", other), "FALSE"), "IS NOT", "NULL");
+  return orBothNull(scope, equality, allOf([compare(text, "=", other), again]), left, right);
+}
+
+function indexedPlainly(scope: Scope, equality: Equality, _: Fragment, left: Operand, right: Operand): Fragment {
+  return orBothNull(scope, equality, compared(scope, left, "=", right), left, right);
+}
+
+const byCodePoint: Ordering = {
+  key: (_, operand) =>
+    holdsText(operand.type) ? collate(operand.constant ? lightest(operand) : operand.sql, '"C"') : operand.sql,
+  restore: (scope, key) => (holdsText(scope.type) ? inDefaultCollation(key) : key),
+};
+
+/** Against a literal, a Timestamp column of either kind compares rightly as it is. */
+function withTimestampColumn(rule: Rule): Rule {
+  const column = (operand: Operand, other: Operand): Operand =>
+    operand.stored && other.bare ? { type: operand.type, sql: operand.stored } : operand;
+  return (scope, left, right) => rule(scope, column(left, right), column(right, left));
+}
+
+function notFinite(number: Fragment): Fragment {
+  return compare(minus(number, number), "<>", "0");
+}
+
+const addDays: Rule = (scope, moment, days) => {
+  const count =
+    typeof days.constant === "bigint" && BigInt.asIntN(31, days.constant) === days.constant
+      ? lightest(days)
+      : cast(days.sql, "integer");
+  const moved = plus(moment.sql, moment.type.base === "Date" ? count : sql`make_interval(days => ${count})`);
+  return reusingValue(scope, moved, (value) => failingIf(scope, outsideYears(value), messages.dateRange, value));
+};
+
+const finestScale = 16_383;
+
+/** Past its finest scale a product is rounded without an error. A whole factor adds no digits after the point. */
+const multiplyDecimals: Rule = (scope, ...operands) => {
+  const product = (...factors: Operand[]): Fragment => sqlOf(binary("*", Binding.product)(scope, ...factors));
+  const isWhole = ({ integer, constant }: Operand): boolean =>
+    integer !== undefined || (typeof constant === "string" && !constant.includes("."));
+  if (operands.some(isWhole)) return product(...operands);
+  return reusing(scope, operands, (left, right) => {
+    const scale = plus(call("min_scale", left.sql), call("min_scale", right.sql));
+    const message = `rqlc: a Decimal needs more than ${finestScale} digits after the point`;
+    const failure = scope.dialect.fail(scope, message, scale);
+    return cases([[compare(scale, ">", String(finestScale)), failure]], product(left, right));
+  });
+};
+
+/** The array functions take a null list as an empty one. */
+function extended(spell: (list: Fragment, element: Fragment) => Fragment): Rule {
+  return (scope, list, element) => strictly(scope, [list], (whole) => spell(whole.sql, element.sql));
+}
+
+const contains: Rule = (scope, ...operands) =>
+  strictly(scope, operands, (list, element) => {
+    // ANY would read a subquery as rows rather than as an array.
+    if (list.constant === undefined) return compare(call("array_position", list.sql, element.sql), "IS NOT", "NULL");
+    const test = compared(scope, element, "=", { type: element.type, sql: sql`ANY (${list.sql})` });
+    return elementOf(list.type).nullable ? compare(test, "IS", "TRUE") : test;
+  });
+
+/** There is no `min` or `max` of a uuid, whose text has the same order. */
+function bestUuid(name: string): Rule {
+  return (_, operand) => cast(call(name, collate(cast(operand.sql, "text"), '"C"')), "uuid");
+}
+
+function position(place: Fragment): Fragment {
+  return place.parts.length === 1 ? place : cast(place, "integer");
+}
+
+/** A failed cast quotes its text. No cast to text can fail, so a String goes by way of a number. */
+function fail({ type }: Scope, message: string, witness: Fragment): Fragment {
+  const text = concatenation([quoted(`${message}: `), cast(witness, "text")]);
+  return cast(type.base === "String" ? cast(text, "bigint") : text, typeName(type));
+}
+
+export const postgres: ValueDialect = {
+  title: "PostgreSQL",
+  booleans: true,
+  nullsLast: true,
+  extremes: { least: "LEAST", greatest: "GREATEST", skipNulls: true },
+  typeName,
+  storageType: typeName,
+  literal,
+  placeholder: (scope, placeholder) =>
+    checkedParam(scope, cast(placeholder, typeName(scope.type)), (pattern) =>
+      compare(cast(placeholder, "text"), "~", pattern),
+    ),
+  stored,
+  bind(value, type) {
+    const bound = isList(value) ? arrayText(value, type, "{}") : value;
+    if (typeof bound === "string" && bound.includes("\0")) cannotBind(noNul);
+    return type.base === "Timestamp" ? sqlTimestamp(String(bound)) : bound;
+  },
+  plainColumns: ["Int", "Decimal", "Date", "Uuid"],
+  indexed: { String: indexedText, Int: indexedPlainly, Date: indexedPlainly, Uuid: indexedPlainly },
+  orderings: { String: byCodePoint, List: byCodePoint },
+  checks: {},
+  misfits: { Float: notFinite, Decimal: notFinite, Date: outsideYears, Timestamp: outsideYears },
+  fail,
+  share,
+  operators: {
+    ...standardOperators,
+    "multiply Decimal": multiplyDecimals,
+    "widen Int": widenInt,
+    same: same(nullSafe),
+    "equal Timestamp": withTimestampColumn(equal),
+    "less Timestamp": withTimestampColumn(ordered("<")),
+    "lessOrEqual Timestamp": withTimestampColumn(ordered("<=")),
+    "greater Timestamp": withTimestampColumn(ordered(">")),
+    "greaterOrEqual Timestamp": withTimestampColumn(ordered(">=")),
+    "toString Bool": (_, operand) => cast(operand.sql, "text"),
+    "toString Float": floatText,
+    "toString Decimal": (_, operand) => cast(call("trim_scale", operand.sql), "text"),
+    "toString Date": (_, operand) => call("to_char", cast(operand.sql, "timestamp"), "'YYYY-MM-DD'"),
+    "toString Timestamp": (_, operand) => timestampText(call("to_char", operand.sql, `'YYYY-MM-DD"T"HH24:MI:SS.US'`)),
+    "toString List": listText,
+    stringContains: found("strpos", "> 0"),
+    startsWith: (_, ...operands) => call("starts_with", ...together(operands)),
+    substring: substring((_, text, start, length) => call("substr", text.sql, position(start), position(length))),
+    lower,
+    upper,
+    length: (_, text) => cast(call("length", text.sql), "bigint"),
+    "length List": (_, list) => cast(call("cardinality", list.sql), "bigint"),
+    addDays,
+    list: (_, ...elements) => sql`ARRAY[${joined(together(elements), ", ")}]`,
+    append: extended((list, element) => call("array_append", list, element)),
+    prepend: extended((list, element) => call("array_prepend", element, list)),
+    contains,
+  },
+  aggregates: {
+    ...standardAggregates,
+    "min Bool": calling("bool_and"),
+    "max Bool": calling("bool_or"),
+    "min Uuid": bestUuid("min"),
+    "max Uuid": bestUuid("max"),
+  },
+  outputs: { "result Decimal": (_, operand) => call("trim_scale", operand.sql) },
+};

@@ -1,0 +1,107 @@
+import type { Bound } from "../../../codegen/sql/expressions/syntax.js";
+import type { DatabaseName } from "../../../typecheck/ir.js";
+import type {
+  BoundStatement,
+  CatalogColumn,
+  CatalogName,
+  Cells,
+  Circumstances,
+} from "../../../runtime/connection/connection.js";
+import { memoryFor, type Connection, type Needs } from "../../../runtime/connection/connection.js";
+import type { Store, StoreMethod } from "./store.js";
+
+/** The way to a Store, in this process or in another. */
+export interface StoreLink {
+  readonly interruptible: boolean;
+  call(method: StoreMethod, args: readonly unknown[]): Promise<unknown>;
+  limitMemory(bytes: number | null): Promise<unknown>;
+  interrupt(): Promise<void>;
+  release(): Promise<void>;
+}
+
+export class SqliteConnection implements Connection {
+  readonly dialect = "sqlite";
+  readonly #link: StoreLink;
+
+  constructor(link: StoreLink) {
+    this.#link = link;
+  }
+
+  async inspect(): Promise<Circumstances> {
+    const [copyTables, name] = await Promise.all([this.#call("needsCopies"), this.#call("encoding")]);
+    const encoding = name === "UTF-8" ? undefined : ({ kind: "sqlite-utf16", name } as const);
+    return { copyTables, encoding, prefersSingle: false, interruptible: this.#link.interruptible };
+  }
+
+  async begin(needs: Needs): Promise<void> {
+    await Promise.all([this.#link.limitMemory(needs.room && memoryFor(needs.room)), this.#call("begin", needs)]);
+  }
+
+  execute(statement: BoundStatement): Promise<number> {
+    return this.#call("execute", statement);
+  }
+
+  copyTables(statements: readonly BoundStatement[]): Promise<void> {
+    return this.#call("copyTables", statements);
+  }
+
+  /** Each batch is asked for before the last is handed on, so that a child process works while this one does. */
+  async *rows(statement: BoundStatement): AsyncGenerator<Cells[], void> {
+    await this.#call("open", statement);
+    let pending: Promise<{ batch: Cells[]; last: boolean }> | null = this.#call("fetch");
+    try {
+      while (pending) {
+        const { batch, last }: { batch: Cells[]; last: boolean } = await pending;
+        pending = last ? null : this.#call("fetch");
+        pending?.catch(() => {});
+        if (batch.length > 0) yield batch;
+      }
+    } finally {
+      // The batch that was asked for could take any time to find.
+      const timer = setTimeout(() => void this.interrupt(), 100);
+      await pending?.catch(() => {});
+      clearTimeout(timer);
+      await this.#call("close").catch(() => {});
+    }
+  }
+
+  insert(table: string, rows: readonly (readonly Bound[])[]): Promise<void> {
+    return this.#call("insert", table, rows);
+  }
+
+  describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
+    return this.#call("describe", path);
+  }
+
+  listTables(): Promise<CatalogName[]> {
+    return this.#call("listTables");
+  }
+
+  temporaryBytes(): Promise<number> {
+    return this.#call("temporaryBytes");
+  }
+
+  /** It fails only where the database is gone, or is read-only and so holds nothing to drop. */
+  end(cleanup: readonly string[]): Promise<void> {
+    return this.#call("end", cleanup).catch(() => {});
+  }
+
+  interrupt(): Promise<void> {
+    return this.#link.interrupt();
+  }
+
+  sever(): void {
+    void this.#link.interrupt();
+  }
+
+  release(): Promise<void> {
+    return this.#link.release();
+  }
+
+  #call<Method extends StoreMethod>(
+    method: Method,
+    ...args: Parameters<Store[Method]>
+  ): Promise<ReturnType<Store[Method]>> {
+    return this.#link.call(method, args) as Promise<ReturnType<Store[Method]>>;
+  }
+}

@@ -1,0 +1,66 @@
+// The application goes on using its database between a run's statements. A transaction that it rolls back takes with it
+// what the run wrote meanwhile, which a count of those writes, kept in a temporary table, brings to light.
+import type { Database } from "better-sqlite3";
+import { DatabaseFailure } from "../../../runtime/connection/connection.js";
+import { quoted } from "../../../runtime/connection/names.js";
+import { failureOf, type StoreMethod } from "./store.js";
+
+const writing: readonly StoreMethod[] = ["execute", "copyTables", "insert"];
+
+export class RollbackDetector {
+  readonly #database: Database;
+  /** The writes that were made inside a transaction. */
+  #writes: number = 0;
+
+  constructor(database: Database) {
+    this.#database = database;
+  }
+
+  around<T>(method: StoreMethod, call: () => T): T {
+    try {
+      return this.#checked(method, call);
+    } catch (error) {
+      throw failureOf(error);
+    }
+  }
+
+  #checked<T>(method: StoreMethod, call: () => T): T {
+    const writes = writing.includes(method);
+    if (method === "begin") this.#dropRevived();
+    if (method === "end") this.#forget();
+    if ((writes || method === "open") && this.#writes > 0 && this.#recorded() !== this.#writes) {
+      throw new DatabaseFailure(
+        "undone",
+        "the application rolled back the run's temporary tables while it was running",
+      );
+    }
+    const value = call();
+    if (writes && this.#database.inTransaction) this.#record();
+    return value;
+  }
+
+  #record(): void {
+    this.#database.exec(`CREATE TEMPORARY TABLE IF NOT EXISTS rqlc_writes (n);
+      REPLACE INTO temp.rqlc_writes (rowid, n) VALUES (1, ${++this.#writes})`);
+  }
+
+  #recorded(): number {
+    if (this.#tablesLike("rqlc_writes").length === 0) return 0;
+    return Number(this.#database.prepare("SELECT n FROM temp.rqlc_writes").pluck().get());
+  }
+
+  #forget(): void {
+    if (this.#writes > 0) this.#database.exec("DROP TABLE IF EXISTS temp.rqlc_writes");
+    this.#writes = 0;
+  }
+
+  /** A rollback also brings back the tables that an earlier run dropped inside that transaction. */
+  #dropRevived(): void {
+    for (const name of this.#tablesLike("rqlc_t_*")) this.#database.exec(`DROP TABLE temp.${quoted(name)}`);
+  }
+
+  #tablesLike(pattern: string): string[] {
+    const sql = "SELECT name FROM temp.sqlite_master WHERE type = 'table' AND name GLOB ?";
+    return this.#database.prepare<[string], string>(sql).pluck().all(pattern);
+  }
+}

@@ -1,0 +1,152 @@
+// Any SQLite cell can have any type. A cell that does not fit its column's declared type is an error where it is
+// read. A condition checks the cell apart from comparing it, so that an index can serve.
+import { showType } from "../../../language/types.js";
+import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
+import { ordered } from "../../../codegen/sql/expressions/comparison.js";
+import type { Base, ByBase, Equality, Rule, Scope, SomeOperators } from "../../../codegen/sql/expressions/dialect.js";
+import {
+  allOf,
+  anyOf,
+  call,
+  cases,
+  cast,
+  collate,
+  compare,
+  quoted,
+} from "../../../codegen/sql/expressions/fragments.js";
+import { typed } from "../../../codegen/sql/expressions/operands.js";
+import { inOneCase } from "../../../codegen/sql/expressions/strings.js";
+import type { IndexKey, Operand } from "../../../codegen/sql/expressions/syntax.js";
+
+const test = sqlAt(Binding.comparison);
+const either = sqlAt(Binding.or);
+
+/** Whether a cell is null or of the type. A unary plus keeps SQLite from converting one side of a comparison. */
+const fitTests: ByBase<(cell: Fragment) => Fragment> = {
+  Int: (cell) => test`+${cell} IS +CAST(${cell} AS INTEGER)`,
+  Float: (cell) => test`typeof(${cell}) IN ('real', 'integer', 'null')`,
+  Bool: (cell) => test`COALESCE(${cell}, 0) IN (0, 1)`,
+  String: (cell) => test`typeof(${cell}) IN ('text', 'null')`,
+  Date: (cell) => test`date(${cell}, '+0 days') IS ${cell}`,
+  Uuid: (cell) =>
+    either`${cell} IS NULL OR typeof(${cell}) = 'text' AND ${cell} GLOB '????????-????-????-????-????????????' AND ${cell} NOT GLOB '*[^0-9a-fA-F-]*'`,
+  // Beside a cast, text that spells a number is converted to it, and other text is not.
+  Decimal: (cell) => test`${cell} IS CAST(${cell} AS NUMERIC)`,
+  Timestamp: (cell) => test`date(substr(${cell}, 1, 10), '+0 days') IS substr(${cell}, 1, 10)`,
+  List: (cell) => test`COALESCE(json_type(${cell}), 'array') = 'array'`,
+};
+
+/** The client drops carriage returns, and a statement cannot hold NUL, so control characters go in as JSON escapes. */
+export function textLiteral(text: string): Fragment {
+  return /\p{Cc}/u.test(text) ? call("json_extract", quoted(JSON.stringify(text)), "'$'") : quoted(text);
+}
+
+/** `run`'s function gives a cell in the dialect's representation, or an error that shows the cell. It is slow. */
+export function decoded(scope: Scope, cell: Fragment): Fragment {
+  return call("rqlc_stored", cell, quoted(showType(scope.type)), textLiteral(scope.column ?? ""));
+}
+
+function failure(scope: Scope, cell: Fragment): Fragment {
+  const name = (scope.column ?? "").replace(/[\p{Cc}'"]/gu, "_");
+  const holder = scope.column === undefined ? "a param" : `the column \`${name}\``;
+  const subject = scope.type.base === "Uuid" ? "a Uuid with hyphens" : `of the type ${scope.type.base}`;
+  return scope.dialect.fail(scope, `rqlc: ${holder} holds a value that is not ${subject}`, cell);
+}
+
+/** `value` if the cell fits the scope's type. */
+export function ifFitting(scope: Scope, cell: Fragment, value: Fragment): Fragment {
+  const fits = fitTests[scope.type.base];
+  if (!fits) return value;
+  return cases([[fits(cell), value]], scope.purpose === "run" ? decoded(scope, cell) : failure(scope, cell));
+}
+
+/** A condition that holds, or else raises an error. */
+export function cellCheck(scope: Scope, cell: Fragment): Fragment {
+  // `run` can decode a Uuid without hyphens, which a look-up would not match.
+  const strict: Scope = scope.type.base === "Uuid" ? { ...scope, purpose: "emit" } : scope;
+  return ifFitting(strict, cell, sql`1`);
+}
+
+const indexedBases: readonly Base[] = ["Int", "Bool", "String", "Date", "Uuid"];
+
+export function indexKey(scope: Scope, column: Fragment): IndexKey | undefined {
+  const { base } = scope.type;
+  if (!indexedBases.includes(base)) return undefined;
+  const check = cellCheck(scope, column);
+  return { check, ordered: base === "Uuid" ? null : base === "String" ? collate(column, "BINARY") : column };
+}
+
+/** Given `column = 5`, SQLite writes 5 for the column in its check too. It does not look under a COLLATE for that. */
+export function keepingChecks(condition: Fragment): Fragment {
+  return collate(condition, "BINARY");
+}
+
+function checksOf(...operands: Operand[]): Fragment[] {
+  return operands.flatMap(({ indexKey: key }) => (key ? [key.check] : []));
+}
+
+function equation(left: Fragment, equality: Equality, right: Fragment): Fragment {
+  return compare(left, equality === "equal" ? "=" : "IS", right);
+}
+
+export function indexedPlainly(
+  _: Scope,
+  equality: Equality,
+  column: Fragment,
+  left: Operand,
+  right: Operand,
+): Fragment {
+  return allOf([...checksOf(left, right), equation(column, equality, right.stored ?? right.sql)]);
+}
+
+/** The column's own collation lets its index serve, and BINARY makes the match exact. */
+export function indexedText(
+  scope: Scope,
+  equality: Equality,
+  column: Fragment,
+  left: Operand,
+  right: Operand,
+): Fragment {
+  const exact = equation(collate(column, "BINARY"), equality, right.stored ?? right.sql);
+  return allOf([indexedPlainly(scope, equality, column, left, right), exact]);
+}
+
+export function indexedUuid(
+  scope: Scope,
+  equality: Equality,
+  column: Fragment,
+  left: Operand,
+  right: Operand,
+): Fragment {
+  const text = ({ stored, sql: value }: Operand): Fragment => (stored ? call("lower", stored) : value);
+  const among = (side: Fragment, other: Operand): Fragment =>
+    compare(side, "IN", sql`(${text(other)}, upper(${text(other)}))`);
+  const match = allOf([among(column, right), ...(right.stored ? [among(right.stored, left)] : [])]);
+  const bothNull = allOf([compare(column, "IS", "NULL"), compare(text(right), "IS", "NULL")]);
+  const checks = [...checksOf(left, right), ...inOneCase(scope, left, right)];
+  return allOf([...checks, equality === "equal" ? match : anyOf([match, bothNull])]);
+}
+
+function indexedRange(symbol: string): Rule {
+  return (scope, left, right) => {
+    const spelled = typed(ordered(symbol)(scope, left, right), scope.type);
+    if (!left.indexKey?.ordered && !right.indexKey?.ordered) return spelled;
+    const range = compare(left.indexKey?.ordered ?? left.sql, symbol, right.indexKey?.ordered ?? right.sql);
+    return { ...spelled, test: allOf([...checksOf(left, right), range]) };
+  };
+}
+
+export const rangeOperators: SomeOperators = {
+  less: indexedRange("<"),
+  lessOrEqual: indexedRange("<="),
+  greater: indexedRange(">"),
+  greaterOrEqual: indexedRange(">="),
+};
+
+/** `min` or `max` of the bare column, which an index can serve. The generator adds the column's checks to the select. */
+export function indexedExtreme(name: "min" | "max", otherwise: Rule): Rule {
+  return (scope, operand) => {
+    const key = operand.indexKey?.ordered;
+    return key ? cast(call(name, key), scope.dialect.typeName(scope.type)) : otherwise(scope, operand);
+  };
+}

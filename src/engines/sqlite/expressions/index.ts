@@ -1,0 +1,304 @@
+// Dates, Uuids and Lists are text. So is a Timestamp, without its `Z` so that it sorts as text.
+// A Decimal is text under `run`, which has functions for it, and one of SQLite's own numbers in emitted SQL.
+import { known } from "../../../diagnostics/unreachable.js";
+import type { Operator } from "../../../language/operators.js";
+import { decimalDigits } from "../../../language/decimal.js";
+import { valueToJson } from "../../../language/format.js";
+import type { ScalarType, Value } from "../../../language/types.js";
+import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
+import { division, mayBeMinusOne, settled } from "../../../codegen/sql/expressions/arithmetic.js";
+import { sameBy } from "../../../codegen/sql/expressions/comparison.js";
+import type { Check, Rule, Rules, Scope, ValueDialect } from "../../../codegen/sql/expressions/dialect.js";
+import {
+  allOf,
+  anyOf,
+  call,
+  cases,
+  cast,
+  collate,
+  compare,
+  concatenation,
+  numeral,
+  plus,
+  quoted,
+} from "../../../codegen/sql/expressions/fragments.js";
+import { isList } from "../../../codegen/sql/expressions/literals.js";
+import {
+  atom,
+  failingIf,
+  messages,
+  reusing,
+  reusingValue,
+  shareBySubquery,
+} from "../../../codegen/sql/expressions/operands.js";
+import {
+  average,
+  calling,
+  standardAggregates,
+  standardOperators,
+  unchanged,
+  widen,
+} from "../../../codegen/sql/expressions/standard.js";
+import { found, substring } from "../../../codegen/sql/expressions/strings.js";
+import type { Bound, Operand } from "../../../codegen/sql/expressions/syntax.js";
+import { decoded, ifFitting, indexedExtreme, indexedPlainly, indexedText, indexedUuid } from "./cells.js";
+import { indexKey, keepingChecks, rangeOperators, textLiteral } from "./cells.js";
+import { probe, probingFirst } from "./probes.js";
+import { listOperators, listOrdering, orderedByKey, stopsAtNul, storedList } from "./lists.js";
+
+/** The significant digits that survive a double. */
+const doubleDigits = 15;
+
+function typeName({ base }: ScalarType): string {
+  return base === "Int" || base === "Bool" ? "INTEGER" : base === "Float" ? "REAL" : "TEXT";
+}
+
+function bind(value: NonNullable<Value>, type: ScalarType): Bound {
+  if (isList(value)) return valueToJson(value, type);
+  if (typeof value === "boolean") return value ? 1n : 0n;
+  return type.base === "Timestamp" ? String(value).slice(0, -1) : value;
+}
+
+/** SQLite may misread the last bit of a numeral that lies near the middle of two doubles, but not of a longer one. */
+function floatLiteral(value: number): Fragment {
+  const text = String(value);
+  if (/^-?\d{1,15}$/.test(text)) return numeral(`${text}.0`);
+  return numeral(/^-?\d{1,11}\.\d{1,4}$/.test(text) ? text : value.toExponential(18));
+}
+
+function literal(scope: Scope, value: Value): Fragment {
+  if (value === null) return sql`NULL`;
+  if (typeof value === "boolean") return sql`${value ? "1" : "0"}`;
+  if (typeof value === "number") return floatLiteral(value);
+  if (typeof value === "bigint") return numeral(value);
+  return textLiteral(String(bind(value, scope.type)));
+}
+
+/** A user's cell of a type that both `run` and emitted SQL hold as it is stored. */
+function storedAsIs(scope: Scope, column: Fragment): Fragment {
+  const { type } = scope;
+  // The cast gives a CTE's column the affinity without which SQLite cannot index it for a join.
+  const value = cast(ifFitting(scope, column, column), typeName(type));
+  return type.base === "String" ? collate(value, "BINARY") : type.base === "Uuid" ? call("lower", value) : value;
+}
+
+function isConverted({ base }: ScalarType): boolean {
+  return base === "Decimal" || base === "Timestamp" || base === "List";
+}
+
+/** An Int that overflows becomes a REAL, and so does all that is computed from it. */
+const intCheck: Check = {
+  apply: (scope, value) => failingIf(scope, sql`typeof(${value}) = 'real'`, messages.intOverflow, value),
+  defers: () => true,
+};
+
+/** Infinity less infinity is null, which can be told from a true null only where the type has none. */
+const floatCheck: Check = {
+  apply(scope, value) {
+    const overflow = scope.type.nullable ? sql`abs(${value}) = 9e999` : sql`COALESCE(abs(${value}), 9e999) = 9e999`;
+    return cases([[overflow, scope.dialect.fail(scope, messages.floatOverflow, value)]], plus(value, sql`0`));
+  },
+  defers: (type) => !type.nullable,
+};
+
+/** CAST alone would give the nearest Int. */
+const truncated: Rule = (scope, operand) =>
+  reusing(scope, [operand], ({ sql: value }) => {
+    const outside = anyOf([compare(value, "<", "-9223372036854775808"), compare(value, ">", "9223372036854775807")]);
+    return failingIf(scope, outside, messages.intOverflow, cast(value, "INTEGER"));
+  });
+
+/** SQLite's functions give null, or a year before 1, out of range. They would cut a fraction to milliseconds. */
+const addDays: Rule = (scope, ...operands) =>
+  reusing(scope, operands, (moment, days) => {
+    const shift =
+      typeof days.constant === "bigint"
+        ? quoted(`${days.constant} days`)
+        : concatenation([cast(days.sql, "TEXT"), sql`' days'`]);
+    const isDate = moment.type.base === "Date";
+    const day = call("date", isDate ? moment.sql : call("substr", moment.sql, "1", "10"), shift);
+    const present = [moment, days]
+      .filter(({ type }) => type.nullable)
+      .map((operand) => compare(operand.sql, "IS NOT", "NULL"));
+    const outside = allOf([...present, sql`COALESCE(${day}, '') < '0001'`]);
+    return failingIf(
+      scope,
+      outside,
+      messages.dateRange,
+      isDate ? day : concatenation([day, call("substr", moment.sql, "11")]),
+    );
+  });
+
+/** SQLite's own function stops at a NUL. */
+function pastNul(scope: Scope, name: string, text: Operand, ...rest: Fragment[]): Fragment {
+  return reusing(scope, [text], ({ sql: value }) => {
+    const exact =
+      scope.purpose === "run" ? call(`rqlc_${name}`, value, ...rest) : scope.dialect.fail(scope, stopsAtNul, value);
+    return cases([[sql`instr(${value}, char(0))`, exact]], call(name, value, ...rest));
+  });
+}
+
+const withZone: Rule = (_, operand) => concatenation([operand.sql, sql`'Z'`]);
+
+const operators: Rules<Operator> = {
+  ...standardOperators,
+  ...listOperators,
+  ...rangeOperators,
+  "divide Int": division("/", mayBeMinusOne),
+  same: sameBy("IS"),
+  toInt: truncated,
+  "toString Date": unchanged,
+  "toString Uuid": unchanged,
+  "toString Timestamp": withZone,
+  stringContains: found("instr", "> 0"),
+  startsWith: found("instr", "= 1"),
+  substring: substring((scope, text, start, length) => pastNul(scope, "substr", text, start, length)),
+  length: (scope, text) => pastNul(scope, "length", text),
+  addDays,
+};
+
+const floatTotal: Rule = (scope, operand) => settled({ ...scope, type: atom("Float") }, call("total", operand.sql));
+
+export const sqlite: ValueDialect = {
+  title: "SQLite",
+  booleans: true,
+  nullsLast: true,
+  extremes: { least: "min", greatest: "max", skipNulls: false },
+  typeName,
+  storageType: typeName,
+  literal,
+  placeholder: (_, placeholder) => placeholder,
+  stored: (scope, column) => (isConverted(scope.type) ? decoded : storedAsIs)(scope, column),
+  untypedCells: { indexKey, keepingChecks, probe, probingFirst },
+  bind,
+  plainColumns: [],
+  indexed: { Int: indexedPlainly, Bool: indexedPlainly, Date: indexedPlainly, String: indexedText, Uuid: indexedUuid },
+  orderings: { List: listOrdering, Decimal: orderedByKey((_, operand) => call("rqlc_decimal_key", operand.sql)) },
+  checks: { Int: intCheck, Float: floatCheck },
+  // An invalid JSON path is the one error whose message a SELECT can choose.
+  fail: (_, message) => call("json_extract", "'{}'", quoted(message)),
+  share: shareBySubquery(),
+  operators: {
+    ...operators,
+    "add Decimal": calling("rqlc_decimal_add"),
+    "subtract Decimal": calling("rqlc_decimal_subtract"),
+    "multiply Decimal": calling("rqlc_decimal_multiply"),
+    "negate Decimal": (_, operand) => call("rqlc_decimal_subtract", "'0'", operand.sql),
+    "abs Decimal": (_, operand) => call("ltrim", operand.sql, "'-'"),
+    "toFloat Decimal": calling("rqlc_decimal_to_float"),
+    "toInt Decimal": calling("rqlc_decimal_to_int"),
+    "toString Decimal": unchanged,
+    "toString Float": calling("rqlc_float_text"),
+    lower: calling("rqlc_lower"),
+    upper: calling("rqlc_upper"),
+  },
+  aggregates: {
+    ...standardAggregates,
+    min: indexedExtreme("min", known(standardAggregates.min)),
+    max: indexedExtreme("max", known(standardAggregates.max)),
+    "sum Int": (_, operand) => call("COALESCE", call("sum", operand.sql), "0"),
+    "sum Float": floatTotal,
+    "sum Decimal": calling("rqlc_decimal_sum"),
+    "avg Int": calling("avg"),
+    "avg Float": average(floatTotal),
+    "avg Decimal": average((_, operand) => call("rqlc_decimal_to_float", call("rqlc_decimal_sum", operand.sql))),
+  },
+  outputs: { "result Timestamp": withZone },
+};
+
+function inexact(what: string, rule: Rule): Rule {
+  return (scope, ...operands) => {
+    scope.warn(`${what}; \`rqlc run\` is exact`);
+    return rule(scope, ...operands);
+  };
+}
+
+function inFloatingPoint(rule: Rule | undefined): Rule {
+  return inexact("SQLite computes with Decimals in floating point, so the result may be rounded", rule ?? unchanged);
+}
+
+/** Drops the `.0` of a whole REAL. */
+const numberText: Rule = (scope, operand) =>
+  reusingValue({ ...scope, type: atom("String") }, cast(operand.sql, "TEXT"), (text) =>
+    cases([[compare(text, "LIKE", "'%.0'"), sql`substr(${text}, 1, length(${text}) - 2)`]], text),
+  );
+
+function emittedLiteral(scope: Scope, value: Value): Fragment {
+  if ([value].flat().some((item) => typeof item === "string" && item.includes("\0"))) {
+    return scope.refuse(
+      "SQLite's own string functions stop at the character NUL (U+0000), though `rqlc run` can serve it",
+    );
+  }
+  if (scope.type.base !== "Decimal" || typeof value !== "string") return literal(scope, value);
+  const { whole, scale } = decimalDigits(value);
+  if (whole + scale > doubleDigits) scope.warn(`SQLite may round the Decimal ${value}; \`rqlc run\` is exact`);
+  return numeral(value);
+}
+
+/** Any of SQLite's text forms, with or without a zone. Its own functions would cut the fraction to milliseconds. */
+function emittedTimestamp(scope: Scope, column: Fragment): Fragment {
+  const rest = call("substr", column, "20");
+  const seconds = sql`strftime('%Y-%m-%dT%H:%M:%S', substr(${column}, 1, 19) || ltrim(${rest}, '.0123456789'))`;
+  const fraction = sql`rtrim(substr(printf('%.6f', '0' || ${rest}), 2), '.0')`;
+  const digits = "[0-9]".repeat(6);
+  const finer = sqlAt(Binding.and)`${rest} GLOB '.${digits}*' AND ltrim(substr(${column}, 27), '0') GLOB '[1-9]*'`;
+  const failure = scope.dialect.fail(scope, "rqlc: a Timestamp is not ISO 8601 text to the microsecond", column);
+  const unread = cases([[compare(column, "IS NOT", "NULL"), failure]]);
+  return cases([[finer, failure]], call("COALESCE", concatenation([seconds, fraction]), unread));
+}
+
+/** A Decimal, a Timestamp or a List, from the text or the number that a user has for it. */
+function emittedConversion(scope: Scope, column: Fragment): Fragment {
+  const { type } = scope;
+  if (type.base === "List") return storedList(scope, column, type.element);
+  if (type.base === "Timestamp") return emittedTimestamp(scope, column);
+  const tooLong = sqlAt(
+    Binding.and,
+  )`typeof(${column}) = 'text' AND length(trim(replace(${column}, '.', ''), '-0')) > ${String(doubleDigits)}`;
+  return failingIf(scope, tooLong, `rqlc: a Decimal has more than ${doubleDigits} digits`, cast(column, "NUMERIC"));
+}
+
+function emittedStored(scope: Scope, column: Fragment): Fragment {
+  if (!isConverted(scope.type)) return storedAsIs(scope, column);
+  const value = ifFitting(scope, column, emittedConversion(scope, column));
+  return scope.type.base === "Decimal" ? cast(value, "NUMERIC") : value;
+}
+
+/** The application binds these itself, and a JavaScript number arrives as a REAL. */
+function emittedPlaceholder(scope: Scope, placeholder: Fragment): Fragment {
+  const type = typeName(scope.type);
+  if (type !== "TEXT") return cast(placeholder, type);
+  if (isConverted(scope.type)) return emittedConversion(scope, placeholder);
+  if (scope.type.base !== "Date") return scope.type.base === "Uuid" ? call("lower", placeholder) : placeholder;
+  // Named in a subquery, so that the application binds it once.
+  return scope.dialect.share(scope, [{ type: scope.type, sql: placeholder }], ([day]) =>
+    ifFitting(scope, known(day), known(day)),
+  );
+}
+
+/** Without the functions that `run` supplies. */
+export const emittedSqlite: ValueDialect = {
+  ...sqlite,
+  literal: emittedLiteral,
+  placeholder: emittedPlaceholder,
+  stored: emittedStored,
+  orderings: { List: listOrdering },
+  operators: {
+    ...operators,
+    "add Decimal": inFloatingPoint(operators.add),
+    "subtract Decimal": inFloatingPoint(operators.subtract),
+    "multiply Decimal": inFloatingPoint(operators.multiply),
+    "widen Int": widen(unchanged),
+    "toString Decimal": inexact("SQLite prints a very large or very small Decimal with an exponent", numberText),
+    "toString Float": inexact("SQLite prints a Float with its own digits and exponent", numberText),
+    lower: inexact("SQLite's `lower` changes only ASCII letters", calling("lower")),
+    upper: inexact("SQLite's `upper` changes only ASCII letters", calling("upper")),
+  },
+  aggregates: {
+    ...sqlite.aggregates,
+    "sum Decimal": inFloatingPoint(standardAggregates.sum),
+    "avg Decimal": inFloatingPoint(calling("avg")),
+  },
+  // No runtime checks the result's cells.
+  outputs: { ...sqlite.outputs, "result Int": unchanged },
+};

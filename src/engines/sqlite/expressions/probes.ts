@@ -1,0 +1,89 @@
+// Subqueries that find the misfits which an index look-up would pass over, without knowing the table's indexes.
+import { Binding, joined, sql, sqlAt, sqlSelect, tight, type Fragment } from "../../../codegen/sql/tree.js";
+import type { ByBase, Scope } from "../../../codegen/sql/expressions/dialect.js";
+import { allOf, anyOf, call, compare } from "../../../codegen/sql/expressions/fragments.js";
+import type { Lookup } from "../../../codegen/sql/expressions/syntax.js";
+import { cellCheck } from "./cells.js";
+
+type Bounds = readonly (readonly [symbol: string, value: Fragment | string])[];
+
+const test = sqlAt(Binding.comparison);
+
+/** SQLite may scan a table that it knows to be smaller than this, whatever its indexes. */
+const sampledRows = 100;
+
+/** The ranges that hold only misfits. SQLite orders numbers before text, and text before blobs. */
+const misfitRanges: ByBase<readonly Bounds[]> = {
+  Int: [[[">", "9223372036854775807"]]],
+  Bool: [[["<", "0"]], [[">", "1"]]],
+  String: [[["<", "''"]], [[">=", "x''"]]],
+  Date: [[["<", "'0001-01-01'"]], [[">", "'9999-12-31'"]]],
+  Uuid: [[["<", "'00000000-'"]], [[">", "'g'"]]],
+};
+
+/** Where text sorts that spells this value, or one near it, in another form. */
+const nearMisses: ByBase<(value: Fragment) => Bounds[]> = {
+  Date(day) {
+    const between = (length: string, low: string, high: string): Bounds => [
+      [">", sql`substr(${day}, 1, ${length}) || '${low}'`],
+      ["<", sql`substr(${day}, 1, ${length}) || '${high}'`],
+    ];
+    // In turn: 2026-01-05 00:00, 2026-01-5, 2026-1-5, and 2026-2-5 or 2026/01/05.
+    return [
+      between("10", "", "~"),
+      between("7", "-31", "~"),
+      between("4", "-09-30", "-10"),
+      between("4", "-12-31", "~"),
+    ];
+  },
+  Uuid: (uuid) => [[["=", sql`replace(${uuid}, '-', '')`]], [["=", sql`upper(replace(${uuid}, '-', ''))`]]],
+};
+
+/** The hint makes an index look cheap, and the subquery hides a constant from the statistics that say otherwise. */
+function within(cell: Fragment, bounds: Bounds): Fragment[] {
+  return bounds.map(([symbol, value]) =>
+    call("likelihood", compare(cell, symbol, typeof value === "string" ? sql`(SELECT ${value})` : value), "0.00001"),
+  );
+}
+
+/**
+ * Checks the first few cells that are `misfit OR anything`. Where an index serves that, SQLite takes the branches in
+ * turn, so a misfit comes first. Otherwise it scans and stops at once, and the comparison itself reads each cell.
+ */
+export function probe(scope: Scope, { table, column, values, prefix }: Lookup): Fragment | null {
+  const { base } = scope.type;
+  const near = values.length > 0 ? nearMisses[base] : undefined;
+  const ranges = values.length === 0 || prefix.length > 0 ? misfitRanges[base] : undefined;
+  if (!ranges && !near) return null;
+  const [row, sought] = [scope.alias("probe"), near ? scope.alias("sought") : ""];
+  const cell = sql`${row}.${column}`;
+  const leading = prefix.map(({ column: name, value }) => ({
+    cell: sql`${row}.${name}`,
+    value: value.stored ?? value.sql,
+  }));
+  // This hint keeps SQLite from an index that serves the prefix alone, and so has many rows to go through.
+  const equations = leading.map((one) => call("likelihood", compare(one.cell, "IS", one.value), "1.0"));
+  const misfits = [...(ranges ?? []), ...(near?.(sql`${sought}.column1`) ?? [])];
+  const anything =
+    leading.length > 0
+      ? [leading.flatMap((one) => within(one.cell, [["<", "x''"]]))]
+      : [within(cell, [["<", "x''"]]), within(cell, [["IS", "NULL"]])];
+  const branches = [...misfits.map((bounds) => [...equations, ...within(cell, bounds)]), ...anything];
+  const isSample = values.length === 0 && prefix.length === 0;
+  const found = sqlSelect({
+    columns: [sql`${cellCheck(scope, cell)} AS fits`],
+    from: [{ join: "", source: sql`${table} AS ${row}`, reads: null, on: [] }],
+    where: [anyOf(branches.map(allOf))],
+    slice: `LIMIT ${isSample ? sampledRows : 1}`,
+  });
+  if (!near) return isSample ? test`(SELECT min(fits) FROM ${found}) IS NOT 0` : test`${found} IS NOT 0`;
+  // Without the plus, a bare column would give its own name to `column1`.
+  const rows = values.map((value) => sql`(+${tight(value.stored ?? value.sql)})`);
+  return test`(SELECT min(${found}) FROM (VALUES ${joined(rows, ", ")}) AS ${sought}) IS NOT 0`;
+}
+
+/** SQLite computes LIMIT and OFFSET before it reads a row, but a subquery in WHERE only once it has found one. */
+export function probingFirst(statement: string, probes: string): string {
+  const limit = /\nLIMIT -?\d+( OFFSET \d+)?$/.test(statement) ? "" : "\nLIMIT -1";
+  return `${statement}${limit} + CASE /* fails if a compared column holds a value of another type */ WHEN\n${probes}\nTHEN 0 END`;
+}

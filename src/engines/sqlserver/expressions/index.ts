@@ -1,0 +1,288 @@
+// Written from the manual, and not run. A String is `nvarchar(max)` in a binary collation, and a Bool is 0 or 1.
+import type { Value } from "../../../language/types.js";
+import { Binding, joined, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
+import type {
+  Base,
+  Equality,
+  Ordering,
+  Rule,
+  Scope,
+  Spelled,
+  ValueDialect,
+} from "../../../codegen/sql/expressions/dialect.js";
+import {
+  decimalType,
+  decimalLiteral,
+  requireFit,
+  widenInt,
+  storedDecimal,
+  type FixedDecimal,
+} from "../../../codegen/sql/expressions/fixed-decimals.js";
+import {
+  allOf,
+  call,
+  cases,
+  cast,
+  collate,
+  compare,
+  concatenation,
+  fitsIn,
+  infix,
+  numeral,
+  quoted,
+} from "../../../codegen/sql/expressions/fragments.js";
+import {
+  cannotBind,
+  castLiteral,
+  floatNumeral,
+  isList,
+  sqlTimestamp,
+} from "../../../codegen/sql/expressions/literals.js";
+import { fromTruth, lightest, reusing, shareBySubquery, strictly } from "../../../codegen/sql/expressions/operands.js";
+import { converted, standardAggregates, standardOperators } from "../../../codegen/sql/expressions/standard.js";
+import { substring } from "../../../codegen/sql/expressions/strings.js";
+import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
+import { inexpressible, refuseLists, withoutLists } from "../../../codegen/sql/expressions/unsupported.js";
+
+const decimals: FixedDecimal = { engine: "SQL Server", whole: 19, scale: 18 };
+
+/** It compares and counts UTF-16 code units. */
+const exactCollation = "Latin1_General_100_BIN2";
+
+/** Under it the string functions count a surrogate pair as one character. */
+const countingCollation = "Latin1_General_100_CS_AS_SC";
+
+const castTypes: Readonly<Record<Base, string>> = {
+  Int: "bigint",
+  Float: "float",
+  Decimal: decimalType(decimals),
+  Bool: "int",
+  String: "nvarchar(max)",
+  Date: "date",
+  Timestamp: "datetime2(6)",
+  Uuid: "varchar(36)",
+  Null: "int",
+  List: "nvarchar(max)",
+};
+
+function exact(text: Fragment): Fragment {
+  return collate(text, exactCollation);
+}
+
+/** Every comparison ignores trailing spaces, so a String is held with one NUL after it, which also sorts first. */
+function terminated(text: Fragment): Omit<Operand, "type"> {
+  const unmarked = cast(text, castTypes.String);
+  return { sql: exact(concatenation([unmarked, sql`NCHAR(0)`], "+")), unmarked: exact(unmarked) };
+}
+
+/** A String without its NUL. */
+function content(scope: Scope, operand: Operand): Fragment {
+  if (typeof operand.constant === "string") return cast(textLiteral(operand.constant), castTypes.String);
+  if (operand.unmarked) return operand.unmarked;
+  if (operand.stored) return exact(cast(operand.stored, castTypes.String));
+  return reusing(scope, [operand], ({ sql: text }) => sql`LEFT(${text}, DATALENGTH(${text}) / 2 - 1)`);
+}
+
+/** A backslash before a line break would join the lines, and sqlcmd reads `$(` and a line of `GO`. */
+function textLiteral(text: string): Fragment {
+  if (!/\p{Cc}|\$\(/u.test(text)) return sql`N${quoted(text)}`;
+  const units = text.split("").map((unit) =>
+    unit
+      .charCodeAt(0)
+      .toString(16)
+      .padStart(4, "0")
+      .replace(/(..)(..)/, "$2$1"),
+  );
+  return cast(`0x${units.join("").toUpperCase()}`, castTypes.String);
+}
+
+/** A minus sign binds less tightly than a product here, so that `a / -b * c` would be `a / -(b * c)`. */
+function signed(number: Fragment): Fragment {
+  return number.binding === Binding.unary ? { ...number, binding: Binding.sum } : number;
+}
+
+function literal(scope: Scope, value: Value): Spelled {
+  const { type } = scope;
+  if (type.base === "List") return refuseLists(scope);
+  requireFit(decimals, value, type, scope.refuse);
+  if (value === null)
+    return type.base === "String" ? exact(cast("NULL", castTypes.String)) : cast("NULL", castTypes[type.base]);
+  const text = String(value);
+  switch (type.base) {
+    case "Int":
+      // A numeral past 32 bits is a decimal, which would not divide as an integer.
+      return BigInt.asIntN(31, BigInt(text)) === value
+        ? castLiteral(scope, signed(numeral(text)))
+        : cast(numeral(text), "bigint");
+    case "Float":
+      return signed(floatNumeral(Number(value)));
+    case "Decimal":
+      return decimalLiteral(decimals, text);
+    case "Bool":
+      return { sql: sql`${value ? "1" : "0"}`, truth: compare(sql`1`, "=", value ? "1" : "0") };
+    case "String":
+      return text.includes("\0")
+        ? scope.refuse("rqlc cannot hold the character NUL (U+0000) on SQL Server")
+        : terminated(textLiteral(text));
+    case "Uuid":
+      return exact(cast(quoted(text), castTypes.Uuid));
+    default:
+      return cast(quoted(type.base === "Timestamp" ? sqlTimestamp(text) : text), castTypes[type.base]);
+  }
+}
+
+function stored(scope: Scope, column: Fragment): Fragment {
+  switch (scope.type.base) {
+    case "List":
+      return refuseLists(scope);
+    case "String":
+      return terminated(column).sql;
+    case "Decimal":
+      return storedDecimal(scope, decimals, column);
+    case "Uuid":
+      // A uniqueidentifier sorts by its last bytes first.
+      return exact(call("LOWER", cast(column, castTypes.Uuid)));
+    case "Timestamp":
+      // A column without a zone is taken to be in UTC, and one with a zone is converted.
+      return cast(sql`${column} AT TIME ZONE 'UTC'`, castTypes.Timestamp);
+    default:
+      return cast(column, castTypes[scope.type.base]);
+  }
+}
+
+/** No aggregate may hold a subquery, so operands are repeated for as long as that is bearable. */
+const share: ValueDialect["share"] = (scope, operands, use) =>
+  operands.every((operand) => fitsIn(operand.sql, 2000))
+    ? use(operands.map((operand) => operand.sql))
+    : shareBySubquery()(scope, operands, use);
+
+/** As UTF-8, the bytes are in the order of the code points. */
+const byCodePoint: Ordering = {
+  key: (_, operand) => cast(collate(operand.sql, `${exactCollation}_UTF8`), "varchar(max)"),
+  restore: (_, key) => exact(cast(key, castTypes.String)),
+};
+
+/** Strings that are the same are equal in any collation, so an index in the database's own can find them. */
+function indexedText(scope: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
+  const symbol = equality === "equal" ? "=" : "IS NOT DISTINCT FROM";
+  const other =
+    typeof right.constant === "string"
+      ? textLiteral(right.constant)
+      : collate(right.stored ?? content(scope, right), "DATABASE_DEFAULT");
+  return allOf([compare(column, symbol, other), compare(left.sql, symbol, right.sql)]);
+}
+
+/** Past 38 digits the engine gives up scale, so a whole factor and a fraction are multiplied apart. */
+const decimalProduct: Rule = (scope, ...operands) => {
+  const factor = operands.find(({ integer }) => integer);
+  const other = operands.find((operand) => operand !== factor) ?? factor;
+  if (!factor?.integer || !other) return inexpressible("the product of two Decimals")(scope);
+  const integer = cast(factor.integer, "decimal(19, 0)");
+  return reusing(scope, [other], ({ sql: value }) => {
+    const whole = cast(call("ROUND", value, "0", "1"), "decimal(19, 0)");
+    const fraction = cast(infix(value, "-", whole, Binding.sum), "decimal(18, 18)");
+    const products = [whole, fraction].map((part) =>
+      cast(infix(integer, "*", part, Binding.product), castTypes.Decimal),
+    );
+    return cast(joined(products, " + "), castTypes.Decimal);
+  });
+};
+
+function trimmed(text: Fragment): Fragment {
+  return sql`RTRIM(RTRIM(${text}, '0'), '.')`;
+}
+
+function found(outcome: "> 0" | "= 1"): Rule {
+  // CHARINDEX finds no empty string, and takes at most 8000 bytes to look for.
+  return (scope, text, part) => {
+    const place = strictly(scope, [text, part], (whole, sought) =>
+      reusing(scope, [sought], (needle) => {
+        const [within, piece] = [content(scope, whole), content(scope, needle)];
+        const search = call("CHARINDEX", piece, exact(within));
+        return needle.constant ? search : cases([[sql`DATALENGTH(${piece}) = 0`, "1"]], search);
+      }),
+    );
+    return fromTruth(scope, sqlAt(Binding.comparison)`${place} ${outcome}`);
+  };
+}
+
+function caseMapping(name: string): Rule {
+  return (scope, text) => {
+    scope.warn(`SQL Server's \`${name}\` goes by the case tables of Unicode 5`);
+    return terminated(call(name, collate(content(scope, text), "Latin1_General_100_CS_AS")));
+  };
+}
+
+/** A sum has one more digit, and a step's type must be its anchor's exactly. */
+function decimalSum(symbol: string): Rule {
+  return (_, left, right) => cast(infix(left.sql, symbol, right.sql, Binding.sum), castTypes.Decimal);
+}
+
+export const sqlserver: ValueDialect = {
+  title: "SQL Server",
+  booleans: false,
+  nullsLast: false,
+  extremes: { least: "LEAST", greatest: "GREATEST", skipNulls: true },
+  typeName: (type) => castTypes[type.base],
+  storageType: ({ base }) =>
+    castTypes[base] + (base === "String" || base === "Uuid" ? ` COLLATE ${exactCollation}` : ""),
+  literal,
+  placeholder: (scope, placeholder) =>
+    scope.type.base === "Timestamp" ? cast(placeholder, castTypes.Timestamp) : stored(scope, placeholder),
+  stored,
+  bind: (value) => (isList(value) ? cannotBind("rqlc has no Lists on SQL Server") : value),
+  plainColumns: ["Int", "Date"],
+  indexed: { String: indexedText },
+  orderings: { String: byCodePoint },
+  checks: {},
+  fail: (_, message, witness) => cast(sql`CONCAT(${quoted(`${message}: `)}, ${witness})`, "int"),
+  share,
+  operators: {
+    ...standardOperators,
+    ...withoutLists,
+    negate: (_, operand) => signed(sqlAt(Binding.unary)`-${tight(operand.sql)}`),
+    "add Decimal": decimalSum("+"),
+    "subtract Decimal": decimalSum("-"),
+    "multiply Decimal": decimalProduct,
+    "widen Int": widenInt,
+    toInt: converted,
+    toString: (_, operand) => terminated(operand.sql),
+    "toString Bool": (_, { sql: value }) => terminated(sql`CASE ${value} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END`),
+    "toString Float": inexpressible("`toString` of a Float"),
+    "toString Decimal": (_, operand) => terminated(trimmed(cast(operand.sql, "varchar(40)"))),
+    "toString Timestamp": (_, operand) =>
+      terminated(
+        concatenation([trimmed(sql`REPLACE(CONVERT(varchar(26), ${operand.sql}, 121), ' ', 'T')`), sql`'Z'`], "+"),
+      ),
+    stringConcat: (scope, ...parts) =>
+      terminated(
+        concatenation(
+          parts.map((part) => content(scope, part)),
+          "+",
+        ),
+      ),
+    stringContains: found("> 0"),
+    startsWith: found("= 1"),
+    substring: substring(
+      (scope, text, start, length) =>
+        terminated(call("SUBSTRING", collate(content(scope, text), countingCollation), start, length)).sql,
+    ),
+    lower: caseMapping("LOWER"),
+    upper: caseMapping("UPPER"),
+    // LEN passes over trailing spaces, but not over those before the NUL.
+    length: (_, text) => infix(call("LEN", collate(text.sql, countingCollation)), "-", sql`1`, Binding.sum),
+    addDays: (_, moment, days) => call("DATEADD", "day", cast(lightest(days), "int"), moment.sql),
+  },
+  aggregates: {
+    ...standardAggregates,
+    "sum Int": (_, operand) => call("COALESCE", call("sum", operand.sql), "0"),
+    "sum Decimal": (_, operand) => cast(call("COALESCE", call("sum", operand.sql), "0"), castTypes.Decimal),
+    count: (_, operand) => call("COUNT_BIG", operand.sql),
+    countDistinct: (_, operand) => sql`COUNT_BIG(DISTINCT ${operand.sql})`,
+    countRows: () => sql`COUNT_BIG(*)`,
+  },
+  outputs: {
+    "result String": content,
+    "result Bool": (_, operand) => cast(operand.sql, "bit"),
+  },
+};

@@ -1,0 +1,63 @@
+import { planQuery } from "../../codegen/compile.js";
+import type { PlanOptions } from "../../codegen/options.js";
+import type { EngineName, Plan, Strategy } from "../../codegen/plan/plan.js";
+import type { NamedQuery, Param, Table } from "../../typecheck/ir.js";
+import { usesOf } from "../../typecheck/uses.js";
+import { valueToText } from "../../language/format.js";
+import type { CompiledParam, CompiledPlans, CompiledQuery, DeclaredTable } from "../../runtime/compiled.js";
+import { attempt } from "../../runtime/job.js";
+import { defaultMaxRows } from "../../runtime/options.js";
+
+export interface PrecompileOptions {
+  readonly dialect: EngineName;
+  readonly optimize: boolean;
+  readonly maxRows?: number | undefined;
+}
+
+function compiledParam({ name, type, default: value }: Param): CompiledParam {
+  if (value === undefined) return { name, type };
+  return { name, type, default: value === null ? null : valueToText(value, type) };
+}
+
+function declaredTable({ name, path, columns }: Table): DeclaredTable {
+  return {
+    name,
+    path: path.map(({ text, exact }) => ({ text, exact })),
+    columns: columns.map(({ label, type, exact }) => ({ label, type, exact })),
+  };
+}
+
+type Planner = (options: Pick<PlanOptions, "strategy" | "copyTables" | "timed" | "encoding">) => Plan;
+
+function isSame(one: Plan | string, other: Plan): boolean {
+  return JSON.stringify(one) === JSON.stringify(other);
+}
+
+function plansOf(planFor: Planner, auto: Plan, timed: boolean): CompiledPlans {
+  const orReason = (strategy: Strategy, copyTables: boolean): Plan | string => {
+    const plan = attempt(() => planFor({ strategy, copyTables, timed }));
+    return plan instanceof Error ? plan.message : plan;
+  };
+  const plans = { single: orReason("single", false), iterate: orReason("iterate", true) };
+  return { ...plans, auto: (["single", "iterate"] as const).find((name) => isSame(plans[name], auto)) ?? auto };
+}
+
+/** Makes every plan that a run may need, for `runCompiled`. Throws where the dialect has none. */
+export function precompile(query: NamedQuery, options: PrecompileOptions): CompiledQuery {
+  const { dialect, optimize, maxRows = defaultMaxRows } = options;
+  const planFor: Planner = (more) => planQuery(query, { dialect, optimize, rowLimit: maxRows || undefined, ...more });
+  const auto = planFor({ strategy: "auto" });
+  const { params, tables } = usesOf(query);
+  return {
+    dialect,
+    columns: auto.columns,
+    params: params.map(compiledParam),
+    tables: tables.map(declaredTable),
+    maxRows,
+    ...plansOf(planFor, auto, false),
+    ...(dialect === "sqlite" && {
+      timed: plansOf(planFor, planFor({ strategy: "auto", timed: true }), true),
+      ordersText: !isSame(auto, planFor({ strategy: "auto", encoding: { kind: "sqlite-utf16", name: "UTF-16" } })),
+    }),
+  };
+}

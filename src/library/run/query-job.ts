@@ -1,0 +1,25 @@
+import { planQuery } from "../../codegen/compile.js";
+import type { NamedQuery, Table } from "../../typecheck/ir.js";
+import { usesOf } from "../../typecheck/uses.js";
+import { argumentsFor, type Job } from "../../runtime/job.js";
+import type { Limits } from "../../runtime/limits/limits.js";
+import type { QueryOptions } from "../../runtime/options.js";
+
+/** `loaded` gives the temporary table that stands in for a declared one. */
+export function jobFor(
+  query: NamedQuery,
+  options: QueryOptions,
+  limits: Limits,
+  loaded: ReadonlyMap<Table, string>,
+  load: Job["load"],
+): Job {
+  const { tables, params } = usesOf(query);
+  const settings = { optimize: options.optimize ?? true, loaded, rowLimit: limits.room?.rows };
+  return {
+    plan: (request) => planQuery(query, { ...settings, ...request }),
+    assumesUtf8: false,
+    arguments: argumentsFor(params, options.params),
+    tables: tables.filter((table) => !loaded.has(table)),
+    load,
+  };
+}

@@ -1,0 +1,74 @@
+import { fixSummaries } from "../../codegen/plan/summary.js";
+import type { NamedQuery, Table } from "../../typecheck/ir.js";
+import { usesOf } from "../../typecheck/uses.js";
+import type { Row } from "../../language/types.js";
+import { findDataFile, readRows, type ReadOptions } from "../../node/csv/index.js";
+import { isReference } from "../../engines/connect.js";
+import { collect } from "../../runtime/connection/connection.js";
+import { executeJob } from "../../runtime/execute.js";
+import { limitsOf } from "../../runtime/limits/limits.js";
+import { dropStatement, loadFile, standInName } from "../../node/load.js";
+import type { QueryOptions, Target } from "../../runtime/options.js";
+import { jobFor } from "./query-job.js";
+import type { Session } from "../../runtime/connection/session.js";
+import { runOn } from "../../runtime/connection/sharing.js";
+import { watched, type Watch } from "../../runtime/limits/watch.js";
+
+export interface RunOptions extends QueryOptions {
+  readonly db: Target;
+  /** A folder of CSV files, each loaded into a temporary table that stands in for the table of its name. */
+  readonly data?: string | undefined;
+  /** Told of what had to be assumed about a data file. */
+  readonly onNotice?: ((message: string) => void) | undefined;
+}
+
+type Batches = AsyncGenerator<readonly Row[], void>;
+
+function dataFiles(query: NamedQuery, folder: string | undefined): { table: Table; path: string }[] {
+  if (folder === undefined) return [];
+  return usesOf(query).tables.flatMap((table) => {
+    const path = findDataFile(folder, table.name);
+    return path === null ? [] : [{ table, path }];
+  });
+}
+
+async function* produce(query: NamedQuery, options: RunOptions, watch: Watch, lazily: boolean): Batches {
+  const files = dataFiles(query, options.data);
+  const reading: ReadOptions = { signal: watch.signal, onNotice: options.onNotice };
+  if (isReference(options.db)) {
+    const tables = new Map<Table, readonly Row[]>();
+    for (const { table, path } of files) tables.set(table, await collect(readRows(path, table.columns, reading)));
+    yield* (await import("../../node/reference/run.js")).evaluateWatched(query, tables, options, watch);
+    return;
+  }
+
+  const standIns = files.map((file) => ({ ...file, name: standInName() }));
+  const load = async (session: Session): Promise<void> => {
+    for (const { name, table, path } of standIns) {
+      session.cleanup.push(dropStatement(session.connection.dialect, name));
+      await loadFile(session, name, table, path, reading);
+    }
+  };
+  const loaded = new Map(standIns.map(({ table, name }) => [table, name]));
+  const job = jobFor(query, options, watch.limits, loaded, files.length > 0 ? load : null);
+  yield* runOn(options.db, watch, (session) => executeJob(session, job, options, lazily));
+}
+
+async function* start(query: NamedQuery, options: RunOptions, lazily: boolean): Batches {
+  yield* watched(limitsOf(fixSummaries(query), options), options, (watch) =>
+    produce(query, options, watch, lazily && watch.limits.certainToEnd),
+  );
+}
+
+/**
+ * The query's rows in batches, read as they are asked for. A run that is not certain to end gives none until it is
+ * complete. Leaving the loop early stops the query. Every expected failure is an RqlError, thrown after cleaning up.
+ */
+export function streamQuery(query: NamedQuery, options: RunOptions): Batches {
+  return start(query, options, true);
+}
+
+/** All the query's rows. */
+export function runQuery(query: NamedQuery, options: RunOptions): Promise<Row[]> {
+  return collect(start(query, options, false));
+}

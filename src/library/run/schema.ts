@@ -1,0 +1,28 @@
+import type { Diagnostic } from "../../diagnostics/diagnostic.js";
+import type { Table } from "../../typecheck/ir.js";
+import { isReference } from "../../engines/connect.js";
+import type { Target } from "../../runtime/options.js";
+import { findMisfits } from "../../engines/sqlite/cell-scan.js";
+import { driftDiagnostics, findDrift } from "../../runtime/schema/drift.js";
+import { declarations } from "../../runtime/schema/print.js";
+import { inSession, type Session } from "../../runtime/connection/session.js";
+import { unwatched } from "../../runtime/limits/watch.js";
+
+function readCatalog<T>(db: Target, read: (session: Session) => Promise<T>): Promise<T> {
+  return unwatched((watch) => inSession(db, watch, (session) => session.alone(false, read)));
+}
+
+/** `table` declarations for the named tables and views, or for all of them where none is named. */
+export function printSchema(db: Target, names: readonly string[]): Promise<string> {
+  return readCatalog(db, (session) => declarations(session, names));
+}
+
+/** A `schema` diagnostic for each way in which the declarations differ from the database. One connection serves all. */
+export async function checkDrift(db: Target, tables: readonly Table[]): Promise<Diagnostic[]> {
+  if (isReference(db)) return []; // Its tables are whatever is declared.
+  const drifts = await readCatalog(db, async (session) => {
+    const inCatalog = await findDrift(session, tables);
+    return [...inCatalog, ...(await findMisfits(session, tables, inCatalog))];
+  });
+  return driftDiagnostics(drifts.filter(({ kind }) => kind !== "wider"));
+}

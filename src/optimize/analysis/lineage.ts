@@ -1,0 +1,160 @@
+// Follows a column back through the steps of a recursion, to where each row got its value from.
+import { at, known } from "../../diagnostics/unreachable.js";
+import type { Range, Recursion, Relation, Scalar, Select } from "../../normalize/ir.js";
+import { alike, columnOf } from "../../normalize/scalars.js";
+import { rangesOver } from "../../normalize/shape.js";
+import { relationsOf } from "../../normalize/walk.js";
+import { columnsMentioned, equalsOf, isOperation } from "./conditions.js";
+import { prove, type Claim, type RuntimeCheck, type RuntimeChecks } from "./signs.js";
+import type { Uses } from "./uses.js";
+
+/** A column of each relation, such that every row is related in it to all the rows that it was derived from. */
+export interface Thread {
+  readonly columns: ReadonlyMap<Relation, number>;
+  readonly checks: RuntimeChecks;
+}
+
+/** Proves how an output of an arm is related to a column of a row that the arm reads. */
+type Link = (output: Scalar, source: Scalar, arm: Select) => RuntimeChecks | undefined;
+
+function follow(recursion: Recursion, start: Relation, index: number, link: Link): Thread | undefined {
+  const own = new Set(relationsOf(recursion));
+  const steps = new Map(recursion.equations.map(({ relation, step }) => [relation, step]));
+  const columns = new Map([[start, index]]);
+  const checks: RuntimeCheck[] = [];
+
+  function linked(output: Scalar, atom: Range, arm: Select): boolean {
+    const settled = columns.get(atom.relation);
+    const mentioned = columnsMentioned(equalsOf(output, arm.where, true), atom.alias);
+    for (const candidate of settled === undefined ? mentioned : [settled]) {
+      const proof = link(output, columnOf(atom, candidate), arm);
+      if (!proof) continue;
+      columns.set(atom.relation, candidate);
+      checks.push(...proof);
+      return true;
+    }
+    return false;
+  }
+
+  for (const [relation, column] of columns) {
+    for (const arm of steps.get(relation) ?? []) {
+      if (!rangesOver(arm, own).every((atom) => linked(at(arm.outputs, column), atom, arm))) return undefined;
+    }
+  }
+  return columns.size === own.size ? { columns, checks } : undefined;
+}
+
+/** The columns of a relation that every step hands on unchanged. */
+export function carriedColumns(recursion: Recursion, relation: Relation): Map<number, Thread> {
+  const unchanged: Link = (output, source, { where }) =>
+    equalsOf(output, where, true).some((one) => alike(one, source)) ? [] : undefined;
+  const carried = new Map<number, Thread>();
+  for (const index of relation.columns.keys()) {
+    const thread = follow(recursion, relation, index, unchanged);
+    if (thread) carried.set(index, thread);
+  }
+  return carried;
+}
+
+function both(a: RuntimeChecks | undefined, b: () => RuntimeChecks | undefined): RuntimeChecks | undefined {
+  const second = a && b();
+  return second && [...a, ...second];
+}
+
+type Prover = (scalar: Scalar, claim: Claim) => RuntimeChecks | undefined;
+
+/** Proves that an output is null or at least its source (`side` 1), or at most (-1), and null if the source is. */
+function movesFrom(side: 1 | -1, output: Scalar, source: Scalar, proves: Prover): RuntimeChecks | undefined {
+  if (alike(output, source)) return [];
+  if (output.kind !== "operation") return undefined;
+  const { operands } = output;
+  const moves = (index: number): RuntimeChecks | undefined => movesFrom(side, at(operands, index), source, proves);
+  const is = (index: number, claim: Claim): RuntimeChecks | undefined => proves(at(operands, index), claim);
+  const shifted = (from: number, by: number, sign: 1 | -1): RuntimeChecks | undefined =>
+    both(moves(from), () => is(by, { side: sign, limit: 0 }));
+  const scaled = (from: number, factor: () => RuntimeChecks | undefined): RuntimeChecks | undefined =>
+    both(
+      both(moves(from), () => is(from, { side: 1, limit: 0 })),
+      factor,
+    );
+  const opposite = side > 0 ? -1 : 1;
+  switch (output.operator) {
+    case "add":
+      return shifted(0, 1, side) ?? shifted(1, 0, side);
+    case "addDays":
+      return shifted(0, 1, side);
+    case "subtract":
+      return shifted(0, 1, opposite);
+    case "multiply":
+      return scaled(0, () => is(1, { side, limit: 1 })) ?? scaled(1, () => is(0, { side, limit: 1 }));
+    case "divide":
+      return side < 0 ? scaled(0, () => is(1, { side: 1, limit: 1 })) : undefined;
+    case "if":
+      return both(moves(1), () => moves(2));
+    case "least":
+    case "greatest":
+      if (side > 0 !== (output.operator === "greatest")) return undefined;
+      // These skip a null operand, and then give another one, which may lie on either side of the source.
+      return operands
+        .flatMap((_, index) => {
+          const proof = both(moves(index), () => is(index, "not-null"));
+          return proof ? [proof] : [];
+        })
+        .sort((a, b) => a.length - b.length)[0];
+    default:
+      return undefined;
+  }
+}
+
+/** The thread of a column that no step lowers (`side` 1), or that none raises (-1). */
+export function movingColumn(
+  uses: Uses,
+  recursion: Recursion,
+  relation: Relation,
+  index: number,
+  side: 1 | -1,
+): Thread | undefined {
+  const own = new Set(relationsOf(recursion));
+  return follow(recursion, relation, index, (output, source, arm) =>
+    movesFrom(side, output, source, (scalar, claim) => prove(uses, scalar, arm, claim, own)),
+  );
+}
+
+function extendsSource(output: Scalar, source: Scalar): boolean {
+  if (output.kind !== "operation") return alike(output, source);
+  const extending = output.operands.map((operand) => extendsSource(operand, source));
+  if (output.operator === "append" || output.operator === "prepend") return at(extending, 0);
+  if (output.operator === "if") return at(extending, 1) && at(extending, 2);
+  return output.operator === "stringConcat" && extending.includes(true);
+}
+
+/** The thread of a list or string that no step shortens. */
+export function lengtheningColumn(recursion: Recursion, relation: Relation, index: number): Thread | undefined {
+  return follow(recursion, relation, index, (output, source) => (extendsSource(output, source) ? [] : undefined));
+}
+
+/** Whether a thread starts at small literals and moves by small literals, so that no run is long enough to overflow it. */
+export function isCounter({ equations }: Recursion, { columns }: Thread): boolean {
+  const isSmall = (one: Scalar): boolean =>
+    one.kind === "literal" && typeof one.value === "bigint" && BigInt.asIntN(16, one.value) === one.value;
+  const counts = (one: Scalar): boolean =>
+    one.kind === "column" ||
+    ((isOperation(one, "add") || isOperation(one, "subtract")) &&
+      one.operands.some(isSmall) &&
+      one.operands.some(({ kind }) => kind === "column"));
+  return equations.every(({ relation, base, step }) => {
+    const valueIn = ({ outputs }: Select): Scalar => at(outputs, known(columns.get(relation)));
+    return base.map(valueIn).every(isSmall) && step.map(valueIn).every(counts);
+  });
+}
+
+/** What the threaded columns of another relation are in a row that an arm of `relation` gives. */
+export function rowAlong(
+  threads: ReadonlyMap<number, Thread>,
+  relation: Relation,
+  arm: Select,
+): (Scalar | undefined)[] {
+  const row: (Scalar | undefined)[] = [];
+  for (const [index, { columns }] of threads) row[index] = arm.outputs[columns.get(relation) ?? -1];
+  return row;
+}

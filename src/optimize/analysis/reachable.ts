@@ -1,0 +1,91 @@
+// Projects a recursion on its keys: the columns that each step copies, or takes from outside the recursion.
+// These have finitely many values, so the projection ends on cyclic data. It tells which rows of a table the steps can
+// join, so that a check or a sum over that table can leave out the others.
+import { at, known } from "../../diagnostics/unreachable.js";
+import type { Recursion, Relation, Scalar, Select } from "../../normalize/ir.js";
+import { columnOf, literal } from "../../normalize/scalars.js";
+import { rangesOver } from "../../normalize/shape.js";
+import { freeAliases, relationsOf, replaceIn, selectsOf, withFreshAliases } from "../../normalize/walk.js";
+import { boolType } from "../../language/types.js";
+import { canFail, columnsMentioned, isColumn } from "./conditions.js";
+
+/** The key columns of each relation. */
+type Keys = ReadonlyMap<Relation, readonly number[]>;
+
+export interface Reachable {
+  /** Gives the keys of all the original's rows, and perhaps more. */
+  readonly recursion: Recursion;
+  readonly keys: Keys;
+  /** No condition had to be dropped, so it joins exactly the rows that the original does. */
+  readonly exact: boolean;
+  /** An arm of the original over the projection, with other outputs. These mention no own column but keys. */
+  readonly project: (arm: Select, outputs: readonly Scalar[]) => Select;
+}
+
+function keysOf(recursion: Recursion): Keys {
+  const own = new Set(relationsOf(recursion));
+  const keys = new Map([...own].map((relation) => [relation, [...relation.columns.keys()]]));
+  const isFinite = (output: Scalar, arm: Select): boolean =>
+    rangesOver(arm, own).every(
+      ({ alias, relation }) =>
+        !freeAliases([output]).has(alias) || known(keys.get(relation)).some((key) => isColumn(output, alias, key)),
+    );
+  for (let shrinking = true; shrinking;) {
+    shrinking = false;
+    for (const { relation, step } of recursion.equations) {
+      const before = known(keys.get(relation));
+      const after = before.filter((index) => step.every((arm) => isFinite(at(arm.outputs, index), arm)));
+      keys.set(relation, after);
+      shrinking ||= after.length < before.length;
+    }
+  }
+  return keys;
+}
+
+/** Nothing where a left join needs a column that is no key, or a key could overflow on a row that the original skips. */
+export function reachableKeys(original: Recursion): Reachable | undefined {
+  const keys = keysOf(original);
+  const keysIn = (relation: Relation): readonly number[] => known(keys.get(relation));
+  const own = new Set(keys.keys());
+  const needsOnlyKeys = (scalars: readonly Scalar[], arm: Select): boolean =>
+    rangesOver(arm, own).every(({ alias, relation }) =>
+      [...columnsMentioned(scalars, alias)].every((index) => keysIn(relation).includes(index)),
+    );
+  const arms = selectsOf(original);
+  if (!arms.every((arm) => arm.ranges.every(({ on = [] }) => needsOnlyKeys(on, arm)))) return undefined;
+  const exact = arms.every((arm) => needsOnlyKeys(arm.where, arm));
+
+  // A relation without keys still needs a column.
+  const placeholder = { column: { label: "reached", type: boolType }, value: literal(true, boolType) };
+  const onKeys = <T>(relation: Relation, row: readonly T[], otherwise: T): T[] =>
+    keysIn(relation).length > 0 ? keysIn(relation).map((index) => at(row, index)) : [otherwise];
+  const projections = new Map<Relation, Relation>(
+    [...own].map((one) => [
+      one,
+      { name: `${one.name}_reached`, columns: onKeys(one, one.columns, placeholder.column) },
+    ]),
+  );
+
+  function project(arm: Select, outputs: readonly Scalar[]): Select {
+    const ranges = arm.ranges.map((range) => ({
+      ...range,
+      relation: projections.get(range.relation) ?? range.relation,
+    }));
+    const where = arm.where.filter((one) => exact || (needsOnlyKeys([one], arm) && !canFail(one)));
+    const renumbered = replaceIn({ ranges, where, outputs }, (scalar) => {
+      if (scalar.kind !== "column") return undefined;
+      const atom = rangesOver(arm, own).find(({ alias }) => alias === scalar.alias);
+      return atom && columnOf(at(ranges, arm.ranges.indexOf(atom)), keysIn(atom.relation).indexOf(scalar.index));
+    });
+    return withFreshAliases(renumbered);
+  }
+
+  const equations = original.equations.map(({ relation, base, step }) => {
+    const projected = (arm: Select): Select => project(arm, onKeys(relation, arm.outputs, placeholder.value));
+    const projection = known(projections.get(relation));
+    return { relation: projection, category: "set" as const, base: base.map(projected), step: step.map(projected) };
+  });
+  const recursion = { ...original, equations };
+  if (!exact && selectsOf(recursion).some(({ outputs }) => outputs.some(canFail))) return undefined;
+  return { recursion, keys, exact, project };
+}

@@ -1,0 +1,178 @@
+// Moves a reader's bound, such as `depth <= 4`, into the step, so that the recursion ends where the bound is passed.
+// Side condition: no step moves the column back towards the bound, so a row beyond it leads only to rows beyond it.
+// Overflow is an error, so a sum never wraps around. Where the proof rests on the sign of a table's column or of a
+// param, or on its having no null, the SQL checks that and lets every row through if it is wrong.
+import { at, known } from "../../../diagnostics/unreachable.js";
+import type { Recursion, Relation, Scalar, Select } from "../../../normalize/ir.js";
+import { anyOf, columnOf, conjuncts, literal, operation, scan, test } from "../../../normalize/scalars.js";
+import { mapSubqueries, relationsOf, replace, withFreshAliases } from "../../../normalize/walk.js";
+import { boolType, intType, withNullability } from "../../../language/types.js";
+import { canFail, columnsMentioned, isOperation, rowFor, withoutRepeats } from "../../analysis/conditions.js";
+import { meetsAny, readersOf, weakened, type Demand } from "../../analysis/demand.js";
+import { labelsOf, restricted, rewriteRecursions } from "../../edit.js";
+import { truthTrendOf, type Subject } from "../../analysis/monotone.js";
+import type { Rewrite } from "../../rewrite.js";
+import { checkWriter, type CheckWriter } from "./runtime-checks.js";
+import { alwaysHas, type RuntimeCheck, type RuntimeChecks } from "../../analysis/signs.js";
+import {
+  carriedColumns,
+  isCounter,
+  lengtheningColumn,
+  movingColumn,
+  rowAlong,
+  type Thread,
+} from "../../analysis/lineage.js";
+import { usesIn, type Uses } from "../../analysis/uses.js";
+
+/** The part of a demand that, if a row meets it, is met by all the rows that this one was derived from. */
+interface Bound {
+  readonly demand: Demand;
+  readonly threads: ReadonlyMap<number, Thread>;
+  /** The columns among them that change. */
+  readonly moving: ReadonlySet<number>;
+  readonly checks: RuntimeChecks;
+}
+
+/** The way in which a column must move for a condition, once it has failed, to go on failing. */
+type Course = "rising" | "falling" | "lengthening";
+
+function courseAgainst(condition: Scalar, column: Scalar, hasSign: Subject["hasSign"]): Course | undefined {
+  const trend = truthTrendOf(condition, { scalar: column, hasSign });
+  if (trend) return trend > 0 ? "falling" : "rising";
+  const length = operation("length", [column], withNullability(intType, column.type.nullable));
+  return truthTrendOf(condition, { scalar: length, hasSign }) === -1 ? "lengthening" : undefined;
+}
+
+function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: CheckWriter): Bound {
+  const { self } = demand;
+  const carried = carriedColumns(recursion, self.relation);
+  const threads = new Map(carried);
+  const checks: RuntimeCheck[] = [];
+
+  /** Proves a sign for the rows of each of these relations, whose columns stand for the reader's along the threads. */
+  function signsIn(relations: readonly Relation[], along: ReadonlyMap<number, Thread>): Subject["hasSign"] {
+    return (scalar, sign) =>
+      relations.every((relation) => {
+        const rows = scan(relation);
+        const place = { ...rows, ranges: [self, ...rows.ranges, ...demand.ranges] };
+        return alwaysHas(uses, replace(scalar, rowFor(self.alias, rowAlong(along, relation, rows))), place, sign);
+      });
+  }
+
+  /** The threads along which a condition is a bound, one for each of these columns. */
+  function threadsFor(condition: Scalar, changing: readonly number[]): Map<number, Thread> | undefined {
+    const coursesBy = (hasSign: Subject["hasSign"]): (Course | undefined)[] =>
+      changing.map((index) => courseAgainst(condition, columnOf(self, index), hasSign));
+    const courses = coursesBy(signsIn([self.relation], new Map()));
+    const found = new Map<number, Thread>();
+    for (const [place, index] of changing.entries()) {
+      const course = courses[place];
+      const thread =
+        course === "lengthening"
+          ? lengtheningColumn(recursion, self.relation, index)
+          : course && movingColumn(uses, recursion, self.relation, index, course === "rising" ? 1 : -1);
+      if (!thread) return undefined;
+      found.set(index, thread);
+    }
+    // The condition is put to the rows of every relation, so the signs that it rests on must hold in them all.
+    const everywhere = coursesBy(signsIn(relationsOf(recursion), found));
+    return everywhere.every((course, place) => course === courses[place]) ? found : undefined;
+  }
+
+  /** Whether a column is nullable in another relation only if it is in the reader's, whose types the condition has. */
+  function keepsType([index, { columns }]: [number, Thread]): boolean {
+    const isNullable = (relation: Relation, column: number): boolean => at(relation.columns, column).type.nullable;
+    return isNullable(self.relation, index) || ![...columns].some((one) => isNullable(...one));
+  }
+
+  /** A condition that follows from this one and is a bound, or speaks of carried columns only. */
+  function weaken(condition: Scalar): Scalar | undefined {
+    const mentioned = columnsMentioned([condition], self.alias);
+    const changing = [...mentioned].filter((index) => !carried.has(index));
+    if (changing.length === 0) return canFail(condition) ? undefined : condition;
+    if (condition.kind === "operation" && ["and", "or", "equal"].includes(condition.operator)) {
+      const { operands } = condition;
+      const halves = isOperation(condition, "equal")
+        ? [test("lessOrEqual", ...operands), test("greaterOrEqual", ...operands)]
+        : operands;
+      const kept = halves.flatMap((half) => weaken(half) ?? []);
+      if (isOperation(condition, "or")) return kept.length === halves.length ? anyOf(kept) : undefined;
+      return kept.length > 0 ? test("and", ...kept) : undefined;
+    }
+    const found = threadsFor(condition, changing);
+    if (!found) return undefined;
+    // One column keeps one thread, so a second bound on it must run along the same columns.
+    const fits = ([index, { columns }]: [number, Thread]): boolean =>
+      [...(threads.get(index)?.columns ?? [])].every(([relation, column]) => columns.get(relation) === column);
+    if (![...found].every(fits)) return undefined;
+    // SQLite takes a null for an overflow where the type of a Float has none.
+    const read = [...carried, ...found].filter(([index]) => mentioned.has(index));
+    if (canFail(condition) && !read.every(keepsType)) return undefined;
+    for (const [index, thread] of found) threads.set(index, thread);
+    const needed = [...found.values()].flatMap((thread) => thread.checks);
+    checks.push(...needed);
+    return anyOf([condition, ...withoutRepeats(needed.map(writer.failure))]);
+  }
+
+  const where = demand.where.flatMap((condition) => weaken(condition) ?? []).flatMap(conjuncts);
+  const moving = new Set([...columnsMentioned(where, self.alias)].filter((index) => !carried.has(index)));
+  // Selection puts the conditions on carried columns into the base.
+  const isSelection = (one: Scalar): boolean => {
+    const columns = [...columnsMentioned([one], self.alias)];
+    return (
+      moving.size > 0 && columns.length > 0 && !columns.some((index) => moving.has(index)) && demand.ranges.length === 0
+    );
+  };
+  return {
+    demand: weakened(
+      demand,
+      where.filter((one) => !isSelection(one)),
+    ),
+    threads,
+    moving,
+    checks,
+  };
+}
+
+/** Whether the bound's only arithmetic is that of counters, which cannot overflow. */
+function onlyCounts(recursion: Recursion, { demand, threads }: Bound, row: readonly (Scalar | undefined)[]): boolean {
+  const isSafe = (index: number): boolean =>
+    !canFail(known(row[index])) || isCounter(recursion, known(threads.get(index)));
+  return !demand.where.some(canFail) && [...columnsMentioned(demand.where, demand.self.alias)].every(isSafe);
+}
+
+function bounded(recursion: Recursion, relation: Relation, arm: Select, bounds: readonly Bound[]): Select {
+  const rowOf = ({ threads }: Bound): (Scalar | undefined)[] => rowAlong(threads, relation, arm);
+  const conditions = meetsAny(bounds.map((bound) => [bound.demand, rowOf(bound)]));
+  if (arm.where.length === 0 || bounds.every((bound) => onlyCounts(recursion, bound, rowOf(bound))))
+    return restricted(arm, conditions);
+  // An engine tests conditions in any order. The `if` keeps the arithmetic from rows that the arm rejects.
+  const [joins, passes] = [mapSubqueries(test("and", ...arm.where), withFreshAliases), test("and", ...conditions)];
+  return restricted(arm, [operation("if", [joins, passes, literal(false, boolType)], passes.type)]);
+}
+
+export const bounds: Rewrite = {
+  name: "bounds",
+  apply: (original, { target, note }) =>
+    rewriteRecursions(original, (recursion, program) => {
+      const demands = readersOf(program, recursion).flatMap((reader) => reader.demands);
+      const writer = checkWriter(program, recursion, target);
+      const found = demands.map((demand) => boundIn(usesIn(program), recursion, demand, writer));
+      const first = found.find(({ moving }) => moving.size > 0);
+      if (!first || found.some(({ demand }) => demand.where.length === 0)) return undefined;
+
+      note(recursion.origin, `stops at the bound on ${labelsOf(first.demand.self.relation, first.moving)}`);
+      // A base row far beyond the bound could overflow in the step. A literal one is not worth a condition.
+      const startsAtLiteral = (arm: Select, relation: Relation): boolean =>
+        found.every(({ threads, moving }) =>
+          [...moving].every((index) => rowAlong(threads, relation, arm)[index]?.kind === "literal"),
+        );
+      const equations = recursion.equations.map(({ relation, base, step, ...rest }) => ({
+        ...rest,
+        relation,
+        base: base.map((arm) => (startsAtLiteral(arm, relation) ? arm : bounded(recursion, relation, arm, found))),
+        step: step.map((arm) => bounded(recursion, relation, arm, found)),
+      }));
+      return [...writer.definitions(found.flatMap(({ checks }) => checks)), { ...recursion, equations }];
+    }),
+};

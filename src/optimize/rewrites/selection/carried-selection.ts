@@ -1,0 +1,86 @@
+// Moves the readers' filters and joins into the base.
+// Side condition: they look only at columns that every step carries unchanged, so a row passes exactly if the base
+// rows that it was derived from do. The readers keep their conditions, and each row keeps its multiplicity.
+// An engine may test them on rows that the base excludes, so neither they nor the base's values in them can fail.
+import { at, known } from "../../../diagnostics/unreachable.js";
+import type { Definition, Recursion, Relation, Select } from "../../../normalize/ir.js";
+import { columnOf, rangeOver, test } from "../../../normalize/scalars.js";
+import { canFailAmong, columnsMentioned } from "../../analysis/conditions.js";
+import { demandFor, meetsAny, type Demand } from "../../analysis/demand.js";
+import { labelsOf, restricted, unionView } from "../../edit.js";
+import { keyColumns, narrowing, onColumns, seedsOf, type Estimates } from "../../analysis/seeds.js";
+import { carriedColumns, rowAlong, type Thread } from "../../analysis/lineage.js";
+
+/** What selection gives: the definitions that take a recursion's place, and a note about them. */
+export interface Selected {
+  readonly definitions: readonly Definition[];
+  readonly detail: string;
+}
+
+// Engines test a row against each alternative in turn.
+const mostAlternatives = 32;
+
+/** The carried columns that can be tested beside the conditions of each base arm. */
+function testableColumns(recursion: Recursion, relation: Relation): Map<number, Thread> {
+  const isTestable = ({ columns }: Thread): boolean =>
+    recursion.equations.every((equation) => {
+      const index = known(columns.get(equation.relation));
+      return !equation.base.some((arm) => canFailAmong(arm, at(arm.outputs, index)));
+    });
+  return new Map([...carriedColumns(recursion, relation)].filter(([, thread]) => isTestable(thread)));
+}
+
+export function selectOnCarried(
+  recursion: Recursion,
+  all: readonly Demand[],
+  estimates: Estimates,
+): Selected | undefined {
+  const read = new Set(all.map(({ self }) => self.relation));
+  const carried = new Map([...read].map((relation) => [relation, testableColumns(recursion, relation)]));
+  const threadsOf = ({ self }: Demand): ReadonlyMap<number, Thread> => known(carried.get(self.relation));
+  const demands = all.map((demand) => onColumns(demand, new Set(threadsOf(demand).keys())));
+  if (demands.some(({ where }) => where.length === 0)) return undefined;
+
+  const first = at(demands, 0);
+  const columns = new Set(threadsOf(first).keys());
+  const joins = demands.some(({ ranges }) => ranges.length > 0);
+  // A join with what the recursion itself walks over, to look up a name perhaps, is sure to keep nearly every row.
+  const narrows = (demand: Demand): boolean =>
+    demand.ranges.length === 0 || estimates.through(demand, new Set(threadsOf(demand).keys())) > narrowing.none;
+  if (!demands.every(narrows)) return undefined;
+
+  const many = demands.length > mostAlternatives;
+  const seeds = (joins || many) && read.size === 1 ? seedsOf(demands, columns, estimates) : undefined;
+  if (many && seeds?.narrowing !== narrowing.pinned) return undefined;
+  const wanted: Relation = {
+    name: `${first.self.relation.name}_wanted`,
+    columns: keyColumns(first.self.relation, seeds?.columns ?? []),
+  };
+
+  // A join lets the engine start from the reader's side. It must not repeat the rows of a bag.
+  function restrict(arm: Select, relation: Relation, isSet: boolean): Select {
+    const row = rowAlong(threadsOf(first), relation, arm);
+    if (seeds && isSet && demands.length === 1) {
+      const { ranges, where } = demandFor(first, row);
+      return restricted(arm, where, ranges);
+    }
+    if (seeds && (seeds.narrowing === narrowing.pinned || estimates.startsEverywhere)) {
+      const range = rangeOver(wanted, "wanted");
+      return restricted(
+        arm,
+        seeds.columns.map((index, place) => test("equal", known(row[index]), columnOf(range, place))),
+        [range],
+      );
+    }
+    return restricted(arm, meetsAny(demands.map((demand) => [demand, rowAlong(threadsOf(demand), relation, arm)])));
+  }
+
+  const equations = recursion.equations.map((equation) => ({
+    ...equation,
+    base: equation.base.map((arm) => restrict(arm, equation.relation, equation.category === "set")),
+  }));
+  return {
+    definitions: [...(seeds ? [unionView(wanted, seeds.arms, true)] : []), { ...recursion, equations }],
+    detail: `moves the condition on ${labelsOf(first.self.relation, columnsMentioned(first.where, first.self.alias))} into the base`,
+  };
+}

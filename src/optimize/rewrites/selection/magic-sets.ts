@@ -1,0 +1,162 @@
+// Magic sets: first finds which keys of each relation can lead to the rows that readers ask for, then derives only
+// rows with those keys.
+// Side condition: in every rule, the wanted keys of its row give keys for each recursive row that it reads, through
+// equalities. Keys are only copied, so there are finitely many. They form a set, so joining them repeats no row of a bag.
+import { at, known } from "../../../diagnostics/unreachable.js";
+import type { Equation, Range, Recursion, Relation, Scalar, Select } from "../../../normalize/ir.js";
+import { columnOf, columnsOf, present, rangeOver, test } from "../../../normalize/scalars.js";
+import { isLinear } from "../../../normalize/shape.js";
+import { freeAliases, withFreshAliases } from "../../../normalize/walk.js";
+import type { Selected } from "./carried-selection.js";
+import { partsOf } from "../components.js";
+import { canFail, equalsOf, hasSubquery, isColumn, withoutRepeats } from "../../analysis/conditions.js";
+import type { Demand } from "../../analysis/demand.js";
+import { labelsOf, restricted } from "../../edit.js";
+import type { Target } from "../../rewrite.js";
+import { keyColumns, narrowing, seedsOf, type Estimates } from "../../analysis/seeds.js";
+
+/** The rows of an equation whose values in `columns` are among those of `magic`. */
+interface Adorned {
+  readonly equation: Equation;
+  readonly columns: readonly number[];
+  readonly relation: Relation;
+  readonly magic: Relation;
+  readonly seeds: Select[];
+  readonly rules: Select[];
+}
+
+/** The columns that can be compared with a key before the rest of a rule has been checked. */
+function keyable({ relation, base, step }: Equation): Set<number> {
+  const isSafe = (output: Scalar): boolean => !canFail(output) && !hasSubquery(output);
+  const arms = [...base, ...step];
+  return new Set(
+    [...relation.columns.keys()].filter((index) => arms.every(({ outputs }) => isSafe(at(outputs, index)))),
+  );
+}
+
+function guarded(arm: Select, { columns, magic }: Adorned): Select {
+  const range = rangeOver(magic, "wanted");
+  const where = columns.map((index, place) => test("equal", at(arm.outputs, index), columnOf(range, place)));
+  return restricted(arm, where, [range]);
+}
+
+/** For each column of a range, a column of an earlier range that the conditions make equal to it. */
+function keysOf(range: Range, earlier: readonly Range[], where: readonly Scalar[]): Map<number, Scalar> {
+  const isEarlier = (one: Scalar): boolean => one.kind === "column" && earlier.some(({ alias }) => alias === one.alias);
+  return new Map(
+    columnsOf(range).flatMap((column, index) => {
+      const key = equalsOf(column, where).find(isEarlier);
+      return key ? [[index, key]] : [];
+    }),
+  );
+}
+
+class Adornments {
+  readonly all: Adorned[] = [];
+  private readonly equations: ReadonlyMap<Relation, { equation: Equation; keyable: ReadonlySet<number> }>;
+
+  constructor({ equations }: Recursion) {
+    this.equations = new Map(
+      equations.map((equation) => [equation.relation, { equation, keyable: keyable(equation) }]),
+    );
+  }
+
+  keyableIn(relation: Relation): ReadonlySet<number> | undefined {
+    return this.equations.get(relation)?.keyable;
+  }
+
+  /** An earlier copy that needs no more keys than these serves as well. The first copy is the relation itself. */
+  for(original: Relation, columns: readonly number[]): Adorned {
+    const { equation } = known(this.equations.get(original));
+    const copies = this.all.filter((one) => one.equation === equation);
+    const found = copies.find((one) => one.columns.every((index) => columns.includes(index)));
+    if (found) return found;
+    const relation = copies.length === 0 ? original : { ...original };
+    const magic = { name: `${original.name}_wanted`, columns: keyColumns(original, columns) };
+    const adorned = { equation, columns, relation, magic, seeds: [], rules: [] };
+    this.all.push(adorned);
+    return adorned;
+  }
+}
+
+/** Passes a rule's keys sideways from range to range, and notes the keys that it then wants of each recursive row. */
+function adornRule(arm: Select, head: Adorned, adornments: Adornments): Select | undefined {
+  const rule = guarded(arm, head);
+  const guard = at(rule.ranges, 0);
+  const reached = [guard];
+  const joins: Scalar[] = [];
+  const waiting = new Set(arm.ranges.filter(({ on }) => !on));
+  const copies = new Map<Range, Range>();
+  const isAtom = ({ relation }: Range): boolean => adornments.keyableIn(relation) !== undefined;
+
+  function wantKeys(atom: Range, keys: ReadonlyMap<number, Scalar>): void {
+    const wanted = adornments.for(atom.relation, [...keys.keys()]);
+    copies.set(atom, { ...atom, relation: wanted.relation });
+    const outputs = wanted.columns.map((index) => known(keys.get(index)));
+    if (wanted === head && outputs.every((output, place) => isColumn(output, guard.alias, place))) return;
+    const isReached = (one: Scalar): boolean =>
+      [...freeAliases([one])].every((alias) => reached.some((range) => range.alias === alias));
+    const filters = rule.where.filter((one) => isReached(one) && !canFail(one));
+    const where = withoutRepeats([...joins, ...filters, ...outputs.flatMap(present)]);
+    wanted.rules.push(withFreshAliases({ ranges: reached.map((range) => copies.get(range) ?? range), where, outputs }));
+  }
+
+  while ([...waiting].some(isAtom)) {
+    const candidates = [...waiting].map((range) => {
+      const keys = [...keysOf(range, reached, rule.where)];
+      return {
+        range,
+        keys: new Map(keys.filter(([index]) => adornments.keyableIn(range.relation)?.has(index) ?? true)),
+      };
+    });
+    const keyed = candidates.filter(({ keys }) => keys.size > 0);
+    // Tables come first only where no recursive row has a key yet: that keeps the rules for the keys short.
+    const next = keyed.find(({ range }) => isAtom(range)) ?? keyed[0];
+    if (!next) return undefined;
+    if (isAtom(next.range)) wantKeys(next.range, next.keys);
+    joins.push(...[...next.keys].map(([index, key]) => test("equal", columnOf(next.range, index), key)));
+    reached.push(next.range);
+    waiting.delete(next.range);
+  }
+  return { ...rule, ranges: rule.ranges.map((range) => copies.get(range) ?? range) };
+}
+
+export function selectByMagicSets(
+  recursion: Recursion,
+  demands: readonly Demand[],
+  estimates: Estimates,
+  target: Target,
+): Selected | undefined {
+  // In a linear recursion the keys are found by a walk of their own. Otherwise they join its rounds, and cost more.
+  const linear = isLinear(recursion);
+  if (!target.setRecursion || !(linear || target.generalRecursion)) return undefined;
+  const adornments = new Adornments(recursion);
+  for (const relation of new Set(demands.map(({ self }) => self.relation))) {
+    const own = demands.filter(({ self }) => self.relation === relation);
+    const seeds = seedsOf(own, known(adornments.keyableIn(relation)), estimates);
+    if (!seeds || seeds.narrowing < (linear ? narrowing.joined : narrowing.filtered)) return undefined;
+    // Finding the keys of a relation that has nothing but one key is as much work as finding its rows.
+    if (relation.columns.length === 1) return undefined;
+    adornments.for(relation, seeds.columns).seeds.push(...seeds.arms);
+  }
+
+  const mostCopies = recursion.equations.length * (target.generalRecursion ? 2 : 1);
+  const restrictedEquations: Equation[] = [];
+  for (const adorned of adornments.all) {
+    const { equation, relation } = adorned;
+    const step = equation.step.flatMap((arm) => adornRule(arm, adorned, adornments) ?? []);
+    if (step.length < equation.step.length || adornments.all.length > mostCopies) return undefined;
+    restrictedEquations.push({ ...equation, relation, base: equation.base.map((arm) => guarded(arm, adorned)), step });
+  }
+  const keyEquations = adornments.all.map(({ magic, seeds, rules }): Equation => ({
+    relation: magic,
+    category: "set",
+    base: seeds,
+    step: rules,
+  }));
+  const { relation, columns } = at(adornments.all, 0);
+  return {
+    definitions: partsOf({ ...recursion, equations: [...keyEquations, ...restrictedEquations] }),
+    detail: `derives only rows that can lead to the wanted ${labelsOf(relation, columns)}, by magic sets`,
+  };
+}

@@ -1,0 +1,256 @@
+// Runs a recursion on integer codes in place of its strings, and looks the strings up afterwards.
+// Side condition: the steps only copy those strings and test them for equality, and none is null. The dictionary holds
+// every string that can enter, each with a code of its own, so codes are equal exactly where strings are.
+import { at, known } from "../../diagnostics/unreachable.js";
+import type { Definition, Equation, Range, Recursion, Relation, Scalar, Select, View } from "../../normalize/ir.js";
+import { columnOf, literal, rangeOver, scan, test } from "../../normalize/scalars.js";
+import { isLinear } from "../../normalize/shape.js";
+import { relationsOf, replace, scalarsOf } from "../../normalize/walk.js";
+import { intType, type AtomType, type Column } from "../../language/types.js";
+import { canFailAmong, columnsMentioned, hasSubquery, isOperation } from "../analysis/conditions.js";
+import { restricted, rewriteRecursions, unionView } from "../edit.js";
+import type { Rewrite } from "../rewrite.js";
+import { estimatesFor } from "../analysis/seeds.js";
+import { consumersOf, usesIn, type Uses } from "../analysis/uses.js";
+
+const stringType: AtomType = { base: "String", nullable: false };
+
+/** For each relation of the recursion, the columns that hold codes. */
+type Coded = ReadonlyMap<Relation, Set<number>>;
+
+interface Cell {
+  readonly range: Range;
+  readonly index: number;
+}
+
+/** The column that a scalar is, if it is a string that is never null. */
+function cellOf(scalar: Scalar, { ranges }: Select): Cell | undefined {
+  if (scalar.kind !== "column" || scalar.type.base !== "String" || scalar.type.nullable) return undefined;
+  const range = ranges.find(({ alias }) => alias === scalar.alias);
+  return range && { range, index: scalar.index };
+}
+
+/** The two columns of a condition that codes can decide. */
+function comparedCells(condition: Scalar, arm: Select): Cell[] | undefined {
+  if (!isOperation(condition, "equal") && !isOperation(condition, "notEqual")) return undefined;
+  const cells = condition.operands.flatMap((operand) => cellOf(operand, arm) ?? []);
+  return cells.length === 2 ? cells : undefined;
+}
+
+/** Whether an output of a base arm can stand in the condition that joins the dictionary. */
+function canLookUp(arm: Select, output: Scalar): boolean {
+  return !hasSubquery(output) && !canFailAmong(arm, output);
+}
+
+/** Strikes out each column that a step fills with no copied string, or whose text it needs, until none is left. */
+function codableColumns({ equations }: Recursion): Coded {
+  const coded: Coded = new Map(
+    equations.map(({ relation, base, best }) => {
+      const fits = (index: number): boolean =>
+        !at(relation.columns, index).type.nullable &&
+        best?.index !== index &&
+        base.every((arm) => canLookUp(arm, at(arm.outputs, index)));
+      return [relation, new Set([...relation.columns.keys()].filter(fits))];
+    }),
+  );
+  const hasCode = ({ range, index }: Cell): boolean => coded.get(range.relation)?.has(index) ?? true;
+  for (let struck = true; struck;) {
+    struck = false;
+    for (const { relation, step } of equations) {
+      const heads = known(coded.get(relation));
+      for (const arm of step) {
+        const asText = [
+          ...arm.ranges.flatMap(({ on }) => on ?? []),
+          ...arm.where.filter((one) => !comparedCells(one, arm)?.every(hasCode)),
+        ];
+        arm.outputs.forEach((output, index) => {
+          const cell = cellOf(output, arm);
+          if (!(cell && hasCode(cell)) && heads.delete(index)) struck = true;
+          if (!heads.has(index)) asText.push(output);
+        });
+        for (const range of arm.ranges) {
+          for (const index of columnsMentioned(asText, range.alias))
+            if (coded.get(range.relation)?.delete(index)) struck = true;
+        }
+      }
+    }
+  }
+  return coded;
+}
+
+/** A finished relation as the steps read it: each of its columns as text, as a code, or both. */
+interface Input {
+  readonly relation: { readonly name: string; readonly columns: Column[] };
+  readonly columns: { index: number; coded: boolean }[];
+}
+
+class Coder {
+  readonly #coded: Coded;
+  readonly #dictionary: Relation;
+  readonly #relations: ReadonlyMap<Relation, Relation>;
+  readonly #inputs = new Map<Relation, Input>();
+  readonly #strings: Select[] = [];
+
+  constructor(name: string, coded: Coded) {
+    this.#coded = coded;
+    const columns = [
+      { label: "text", type: stringType },
+      { label: "code", type: intType },
+    ];
+    this.#dictionary = { name: `${name}_codes`, columns };
+    this.#relations = new Map(
+      [...coded].map(([relation, indexes]) => {
+        const retyped = relation.columns.map((column, index) =>
+          indexes.has(index) ? { ...column, type: intType } : column,
+        );
+        return [relation, { name: `${relation.name}_coded`, columns: retyped }];
+      }),
+    );
+  }
+
+  /** Joins the dictionary once for each of these outputs, by its text or by its code, and gives the other. */
+  #translated(select: Select, indexes: Iterable<number>, from: 0 | 1): Select {
+    for (const index of indexes) {
+      const range = rangeOver(this.#dictionary, "word");
+      const joined = restricted(select, [test("equal", at(select.outputs, index), columnOf(range, from))], [range]);
+      select = { ...joined, outputs: joined.outputs.with(index, columnOf(range, 1 - from)) };
+    }
+    return select;
+  }
+
+  #encoded(select: Select, indexes: readonly number[]): Select {
+    this.#strings.push(...indexes.map((index) => ({ ...select, outputs: [at(select.outputs, index)] })));
+    return this.#translated(select, indexes, 0);
+  }
+
+  #step(arm: Select, heads: ReadonlySet<number>): Select {
+    const isOwn = ({ range }: Cell): boolean => this.#coded.has(range.relation);
+    const isCoded = (cell: Cell): boolean => this.#coded.get(cell.range.relation)?.has(cell.index) ?? false;
+    const byCodes = (condition: Scalar): Cell[] | undefined => {
+      const cells = comparedCells(condition, arm);
+      return cells?.some(isCoded) ? cells : undefined;
+    };
+    const cells = [
+      ...arm.where.flatMap((one) => byCodes(one) ?? []),
+      ...[...heads].map((index) => known(cellOf(at(arm.outputs, index), arm))),
+    ];
+    const inputs = new Map(cells.filter((cell) => !isOwn(cell)).map(({ range }) => [range.alias, range.relation]));
+
+    const code = ({ range, index }: Cell): Scalar => {
+      const place = inputs.has(range.alias) ? this.#placeIn(range.relation, index, true) : index;
+      return { kind: "column", alias: range.alias, index: place, type: intType };
+    };
+    const text = (scalar: Scalar): Scalar =>
+      replace(scalar, (inner) => {
+        const source = inner.kind === "column" ? inputs.get(inner.alias) : undefined;
+        return source && inner.kind === "column"
+          ? { ...inner, index: this.#placeIn(source, inner.index, false) }
+          : undefined;
+      });
+    const where = arm.where.map((condition) => {
+      const operands = byCodes(condition)?.map(code);
+      return operands ? { ...condition, operands } : text(condition);
+    });
+    const outputs = arm.outputs.map((output, index) =>
+      heads.has(index) ? code(known(cellOf(output, arm))) : text(output),
+    );
+    const ranges = arm.ranges.map((range) => {
+      const relation = inputs.has(range.alias)
+        ? this.#inputs.get(range.relation)?.relation
+        : this.#relations.get(range.relation);
+      return { ...range, relation: relation ?? range.relation, ...(range.on && { on: range.on.map(text) }) };
+    });
+    return { ranges, where, outputs };
+  }
+
+  #placeIn(source: Relation, index: number, coded: boolean): number {
+    const input = this.#inputs.get(source) ?? { relation: { name: `${source.name}_coded`, columns: [] }, columns: [] };
+    this.#inputs.set(source, input);
+    const place = input.columns.findIndex((one) => one.index === index && one.coded === coded);
+    if (place >= 0) return place;
+    const { label, type } = at(source.columns, index);
+    input.relation.columns.push({ label, type: coded ? intType : type });
+    return input.columns.push({ index, coded }) - 1;
+  }
+
+  equation(equation: Equation): Equation {
+    const heads = known(this.#coded.get(equation.relation));
+    return {
+      ...equation,
+      relation: known(this.#relations.get(equation.relation)),
+      base: equation.base.map((arm) => this.#encoded(arm, [...heads])),
+      step: equation.step.map((arm) => this.#step(arm, heads)),
+    };
+  }
+
+  /** The original relation. A column that no reader mentions is not looked up, and is dropped afterwards. */
+  decoded(relation: Relation, mentioned: ReadonlySet<number>): View {
+    const coded = known(this.#coded.get(relation));
+    const all = scan(known(this.#relations.get(relation)), relation.name);
+    const outputs = all.outputs.map((output, index) =>
+      coded.has(index) && !mentioned.has(index) ? literal("", stringType) : output,
+    );
+    return unionView(
+      relation,
+      [
+        this.#translated(
+          { ...all, outputs },
+          [...coded].filter((index) => mentioned.has(index)),
+          1,
+        ),
+      ],
+      false,
+    );
+  }
+
+  /** The dictionary and the coded inputs of all the equations so far. */
+  views(): View[] {
+    const inputs = [...this.#inputs].map(([source, { relation, columns }]) => {
+      const all = scan(source);
+      const select = { ...all, outputs: columns.map(({ index }) => at(all.outputs, index)) };
+      return unionView(
+        relation,
+        [
+          this.#encoded(
+            select,
+            [...columns.keys()].filter((place) => columns[place]?.coded),
+          ),
+        ],
+        false,
+      );
+    });
+    const { name, columns } = this.#dictionary;
+    const strings = unionView({ name: `${name}_text`, columns: columns.slice(0, 1) }, this.#strings, true);
+    const order = [{ index: 0, descending: false }];
+    const body = { kind: "rank", select: scan(strings.relation), partition: [], order } as const;
+    return [strings, { kind: "view", relation: this.#dictionary, body }, ...inputs];
+  }
+}
+
+function withCodes(uses: Uses, recursion: Recursion, coded: Coded): Definition[] {
+  const coder = new Coder(recursion.origin.name, coded);
+  const equations = recursion.equations.map((equation) => coder.equation(equation));
+  const decoded = relationsOf(recursion).map((relation) => {
+    const readers = consumersOf(uses, recursion, relation);
+    return coder.decoded(
+      relation,
+      new Set(readers.flatMap(({ select, range }) => [...columnsMentioned(scalarsOf(select), range.alias)])),
+    );
+  });
+  return [...coder.views(), { ...recursion, equations }, ...decoded];
+}
+
+export const stringCodes: Rewrite = {
+  name: "string-codes",
+  apply: (original, { target, note }) =>
+    rewriteRecursions(original, (recursion, program) => {
+      // The dictionary reads whole tables, which pays only where the rounds handle each row many times over.
+      if (!target.codesStrings || isLinear(recursion)) return undefined;
+      const uses = usesIn(program);
+      const coded = codableColumns(recursion);
+      if ([...coded.values()].every(({ size }) => size === 0) || estimatesFor(uses, recursion).anchored)
+        return undefined;
+      note(recursion.origin, "joins integer codes in place of strings");
+      return withCodes(uses, recursion, coded);
+    }),
+};

@@ -1,0 +1,143 @@
+// The driver interface. An engine is added as one implementation of `Connection` and one dialect.
+import type { Encoding, EngineName, WorkTable } from "../../codegen/plan/plan.js";
+import type { Bound } from "../../codegen/sql/expressions/syntax.js";
+import type { DatabaseName } from "../../typecheck/ir.js";
+import type { Column } from "../../language/types.js";
+import type { Gate } from "./gate.js";
+
+/** A result's cells as the driver gives them: null, bigint, number, boolean, string, bytes, or an array of these. */
+export type Cells = unknown[];
+
+export interface BoundStatement {
+  readonly sql: string;
+  readonly values: readonly Bound[];
+}
+
+/** What a run that is not certain to end may take up. */
+export interface Room {
+  readonly rows: number;
+  readonly bytes: number;
+}
+
+/** The memory that an engine inside a process may take: half the room, or what any query needs if that is more. */
+export function memoryFor({ bytes }: Room): number {
+  return Math.max(Math.floor(bytes / 2), 256_000_000);
+}
+
+/** What the connection's present state means for planning. */
+export interface Circumstances {
+  /** A transaction would not keep other writes out of the rounds, or would block them. */
+  readonly copyTables: boolean;
+  /** One statement reads one state of the tables, where several would need copies of them all. */
+  readonly prefersSingle: boolean;
+  /** Whether a statement can be stopped on request. A timeout always stops it. */
+  readonly interruptible: boolean;
+  /** Left out where text is ordered and counted as in UTF-8. */
+  readonly encoding?: Encoding | undefined;
+}
+
+export interface Needs {
+  /** Whether the work makes temporary tables, and so takes several statements that must see one snapshot. */
+  readonly temporaryTables: boolean;
+  /** The user's tables that it reads. */
+  readonly tables: readonly (readonly DatabaseName[])[];
+  readonly room: Room | null;
+  /** As a value of `Date.now()`. */
+  readonly deadline: number | null;
+}
+
+/** A declared table, with the columns that a plan may read. */
+export interface TableInUse {
+  readonly path: readonly DatabaseName[];
+  readonly columns: readonly Column[];
+}
+
+export interface CatalogColumn {
+  readonly name: string;
+  /** As the engine spells it, with domains resolved. */
+  readonly sqlType: string;
+  /** `unknown` where the engine does not track it, as in most views. */
+  readonly nulls: "allowed" | "forbidden" | "unknown";
+}
+
+export interface CatalogName {
+  readonly schema: string;
+  readonly name: string;
+  /** Whether the bare name finds it. */
+  readonly visible: boolean;
+}
+
+/** The sole use of one connection. Each piece of work stands between `begin` and `end`, and throws DatabaseFailure. */
+export interface Connection {
+  readonly dialect: EngineName;
+  /** Holds back the application's statements on its own connection, until `release`. */
+  readonly gate?: Gate | undefined;
+  inspect(): Promise<Circumstances>;
+  /** Opens a transaction or joins the application's, and makes the settings that results depend on. */
+  begin(needs: Needs): Promise<void>;
+  /** The rest of beginning, which may have to wait for others, and so can be interrupted. */
+  settle?(needs: Needs): Promise<void>;
+  /** Gives the number of rows inserted. */
+  execute(statement: BoundStatement): Promise<number>;
+  /** Leaving the loop early stops the statement. Unless `lazily`, the engine may compute all rows first. */
+  rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void>;
+  /** Fills a temporary table in bulk. */
+  insert(table: string, rows: readonly (readonly Bound[])[]): Promise<void>;
+  /** Null where there is no such table or view. */
+  describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null>;
+  listTables(): Promise<CatalogName[]>;
+  /** Runs the clean-up and restores what `begin` changed, whether or not `begin` or the work succeeded. */
+  end(cleanup: readonly string[], failed: boolean): Promise<void>;
+  /** Asks the engine to stop the statement that is running. It never throws, and is repeated until that ends. */
+  interrupt(): Promise<void>;
+  /** The last resort where `interrupt` has no effect: drops the connection, unless it is the application's. */
+  sever(): void;
+  /** Closes the connection, or gives it back. */
+  release(): Promise<void>;
+  /** Brings the tables to where the plan runs, if that is not where they are. */
+  fetchTables?(tables: readonly TableInUse[]): Promise<void>;
+  /** Runs the statements that copy the user's tables, all as of one moment, where no transaction may stay open. */
+  copyTables?(statements: readonly BoundStatement[]): Promise<void>;
+  /** The size of the temporary tables, on an engine that puts no bound on it. */
+  temporaryBytes?(tables: readonly WorkTable[]): Promise<number>;
+}
+
+/** Made for this run, taken from the application's pool for it, or in use by the application. */
+export type Tenure = "own" | "pooled" | "shared";
+
+export type FailureKind =
+  | "no-temporary-tables"
+  | "out-of-room"
+  | "timeout"
+  | "null"
+  | "misfit"
+  | "range"
+  | "lost"
+  /** The run gave way to a statement of the application. */
+  | "displaced"
+  /** The application rolled back what the run had written. */
+  | "undone"
+  | "other";
+
+export class DatabaseFailure extends Error {
+  readonly kind: FailureKind;
+  /** The temporary table's column that refused a null. */
+  readonly column: string | undefined;
+
+  constructor(kind: FailureKind, message: string, column?: string) {
+    // SQL has no way to raise an error, so a statement's own checks put their words inside one that they provoke.
+    super(/rqlc: ([^'"]*)/.exec(message)?.[1] ?? message);
+    this.kind = kind;
+    this.column = column;
+  }
+}
+
+export function plain(sql: string): BoundStatement {
+  return { sql, values: [] };
+}
+
+export async function collect<T>(batches: AsyncIterable<readonly T[]>): Promise<T[]> {
+  const all: T[] = [];
+  for await (const batch of batches) for (const row of batch) all.push(row);
+  return all;
+}

@@ -1,0 +1,58 @@
+import { totalmem } from "node:os";
+import type { FixSummary } from "../../codegen/plan/plan.js";
+import { RqlError } from "../../diagnostics/error.js";
+import type { Room } from "../connection/connection.js";
+import { defaultMaxRows, defaultTimeout, type QueryOptions } from "../options.js";
+import { mayNeverEnd, type Position, type Stop } from "./stops.js";
+
+export interface Limits {
+  readonly fixes: readonly FixSummary[];
+  readonly certainToEnd: boolean;
+  readonly seconds: number | null;
+  readonly iterations: number | null;
+  readonly room: Room | null;
+}
+
+const bytesForRow = 100;
+
+const leastBytes = 4_000_000;
+
+function checkNumber(flag: string, value: number | undefined, whole: boolean): void {
+  if (value === undefined || (value >= 0 && (whole ? Number.isSafeInteger(value) : Number.isFinite(value)))) return;
+  throw new RqlError("usage", `${flag} must be a ${whole ? "whole " : ""}number that is not negative`);
+}
+
+/** Unless the rows were asked for by number, a small machine gives less room: a third of its memory. */
+function roomFor(maxRows: number | undefined): Room | null {
+  if (maxRows === 0) return null;
+  const rows = maxRows ?? defaultMaxRows;
+  const memory = rows === defaultMaxRows ? Math.min(totalmem(), process.constrainedMemory() || Infinity) : Infinity;
+  return { rows, bytes: Math.max(leastBytes, Math.floor(Math.min(rows * bytesForRow, memory / 3))) };
+}
+
+export function limitsOf(fixes: readonly FixSummary[], options: QueryOptions): Limits {
+  const { timeout, maxIterations, maxRows, strategy } = options;
+  checkNumber("--timeout", timeout, false);
+  checkNumber("--max-iterations", maxIterations, true);
+  checkNumber("--max-rows", maxRows, true);
+  if (strategy === "single" && maxIterations !== undefined) {
+    throw new RqlError(
+      "usage",
+      "--max-iterations counts the rounds of iteration, so it cannot go with --strategy single",
+    );
+  }
+  const certainToEnd = !fixes.some(mayNeverEnd);
+  return {
+    fixes,
+    certainToEnd,
+    seconds: (timeout ?? (certainToEnd ? 0 : defaultTimeout)) || null,
+    iterations: maxIterations ?? null,
+    room: certainToEnd ? null : roomFor(maxRows),
+  };
+}
+
+/** The stop that a round brings about, if any. */
+export function breach({ iterations, room }: Limits, { fix, round, rows }: Position): Stop | null {
+  if (iterations !== null && round > iterations) return { kind: "iterations", limit: iterations };
+  return room && mayNeverEnd(fix) && rows > room.rows ? { kind: "room", rows: room.rows } : null;
+}

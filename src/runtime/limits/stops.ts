@@ -1,0 +1,68 @@
+// Why a run was stopped, in words.
+import type { FixSummary } from "../../codegen/plan/plan.js";
+import { propertyNames } from "../../diagnostics/diagnostic.js";
+import { RqlError } from "../../diagnostics/error.js";
+import { withThousands } from "../../diagnostics/limits.js";
+import { counted, listed, quote } from "../../diagnostics/wording.js";
+
+export type Stop =
+  | Readonly<{ kind: "timeout"; seconds: number }>
+  | Readonly<{ kind: "iterations"; limit: number }>
+  | Readonly<{ kind: "room"; rows: number }>
+  | Readonly<{ kind: "exhausted"; failure: string }>
+  | Readonly<{ kind: "signal"; reason: unknown }>;
+
+/** How far the `fix` that is being iterated has come. */
+export interface Position {
+  readonly fix: FixSummary;
+  readonly round: number;
+  readonly rows: number;
+}
+
+export function mayNeverEnd(fix: FixSummary): boolean {
+  return fix.relaxed.length > 0;
+}
+
+function cause(stop: Stop): string {
+  switch (stop.kind) {
+    case "timeout":
+      return `the run was stopped by its timeout of ${counted(stop.seconds, "second")} (--timeout)`;
+    case "iterations":
+      return `the run was stopped by its limit of ${counted(stop.limit, "iteration")} (--max-iterations)`;
+    case "room":
+      return `the run was stopped by its size limit of ${withThousands(stop.rows)} rows, or the space for as many (--max-rows)`;
+    case "exhausted":
+      return `the run outgrew what the database can hold (${stop.failure})`;
+    case "signal":
+      return typeof stop.reason === "string" ? `the run was interrupted by ${stop.reason}` : "the run was aborted";
+  }
+}
+
+function named({ name, place }: FixSummary): string {
+  return `the fix ${quote(name)} at ${place}`;
+}
+
+function suspicion(fix: FixSummary): string {
+  const properties = listed(fix.relaxed.map((property) => `${property} (${propertyNames[property]})`));
+  return `${named(fix)} relaxes ${properties}, so it may never end`;
+}
+
+/** A single statement does not say which `fix` it is in, so all that may never end are named. */
+export function stoppedError(stop: Stop, fixes: readonly FixSummary[], position: Position | null): RqlError {
+  const suspects = position && mayNeverEnd(position.fix) ? [position.fix] : fixes.filter(mayNeverEnd);
+  const when = position?.round
+    ? `, in round ${withThousands(position.round)} with ${withThousands(position.rows)} rows`
+    : "";
+  const lines = [cause(stop) + when, ...suspects.slice(0, 5).map(suspicion)];
+  if (suspects.length > 0) {
+    lines.push(
+      "the likely cause is a cycle in the data: bound the depth in the step, or skip rows already on the path",
+    );
+  } else if (fixes.length > 0) {
+    const working = listed((position ? [position.fix] : fixes).map(named));
+    lines.push(`it was computing ${working}, which is certain to end but had not yet done so`);
+  }
+  const error = new RqlError("stopped", lines.join("\n"));
+  if (stop.kind === "signal") error.cause = stop.reason;
+  return error;
+}
