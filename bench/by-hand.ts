@@ -1,5 +1,6 @@
 // Against the recursive SQL that people write, and against an expert's.
 import { emitQuery } from "../src/codegen/compile.js";
+import { dialects } from "../src/engines/dialects.js";
 import type { Engine } from "../test/support/engines.js";
 import { analyze, rqlcOn, withTables } from "./connections.js";
 import { compiled, times, type Workload } from "./data.js";
@@ -74,7 +75,11 @@ export async function againstExpert(engines: readonly Engine[]): Promise<void> {
         await send("CREATE INDEX nodes_parent ON nodes (parent)");
         await analyze(connection, "nodes");
         for (const { source, sql } of [subtree(key, 500), subtree(key, 50)]) {
-          const emitted = emitQuery(compiled(source).query, { dialect: engine, optimize: true, literals: new Map() });
+          const emitted = emitQuery(compiled(source).query, {
+            dialect: dialects[engine],
+            optimize: true,
+            literals: new Map(),
+          });
           const whole = rqlcOn(handle, { name, source, tables });
           const [peer = NaN, ...ours] = await inTurns(
             () => send(sql),

@@ -3,7 +3,7 @@ import { DuckDBInstance } from "@duckdb/node-api";
 import Sqlite from "better-sqlite3";
 import mysql from "mysql2/promise";
 import pg from "pg";
-import { dialects } from "../src/engines/index.js";
+import { dialects } from "../src/engines/dialects.js";
 import { tableName } from "../src/codegen/sql/names.js";
 import type { QueryOptions } from "../src/runtime/options.js";
 import { runQuery } from "../src/library/run/run-query.js";

@@ -1,5 +1,6 @@
 // The paper's comparison, on DuckDB: raw recursive SQL, a loop in the client, and collections in memory.
 import { planQuery } from "../src/codegen/compile.js";
+import { dialects } from "../src/engines/dialects.js";
 import { openDatabase } from "../src/library/run/database.js";
 import { clientLoop } from "./client-loop.js";
 import { rqlcOn, withTables, type Connection } from "./connections.js";
@@ -34,7 +35,7 @@ async function inMemory({ source, tables: data }: Workload): Promise<Contestant>
 function compileMilliseconds(source: string): number {
   const once = (): number => {
     const start = performance.now();
-    planQuery(compiled(source).query, { dialect: "duckdb", optimize: true, strategy: "auto" });
+    planQuery(compiled(source).query, { dialect: dialects.duckdb, optimize: true, strategy: "auto" });
     return performance.now() - start;
   };
   return median(times(200, once).slice(100));

@@ -1,6 +1,7 @@
 // The commands and their flags. Each command's code is loaded only when it is the one called.
 import { Command, Option } from "commander";
-import { dialectNames, engineNames, strategyNames } from "../library/types.js";
+import { engineNames } from "../engines/index.js";
+import { dialectNames, strategyNames } from "../library/types.js";
 import { choice, paramFlag, queryFlag, ruleFlags, seconds, wholeNumber } from "./flags.js";
 import type { Context } from "./output.js";
 import type { Reveal } from "./secrets.js";

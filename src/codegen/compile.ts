@@ -12,14 +12,13 @@ import type { Column } from "../language/types.js";
 import { candidatesFor } from "./plan/candidates.js";
 import { choose, methodIn, needsSteps } from "./plan/choose.js";
 import { tableReads } from "./plan/columns-in-use.js";
-import { dialects, type Dialect } from "../engines/index.js";
+import type { Dialect } from "./dialect.js";
 import { planSteps } from "./plan/iteration/steps.js";
 import { identifier } from "./sql/names.js";
 import type { EmitOptions, PlanOptions } from "./options.js";
 import type { Plan } from "./plan/plan.js";
 import { expandedSize, finish, resultQuery } from "./sql/statement.js";
 import { fixSummaries } from "./plan/summary.js";
-import { syntaxForEncoding } from "../engines/encodings.js";
 import { Scope, type WriteOptions } from "./sql/writer/scope.js";
 
 export interface Emitted {
@@ -79,7 +78,8 @@ export function lowerQuery(query: NamedQuery, options: { readonly optimize: bool
 
 export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
   const { strategy, loaded = new Map(), rowLimit, copyTables = false, timed = false, encoding } = options;
-  const dialect = { ...dialects[options.dialect], ...(encoding && { values: syntaxForEncoding[encoding.kind] }) };
+  const values = (encoding && options.dialect.valuesFor?.(encoding)) ?? options.dialect.values;
+  const dialect = { ...options.dialect, values };
   if (strategy === "iterate" && !dialect.iteration) {
     throw new RqlError("rejected", `rqlc cannot iterate on ${dialect.title}; use --strategy single or auto`);
   }
@@ -122,7 +122,7 @@ function viewHead(dialect: Dialect, name: string): string {
 }
 
 export function emitQuery(query: NamedQuery, options: EmitOptions): Emitted {
-  const dialect = dialects[options.dialect];
+  const { dialect } = options;
   const { title, limits, supports } = dialect;
   return withinStack(query, () => {
     const { program } = choose(query, dialect, "single", options.optimize);

@@ -1,5 +1,5 @@
 import type { ScalarType } from "../language/types.js";
-import type { SqlDialectName } from "./plan/plan.js";
+import type { Encoding } from "./plan/plan.js";
 import type { Fragment, SqlQuery } from "./sql/tree.js";
 import type { ValueSyntax } from "./sql/expressions/syntax.js";
 
@@ -110,7 +110,8 @@ export interface Guards {
 }
 
 export interface Dialect {
-  readonly name: SqlDialectName;
+  /** Its key in the list of engines. The generator only copies it into plans. */
+  readonly name: string;
   /** Its name in messages. */
   readonly title: string;
   readonly values: ValueSyntax;
@@ -133,4 +134,5 @@ export interface Dialect {
   /** Null where `run` cannot iterate. */
   readonly iteration: Iteration | null;
   readonly guards: Guards;
+  readonly valuesFor?: (encoding: Encoding) => ValueSyntax;
 }

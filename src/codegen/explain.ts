@@ -10,7 +10,6 @@ import { usesOf } from "../typecheck/uses.js";
 import { showType, type Column } from "../language/types.js";
 import { choose, type Choice } from "./plan/choose.js";
 import { planQuery, withinStack } from "./compile.js";
-import { dialects } from "../engines/index.js";
 import type { ExplainOptions, ExplainStage } from "./options.js";
 import type { Statement, Step } from "./plan/plan.js";
 import { summarize } from "./plan/summary.js";
@@ -71,7 +70,7 @@ function stepLines(step: Step): string[] {
 }
 
 export function explainQuery(query: NamedQuery, options: ExplainOptions): string {
-  const dialect = dialects[options.dialect];
+  const { dialect } = options;
   return withinStack(query, () => {
     const { flat, program } = normalizeInStages(query);
     const choice = (): Choice => choose(query, dialect, "auto", options.optimize);

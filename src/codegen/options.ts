@@ -1,9 +1,10 @@
 import type { Table } from "../typecheck/ir.js";
 import type { Value } from "../language/types.js";
-import type { Encoding, SqlDialectName, Strategy } from "./plan/plan.js";
+import type { Dialect } from "./dialect.js";
+import type { Encoding, Strategy } from "./plan/plan.js";
 
 export interface PlanOptions {
-  readonly dialect: SqlDialectName;
+  readonly dialect: Dialect;
   readonly optimize: boolean;
   readonly strategy: Strategy;
   /** Tables that `--data` has loaded: the temporary table's name as SQL, with columns c0, c1… of `storageType`. */
@@ -19,7 +20,7 @@ export interface PlanOptions {
 }
 
 export interface EmitOptions {
-  readonly dialect: SqlDialectName;
+  readonly dialect: Dialect;
   readonly optimize: boolean;
   /** Params to write as literals. The others become placeholders. */
   readonly literals: ReadonlyMap<string, Value>;
@@ -30,7 +31,7 @@ export interface EmitOptions {
 export type ExplainStage = "types" | "normal" | "ir" | "optimized" | "plan";
 
 export interface ExplainOptions {
-  readonly dialect: SqlDialectName;
+  readonly dialect: Dialect;
   readonly optimize: boolean;
   /** All of them if left out. */
   readonly stage?: ExplainStage;

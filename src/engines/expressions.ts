@@ -1,4 +1,4 @@
-import type { SqlDialectName } from "../codegen/plan/plan.js";
+import type { SqlDialectName } from "./index.js";
 import { buildSyntax } from "../codegen/sql/expressions/build.js";
 import { duckdb } from "./duckdb/expressions/index.js";
 import { mariadb, mysql } from "./mariadb/expressions/index.js";

@@ -2,6 +2,7 @@ import { emitQuery } from "../codegen/compile.js";
 import { emitDatalog } from "../codegen/datalog/index.js";
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import { RqlError } from "../diagnostics/error.js";
+import { dialects } from "../engines/dialects.js";
 import type { NamedQuery } from "../typecheck/ir.js";
 import { usesOf } from "../typecheck/uses.js";
 import type { Value } from "../language/types.js";
@@ -31,7 +32,7 @@ export function emit(query: NamedQuery, { dialect, optimize, params, view }: Emi
     if (view !== undefined) throw new RqlError("usage", "Datalog has no views; leave out --view");
     return { ...emitDatalog(query, { optimize, literals }), params: [] };
   }
-  const { sql, ...rest } = emitQuery(query, { dialect, optimize, literals, view });
+  const { sql, ...rest } = emitQuery(query, { dialect: dialects[dialect], optimize, literals, view });
   return { ...rest, text: sql };
 }
 

@@ -1,9 +1,8 @@
 // The library's public types. They name no driver, so they type-check where none is installed.
 import type { Property, ReportedDiagnostic } from "../diagnostics/diagnostic.js";
+import { sqlDialectNames } from "../engines/index.js";
 
-/** The dialects that a query can be run on, and so generated for. */
-export const engineNames = ["postgres", "sqlite", "duckdb", "mariadb", "mysql"] as const;
-export const dialectNames = [...engineNames, "sqlserver", "oracle", "datalog"] as const;
+export const dialectNames = [...sqlDialectNames, "datalog"] as const;
 export const strategyNames = ["auto", "single", "iterate"] as const;
 
 export type DialectName = (typeof dialectNames)[number];

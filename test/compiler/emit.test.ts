@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { planQuery } from "../../src/codegen/compile.js";
+import { dialects } from "../../src/engines/dialects.js";
 import { explainQuery } from "../../src/codegen/explain.js";
 import { cases, emitted, programOf } from "./support.js";
 
@@ -73,7 +74,7 @@ test("SQL past the size limit is a limit diagnostic", () => {
 
 test("a plan is plain JSON", () => {
   const plan = planQuery(programOf(sourceOf("benchmark/party")).query, {
-    dialect: "sqlite",
+    dialect: dialects.sqlite,
     optimize: true,
     strategy: "auto",
   });
@@ -82,7 +83,7 @@ test("a plan is plain JSON", () => {
 
 test("explain shows each stage, with the properties, the rewrites and the plan", () => {
   const { query } = programOf(sourceOf("optimizer/filter-on-a-non-linear-closure"));
-  expect(explainQuery(query, { dialect: "sqlite", optimize: true })).toMatchSnapshot();
+  expect(explainQuery(query, { dialect: dialects.sqlite, optimize: true })).toMatchSnapshot();
 });
 
 test("a CTE that nothing reads is left out, since one can crash MariaDB", () => {
@@ -103,7 +104,7 @@ test.each([
 
 test("explain cuts a long literal short", () => {
   const [query] = programOf(`values((s = "${"a".repeat(10_000)}"))`).queries;
-  expect(explainQuery(query, { dialect: "sqlite", optimize: true, stage: "ir" })).toMatch(/\("a{200}…"\)/);
+  expect(explainQuery(query, { dialect: dialects.sqlite, optimize: true, stage: "ir" })).toMatch(/\("a{200}…"\)/);
 });
 
 test("emit warns of a label whose start MariaDB would drop", () => {

@@ -1,11 +1,12 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { planQuery } from "../../src/codegen/compile.js";
+import { dialects } from "../../src/engines/dialects.js";
 import { cases, programOf } from "./support.js";
 
 function methods(query, dialect, strategy) {
   try {
-    return [...new Set(planQuery(query, { dialect, optimize: true, strategy }).methods)].join(", ");
+    return [...new Set(planQuery(query, { dialect: dialects[dialect], optimize: true, strategy }).methods)].join(", ");
   } catch (error) {
     return `none (${error.message.match(/P\d/)[0]})`;
   }

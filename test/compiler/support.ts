@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll } from "vitest";
 import { emitQuery } from "../../src/codegen/compile.js";
+import { dialects } from "../../src/engines/dialects.js";
 import { openDatabase } from "../../src/library/run/database.js";
 import { check } from "../front/check.js";
 import { createDatabase } from "../support/engines.js";
@@ -27,7 +28,12 @@ export function programOf(source) {
 }
 
 export function emitted(source, dialect, options = {}) {
-  return emitQuery(programOf(source).query, { dialect, optimize: true, literals: new Map(), ...options });
+  return emitQuery(programOf(source).query, {
+    dialect: dialects[dialect],
+    optimize: true,
+    literals: new Map(),
+    ...options,
+  });
 }
 
 export function sorted(rows) {

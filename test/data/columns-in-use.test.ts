@@ -1,6 +1,7 @@
 // Drift stops a run only in a column that the plan reads.
 import { describe, expect, test } from "vitest";
 import { planQuery } from "../../src/codegen/compile.js";
+import { dialects } from "../../src/engines/dialects.js";
 import { run } from "../../src/index.js";
 import { withConnection } from "../library/connections.js";
 import { failureOf, queryOf, useDatabase } from "../runtime/programs.js";
@@ -37,7 +38,7 @@ const rows = [{ total: 7, state: "j.draft" }];
 
 test("a plan lists the columns that it reads, by table", () => {
   const readsOf = (text: string) =>
-    planQuery(queryOf(text), { dialect: "sqlite", strategy: "auto", optimize: true }).reads;
+    planQuery(queryOf(text), { dialect: dialects.sqlite, strategy: "auto", optimize: true }).reads;
   expect(readsOf(program)).toEqual(
     expect.arrayContaining([
       { table: "jobs", labels: ["id", "parent"] },

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { choose } from "../../src/codegen/plan/choose.js";
 import { planQuery } from "../../src/codegen/compile.js";
-import { dialects } from "../../src/engines/index.js";
+import { dialects } from "../../src/engines/dialects.js";
 import { RqlError } from "../../src/diagnostics/error.js";
 import { useCounts, usesOf } from "../../src/typecheck/uses.js";
 import { batchOf } from "./campaign.js";
@@ -137,8 +137,11 @@ test("every plan", () => {
   const reached = queries.slice(0, 150).flatMap((query) =>
     (["postgres", "duckdb", "sqlite"] as const).flatMap((dialect) => {
       try {
-        return planQuery(query, { dialect, optimize: false, strategy: dialect === "sqlite" ? "iterate" : "single" })
-          .methods;
+        return planQuery(query, {
+          dialect: dialects[dialect],
+          optimize: false,
+          strategy: dialect === "sqlite" ? "iterate" : "single",
+        }).methods;
       } catch (error) {
         if (error instanceof RqlError) return [];
         throw error;

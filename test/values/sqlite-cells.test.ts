@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import Sqlite from "better-sqlite3";
 import { describe, expect, test } from "vitest";
 import { planQuery } from "../../src/codegen/compile.js";
+import { dialects } from "../../src/engines/dialects.js";
 import { compile, run } from "../../src/index.js";
 import { precompile } from "../../src/library/modules/precompile.js";
 import { runCompiled } from "../../src/runtime/run-plan.js";
@@ -228,7 +229,7 @@ describe.each(["", "ANALYZE"])("a small answer reads few rows of a large table %
     ],
   ])("%s", (program, index) => {
     const text = `${declaration}\n${program}`;
-    const { result } = planQuery(queryOf(text), { dialect: "sqlite", strategy: "single", optimize: true });
+    const { result } = planQuery(queryOf(text), { dialect: dialects.sqlite, strategy: "single", optimize: true });
     for (const sql of [result.sql, emitted(text)]) {
       const plan = db.prepare<[], { parent: number; detail: string }>(`EXPLAIN QUERY PLAN ${sql}`).all();
       expect(plan.map(({ detail }) => detail)).toContainEqual(expect.stringMatching(`^SEARCH big .*${index}`));

@@ -1,6 +1,8 @@
 import { lowerQuery } from "../../codegen/compile.js";
 import { explainQuery } from "../../codegen/explain.js";
 import type { ExplainStage } from "../../codegen/options.js";
+import { dialects } from "../../engines/dialects.js";
+import { defaultEngine } from "../../engines/index.js";
 import { emit } from "../../library/emit.js";
 import { printProgram } from "../../normalize/print.js";
 import type { Context } from "../output.js";
@@ -12,7 +14,8 @@ export interface ExplainFlags extends QueryFlags {
 
 /** Datalog has no planner. Its first stages are those of any dialect, and its plan is its rules. */
 function explainDatalog({ query, params }: LoadedQuery, { stage, optimize }: ExplainFlags): string {
-  const early = (name: ExplainStage): string => explainQuery(query, { dialect: "duckdb", optimize, stage: name });
+  const early = (name: ExplainStage): string =>
+    explainQuery(query, { dialect: dialects[defaultEngine], optimize, stage: name });
   const stages: Record<ExplainStage, (name: ExplainStage) => string> = {
     types: early,
     normal: early,
@@ -28,10 +31,12 @@ function explainDatalog({ query, params }: LoadedQuery, { stage, optimize }: Exp
 
 export async function explainCommand(path: string, flags: ExplainFlags, context: Context): Promise<number> {
   const loaded = await loadQuery(path, flags, context);
-  const { query, dialect = "duckdb" } = loaded;
+  const { query, dialect = defaultEngine } = loaded;
   const { stage, optimize } = flags;
   const text =
-    dialect === "datalog" ? explainDatalog(loaded, flags) : explainQuery(query, { dialect, optimize, stage });
+    dialect === "datalog"
+      ? explainDatalog(loaded, flags)
+      : explainQuery(query, { dialect: dialects[dialect], optimize, stage });
   await context.output.text(text);
   return 0;
 }

@@ -5,7 +5,7 @@ import { rejection, RqlError } from "../../diagnostics/error.js";
 import type { SourceFile } from "../../diagnostics/span.js";
 import { isError, mergeFindings } from "../../library/findings.js";
 import { acceptFile } from "../../library/program.js";
-import { engineNames } from "../../library/types.js";
+import { engineNames } from "../../engines/index.js";
 import { fileProblem } from "../../node/files/file-problem.js";
 import { precompile } from "../../library/modules/precompile.js";
 import { settingsFinder, type Settings } from "../config.js";

@@ -2,8 +2,7 @@
 import type { Property } from "../../diagnostics/diagnostic.js";
 import type { Column } from "../../language/types.js";
 
-export type EngineName = "postgres" | "sqlite" | "duckdb" | "mariadb" | "mysql";
-export type SqlDialectName = EngineName | "sqlserver" | "oracle";
+export type { EngineName } from "../../engines/index.js";
 export type Strategy = "auto" | "single" | "iterate";
 
 /** How a database stores text, where that changes what SQL must say. `name` is the engine's own. */
@@ -86,7 +85,7 @@ export interface TableRead {
 }
 
 export interface Plan {
-  readonly dialect: SqlDialectName;
+  readonly dialect: string;
   /** Empty where the result is a single statement. They need one connection and one snapshot. */
   readonly steps: readonly Step[];
   readonly tables: readonly WorkTable[];

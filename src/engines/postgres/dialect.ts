@@ -2,6 +2,7 @@ import { valueSyntax } from "../expressions.js";
 import type { Dialect, NamedColumn } from "../../codegen/dialect.js";
 import { postgresGuards } from "./guards.js";
 import { createTemporary, dollarPlaceholders, insertSelect, limitOffset } from "../../codegen/sql/standard-clauses.js";
+import { syntaxForEncoding } from "../encodings.js";
 
 /** A B-tree refuses an entry over some 2,700 bytes, so values of any length get a hash index. */
 function indexOn(columns: readonly NamedColumn[]): string {
@@ -13,6 +14,7 @@ export const postgres: Dialect = {
   name: "postgres",
   title: "PostgreSQL",
   values: valueSyntax.postgres,
+  valuesFor: ({ kind }) => syntaxForEncoding[kind],
   naming: {
     quotes: ['"', '"'],
     folds: "lower",

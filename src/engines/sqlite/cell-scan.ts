@@ -1,5 +1,6 @@
 // Cells that do not fit their declaration, on an engine that lets a cell have any type.
-import { dialects, type Dialect } from "../index.js";
+import type { Dialect } from "../../codegen/dialect.js";
+import { dialects } from "../dialects.js";
 import { identifier, tableName } from "../../codegen/sql/names.js";
 import { printSql } from "../../codegen/sql/print.js";
 import { sql, type Fragment } from "../../codegen/sql/tree.js";

@@ -6,11 +6,13 @@ import {
   limitOffset,
   questionPlaceholders,
 } from "../../codegen/sql/standard-clauses.js";
+import { syntaxForEncoding } from "../encodings.js";
 
 export const sqlite: Dialect = {
   name: "sqlite",
   title: "SQLite",
   values: valueSyntax.sqlite,
+  valuesFor: ({ kind }) => syntaxForEncoding[kind],
   naming: {
     quotes: ['"', '"'],
     folds: "nothing",

@@ -1,6 +1,8 @@
 import { planQuery } from "../../codegen/compile.js";
 import type { PlanOptions } from "../../codegen/options.js";
-import type { EngineName, Plan, Strategy } from "../../codegen/plan/plan.js";
+import type { Plan, Strategy } from "../../codegen/plan/plan.js";
+import { dialects } from "../../engines/dialects.js";
+import type { EngineName } from "../../engines/index.js";
 import type { NamedQuery, Param, Table } from "../../typecheck/ir.js";
 import { usesOf } from "../../typecheck/uses.js";
 import { valueToText } from "../../language/format.js";
@@ -45,7 +47,8 @@ function plansOf(planFor: Planner, auto: Plan, timed: boolean): CompiledPlans {
 /** Makes every plan that a run may need, for `runCompiled`. Throws where the dialect has none. */
 export function precompile(query: NamedQuery, options: PrecompileOptions): CompiledQuery {
   const { dialect, optimize, maxRows = defaultMaxRows } = options;
-  const planFor: Planner = (more) => planQuery(query, { dialect, optimize, rowLimit: maxRows || undefined, ...more });
+  const planFor: Planner = (more) =>
+    planQuery(query, { dialect: dialects[dialect], optimize, rowLimit: maxRows || undefined, ...more });
   const auto = planFor({ strategy: "auto" });
   const { params, tables } = usesOf(query);
   return {

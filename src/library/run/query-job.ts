@@ -1,4 +1,5 @@
 import { planQuery } from "../../codegen/compile.js";
+import { dialects } from "../../engines/dialects.js";
 import type { NamedQuery, Table } from "../../typecheck/ir.js";
 import { usesOf } from "../../typecheck/uses.js";
 import { argumentsFor, type Job } from "../../runtime/job.js";
@@ -16,7 +17,7 @@ export function jobFor(
   const { tables, params } = usesOf(query);
   const settings = { optimize: options.optimize ?? true, loaded, rowLimit: limits.room?.rows };
   return {
-    plan: (request) => planQuery(query, { ...settings, ...request }),
+    plan: (request) => planQuery(query, { ...settings, ...request, dialect: dialects[request.dialect] }),
     assumesUtf8: false,
     arguments: argumentsFor(params, options.params),
     tables: tables.filter((table) => !loaded.has(table)),

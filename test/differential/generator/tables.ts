@@ -1,6 +1,6 @@
 // The tables that programs read, and small databases for them. Cells are text, as `parseValue` reads it.
 import fc from "fast-check";
-import type { EngineName } from "../../../src/codegen/plan/plan.js";
+import type { EngineName } from "../../../src/engines/index.js";
 import type { Kind, Shaped } from "./scope.js";
 import { lookalikes, stock } from "./stock.js";
 
