@@ -2,7 +2,7 @@
 import type { Encoding } from "../codegen/plan/plan.js";
 import { sql, type Fragment } from "../codegen/sql/tree.js";
 import { buildSyntax } from "../codegen/sql/expressions/build.js";
-import type { Ordering, Rule, Scope, ValueDialect } from "../codegen/sql/expressions/dialect.js";
+import type { Ordering, Template, TemplateContext, ValueDialect } from "../codegen/sql/expressions/dialect.js";
 import { call, cast, collate, compare } from "../codegen/sql/expressions/fragments.js";
 import { elementOf, failingIf, reusing, strictly } from "../codegen/sql/expressions/operands.js";
 import { substring } from "../codegen/sql/expressions/strings.js";
@@ -21,35 +21,35 @@ function codePoints(text: Fragment): Fragment {
   return call("length", utf8(text), "'UTF8'");
 }
 
-const length: Rule = (_, text) => cast(codePoints(text.sql), "bigint");
+const length: Template = (_, text) => cast(codePoints(text.sql), "bigint");
 
-function eachString(scope: Scope, operand: Operand, convert: (text: Fragment) => Fragment): Fragment {
+function eachString(context: TemplateContext, operand: Operand, convert: (text: Fragment) => Fragment): Fragment {
   return operand.type.base === "List"
-    ? mapped(scope, operand, (element) => convert(element.sql))
+    ? mapped(context, operand, (element) => convert(element.sql))
     : convert(operand.sql);
 }
 
 /** In hex, since `min` and `max` take no bytea. */
 const byUtf8: Ordering = {
-  key(scope, operand) {
+  key(context, operand) {
     if (elementOf(operand.type).base !== "String") return operand.sql;
     return collate(
-      eachString(scope, operand, (text) => call("encode", utf8(text), "'hex'")),
+      eachString(context, operand, (text) => call("encode", utf8(text), "'hex'")),
       '"C"',
     );
   },
-  restore(scope, key) {
-    if (elementOf(scope.type).base !== "String") return key;
+  restore(context, key) {
+    if (elementOf(context.type).base !== "String") return key;
     const decoded = (hex: Fragment): Fragment => call("convert_from", call("decode", hex, "'hex'"), "'UTF8'");
-    return inDefaultCollation(eachString(scope, { type: scope.type, sql: key }, decoded));
+    return inDefaultCollation(eachString(context, { type: context.type, sql: key }, decoded));
   },
 };
 
 /** EUC_JIS_2004 has single characters for some pairs of code points, which `substr` cannot part. */
-const cutCharacters: Rule = substring((scope, text, start, count) =>
-  reusing(scope, [text], ({ sql: whole }) =>
+const cutCharacters: Template = substring((context, text, start, count) =>
+  reusing(context, [text], ({ sql: whole }) =>
     failingIf(
-      scope,
+      context,
       compare(call("length", whole), "<>", codePoints(whole)),
       "rqlc: substring cannot part code points that the encoding of this database joins",
       call("substr", whole, cast(start, "integer"), cast(count, "integer")),
@@ -57,7 +57,7 @@ const cutCharacters: Rule = substring((scope, text, start, count) =>
   ),
 );
 
-function foundAt(symbol: string, place: string): Rule {
+function foundAt(symbol: string, place: string): Template {
   return (_, text, part) => compare(sql`position(${utf8(part.sql)} IN ${utf8(text.sql)})`, symbol, place);
 }
 
@@ -74,9 +74,9 @@ const postgresLegacy: ValueDialect = {
 };
 
 /** A code point is a first byte, and the continuation bytes after it. */
-const cutBytes: Rule = substring((scope, text, start, count) =>
-  strictly(scope, [text], ({ sql: whole }) => {
-    const table = scope.alias("letter");
+const cutBytes: Template = substring((context, text, start, count) =>
+  strictly(context, [text], ({ sql: whole }) => {
+    const table = context.alias("letter");
     const checked = collate(call("convert_from", utf8(whole), "'UTF8'"), '"C"');
     const letters = sql`regexp_matches(${checked}, ${String.raw`'[^\x80-\xbf][\x80-\xbf]*'`}, 'g') WITH ORDINALITY AS ${table}(v, n)`;
     const all = sql`ARRAY(SELECT ${table}.v[1] FROM ${letters} ORDER BY ${table}.n)`;
@@ -96,8 +96,8 @@ const sqliteUtf16: ValueDialect = {
       key: (_, text) => call("rqlc_text_key", text.sql),
       restore: (_, key) => call("rqlc_key_text", key),
     },
-    List: orderedByKey((scope, list) =>
-      elementOf(list.type).base === "String" ? call("rqlc_texts_key", list.sql) : listOrdering.key(scope, list),
+    List: orderedByKey((context, list) =>
+      elementOf(list.type).base === "String" ? call("rqlc_texts_key", list.sql) : listOrdering.key(context, list),
     ),
   },
 };

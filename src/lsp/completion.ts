@@ -9,9 +9,9 @@ import type { Name } from "../parser/syntax.js";
 import * as t from "../parser/tokens.js";
 import { typeNames } from "../typecheck/annotations.js";
 import { builtins, signatureOf } from "../typecheck/builtins/index.js";
-import { showElement, showMeaning } from "../typecheck/describe.js";
+import { showElement, showDenotation } from "../typecheck/describe.js";
 import { properties } from "../typecheck/enforce.js";
-import type { Meaning } from "../typecheck/meaning.js";
+import type { Denotation } from "../typecheck/denotation.js";
 import { typeOf } from "./navigation.js";
 import type { Checked, Workspace } from "./workspace.js";
 
@@ -42,17 +42,17 @@ function closing(tokens: readonly t.Token[], filler: string): string {
 
 interface Sighting {
   readonly checked: Checked;
-  readonly receiver: Meaning | undefined;
+  readonly receiver: Denotation | undefined;
   readonly visible: readonly Name[] | undefined;
 }
 
 function look(workspace: Workspace, file: SourceFile, start: number): Sighting {
-  let receiver: Meaning | undefined;
+  let receiver: Denotation | undefined;
   let visible: readonly Name[] | undefined;
   const isCursor = ({ span }: Name): boolean => span.file === file && span.start === start;
   const checked = workspace.check(file, {
-    member: (name, meaning) => {
-      if (isCursor(name) && meaning.kind !== "unknown") receiver = meaning;
+    member: (name, denotation) => {
+      if (isCursor(name) && denotation.kind !== "unknown") receiver = denotation;
     },
     scope: (name, names) => {
       if (isCursor(name)) visible = names();
@@ -61,7 +61,7 @@ function look(workspace: Workspace, file: SourceFile, start: number): Sighting {
   return { checked, receiver, visible };
 }
 
-function columnItems(receiver: Meaning): CompletionItem[] {
+function columnItems(receiver: Denotation): CompletionItem[] {
   const item = (label: string, detail: string, index: number): CompletionItem => ({
     label,
     insertText: printLabel(label),
@@ -73,8 +73,8 @@ function columnItems(receiver: Meaning): CompletionItem[] {
     return receiver.shape.labels.map((label, index) => item(label, `of Agg[${showElement(receiver)}]`, index));
   }
   if (receiver.kind !== "row" && receiver.kind !== "tuple") return [];
-  return receiver.parts.map(({ meaning }, index) =>
-    item(receiver.kind === "row" ? (receiver.labels[index] ?? "") : `_${index + 1}`, showMeaning(meaning), index),
+  return receiver.parts.map(({ denotation }, index) =>
+    item(receiver.kind === "row" ? (receiver.labels[index] ?? "") : `_${index + 1}`, showDenotation(denotation), index),
   );
 }
 
@@ -86,9 +86,9 @@ function nameItems({ checked, visible = [] }: Sighting): CompletionItem[] {
   }
   // The innermost come first, and must win.
   for (const { text: label, span } of visible.toReversed()) {
-    const meaning = checked.meaningAt(span);
-    const kind = meaning?.kind === "function" ? CompletionItemKind.Function : CompletionItemKind.Variable;
-    items.set(label, { label, insertText: printName(label), kind, detail: meaning && typeOf(checked, meaning) });
+    const denotation = checked.denotationAt(span);
+    const kind = denotation?.kind === "function" ? CompletionItemKind.Function : CompletionItemKind.Variable;
+    items.set(label, { label, insertText: printName(label), kind, detail: denotation && typeOf(checked, denotation) });
   }
   return [...items.values()];
 }

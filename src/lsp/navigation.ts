@@ -8,10 +8,10 @@ import type { Name } from "../parser/syntax.js";
 import * as t from "../parser/tokens.js";
 import { spanOf } from "../parser/unexpected.js";
 import { builtins, signatureOf } from "../typecheck/builtins/index.js";
-import { showMeaning } from "../typecheck/describe.js";
+import { showDenotation } from "../typecheck/describe.js";
 import { properties } from "../typecheck/enforce.js";
 import type { Query } from "../typecheck/ir.js";
-import type { Meaning } from "../typecheck/meaning.js";
+import type { Denotation } from "../typecheck/denotation.js";
 import type { CheckedFix } from "../typecheck/properties/judge.js";
 import { type Checked, rangeOf } from "./workspace.js";
 
@@ -38,14 +38,14 @@ export function definitionAt(checked: Checked, offset: number): Span | undefined
 }
 
 /** A function has no type of its own, so it is shown with those of its last call. */
-export function typeOf(checked: Checked, meaning: Meaning): string {
-  if (meaning.kind !== "function") return showMeaning(meaning);
-  const binders = meaning.binders.map(({ text, span }) => {
-    const given = checked.meaningAt(span);
-    return printLabel(text) + (given ? `: ${showMeaning(given)}` : "");
+export function typeOf(checked: Checked, denotation: Denotation): string {
+  if (denotation.kind !== "function") return showDenotation(denotation);
+  const binders = denotation.binders.map(({ text, span }) => {
+    const given = checked.denotationAt(span);
+    return printLabel(text) + (given ? `: ${showDenotation(given)}` : "");
   });
-  const result = meaning.body && checked.meaningAt(meaning.body);
-  return `(${binders.join(", ")}) -> ${result ? showMeaning(result) : "…"}`;
+  const result = denotation.body && checked.denotationAt(denotation.body);
+  return `(${binders.join(", ")}) -> ${result ? showDenotation(result) : "…"}`;
 }
 
 function codeBlock(text: string): string {
@@ -70,18 +70,18 @@ export function hoverAt(checked: Checked, offset: number): Hover | null {
   );
   if (!token) return null;
   const span = spanOf(file, token);
-  let meaning = checked.meaningAt(span);
-  const isBuiltin = meaning?.kind === "function" && !meaning.body && !useAt(checked, span.start);
+  let denotation = checked.denotationAt(span);
+  const isBuiltin = denotation?.kind === "function" && !denotation.body && !useAt(checked, span.start);
   const builtin = isBuiltin ? builtins.get(token.value) : undefined;
   const parts: string[] = [];
   if (builtin) {
-    meaning = checked.meaningAt(spanOf(file, token, tokens[token.index + 1]?.partner));
-    const result = meaning && meaning.kind !== "function" ? `: ${showMeaning(meaning)}` : "";
+    denotation = checked.denotationAt(spanOf(file, token, tokens[token.index + 1]?.partner));
+    const result = denotation && denotation.kind !== "function" ? `: ${showDenotation(denotation)}` : "";
     parts.push(codeBlock(signatureOf(token.value, builtin) + result), builtin.summary);
-  } else if (meaning) {
-    parts.push(codeBlock(`${textOf(span)}: ${typeOf(checked, meaning)}`));
+  } else if (denotation) {
+    parts.push(codeBlock(`${textOf(span)}: ${typeOf(checked, denotation)}`));
   }
-  const query = meaning?.kind === "query" && !meaning.isAgg ? meaning.query : undefined;
+  const query = denotation?.kind === "query" && !denotation.isAgg ? denotation.query : undefined;
   if (query) parts.push(describeCategory(query));
   const fix = fixes.find(
     (candidate) =>

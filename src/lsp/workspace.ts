@@ -12,7 +12,7 @@ import { analyse, type Analysis } from "../typecheck/check.js";
 import type { Observer } from "../typecheck/context.js";
 import { allProperties } from "../typecheck/enforce.js";
 import type { TypedProgram } from "../typecheck/ir.js";
-import type { Meaning } from "../typecheck/meaning.js";
+import type { Denotation } from "../typecheck/denotation.js";
 import type { Policy } from "../typecheck/properties/judge.js";
 
 export interface Settings extends Policy {
@@ -32,7 +32,7 @@ export interface Checked extends Analysis {
   readonly settings: Settings;
   readonly settingsProblem: string | undefined;
   /** What stands at exactly this place. In a function, as of its last call. */
-  meaningAt(span: Span): Meaning | undefined;
+  denotationAt(span: Span): Denotation | undefined;
 }
 
 /** A document that was never saved has only its URI for a path. */
@@ -78,13 +78,13 @@ export class Workspace {
       if (!(error instanceof RqlError)) throw error;
       settingsProblem = error.message;
     }
-    const meanings = new Map<string, Meaning>();
+    const denotations = new Map<string, Denotation>();
     const keyOf = (span: Span): string => `${span.start}:${span.end}:${span.file.path}`;
-    const meaning = (span: Span, found: Meaning): void => {
-      if (found.kind !== "unknown") meanings.set(keyOf(span), found);
+    const denotation = (span: Span, found: Denotation): void => {
+      if (found.kind !== "unknown") denotations.set(keyOf(span), found);
     };
-    const analysis = analyse(file, { ...settings, load: this.#load }, { ...observer, meaning });
-    return { ...analysis, file, settings, settingsProblem, meaningAt: (span) => meanings.get(keyOf(span)) };
+    const analysis = analyse(file, { ...settings, load: this.#load }, { ...observer, denotation });
+    return { ...analysis, file, settings, settingsProblem, denotationAt: (span) => denotations.get(keyOf(span)) };
   }
 
   #opened(path: string): TextDocument | undefined {

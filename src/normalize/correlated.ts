@@ -4,7 +4,7 @@ import type { Query } from "../typecheck/ir.js";
 import { freeIn } from "../typecheck/uses.js";
 import type { Flattening, Of } from "./flattening.js";
 import type { Scalar, Select } from "./ir.js";
-import { binding, type Place } from "./place.js";
+import { binding, type FlattenContext } from "./flatten-context.js";
 import {
   conformTo,
   has,
@@ -13,7 +13,7 @@ import {
   plainLeftJoin,
   restrict,
   unordered,
-  type Rows,
+  type FlatRows,
 } from "./rows.js";
 import { anyOf, not } from "./scalars.js";
 import { isOpen } from "./sharing.js";
@@ -22,12 +22,12 @@ import { freeAliases, subqueriesIn } from "./walk.js";
 type SetOperation = Of<"distinct" | "union" | "unionAll" | "except" | "intersect">;
 
 /** The rows of a set operation, perhaps with duplicates. */
-export function setArms(flatten: Flattening, query: SetOperation, place: Place): readonly Select[] {
-  if (query.kind === "distinct") return flatten.rows(query.source, place).arms;
-  if ("arms" in query) return query.arms.flatMap((arm) => flatten.conformed(arm, query.columns, place));
-  const left = flatten.source(query.left, place).arms;
+export function setArms(flatten: Flattening, query: SetOperation, context: FlattenContext): readonly Select[] {
+  if (query.kind === "distinct") return flatten.rows(query.source, context).arms;
+  if ("arms" in query) return query.arms.flatMap((arm) => flatten.conformed(arm, query.columns, context));
+  const left = flatten.source(query.left, context).arms;
   return left.map((arm) => {
-    const other: Place = { ...place, mode: "set", name: undefined, copies: place.copies * left.length };
+    const other: FlattenContext = { ...context, mode: "set", name: undefined, copies: context.copies * left.length };
     const row = conformTo(arm, query.columns);
     const right = flatten.source(query.right, other).arms;
     const types = query.columns.map((column, index) => {
@@ -39,16 +39,16 @@ export function setArms(flatten: Flattening, query: SetOperation, place: Place):
   });
 }
 
-export function leftJoinRows(flatten: Flattening, query: Of<"leftJoin">, place: Place): Rows {
-  const lefts = flatten.source(query.left, place).arms;
+export function leftJoinRows(flatten: Flattening, query: Of<"leftJoin">, context: FlattenContext): FlatRows {
+  const lefts = flatten.source(query.left, context).arms;
   const arms = lefts.flatMap((left) => {
     const on = (right: Select): Scalar =>
-      flatten.scalar(query.on, binding(place, query.row, [...left.outputs, ...right.outputs], lefts.length));
-    const inline = flatten.single(query.right, place).arm;
+      flatten.scalar(query.on, binding(context, query.row, [...left.outputs, ...right.outputs], lefts.length));
+    const inline = flatten.single(query.right, context).arm;
     // DuckDB cannot correlate an outer join, and naming the right side is no help where `on` is the trouble.
     const joinable = freeIn(query).rows.length === 0 && left.ranges.length > 0;
     const named = joinable && !isPlainLeftJoin(left, inline, on(inline)) && !isOpen(query.right);
-    const right = named ? at(flatten.read(query.right, place).arms, 0) : inline;
+    const right = named ? at(flatten.read(query.right, context).arms, 0) : inline;
     const condition = on(right);
     const plain = joinable && isPlainLeftJoin(left, right, condition);
     return plain ? [plainLeftJoin(left, right, condition)] : leftJoinAsUnion(left, right, condition);
@@ -57,12 +57,16 @@ export function leftJoinRows(flatten: Flattening, query: Of<"leftJoin">, place: 
 }
 
 /** An `agg` that depends on its surroundings, as one row of subqueries: unlike a join, it has a row for no rows. */
-export function aggregateRow(flatten: Flattening, { source, row, aggregates, span }: Of<"group">, place: Place): Rows {
-  const over: Place = { ...place, mode: "bag", name: row.name };
+export function aggregateRow(
+  flatten: Flattening,
+  { source, row, aggregates, span }: Of<"group">,
+  context: FlattenContext,
+): FlatRows {
+  const over: FlattenContext = { ...context, mode: "bag", name: row.name };
   const outputs = aggregates.map(({ function: aggregate, argument, type }): Scalar => {
     const { arm } = flatten.single(source, over);
     if (!argument) return { kind: "subquery", aggregate, select: { ...arm, outputs: [] }, type };
-    const value = flatten.scalar(argument, binding(place, row, arm.outputs));
+    const value = flatten.scalar(argument, binding(context, row, arm.outputs));
     const mentioned = freeAliases([value]);
     if (subqueriesIn([value]).length === 0 && arm.ranges.some(({ alias }) => mentioned.has(alias))) {
       return { kind: "subquery", aggregate, select: { ...arm, outputs: [value] }, type };

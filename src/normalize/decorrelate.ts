@@ -2,21 +2,21 @@
 // for all outer rows at once, with their values as keys, and each use joins on the keys.
 import { known } from "../diagnostics/unreachable.js";
 import type { OpenDefinition } from "./catalog.js";
-import { exactDomainOf, joinable, wideDomainOf, type Context } from "./domain.js";
+import { exactDomainOf, joinable, wideDomainOf, type EnclosingJoin } from "./domain.js";
 import { inSafeOrder, mapGuarded } from "./guards.js";
 import { canFail, perRowHazards } from "./hazards.js";
 import { inlinePerRow } from "./inline.js";
 import type { Definition, OuterValue, Range, Recursion, Relation, Scalar, Select } from "./ir.js";
 import { joinOn, keyColumns, keyedViews, outerBy, type Joined } from "./keyed.js";
-import type { Budget } from "./limits.js";
+import type { SizeBudget } from "./limits.js";
 import { columnsOf, rangeOver, same } from "./scalars.js";
 import { SelfKeyedViews } from "./self-keyed.js";
 import { freeAliases, mapBody, rangesIn, relationsOf, replace, subqueriesIn } from "./walk.js";
 import { weightOfSelect, withFreshAliases } from "./walk.js";
 
 /** One set of keys, and the relations that have been built for it. Its keys begin with its parent's. */
-interface Scope {
-  readonly parent: Scope | null;
+interface KeyScope {
+  readonly parent: KeyScope | null;
   /** Its rows are the keys. The outermost scope has no keys. */
   readonly domain: Relation | null;
   readonly values: readonly OuterValue[];
@@ -26,8 +26,8 @@ interface Scope {
 }
 
 /** Where a select stands: its scope, what the keys are there, and what is known of the rows around it. */
-interface Site extends Context {
-  readonly scope: Scope;
+interface SelectSite extends EnclosingJoin {
+  readonly scope: KeyScope;
   readonly keys: readonly Scalar[];
   /** What `if`, `&&`, `||` and `coalesce` have tested on the way to it. */
   readonly guards: readonly Scalar[];
@@ -43,17 +43,17 @@ export class Decorrelator {
   /** Whether being `exact` has made a difference. */
   hasExcludedRows: boolean = false;
   readonly #open: ReadonlyMap<Relation, OpenDefinition>;
-  readonly #spend: Budget;
+  readonly #spend: SizeBudget;
   readonly #exact: boolean;
   readonly #hazards: ReadonlySet<Relation>;
-  readonly #root: Scope = { parent: null, domain: null, values: [], built: new Map(), isBranch: false };
+  readonly #root: KeyScope = { parent: null, domain: null, values: [], built: new Map(), isBranch: false };
   readonly #selfKeyed: SelfKeyedViews;
   /** The relations that change from round to round of a recursion being closed. */
   readonly #growing = new Set<Relation>();
   #growingDomains = 0;
 
   /** If `exact`, what may fail or never end is computed only for the outer rows that ask for it. */
-  constructor(open: ReadonlyMap<Relation, OpenDefinition>, spend: Budget, exact: boolean) {
+  constructor(open: ReadonlyMap<Relation, OpenDefinition>, spend: SizeBudget, exact: boolean) {
     this.#open = open;
     this.#spend = spend;
     this.#exact = exact;
@@ -66,7 +66,7 @@ export class Decorrelator {
   }
 
   /** Closes a select that stands at the top of a definition, and adds the scope's keys to its outputs. */
-  close(select: Select, scope: Scope = this.#root): Select {
+  close(select: Select, scope: KeyScope = this.#root): Select {
     if (!scope.domain) return this.#select(select, { scope, keys: [], ranges: [], where: [], guards: [] });
     // A range that has every key already saves joining the domain.
     const first = select.ranges.some(({ on }) => on) ? select.ranges.slice(0, 1) : select.ranges;
@@ -93,7 +93,7 @@ export class Decorrelator {
     return !passesThrough(range) || (this.#exact && this.#isHazardInBranch(range, guards));
   }
 
-  #select(select: Select, outside: Site): Select {
+  #select(select: Select, outside: SelectSite): Select {
     this.#spend(weightOfSelect(select));
     const { scope, keys, guards } = outside;
     const local = (scalar: Scalar): Scalar =>
@@ -101,7 +101,7 @@ export class Decorrelator {
         ? replace(scalar, (inner) => ("select" in inner ? inner : outerBy(scope.values, keys)(inner)))
         : scalar;
     const [ranges, where] = [[...outside.ranges], [...outside.where]];
-    const site: Site = { ...outside, ranges, where };
+    const site: SelectSite = { ...outside, ranges, where };
     const scalar = (value: Scalar): Scalar =>
       mapGuarded(local(value), guards, (inner, under) =>
         this.#select(withFreshAliases(inner), { ...site, guards: under }),
@@ -156,7 +156,7 @@ export class Decorrelator {
     return needed;
   }
 
-  #domainOf(range: Range, keys: readonly Scalar[], { ranges, where, guards }: Site): Select {
+  #domainOf(range: Range, keys: readonly Scalar[], { ranges, where, guards }: SelectSite): Select {
     const picked = { ranges, where: [...where, ...guards] };
     if (this.#needsExactDomain(range)) {
       const bound = joinable(picked);
@@ -169,7 +169,7 @@ export class Decorrelator {
   }
 
   /** Joins a relation whose outer values come from the rows at this site. */
-  #call(range: Range, site: Site): Joined {
+  #call(range: Range, site: SelectSite): Joined {
     const selfKeyed = this.#joinSelfKeyed(range);
     if (selfKeyed) return selfKeyed;
     const fresh = [...known(range.arguments)].filter(([value]) => !site.scope.values.includes(value));
@@ -184,12 +184,12 @@ export class Decorrelator {
       this.#growingDomains++;
     }
     const isBranch = this.#exact && this.#isHazardInBranch(range, site.guards);
-    const scope: Scope = { parent: site.scope, domain, values, built: new Map(), isBranch };
+    const scope: KeyScope = { parent: site.scope, domain, values, built: new Map(), isBranch };
     return joinOn(range, this.#build(range.relation, scope), keys, same);
   }
 
   /** The outermost scope that has all that a range's relation depends on. */
-  #homeOf(range: Range, scope: Scope): Scope {
+  #homeOf(range: Range, scope: KeyScope): KeyScope {
     const open = this.#open.get(range.relation);
     if (!open) return this.#root;
     const own = (value: OuterValue): boolean => scope.values.includes(value) && !scope.parent?.values.includes(value);
@@ -198,7 +198,7 @@ export class Decorrelator {
     return here || !scope.parent ? scope : this.#homeOf(range, scope.parent);
   }
 
-  #build(relation: Relation, scope: Scope): Relation {
+  #build(relation: Relation, scope: KeyScope): Relation {
     const open = this.#open.get(relation);
     if (!open || scope.built.has(relation)) return scope.built.get(relation) ?? relation;
     const { definition, rounds } = open;
@@ -211,12 +211,12 @@ export class Decorrelator {
       const body = mapBody(definition.body, (select) => this.close(select, scope));
       this.definitions.push(...keyedViews(closed(relation), scope.values.length, body));
     } else this.definitions.push(this.#closeRecursion(definition, scope));
-    const settled = rounds.length === 0 && !(scope.domain && this.#growing.has(scope.domain));
-    if (settled) for (const one of relationsOf(definition)) this.#growing.delete(closed(one));
+    const isComplete = rounds.length === 0 && !(scope.domain && this.#growing.has(scope.domain));
+    if (isComplete) for (const one of relationsOf(definition)) this.#growing.delete(closed(one));
     return closed(relation);
   }
 
-  #closeRecursion(recursion: Recursion, scope: Scope): Recursion {
+  #closeRecursion(recursion: Recursion, scope: KeyScope): Recursion {
     const isMonotone = recursion.origin.violations.every(({ code }) => code !== "P2");
     const isWanted = (range: Range, asksAboutRecursiveRow: boolean): boolean =>
       !passesThrough(range) && !this.#joinSelfKeyed(range) && (this.#needsExactDomain(range) || asksAboutRecursiveRow);

@@ -1,7 +1,7 @@
 // What SQL cannot flatten, and what is used twice, as a definition of its own. Each is made once.
 import { at, known } from "../diagnostics/unreachable.js";
 import type { Expression, Fix, FixParameter, Query } from "../typecheck/ir.js";
-import { definitionOf, type IrNode } from "../typecheck/nodes.js";
+import { fixNodeOf, type IrNode } from "../typecheck/nodes.js";
 import { freeIn } from "../typecheck/uses.js";
 import { intType, type Column } from "../language/types.js";
 import { setArms } from "./correlated.js";
@@ -9,8 +9,8 @@ import { flattenExpression } from "./expressions.js";
 import type { Flattening, Of } from "./flattening.js";
 import type { Body, Equation, Relation, Scalar, Select, SortKey } from "./ir.js";
 import { originOf, relationNames } from "./origin.js";
-import { binding, topPlace, type Place } from "./place.js";
-import { paddedColumns, totalOrder, withSortKeys, type Rows } from "./rows.js";
+import { binding, topContext, type FlattenContext } from "./flatten-context.js";
+import { paddedColumns, totalOrder, withSortKeys, type FlatRows } from "./rows.js";
 import { columnOf, columnsOf, test } from "./scalars.js";
 import { isOpen, viewNames } from "./sharing.js";
 
@@ -50,42 +50,42 @@ export class Definitions {
     return known(this.#relations.get(parameter));
   }
 
-  fixRows({ fix, index, columns }: Of<"fix">, place: Place): Rows {
-    return this.#scan({ relation: this.#fixRelation(fix, index), order: [] }, columns, place);
+  fixRows({ fix, index, columns }: Of<"fix">, context: FlattenContext): FlatRows {
+    return this.#scan({ relation: this.#fixRelation(fix, index), order: [] }, columns, context);
   }
 
   /** A `limit` or `offset` whose count is computed, as a test of each row's number. */
-  numbered(query: Of<"limit" | "offset">, place: Place): Rows {
+  numbered(query: Of<"limit" | "offset">, context: FlattenContext): FlatRows {
     if (!this.#ranks.has(query)) {
       const { select, order } = this.#inOrder(query.source);
       const columns = [...paddedColumns(query.columns, select), { label: "position", type: intType }];
       const body: Body = { kind: "rank", select, partition: [], order };
       this.#ranks.set(query, this.#define(query, { name: "numbered", columns }, body));
     }
-    const range = this.#flatten.catalog.call(known(this.#ranks.get(query)), place.bindings, place.name);
+    const range = this.#flatten.catalog.call(known(this.#ranks.get(query)), context.bindings, context.name);
     const position = columnOf(range, range.relation.columns.length - 1);
     const kept = test(
       query.kind === "limit" ? "lessOrEqual" : "greater",
       position,
-      this.#flatten.scalar(query.count, place),
+      this.#flatten.scalar(query.count, context),
     );
     const arm = { ranges: [range], where: [kept], outputs: columnsOf(range).slice(0, query.columns.length) };
     return { arms: [arm], order: [{ value: position, descending: false }] };
   }
 
   #inOrder(query: Query): { select: Select; order: SortKey[] } {
-    const { arm, order } = this.#flatten.single(query, topPlace("bag"));
+    const { arm, order } = this.#flatten.single(query, topContext("bag"));
     return withSortKeys(arm, order.length ? order : totalOrder([], arm.outputs));
   }
 
-  read(query: Query, place: Place): Rows {
+  read(query: Query, context: FlattenContext): FlatRows {
     const named = this.#views.get(query) ?? this.#view(query);
     this.#views.set(query, named);
-    return this.#scan(named, query.columns, place);
+    return this.#scan(named, query.columns, context);
   }
 
-  #scan({ relation, order }: Named, columns: readonly Column[], place: Place): Rows {
-    const range = this.#flatten.catalog.call(relation, place.bindings, place.name);
+  #scan({ relation, order }: Named, columns: readonly Column[], context: FlattenContext): FlatRows {
+    const range = this.#flatten.catalog.call(relation, context.bindings, context.name);
     const arm = { ranges: [range], where: [], outputs: columnsOf(range).slice(0, columns.length) };
     return {
       arms: [arm],
@@ -103,7 +103,7 @@ export class Definitions {
       case "union":
       case "except":
       case "intersect":
-        return named({ kind: "union", arms: setArms(this.#flatten, query, topPlace("set")), distinct: true });
+        return named({ kind: "union", arms: setArms(this.#flatten, query, topContext("set")), distinct: true });
       case "group":
         if (query.keys.length > 0 || !isOpen(query)) return named(this.#group(query));
         break;
@@ -120,16 +120,16 @@ export class Definitions {
       }
       default:
     }
-    const { arms, order: terms } = this.#flatten.expand(query, topPlace("bag"));
+    const { arms, order: terms } = this.#flatten.expand(query, topContext("bag"));
     if (terms.length === 0) return named({ kind: "union", arms, distinct: false });
     const { select, order } = withSortKeys(at(arms, 0), terms);
     return named({ kind: "union", arms: [select], distinct: false }, paddedColumns(query.columns, select), order);
   }
 
   #group({ source, row, keys, aggregates: calls }: Of<"group">): Body {
-    const place = { ...topPlace("bag"), name: row.name };
-    const { arm } = this.#flatten.single(source, place);
-    const inside = binding(place, row, arm.outputs);
+    const context = { ...topContext("bag"), name: row.name };
+    const { arm } = this.#flatten.single(source, context);
+    const inside = binding(context, row, arm.outputs);
     const outputs = this.#flatten.scalars(keys, inside);
     const aggregates = calls.map(({ function: name, argument }) => ({
       function: name,
@@ -159,30 +159,30 @@ export class Definitions {
       return {
         relation: this.relationOf(parameter),
         category: step.category,
-        base: this.#flatten.conformed(base, parameter.columns, topPlace(baseMode)),
-        step: this.#flatten.conformed(step, parameter.columns, topPlace(step.category)),
+        base: this.#flatten.conformed(base, parameter.columns, topContext(baseMode)),
+        step: this.#flatten.conformed(step, parameter.columns, topContext(step.category)),
       };
     });
     const origin = originOf(fix, this.#nameOf);
     this.#flatten.catalog.define(
       { kind: "recursion", equations, locals: [], origin },
-      this.#roundsRead(definitionOf(fix)),
+      this.#roundsRead(fixNodeOf(fix)),
     );
     return at(equations, index).relation;
   }
 
   /** A large value that is used twice is computed in a view of one row, lest it double at each use. */
-  sharedScalar(expression: Expression, place: Place): Scalar {
+  sharedScalar(expression: Expression, context: FlattenContext): Scalar {
     const { type } = expression;
     const columns = [{ label: "value", type }];
     if (!this.#views.has(expression)) {
       const arms = [
-        { ranges: [], where: [], outputs: [flattenExpression(this.#flatten, expression, topPlace("bag"))] },
+        { ranges: [], where: [], outputs: [flattenExpression(this.#flatten, expression, topContext("bag"))] },
       ];
       const relation = this.#define(expression, { name: "shared", columns }, { kind: "union", arms, distinct: false });
       this.#views.set(expression, { relation, order: [] });
     }
-    const { arms } = this.#scan(known(this.#views.get(expression)), columns, { ...place, name: undefined });
+    const { arms } = this.#scan(known(this.#views.get(expression)), columns, { ...context, name: undefined });
     return { kind: "subquery", aggregate: null, select: at(arms, 0), type };
   }
 }

@@ -4,7 +4,7 @@ import { exists } from "./scalars.js";
 import { freeAliases, relationsIn } from "./walk.js";
 
 /** The joins and conditions that are known to hold where a subquery stands. */
-export interface Context {
+export interface EnclosingJoin {
   readonly ranges: readonly Range[];
   readonly where: readonly Scalar[];
 }
@@ -14,7 +14,7 @@ function innerFirst(ranges: readonly Range[]): Range[] {
 }
 
 /** The context without the left joins and the conditions that mention a range which it lacks. */
-export function joinable(context: Context): Context {
+export function joinable(context: EnclosingJoin): EnclosingJoin {
   const aliases = new Set<Alias>();
   const isBound = (conditions: readonly Scalar[], own?: Alias): boolean =>
     [...freeAliases(conditions)].every((alias) => alias === own || aliases.has(alias));
@@ -23,7 +23,7 @@ export function joinable(context: Context): Context {
 }
 
 /** Parts a join into those that no condition links. Conditions that mention no range make a part without ranges. */
-export function componentsOf({ ranges, where }: Context): Context[] {
+export function componentsOf({ ranges, where }: EnclosingJoin): EnclosingJoin[] {
   const links = ranges.map(({ alias, on }) => [alias, ...freeAliases(on ?? [])]);
   const mentions = new Map(where.map((condition) => [condition, [...freeAliases([condition])]]));
   let groups: Set<Alias>[] = [];
@@ -43,7 +43,11 @@ export function componentsOf({ ranges, where }: Context): Context[] {
 }
 
 /** A select that gives just the values that `outputs` takes in the context, for a subquery that may fail on others. */
-export function exactDomainOf(outputs: readonly Scalar[], context: Context, growing: ReadonlySet<Relation>): Select {
+export function exactDomainOf(
+  outputs: readonly Scalar[],
+  context: EnclosingJoin,
+  growing: ReadonlySet<Relation>,
+): Select {
   const whole = joinable(context);
   const mentioned = freeAliases(outputs);
   const parts = componentsOf(whole);
@@ -64,7 +68,11 @@ export function exactDomainOf(outputs: readonly Scalar[], context: Context, grow
  * that the outputs mention and those that conditions tie to them. It takes in a relation that is still growing only
  * where it must, so that it can be computed once.
  */
-export function wideDomainOf(outputs: readonly Scalar[], context: Context, growing: ReadonlySet<Relation>): Select {
+export function wideDomainOf(
+  outputs: readonly Scalar[],
+  context: EnclosingJoin,
+  growing: ReadonlySet<Relation>,
+): Select {
   const rangeOf = new Map(context.ranges.map((range) => [range.alias, range]));
   const joined = new Set<Alias>();
   const join = (alias: Alias): void => {

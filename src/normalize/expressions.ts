@@ -3,10 +3,10 @@ import { at, unreachable } from "../diagnostics/unreachable.js";
 import type { Expression } from "../typecheck/ir.js";
 import type { Flattening } from "./flattening.js";
 import type { Scalar } from "./ir.js";
-import type { Place } from "./place.js";
+import type { FlattenContext } from "./flatten-context.js";
 import { anyOf, conform, exists, literal, not } from "./scalars.js";
 
-export function flattenExpression(flatten: Flattening, expression: Expression, place: Place): Scalar {
+export function flattenExpression(flatten: Flattening, expression: Expression, context: FlattenContext): Scalar {
   const { type } = expression;
   if (type.base === "Null") return literal(null, type);
   switch (expression.kind) {
@@ -15,16 +15,16 @@ export function flattenExpression(flatten: Flattening, expression: Expression, p
     case "param":
       return { kind: "param", param: expression.param, type };
     case "column":
-      return conform(flatten.catalog.cell(place.bindings, expression, type), type);
+      return conform(flatten.catalog.cell(context.bindings, expression, type), type);
     case "operation": {
       const { operator, span } = expression;
-      const operands = flatten.scalars(expression.operands, place);
+      const operands = flatten.scalars(expression.operands, context);
       return operator === "not" ? not(at(operands, 0)) : { kind: "operation", operator, operands, type, span };
     }
     case "exists":
-      return anyOf(flatten.source(expression.query, { ...place, mode: "set", name: undefined }).arms.map(exists));
+      return anyOf(flatten.source(expression.query, { ...context, mode: "set", name: undefined }).arms.map(exists));
     case "scalar": {
-      const { arm } = flatten.single(expression.query, { ...place, mode: "bag", name: undefined });
+      const { arm } = flatten.single(expression.query, { ...context, mode: "bag", name: undefined });
       const value = at(arm.outputs, expression.index);
       if (arm.ranges.length + arm.where.length === 0) return value;
       return { kind: "subquery", aggregate: null, select: { ...arm, outputs: [value] }, type };

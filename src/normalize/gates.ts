@@ -6,7 +6,7 @@
 //
 // A relation that mentions an outer row needs none, since decorrelation computes it only for the rows that ask.
 import type { OpenDefinition } from "./catalog.js";
-import { componentsOf, joinable, type Context } from "./domain.js";
+import { componentsOf, joinable, type EnclosingJoin } from "./domain.js";
 import { inSafeOrder, mapGuarded } from "./guards.js";
 import { canFail, isHazard } from "./hazards.js";
 import type { Definition, Range, Relation, Scalar, Select } from "./ir.js";
@@ -73,7 +73,12 @@ class Gatekeeper {
   }
 
   /** What can be tested of a context before the definition is computed, and outside any recursion. */
-  #tests(context: Context, guards: readonly Scalar[], definition: Definition, rounds: readonly Relation[]): Scalar[] {
+  #tests(
+    context: EnclosingJoin,
+    guards: readonly Scalar[],
+    definition: Definition,
+    rounds: readonly Relation[],
+  ): Scalar[] {
     const dependents = this.#dependents(definition);
     const isFinished = (relation: Relation): boolean =>
       !dependents.has(relation) && !rounds.includes(relation) && !this.definitions.get(relation)?.rounds.length;
@@ -103,7 +108,7 @@ class Gatekeeper {
 
   /** Notes when a select needs each relation that it reads. `rounds` are the recursions that it stands in. */
   visit(select: Select, demand: Demand, rounds: readonly Relation[]): void {
-    const visit = (inner: Select, outside: Context, guards: readonly Scalar[]): Select => {
+    const visit = (inner: Select, outside: EnclosingJoin, guards: readonly Scalar[]): Select => {
       const context = { ranges: [...outside.ranges, ...inner.ranges], where: [...outside.where, ...inner.where] };
       for (const { relation, inBranch } of inner.ranges) {
         const definition = this.#exposed.has(relation) && this.definitions.get(relation)?.definition;
@@ -119,7 +124,7 @@ class Gatekeeper {
   }
 
   /** Gates a definition whose readers have all been visited, and visits it in turn. */
-  settle(open: OpenDefinition): void {
+  addGate(open: OpenDefinition): void {
     const { definition, outer, rounds } = open;
     const demand = this.#demands.get(definition) ?? null;
     const own = relationsOf(definition);
@@ -140,7 +145,7 @@ class Gatekeeper {
 export function withGates(definitions: Definitions, result: Select): Definitions {
   const gatekeeper = new Gatekeeper(definitions);
   gatekeeper.visit(result, null, []);
-  for (const open of [...new Set(definitions.values())].reverse()) gatekeeper.settle(open);
+  for (const open of [...new Set(definitions.values())].reverse()) gatekeeper.addGate(open);
   const isChanged = [...definitions].some(([relation, open]) => gatekeeper.definitions.get(relation) !== open);
   return isChanged ? gatekeeper.definitions : definitions;
 }

@@ -10,7 +10,7 @@ import type { OpenDefinition } from "./catalog.js";
 import { inSafeOrder } from "./guards.js";
 import { canFail } from "./hazards.js";
 import type { Alias, Body, Range, Relation, Scalar, Select, SortKey } from "./ir.js";
-import type { Budget } from "./limits.js";
+import type { SizeBudget } from "./limits.js";
 import { restrict } from "./rows.js";
 import { allOf, anyOf, conform, exists, literal, not, operation, present, same, test } from "./scalars.js";
 import { freeAliases, mapBody, mapScalars, mapSubqueries, rangesIn, replaceIn, scalarsOf } from "./walk.js";
@@ -18,7 +18,7 @@ import { subqueriesIn, withFreshAliases, type Replacer } from "./walk.js";
 
 export interface Inlining {
   readonly open: ReadonlyMap<Relation, OpenDefinition>;
-  readonly spend: Budget;
+  readonly spend: SizeBudget;
   /** Whether a range with arguments would otherwise depend on the recursion. */
   readonly isWanted: (range: Range, asksAboutRecursiveRow: boolean) => boolean;
 }

@@ -5,9 +5,9 @@ import type { Span } from "../diagnostics/span.js";
 export const normalFormLimit = 2_000_000;
 
 /** Counts work, and throws a `limit` diagnostic once there has been too much. */
-export type Budget = (amount: number) => void;
+export type SizeBudget = (amount: number) => void;
 
-export function createBudget(span: Span): Budget {
+export function createBudget(span: Span): SizeBudget {
   let spent = 0;
   return (amount) => {
     spent += amount;

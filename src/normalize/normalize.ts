@@ -5,7 +5,7 @@ import { Flattener } from "./flatten.js";
 import { withGates } from "./gates.js";
 import type { Program, Select } from "./ir.js";
 import { createBudget } from "./limits.js";
-import { topPlace } from "./place.js";
+import { topContext } from "./flatten-context.js";
 import { withSortKeys } from "./rows.js";
 import { inRuleForm } from "./rules.js";
 
@@ -31,7 +31,7 @@ function unwrapped(select: Select): Select {
 export function normalizeInStages({ body, span }: NamedQuery): Normalization {
   const spend = createBudget(span);
   const flattener = new Flattener(body, spend);
-  const { arm, order: terms } = flattener.single(body, topPlace("bag"));
+  const { arm, order: terms } = flattener.single(body, topContext("bag"));
   const { select, order } = withSortKeys(unwrapped(arm), terms);
   const open = flattener.catalog.definitions;
   const common = { order, columns: body.columns, span };

@@ -10,13 +10,13 @@ export interface OrderTerm {
   readonly descending: boolean;
 }
 
-export interface Rows {
+export interface FlatRows {
   readonly arms: readonly Select[];
   /** Only rows with one arm have an order. */
   readonly order: readonly OrderTerm[];
 }
 
-export function unordered(arms: readonly Select[]): Rows {
+export function unordered(arms: readonly Select[]): FlatRows {
   return { arms, order: [] };
 }
 

@@ -3,7 +3,7 @@ import type { Query } from "../typecheck/ir.js";
 import { partsOf, type IrNode } from "../typecheck/nodes.js";
 import { freeIn } from "../typecheck/uses.js";
 import type { Scalar } from "./ir.js";
-import type { Rows } from "./rows.js";
+import type { FlatRows } from "./rows.js";
 import { heavy, isHeavy } from "./shape.js";
 import { subqueriesIn, weightOf, weightOfSelect } from "./walk.js";
 
@@ -28,19 +28,19 @@ export function isOpen(node: IrNode): boolean {
   return rows.length + parameters.length > 0;
 }
 
-export function overflows({ arms }: Rows): boolean {
+export function overflows({ arms }: FlatRows): boolean {
   return arms.some((arm) => isHeavy(arm) || weightOfSelect(arm) > selectWeight.most + arm.outputs.length);
 }
 
 /** A filter or projection of one relation. Naming it would only hide the table's indexes. */
-export function isLight({ arms: [arm, ...others] }: Rows): boolean {
+export function isLight({ arms: [arm, ...others] }: FlatRows): boolean {
   if (!arm) return true;
   const small = arm.ranges.length <= 1 && weightOfSelect(arm) <= selectWeight.light + arm.outputs.length;
   return others.length === 0 && small && subqueriesIn([...arm.where, ...arm.outputs]).length === 0;
 }
 
 /** Whether a union has few enough arms to be spread over what reads it, where that is itself written `copies` times. */
-export function spreads(query: Query, { arms }: Rows, copies: number): boolean {
+export function spreads(query: Query, { arms }: FlatRows, copies: number): boolean {
   return arms.length <= 1 || arms.length * copies <= spread[isOpen(query) ? "open" : "closed"];
 }
 

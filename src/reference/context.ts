@@ -21,7 +21,7 @@ export interface Inputs {
 /** Never changed once it is returned, so the same array means the same rows. */
 export type Rows = readonly Row[];
 
-export interface Context {
+export interface EvaluationContext {
   readonly inputs: Inputs;
   readonly budget: Budget;
   readonly slots: Slots;
@@ -69,7 +69,7 @@ export function withRow<T>(slot: Slot<Row>, row: Row, body: () => T): T {
   return result;
 }
 
-export function rowOf(cells: readonly Expression[], context: Context): () => Row {
+export function rowOf(cells: readonly Expression[], context: EvaluationContext): () => Row {
   const parts = cells.map(context.expression);
   return () => parts.map((part) => part());
 }

@@ -3,7 +3,7 @@ import type { Expression, Fix, NamedQuery, Query } from "../typecheck/ir.js";
 import { useCounts } from "../typecheck/uses.js";
 import type { Row, Value } from "../language/types.js";
 import { Budget } from "./budget.js";
-import { Slots, type Context, type Inputs, type Rows } from "./context.js";
+import { Slots, type EvaluationContext, type Inputs, type Rows } from "./context.js";
 import { expressionClosure } from "./expressions.js";
 import { fixClosure } from "./fix.js";
 import { mentionsOf } from "./mentions.js";
@@ -46,7 +46,7 @@ function sharedExpressions(slots: Slots, build: (node: Expression) => () => Valu
 /** The query's rows, in order if it has one. */
 export function evaluate(query: NamedQuery, inputs: Inputs): Row[] {
   const [slots, stack] = [new Slots(), new ShallowStack()];
-  const context: Context = {
+  const context: EvaluationContext = {
     inputs,
     slots,
     budget: new Budget(() => inputs.poll()),

@@ -2,7 +2,7 @@ import { RqlError } from "../diagnostics/error.js";
 import { at, unreachable } from "../diagnostics/unreachable.js";
 import type { Expression } from "../typecheck/ir.js";
 import type { Value } from "../language/types.js";
-import { rowOf, type Context } from "./context.js";
+import { rowOf, type EvaluationContext } from "./context.js";
 import { eachRow } from "./joins.js";
 import { exactInt, operatorFunction, type Operation } from "./operators.js";
 import { isList } from "./rows.js";
@@ -26,7 +26,7 @@ function firstNotNull(operands: readonly (() => Value)[]): Value {
   return null;
 }
 
-function operation(node: Operation, context: Context): () => Value {
+function operation(node: Operation, context: EvaluationContext): () => Value {
   switch (node.operator) {
     case "and":
     case "or": {
@@ -57,7 +57,7 @@ function operation(node: Operation, context: Context): () => Value {
   }
 }
 
-export function expressionClosure(expression: Expression, context: Context): () => Value {
+export function expressionClosure(expression: Expression, context: EvaluationContext): () => Value {
   switch (expression.kind) {
     case "literal":
       return () => expression.value;

@@ -3,7 +3,7 @@ import { RqlError } from "../diagnostics/error.js";
 import { at } from "../diagnostics/unreachable.js";
 import type { Fix, FixRelation } from "../typecheck/ir.js";
 import { describeFix } from "./budget.js";
-import type { Context, Rows } from "./context.js";
+import type { EvaluationContext, Rows } from "./context.js";
 import { eachRow } from "./joins.js";
 import { bagOf, setOf, stored } from "./queries.js";
 import { sameBag } from "./rows.js";
@@ -18,7 +18,7 @@ function sameState(a: State, b: State): boolean {
 }
 
 /** base ⊕ step, for the rows that the parameters hold now. */
-function nextRows({ parameter, base, step }: FixRelation, context: Context): () => Rows {
+function nextRows({ parameter, base, step }: FixRelation, context: EvaluationContext): () => Rows {
   const start = stored(context.query(base));
   // ⊕ drops a set's duplicates in any case, so the step's own `distinct` would only double the work.
   const streams = [start, eachRow(step.kind === "distinct" ? step.source : step, context)];
@@ -35,7 +35,7 @@ function oscillation(fix: Fix, period: number): RqlError {
   );
 }
 
-export function fixClosure(fix: Fix, context: Context): () => State {
+export function fixClosure(fix: Fix, context: EvaluationContext): () => State {
   const bases = fix.relations.map(({ base }) => context.query(base));
   const steps = fix.relations.map((relation) => nextRows(relation, context));
   const slots = fix.relations.map(({ parameter }) => context.slots.relation(parameter));

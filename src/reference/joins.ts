@@ -3,7 +3,7 @@
 import { known } from "../diagnostics/unreachable.js";
 import type { Expression, Query, RowVariable } from "../typecheck/ir.js";
 import type { Row } from "../language/types.js";
-import { rowOf, withRow, type Context, type Rows } from "./context.js";
+import { rowOf, withRow, type EvaluationContext, type Rows } from "./context.js";
 import { mentionsOf, type Term } from "./mentions.js";
 import { Overflow } from "./operators.js";
 import { Groups } from "./rows.js";
@@ -51,7 +51,11 @@ function equalitiesIn(
 }
 
 /** The rows of a source that may meet the equalities, in their order. `bind` makes a row visible to the keys. */
-function lookUp(equalities: readonly Equality[], bind: (row: Row) => void, context: Context): (rows: Rows) => Rows {
+function lookUp(
+  equalities: readonly Equality[],
+  bind: (row: Row) => void,
+  context: EvaluationContext,
+): (rows: Rows) => Rows {
   if (equalities.length === 0) return (rows) => rows;
   const side = (name: keyof Equality): Expression[] => equalities.map((equality) => equality[name]);
   const [key, probe] = [rowOf(side("key"), context), rowOf(side("probe"), context)];
@@ -113,7 +117,7 @@ function comprehensionOf(query: Query): {
 function loops(
   waiting: readonly Generator[],
   conditions: readonly Expression[],
-  context: Context,
+  context: EvaluationContext,
 ): (innermost: () => boolean) => boolean {
   const equalitiesFor = (generator: Generator): Equality[] =>
     equalitiesIn(
@@ -156,7 +160,7 @@ function loops(
 }
 
 /** A query's rows one by one, without holding those of a join. */
-export function eachRow(query: Query, context: Context): Stream {
+export function eachRow(query: Query, context: EvaluationContext): Stream {
   const { generators, conditions, outputs, last } = comprehensionOf(query);
   const run = loops(generators, conditions, context);
   const slot = context.slots.row(known(last.variables[0]));
@@ -164,7 +168,7 @@ export function eachRow(query: Query, context: Context): Stream {
   return (take) => run(() => take(output()));
 }
 
-export function leftJoin(query: Extract<Query, { kind: "leftJoin" }>, context: Context): Stream {
+export function leftJoin(query: Extract<Query, { kind: "leftJoin" }>, context: EvaluationContext): Stream {
   const [left, right, on] = [context.query(query.left), context.query(query.right), context.expression(query.on)];
   const slot = context.slots.row(query.row);
   const [noLeft, noRight] = [query.left.columns.map(() => null), query.right.columns.map(() => null)];

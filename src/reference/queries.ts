@@ -2,7 +2,7 @@ import { RqlError } from "../diagnostics/error.js";
 import { at, unreachable } from "../diagnostics/unreachable.js";
 import type { Query, SortKey } from "../typecheck/ir.js";
 import type { Column, Row } from "../language/types.js";
-import { rowOf, withRow, type Context, type Rows } from "./context.js";
+import { rowOf, withRow, type EvaluationContext, type Rows } from "./context.js";
 import { eachRow, leftJoin, type Stream } from "./joins.js";
 import { aggregateOf, exactInt } from "./operators.js";
 import { compare, Groups, RowSet } from "./rows.js";
@@ -11,7 +11,7 @@ export function stored(rows: () => Rows): Stream {
   return (take) => rows().every(take);
 }
 
-export function bagOf(streams: readonly Stream[], { budget }: Context): Row[] {
+export function bagOf(streams: readonly Stream[], { budget }: EvaluationContext): Row[] {
   const rows: Row[] = [];
   const take = (row: Row): boolean => {
     budget.addRow(rows.push(row));
@@ -21,7 +21,7 @@ export function bagOf(streams: readonly Stream[], { budget }: Context): Row[] {
   return rows;
 }
 
-export function setOf(streams: readonly Stream[], { budget }: Context, expected: number = 0): RowSet {
+export function setOf(streams: readonly Stream[], { budget }: EvaluationContext, expected: number = 0): RowSet {
   const set = new RowSet(expected);
   const take = (row: Row): boolean => {
     budget.addRow(set.add(row));
@@ -31,7 +31,7 @@ export function setOf(streams: readonly Stream[], { budget }: Context, expected:
   return set;
 }
 
-function group(query: Extract<Query, { kind: "group" }>, context: Context): () => Rows {
+function group(query: Extract<Query, { kind: "group" }>, context: EvaluationContext): () => Rows {
   const [source, key] = [context.query(query.source), rowOf(query.keys, context)];
   const slot = context.slots.row(query.row);
   const aggregates = query.aggregates.map((aggregate) => {
@@ -64,7 +64,7 @@ function sorted(
   columns: readonly Column[],
   keys: readonly SortKey[],
   keyOf: (row: Row) => Row,
-  context: Context,
+  context: EvaluationContext,
 ): Rows {
   const types = [...keys.map(({ value }) => value.type), ...columns.map(({ type }) => type)];
   const order = (left: Row, right: Row): number => {
@@ -86,7 +86,7 @@ export function isOrdered(query: Query): boolean {
   return query.kind === "sort" || query.kind === "limit" || query.kind === "offset";
 }
 
-export function queryClosure(query: Query, context: Context): () => Rows {
+export function queryClosure(query: Query, context: EvaluationContext): () => Rows {
   switch (query.kind) {
     case "table": {
       const rows = context.inputs.tables.get(query.table);

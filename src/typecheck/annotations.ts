@@ -1,15 +1,23 @@
-// Types as the user writes them, and checking a meaning against one.
+// Types as the user writes them, and checking a denotation against one.
 import { type Span, textOf } from "../diagnostics/span.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { at, unreachable } from "../diagnostics/unreachable.js";
 import { quote } from "../diagnostics/wording.js";
 import type { Labelled, RowType, TypeSyntax } from "../parser/syntax.js";
 import { type AtomName, type Column, type ScalarType, showType, withNullability } from "../language/types.js";
-import type { Context } from "./context.js";
+import type { CheckContext } from "./context.js";
 import { describe } from "./describe.js";
 import { apply } from "./expect.js";
 import { canWiden, joinTypes, widen } from "./expressions.js";
-import { asQuery, asValue, type Meaning, type Operand, type QueryMeaning, tupleOf, unknown } from "./meaning.js";
+import {
+  asQuery,
+  asValue,
+  type Denotation,
+  type CheckedTerm,
+  type QueryDenotation,
+  tupleOf,
+  unknown,
+} from "./denotation.js";
 import { joinColumns, valuesOf } from "./queries.js";
 import { flatten, openAgg, openAggAsValue } from "./rows.js";
 
@@ -29,7 +37,7 @@ const sqlTypes: readonly (readonly [RegExp, string])[] = [
 
 type NamedType = Extract<TypeSyntax, { kind: "named" }>;
 
-function argumentOf(context: Context, { name, argument, span }: NamedType): TypeSyntax {
+function argumentOf(context: CheckContext, { name, argument, span }: NamedType): TypeSyntax {
   return (
     argument ?? context.fail(span, `${quote(name.text)} needs the type of its elements, as in \`${name.text}[Int]\``)
   );
@@ -40,7 +48,7 @@ function isQueryType(type: TypeSyntax): type is NamedType {
 }
 
 /** `role` says whose type it is, as in "a column". */
-export function scalarType(context: Context, type: TypeSyntax, role: string): ScalarType {
+export function scalarType(context: CheckContext, type: TypeSyntax, role: string): ScalarType {
   if (type.kind === "tuple" && type.items.length === 1) return scalarType(context, at(type.items, 0), role);
   if (type.kind !== "named" || isQueryType(type)) {
     return context.fail(type.span, `${role} holds a single value, so its type cannot be ${quote(textOf(type.span))}`);
@@ -59,11 +67,11 @@ export function scalarType(context: Context, type: TypeSyntax, role: string): Sc
   return argument ? context.fail(argument.span, `\`${base}\` takes no type in brackets`) : { base, nullable };
 }
 
-export function nestedList(context: Context, span: Span): never {
+export function nestedList(context: CheckContext, span: Span): never {
   return context.fail(span, "a list cannot hold lists", { notes: ["PostgreSQL has no arrays of arrays"] });
 }
 
-export function distinctLabels(context: Context, fields: readonly Labelled<unknown>[]): string[] {
+export function distinctLabels(context: CheckContext, fields: readonly Labelled<unknown>[]): string[] {
   const seen = new Map<string, Span>();
   for (const { label } of fields) {
     const first = seen.get(label.text);
@@ -79,7 +87,7 @@ export function distinctLabels(context: Context, fields: readonly Labelled<unkno
 }
 
 /** Reports every column's error before it gives up. */
-export function columnsOf(context: Context, { fields }: RowType): Column[] {
+export function columnsOf(context: CheckContext, { fields }: RowType): Column[] {
   const columns = fields.flatMap(({ label, value }) => {
     try {
       return [{ label: label.text, type: scalarType(context, value, "a column") }];
@@ -93,9 +101,9 @@ export function columnsOf(context: Context, { fields }: RowType): Column[] {
 }
 
 /** Something of the type about which nothing else is known: the argument of a function that is never called. */
-export function standIn(context: Context, type: TypeSyntax): Meaning {
+export function standIn(context: CheckContext, type: TypeSyntax): Denotation {
   const { span } = type;
-  const operandOf = (part: TypeSyntax): Operand => ({ meaning: standIn(context, part), span: part.span });
+  const operandOf = (part: TypeSyntax): CheckedTerm => ({ denotation: standIn(context, part), span: part.span });
   switch (type.kind) {
     case "row":
       return {
@@ -108,7 +116,7 @@ export function standIn(context: Context, type: TypeSyntax): Meaning {
     case "function": {
       standIn(context, type.parameter);
       const result = standIn(context, type.result);
-      const call = (): Meaning => {
+      const call = (): Denotation => {
         context.gaps++; // What the real function does with its argument is not known, so no property can be derived.
         return result;
       };
@@ -130,12 +138,12 @@ export function standIn(context: Context, type: TypeSyntax): Meaning {
 
 type FunctionType = Extract<TypeSyntax, { kind: "function" }>;
 
-function withSignature(context: Context, type: FunctionType, inner: Meaning, span: Span): Meaning {
-  const call = (operands: readonly Operand[], site: Span): Meaning => {
-    const whole = { meaning: tupleOf(operands), span: operands.length === 1 ? at(operands, 0).span : site };
-    const argument = { ...whole, meaning: conform(context, whole, type.parameter) };
-    const result = apply(context, { meaning: inner, span }, [argument], site);
-    return conform(context, { meaning: result, span }, type.result);
+function withSignature(context: CheckContext, type: FunctionType, inner: Denotation, span: Span): Denotation {
+  const call = (operands: readonly CheckedTerm[], site: Span): Denotation => {
+    const whole = { denotation: tupleOf(operands), span: operands.length === 1 ? at(operands, 0).span : site };
+    const argument = { ...whole, denotation: conform(context, whole, type.parameter) };
+    const result = apply(context, { denotation: inner, span }, [argument], site);
+    return conform(context, { denotation: result, span }, type.result);
   };
   return { kind: "function", binders: inner.kind === "function" ? inner.binders : [], call };
 }
@@ -145,24 +153,24 @@ function admits(wanted: ScalarType, found: ScalarType): boolean {
   return joined !== undefined && showType(joined) === showType(wanted);
 }
 
-function admitsQuery(wanted: QueryMeaning, found: QueryMeaning): boolean {
+function admitsQuery(wanted: QueryDenotation, found: QueryDenotation): boolean {
   const [a, b] = [wanted.query.columns, found.query.columns];
   if ((wanted.isAgg && !found.isAgg) || !joinColumns(a, b)) return false;
   return a.every(({ type }, index) => admits(type, at(b, index).type));
 }
 
 /** The operand as the type has it: an Int may widen, and what is never null may stand where null is allowed. */
-export function conform(context: Context, operand: Operand, type: TypeSyntax): Meaning {
+export function conform(context: CheckContext, operand: CheckedTerm, type: TypeSyntax): Denotation {
   if (type.kind === "tuple" && type.items.length === 1) return conform(context, operand, at(type.items, 0));
   const wanted = standIn(context, type);
-  if (operand.meaning.kind === "unknown") {
+  if (operand.denotation.kind === "unknown") {
     context.gaps++;
     return wanted;
   }
   const open = wanted.kind === "value" ? openAggAsValue : openAgg;
-  const found = wanted.kind === "query" ? operand.meaning : open(context, operand);
-  const conformParts = (parts: readonly Operand[], types: readonly TypeSyntax[]): Operand[] =>
-    parts.map((part, index) => ({ ...part, meaning: conform(context, part, at(types, index)) }));
+  const found = wanted.kind === "query" ? operand.denotation : open(context, operand);
+  const conformParts = (parts: readonly CheckedTerm[], types: readonly TypeSyntax[]): CheckedTerm[] =>
+    parts.map((part, index) => ({ ...part, denotation: conform(context, part, at(types, index)) }));
   let hints: string[] = [];
 
   if (wanted.kind === "value" && found.kind === "value" && canWiden(found.expression, wanted.expression.type)) {
@@ -171,7 +179,7 @@ export function conform(context: Context, operand: Operand, type: TypeSyntax): M
     const widened = widen(context, found.expression, target);
     if (admits(withNullability(target, true), widened.type) && (target.nullable || !widened.type.nullable)) {
       if (showType(widened.type) === showType(target)) return asValue(widened);
-      return asValue(graph.add({ ...widened, type: target }, graph.factsOf(widened).spelling));
+      return asValue(graph.add({ ...widened, type: target }, graph.infoOf(widened).spelling));
     }
     hints = ["it may be null: add `?` to the type, or give it a fallback with `coalesce`"];
   } else if (type.kind === "row" && found.kind === "row" && found.labels.length === type.fields.length) {
@@ -182,8 +190,8 @@ export function conform(context: Context, operand: Operand, type: TypeSyntax): M
     return { ...found, parts: conformParts(found.parts, type.items) };
   } else if (type.kind === "function" && found.kind === "function") {
     const checked = withSignature(context, type, found, operand.span);
-    const argument = { meaning: standIn(context, type.parameter), span: type.parameter.span };
-    context.defer(type, () => apply(context, { ...operand, meaning: checked }, [argument], operand.span));
+    const argument = { denotation: standIn(context, type.parameter), span: type.parameter.span };
+    context.defer(type, () => apply(context, { ...operand, denotation: checked }, [argument], operand.span));
     return checked;
   } else if (wanted.kind === "query" && found.kind === "query" && admitsQuery(wanted, found)) {
     return found;

@@ -5,11 +5,11 @@ import type { Loader } from "../parser/loader.js";
 import { loadModules, type Modules } from "../parser/modules.js";
 import type { Name } from "../parser/syntax.js";
 import { blameComments } from "../parser/tight-comments.js";
-import { Context, type FixUse, type Observer } from "./context.js";
+import { CheckContext, type FixUse, type Observer } from "./context.js";
 import { checkDeclarations } from "./declarations.js";
 import type { TypedProgram } from "./ir.js";
 import { lostOrderWarnings } from "./lost-order.js";
-import { unknown } from "./meaning.js";
+import { unknown } from "./denotation.js";
 import { type CheckedFix, judgeFixes, type Policy } from "./properties/judge.js";
 import { resolveNames } from "./resolve.js";
 
@@ -37,7 +37,7 @@ function rejected(diagnostics: Diagnostic[], modules?: Modules): Analysis {
 }
 
 /** Trials may find further functions, which a Map's iterator goes on to visit. */
-function checkUncalledFunctions(context: Context): void {
+function checkUncalledFunctions(context: CheckContext): void {
   context.isTrial = true;
   for (const trial of context.trials.values()) {
     context.attempt(() => {
@@ -69,7 +69,7 @@ function analyseModules(modules: Modules, options: CheckOptions, observer: Obser
   if (isBroken && !observer) return unreadable;
 
   const { declarations, diagnostics: nameErrors } = resolveNames(modules.all, observer ?? {});
-  const context = new Context(declarations, observer ?? {});
+  const context = new CheckContext(declarations, observer ?? {});
   const program = checkDeclarations(context, modules.all);
   checkUncalledFunctions(context);
   const root = modules.root.file;

@@ -3,12 +3,12 @@ import { at } from "../diagnostics/unreachable.js";
 import type { Comparison } from "../parser/syntax.js";
 import { boolType } from "../language/types.js";
 import { listContains } from "./builtins/lists.js";
-import type { Context } from "./context.js";
+import type { CheckContext } from "./context.js";
 import { describe } from "./describe.js";
 import { expectQuery, expectValue } from "./expect.js";
 import { literal, operation, strictOperation, typed, unify } from "./expressions.js";
 import type { Expression, Query, RowVariable } from "./ir.js";
-import type { Meaning, Operand } from "./meaning.js";
+import type { Denotation, CheckedTerm } from "./denotation.js";
 import type { Operator } from "../language/operators.js";
 import { columnsHint, filterBy } from "./queries.js";
 import { cellsOfRow, elementOf, flatten, openAgg, sameLabels } from "./rows.js";
@@ -25,20 +25,26 @@ const operators: Readonly<Record<Comparison, Operator>> = {
 /** The two sides of an operator. */
 export interface Sides {
   readonly symbol: string;
-  readonly left: Operand;
-  readonly right: Operand;
+  readonly left: CheckedTerm;
+  readonly right: CheckedTerm;
   readonly span: Span;
 }
 
-export function not(context: Context, operand: Expression, span: Span): Expression {
+export function not(context: CheckContext, operand: Expression, span: Span): Expression {
   return strictOperation(context, "not", [operand], "Bool", span);
 }
 
-export function exists(context: Context, query: Query, spelling: string, span: Span): Expression {
+export function exists(context: CheckContext, query: Query, spelling: string, span: Span): Expression {
   return context.graph.add({ kind: "exists", query, type: boolType, span }, spelling);
 }
 
-function compareCells(context: Context, operator: Operator, a: Expression, b: Expression, sides: Sides): Expression {
+function compareCells(
+  context: CheckContext,
+  operator: Operator,
+  a: Expression,
+  b: Expression,
+  sides: Sides,
+): Expression {
   const pair = [
     { expression: a, span: sides.left.span },
     { expression: b, span: sides.right.span },
@@ -49,13 +55,13 @@ function compareCells(context: Context, operator: Operator, a: Expression, b: Ex
 }
 
 /** A tuple is matched by position, and two rows by their labels too. */
-function equalRows(context: Context, sides: Sides, found: Meaning = sides.right.meaning): Expression {
+function equalRows(context: CheckContext, sides: Sides, found: Denotation = sides.right.denotation): Expression {
   const { symbol, left, right, span } = sides;
   const role = `each side of \`${symbol}\``;
   const [a, b] = [flatten(context, left, role), flatten(context, right, role)];
   const byPosition = (a.shape.kind === "tuple" || b.shape.kind === "tuple") && a.cells.length === b.cells.length;
   if (!byPosition && !sameLabels(a.columns, b.columns)) {
-    context.fail(span, `\`${symbol}\` cannot compare ${describe(left.meaning)} with ${describe(found)}`, {
+    context.fail(span, `\`${symbol}\` cannot compare ${describe(left.denotation)} with ${describe(found)}`, {
       hints: [
         a.shape.kind === "row" && b.shape.kind === "row"
           ? columnsHint(b.columns, a.columns)
@@ -67,12 +73,12 @@ function equalRows(context: Context, sides: Sides, found: Meaning = sides.right.
   return tests.length === 1 ? at(tests, 0) : strictOperation(context, "and", tests, "Bool", span);
 }
 
-function isComposite({ meaning }: Operand): boolean {
-  const isWideAgg = meaning.kind === "query" && meaning.isAgg && meaning.query.columns.length > 1;
-  return meaning.kind === "row" || meaning.kind === "tuple" || isWideAgg;
+function isComposite({ denotation }: CheckedTerm): boolean {
+  const isWideAgg = denotation.kind === "query" && denotation.isAgg && denotation.query.columns.length > 1;
+  return denotation.kind === "row" || denotation.kind === "tuple" || isWideAgg;
 }
 
-export function compare(context: Context, symbol: Comparison, sides: Sides): Expression {
+export function compare(context: CheckContext, symbol: Comparison, sides: Sides): Expression {
   const { left, right, span } = sides;
   if ((symbol === "==" || symbol === "!=") && (isComposite(left) || isComposite(right))) {
     const equal = equalRows(context, sides);
@@ -84,15 +90,16 @@ export function compare(context: Context, symbol: Comparison, sides: Sides): Exp
 }
 
 /** Like `in` over a query, it is never null. */
-function inList(context: Context, { symbol, left, right, span }: Sides): Expression {
+function inList(context: CheckContext, { symbol, left, right, span }: Sides): Expression {
   const found = listContains(context, symbol, right, left, span);
   if (!found.type.nullable) return found;
   return operation(context, "coalesce", [found, literal(context, false, boolType, span)], boolType, span);
 }
 
-export function isMember(context: Context, sides: Sides): Expression {
+export function isMember(context: CheckContext, sides: Sides): Expression {
   const { symbol, left, right, span } = sides;
-  if (right.meaning.kind === "value" && right.meaning.expression.type.base === "List") return inList(context, sides);
+  if (right.denotation.kind === "value" && right.denotation.expression.type.base === "List")
+    return inList(context, sides);
   const hint = "to test against a few values, write them as a list: `value in [1, 2, 3]`";
   const source = expectQuery(context, right, `the right side of \`${symbol}\``, hint);
   const row: RowVariable = { name: "member" };
@@ -106,8 +113,8 @@ export function isMember(context: Context, sides: Sides): Expression {
       right: left,
     });
   } else {
-    const element = { meaning: elementOf(context, source, row, right.span), span: right.span };
-    test = equalRows(context, { ...sides, left: { meaning: sought, span: left.span }, right: element }, source);
+    const element = { denotation: elementOf(context, source, row, right.span), span: right.span };
+    test = equalRows(context, { ...sides, left: { denotation: sought, span: left.span }, right: element }, source);
   }
   return exists(context, filterBy(context, source.query, row, test, span), symbol, span);
 }

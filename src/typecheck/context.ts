@@ -5,7 +5,7 @@ import type { Name } from "../parser/syntax.js";
 import type { Column } from "../language/types.js";
 import { Graph } from "./graph.js";
 import type { Aggregate, Fix, Violation } from "./ir.js";
-import { type Allowance, type Meaning, unknown } from "./meaning.js";
+import { type Allowance, type Denotation, unknown } from "./denotation.js";
 import type { Variable } from "./nodes.js";
 
 export type Details = Pick<Diagnostic, "label" | "related" | "notes" | "hints"> & { readonly code?: DiagnosticCode };
@@ -37,20 +37,20 @@ export interface FixUse {
   readonly isTrial: boolean;
 }
 
-/** The column types that a `fix` last settled on, and those of the fixes in its step, in the order met. */
-export interface Settled {
+/** The column types last inferred for a `fix`, and for the fixes in its step, in the order in which they occur. */
+export interface InferredColumns {
   columns: readonly (readonly Column[])[];
-  readonly inner: Settled[];
-  /** How many of `inner` this pass over the step has met. */
-  met: number;
+  readonly inner: InferredColumns[];
+  /** The index in `inner` of the next `fix` that this pass over the step will reach. */
+  nextInner: number;
 }
 
 /** Lets an editor see what the checker sees. */
 export interface Observer {
-  /** A name, a label or a call has this meaning; in a function, once for each call. */
-  meaning?(span: Span, meaning: Meaning): void;
+  /** A name, a label or a call has this denotation; in a function, once for each call. */
+  denotation?(span: Span, denotation: Denotation): void;
   /** A column or a method is asked of this. */
-  member?(name: Name, receiver: Meaning): void;
+  member?(name: Name, receiver: Denotation): void;
   /** The declarations in scope at a name. */
   scope?(name: Name, visible: () => Name[]): void;
 }
@@ -65,7 +65,7 @@ export function withCaller(related: readonly Label[], span: Span, caller: Span |
 const abandoned = new Error("the operation has an error");
 
 /** The state of one check. */
-export class Context {
+export class CheckContext {
   readonly graph = new Graph();
   readonly diagnostics: Diagnostic[] = [];
   readonly binders: OpenBinder[] = [];
@@ -74,8 +74,8 @@ export class Context {
   readonly trials = new Map<object, (() => void) | null>();
   /** The call, outside any function, that is being expanded. */
   caller: Span | undefined;
-  /** Of the innermost `fix` whose step is being checked. */
-  settled: Settled | undefined;
+  /** The column types of the innermost `fix` whose step is being checked. */
+  inferred: InferredColumns | undefined;
   /** The call that is the whole of the current query, where `run` may stand. */
   wholeQuery: Span | undefined;
   isTrial = false;
@@ -106,13 +106,13 @@ export class Context {
   }
 
   /** The result of an operation that was given up. Anything else that was thrown goes on. */
-  recover(error: unknown): Meaning {
+  recover(error: unknown): Denotation {
     if (error !== abandoned) throw error;
     this.gaps++;
     return unknown;
   }
 
-  attempt(operation: () => Meaning): Meaning {
+  attempt(operation: () => Denotation): Denotation {
     try {
       return operation();
     } catch (error) {

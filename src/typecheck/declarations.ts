@@ -6,36 +6,36 @@ import type { Name, ParamDeclaration, QueryDeclaration, TableDeclaration, Term }
 import { parseValue } from "../language/parse.js";
 import { type ScalarType, showType, type Value } from "../language/types.js";
 import { columnsOf, conform, scalarType } from "./annotations.js";
-import type { Context } from "./context.js";
-import { bindLet, define, operandOf, type Scope } from "./evaluate.js";
+import type { CheckContext } from "./context.js";
+import { bindLet, define, operandOf, type Environment } from "./evaluate.js";
 import { expectQuery, expectValue } from "./expect.js";
 import type { Expression, NamedQuery, Param, Query, Table, TypedProgram } from "./ir.js";
-import { asQuery, asValue, type Meaning, rowShape, unknown } from "./meaning.js";
+import { asQuery, asValue, type Denotation, rowShape, unknown } from "./denotation.js";
 import { valuesOf } from "./queries.js";
 import { declaredTwice } from "./resolve.js";
 import { flatten, requireFlat } from "./rows.js";
 
 /** Tables and params belong to the whole program, so two files may declare the same one if they agree on it. */
 class Registry<T extends { readonly span: Span }> {
-  readonly #entries = new Map<string, { item: T; signature: string; meaning: Meaning; files: Set<object> }>();
+  readonly #entries = new Map<string, { item: T; signature: string; denotation: Denotation; files: Set<object> }>();
 
   constructor(
-    private readonly context: Context,
+    private readonly context: CheckContext,
     private readonly what: string,
   ) {}
 
-  declare(name: Name, item: T, signature: string, meaning: Meaning): Meaning {
+  declare(name: Name, item: T, signature: string, denotation: Denotation): Denotation {
     const first = this.#entries.get(name.text);
     if (!first) {
-      this.#entries.set(name.text, { item, signature, meaning, files: new Set([name.span.file]) });
-      return meaning;
+      this.#entries.set(name.text, { item, signature, denotation, files: new Set([name.span.file]) });
+      return denotation;
     }
     if (first.signature === signature && !first.files.has(name.span.file)) {
       first.files.add(name.span.file);
-      return first.meaning;
+      return first.denotation;
     }
     this.context.diagnostics.push(declaredTwice(this.what, name, first.item));
-    return meaning;
+    return denotation;
   }
 
   all(): T[] {
@@ -43,7 +43,11 @@ class Registry<T extends { readonly span: Span }> {
   }
 }
 
-function declareTable(context: Context, { name, path, type }: TableDeclaration, tables: Registry<Table>): Meaning {
+function declareTable(
+  context: CheckContext,
+  { name, path, type }: TableDeclaration,
+  tables: Registry<Table>,
+): Denotation {
   const columns = columnsOf(context, type);
   const table: Table = {
     name: name.text,
@@ -67,30 +71,40 @@ function constantOf(expression: Expression): Value | undefined {
 }
 
 /** The types that have no literal of their own take their default as text, and a Decimal as a number too. */
-function spelledDefault(context: Context, term: Term, type: ScalarType): Value | undefined {
+function spelledDefault(context: CheckContext, term: Term, type: ScalarType): Value | undefined {
   if (term.kind !== "literal" || !["Decimal", "Date", "Timestamp", "Uuid"].includes(type.base)) return undefined;
   if (term.type !== "String" && !(type.base === "Decimal" && (term.type === "Float" || term.type === "Int")))
     return undefined;
   return parseValue(term.text, type) ?? context.fail(term.span, `${quote(term.text)} is not a valid ${type.base}`);
 }
 
-function defaultOf(context: Context, item: ParamDeclaration, type: ScalarType, scope: Scope): Value | undefined {
+function defaultOf(
+  context: CheckContext,
+  item: ParamDeclaration,
+  type: ScalarType,
+  environment: Environment,
+): Value | undefined {
   if (!item.default) return undefined;
   const spelled = spelledDefault(context, item.default, type);
   if (spelled !== undefined) return spelled;
   const { span } = item.default;
-  const meaning = conform(context, operandOf(context, item.default, scope), item.type);
-  const value = constantOf(expectValue(context, { meaning, span }, "a default"));
+  const denotation = conform(context, operandOf(context, item.default, environment), item.type);
+  const value = constantOf(expectValue(context, { denotation, span }, "a default"));
   return value === undefined ? context.fail(span, "the default of a param must be a literal") : value;
 }
 
-function declareParam(context: Context, item: ParamDeclaration, scope: Scope, params: Registry<Param>): Meaning {
+function declareParam(
+  context: CheckContext,
+  item: ParamDeclaration,
+  environment: Environment,
+  params: Registry<Param>,
+): Denotation {
   const { text: name, span } = item.name;
   const type = scalarType(context, item.type, "a param");
-  const param: Param = { name, type, default: defaultOf(context, item, type, scope), span };
+  const param: Param = { name, type, default: defaultOf(context, item, type, environment), span };
   const shown = JSON.stringify(param.default, (_, value: Value) => (typeof value === "bigint" ? String(value) : value));
-  const meaning = asValue(context.graph.add({ kind: "param", param, type, span }));
-  return params.declare(item.name, param, `${showType(type)} ${shown}`, meaning);
+  const denotation = asValue(context.graph.add({ kind: "param", param, type, span }));
+  return params.declare(item.name, param, `${showType(type)} ${shown}`, denotation);
 }
 
 /** The call that gives a term its result, looking through parentheses and blocks. */
@@ -101,13 +115,16 @@ function outermostCall(term: Term): Span | undefined {
 }
 
 /** A value or a row on its own is a result of one row. */
-function resultOf(context: Context, { body }: QueryDeclaration, scope: Scope): Query {
+function resultOf(context: CheckContext, { body }: QueryDeclaration, environment: Environment): Query {
   context.wholeQuery = outermostCall(body);
-  const operand = operandOf(context, body, scope);
-  const { meaning, span } = operand;
-  const holdsQuery = (part: { meaning: Meaning }): boolean => part.meaning.kind === "query" && !part.meaning.isAgg;
+  const operand = operandOf(context, body, environment);
+  const { denotation, span } = operand;
+  const holdsQuery = (part: { denotation: Denotation }): boolean =>
+    part.denotation.kind === "query" && !part.denotation.isAgg;
   const isOneRow =
-    meaning.kind === "value" || meaning.kind === "row" || (meaning.kind === "tuple" && !meaning.parts.some(holdsQuery));
+    denotation.kind === "value" ||
+    denotation.kind === "row" ||
+    (denotation.kind === "tuple" && !denotation.parts.some(holdsQuery));
   const cells = isOneRow ? flatten(context, operand, "a result") : undefined;
   const result = cells
     ? asQuery(valuesOf(context, [cells.cells], cells.columns, span), cells.shape)
@@ -115,38 +132,38 @@ function resultOf(context: Context, { body }: QueryDeclaration, scope: Scope): Q
         context,
         operand,
         "a result",
-        meaning.kind === "function" ? "call it, or name it with `let`" : undefined,
+        denotation.kind === "function" ? "call it, or name it with `let`" : undefined,
       );
   requireFlat(context, result, "a result", span);
   return result.query;
 }
 
 /** Checks each file's items in order. The root comes last, and only its queries count. */
-export function checkDeclarations(context: Context, modules: readonly Module[]): TypedProgram {
-  const scope: Scope = { meanings: new Map() };
+export function checkDeclarations(context: CheckContext, modules: readonly Module[]): TypedProgram {
+  const environment: Environment = { denotations: new Map() };
   const tables = new Registry<Table>(context, "table");
   const params = new Registry<Param>(context, "param");
   const queries = new Map<string, NamedQuery>();
   const querySpans = new Map<string, Span>();
 
-  const declareQuery = (item: QueryDeclaration): Meaning => {
+  const declareQuery = (item: QueryDeclaration): Denotation => {
     const { text: name, span } = item.name ?? { text: "main", span: item.span };
     const first = querySpans.get(name);
     if (first) context.diagnostics.push(declaredTwice("query", { text: name, span }, { span: first }));
     querySpans.set(name, span);
-    queries.set(name, { name, body: resultOf(context, item, scope), span: item.span });
+    queries.set(name, { name, body: resultOf(context, item, environment), span: item.span });
     return unknown;
   };
 
   for (const module of modules) {
     for (const item of module.items) {
-      if (item.kind === "let") bindLet(context, item, scope);
+      if (item.kind === "let") bindLet(context, item, environment);
       if (item.kind === "query" && module === modules.at(-1)) context.attempt(() => declareQuery(item));
       if (item.kind !== "table" && item.kind !== "param") continue;
-      const meaning = context.attempt(() =>
-        item.kind === "table" ? declareTable(context, item, tables) : declareParam(context, item, scope, params),
+      const denotation = context.attempt(() =>
+        item.kind === "table" ? declareTable(context, item, tables) : declareParam(context, item, environment, params),
       );
-      define(context, scope, item.name, meaning);
+      define(context, environment, item.name, denotation);
     }
   }
   return { tables: tables.all(), params: params.all(), queries: [...queries.values()] };

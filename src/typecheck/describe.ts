@@ -3,7 +3,7 @@ import { unreachable } from "../diagnostics/unreachable.js";
 import { shorten } from "../diagnostics/wording.js";
 import { printLabel } from "../parser/names.js";
 import { type ScalarType, showType } from "../language/types.js";
-import type { Meaning, QueryMeaning, Shape } from "./meaning.js";
+import type { Denotation, QueryDenotation, Shape } from "./denotation.js";
 
 const deepest = 4;
 const longestInMessage = 200;
@@ -16,7 +16,7 @@ function showParts<T>(
   return `(${shown.join(", ")})`;
 }
 
-export function showElement({ query, shape }: QueryMeaning): string {
+export function showElement({ query, shape }: QueryDenotation): string {
   let index = 0;
   const show = (part: Shape): string => {
     if (part.kind !== "value") return showParts(part, show);
@@ -27,22 +27,22 @@ export function showElement({ query, shape }: QueryMeaning): string {
 }
 
 /** A tuple may share its parts many times over, so only its first levels and first parts are shown. */
-export function showMeaning(meaning: Meaning): string {
+export function showDenotation(denotation: Denotation): string {
   let budget = 500;
-  const show = (part: Meaning, depth: number): string => {
+  const show = (part: Denotation, depth: number): string => {
     if (--budget < 0 || depth > deepest) return "…";
     switch (part.kind) {
       case "value":
         return showType(part.expression.type);
       case "row":
       case "tuple":
-        return showParts(part, (operand) => show(operand.meaning, depth + 1));
+        return showParts(part, (operand) => show(operand.denotation, depth + 1));
       case "query":
         return `${part.isAgg ? "Agg" : "Query"}[${showElement(part)}]`;
       case "function":
         return `(${part.binders.map(({ text }) => printLabel(text)).join(", ")}) -> …`;
       case "descending":
-        return `desc(${show(part.key.meaning, depth + 1)})`;
+        return `desc(${show(part.key.denotation, depth + 1)})`;
       case "allow":
         return "allow(…)";
       case "unknown":
@@ -51,7 +51,7 @@ export function showMeaning(meaning: Meaning): string {
         return unreachable(part);
     }
   };
-  return show(meaning, 0);
+  return show(denotation, 0);
 }
 
 /** With its article: "an Int". */
@@ -60,19 +60,19 @@ export function describeType(type: ScalarType): string {
   return `${type.base === "Int" ? "an" : "a"} ${showType(type)}`;
 }
 
-export function describeElement(meaning: QueryMeaning): string {
-  return shorten(showElement(meaning), longestInMessage);
+export function describeElement(denotation: QueryDenotation): string {
+  return shorten(showElement(denotation), longestInMessage);
 }
 
-export function describe(meaning: Meaning): string {
-  switch (meaning.kind) {
+export function describe(denotation: Denotation): string {
+  switch (denotation.kind) {
     case "value":
-      return describeType(meaning.expression.type);
+      return describeType(denotation.expression.type);
     case "row":
     case "tuple":
-      return `a ${meaning.kind} ${shorten(showMeaning(meaning), longestInMessage)}`;
+      return `a ${denotation.kind} ${shorten(showDenotation(denotation), longestInMessage)}`;
     case "query":
-      return `${meaning.isAgg ? "an `agg`" : "a query"} of ${describeElement(meaning)}`;
+      return `${denotation.isAgg ? "an `agg`" : "a query"} of ${describeElement(denotation)}`;
     case "function":
       return "a function";
     case "descending":
@@ -82,6 +82,6 @@ export function describe(meaning: Meaning): string {
     case "unknown":
       return "something else";
     default:
-      return unreachable(meaning);
+      return unreachable(denotation);
   }
 }

@@ -24,7 +24,7 @@ function counterOfParts(node: IrNode, own: Counter | null, graph: Graph): Counte
     case "group": {
       const aggregate = node.aggregates.find((one) => countsRepeats[one.function]);
       if (!aggregate) return null;
-      const counting = graph.factsOf(node).spelling === "size" ? "size" : "count";
+      const counting = graph.infoOf(node).spelling === "size" ? "size" : "count";
       const operation = aggregate.function === "countRows" ? counting : aggregate.function;
       return { kind: "operation", operation, span: aggregate.span };
     }

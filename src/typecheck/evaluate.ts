@@ -9,102 +9,105 @@ import { allow } from "./builtins/fix.js";
 import { builtinFunction } from "./builtins/index.js";
 import { listOf } from "./builtins/lists.js";
 import { conditional } from "./conditional.js";
-import type { Context } from "./context.js";
+import type { CheckContext } from "./context.js";
 import { describe } from "./describe.js";
 import { apply, expectQuery } from "./expect.js";
 import { checkLiteral } from "./literals.js";
-import { asQuery, asValue, type Meaning, type Operand, rowShape, tupleOf, unknown } from "./meaning.js";
+import { asQuery, asValue, type Denotation, type CheckedTerm, rowShape, tupleOf, unknown } from "./denotation.js";
 import { binary, logic, project, unary } from "./operations.js";
 import { filter, flatMap, map, type RowFunction, valuesOf } from "./queries.js";
 import { isAllow, unknownFunction } from "./resolve.js";
 import { openAgg } from "./rows.js";
 
-/** Meanings by the name that declares them, so shadowing needs no care here. */
-export interface Scope {
-  readonly meanings: Map<Name, Meaning>;
-  readonly outer?: Scope;
+/** Denotations, keyed by the declaration of each name, so shadowing needs no care here. */
+export interface Environment {
+  readonly denotations: Map<Name, Denotation>;
+  readonly outer?: Environment;
 }
 
-function inner(outer: Scope): Scope {
-  return { meanings: new Map(), outer };
+function inner(outer: Environment): Environment {
+  return { denotations: new Map(), outer };
 }
 
-export function define(context: Context, scope: Scope, name: Name, meaning: Meaning): void {
-  scope.meanings.set(name, meaning);
-  context.observer.meaning?.(name.span, meaning);
+export function define(context: CheckContext, environment: Environment, name: Name, denotation: Denotation): void {
+  environment.denotations.set(name, denotation);
+  context.observer.denotation?.(name.span, denotation);
 }
 
-function lookUp(context: Context, name: Name, scope: Scope): Meaning | undefined {
+function lookUp(context: CheckContext, name: Name, environment: Environment): Denotation | undefined {
   const declaration = context.declarations.get(name);
-  let meaning = declaration ? undefined : builtinFunction(context, name.text);
-  for (let level: Scope | undefined = scope; declaration && level && !meaning; level = level.outer) {
-    meaning = level.meanings.get(declaration);
+  let denotation = declaration ? undefined : builtinFunction(context, name.text);
+  for (let level: Environment | undefined = environment; declaration && level && !denotation; level = level.outer) {
+    denotation = level.denotations.get(declaration);
   }
-  if (meaning?.kind === "query") context.graph.noteMention(meaning.query, name.span);
-  if (meaning) context.observer.meaning?.(name.span, meaning);
-  return meaning;
+  if (denotation?.kind === "query") context.graph.noteMention(denotation.query, name.span);
+  if (denotation) context.observer.denotation?.(name.span, denotation);
+  return denotation;
 }
 
 /** One operand for each of `count` names: a tuple is taken apart, or made. */
 function spread(
-  context: Context,
-  operands: readonly Operand[],
+  context: CheckContext,
+  operands: readonly CheckedTerm[],
   count: number,
   span: Span,
-): readonly Operand[] | undefined {
+): readonly CheckedTerm[] | undefined {
   if (operands.length === count) return operands;
-  if (count === 1 && operands.length > 1) return [{ meaning: tupleOf(operands), span }];
+  if (count === 1 && operands.length > 1) return [{ denotation: tupleOf(operands), span }];
   const [only] = operands;
   if (!only || operands.length > 1) return undefined;
-  const meaning = openAgg(context, only);
-  if (meaning.kind === "unknown") return Array.from({ length: count }, () => only);
-  return meaning.kind === "tuple" && meaning.parts.length === count ? meaning.parts : undefined;
+  const denotation = openAgg(context, only);
+  if (denotation.kind === "unknown") return Array.from({ length: count }, () => only);
+  return denotation.kind === "tuple" && denotation.parts.length === count ? denotation.parts : undefined;
 }
 
-export function bindLet(context: Context, { names, type, value }: Let, scope: Scope): void {
-  const given = operandOf(context, value, scope);
-  const meaning = type ? context.attempt(() => conform(context, given, type)) : given.meaning;
-  const parts = spread(context, [{ meaning, span: value.span }], names.length, value.span);
+export function bindLet(context: CheckContext, { names, type, value }: Let, environment: Environment): void {
+  const given = operandOf(context, value, environment);
+  const denotation = type ? context.attempt(() => conform(context, given, type)) : given.denotation;
+  const parts = spread(context, [{ denotation, span: value.span }], names.length, value.span);
   if (!parts) {
-    context.report(value.span, `this \`let\` takes apart a tuple of ${names.length}, but this is ${describe(meaning)}`);
+    context.report(
+      value.span,
+      `this \`let\` takes apart a tuple of ${names.length}, but this is ${describe(denotation)}`,
+    );
   }
   names.forEach((name, index) => {
-    const part = parts?.[index]?.meaning ?? unknown;
+    const part = parts?.[index]?.denotation ?? unknown;
     if (part.kind === "query" && part.query.kind !== "table" && part.query.kind !== "parameter") {
       part.query.name ??= name.text;
     }
-    define(context, scope, name, part);
+    define(context, environment, name, part);
   });
 }
 
-function closure(context: Context, lambda: Lambda, outer: Scope): Meaning {
+function closure(context: CheckContext, lambda: Lambda, outer: Environment): Denotation {
   const { binders, body } = lambda;
-  const call = (operands: readonly Operand[], span: Span): Meaning => {
+  const call = (operands: readonly CheckedTerm[], span: Span): Denotation => {
     const given = spread(context, operands, binders.length, span);
     if (!given) {
-      const found = operands.length === 1 ? describe(at(operands, 0).meaning) : counted(operands.length, "argument");
+      const found = operands.length === 1 ? describe(at(operands, 0).denotation) : counted(operands.length, "argument");
       return context.fail(span, `this function takes ${counted(binders.length, "argument")}, but is given ${found}`, {
         related: span === lambda.span ? [] : [{ span: lambda.span, text: "the function" }],
       });
     }
     context.markCalled(lambda);
-    const scope = inner(outer);
+    const environment = inner(outer);
     binders.forEach(({ name, type }, index) => {
       const operand = at(given, index);
-      define(context, scope, name, type ? conform(context, operand, type) : operand.meaning);
+      define(context, environment, name, type ? conform(context, operand, type) : operand.denotation);
     });
     const { caller } = context;
     if (span !== lambda.span) context.caller ??= span;
     context.descend(span);
-    const result = evaluate(context, body, scope);
+    const result = evaluate(context, body, environment);
     context.ascend();
     context.caller = caller;
-    context.observer.meaning?.(body.span, result);
+    context.observer.denotation?.(body.span, result);
     return result;
   };
   context.defer(lambda, () => {
     const standIns = binders.map(({ name, type }) => ({
-      meaning: type ? context.attempt(() => standIn(context, type)) : unknown,
+      denotation: type ? context.attempt(() => standIn(context, type)) : unknown,
       span: name.span,
     }));
     call(standIns, lambda.span);
@@ -113,29 +116,33 @@ function closure(context: Context, lambda: Lambda, outer: Scope): Meaning {
 }
 
 /** The generators from `index` on. The condition filters the last, as if written with `flatMap`, `filter` and `map`. */
-function comprehension(context: Context, term: Comprehension, index: number, outer: Scope): Meaning {
+function comprehension(context: CheckContext, term: Comprehension, index: number, outer: Environment): Denotation {
   const { name, source } = at(term.generators, index);
   const { condition, result } = term;
   const span = index === 0 ? term.span : through(name.span, term.span);
-  const clause = (role: string, body: (scope: Scope) => Operand): RowFunction => ({
+  const clause = (role: string, body: (environment: Environment) => CheckedTerm): RowFunction => ({
     name: name.text,
     span: name.span,
     role,
     apply: (element) => {
-      const scope = inner(outer);
-      define(context, scope, name, element);
-      return body(scope);
+      const environment = inner(outer);
+      define(context, environment, name, element);
+      return body(environment);
     },
   });
-  const rest = clause("a generator", (scope) => ({ meaning: comprehension(context, term, index + 1, scope), span }));
-  const test = condition && clause("the condition of `where`", (scope) => operandOf(context, condition, scope));
-  const yielded = clause("the result of `yield`", (scope) => operandOf(context, result, scope));
+  const rest = clause("a generator", (environment) => ({
+    denotation: comprehension(context, term, index + 1, environment),
+    span,
+  }));
+  const test =
+    condition && clause("the condition of `where`", (environment) => operandOf(context, condition, environment));
+  const yielded = clause("the result of `yield`", (environment) => operandOf(context, result, environment));
   const isLast = index === term.generators.length - 1;
 
   context.descend(span, 2);
   try {
     const given = operandOf(context, source, outer);
-    if (given.meaning.kind === "unknown") {
+    if (given.denotation.kind === "unknown") {
       // What follows may have errors that do not depend on this row.
       for (const part of isLast ? [test, yielded] : [rest]) part?.apply(unknown);
     }
@@ -149,95 +156,100 @@ function comprehension(context: Context, term: Comprehension, index: number, out
   }
 }
 
-function method(context: Context, receiver: Operand, link: Extract<Link, { kind: "method" }>, scope: Scope): Meaning {
+function method(
+  context: CheckContext,
+  receiver: CheckedTerm,
+  link: Extract<Link, { kind: "method" }>,
+  environment: Environment,
+): Denotation {
   const { name, focus } = link;
-  const operands = operandsOf(context, link.operands, scope);
-  const owner = receiver.meaning;
+  const operands = operandsOf(context, link.operands, environment);
+  const owner = receiver.denotation;
   const field = owner.kind === "row" ? owner.parts[owner.labels.indexOf(name.text)] : undefined;
-  if (field?.meaning.kind === "function") return field.meaning.call(operands, focus);
-  const meaning = lookUp(context, name, scope);
-  if (meaning) return apply(context, { meaning, span: name.span }, [receiver, ...operands], focus);
+  if (field?.denotation.kind === "function") return field.denotation.call(operands, focus);
+  const denotation = lookUp(context, name, environment);
+  if (denotation) return apply(context, { denotation, span: name.span }, [receiver, ...operands], focus);
   if (owner.kind === "unknown" || context.declarations.has(name)) return context.abandon();
   if (/^_\d+$/.test(name.text)) {
-    return apply(context, { meaning: project(context, receiver, name, focus), span: name.span }, operands, focus);
+    return apply(context, { denotation: project(context, receiver, name, focus), span: name.span }, operands, focus);
   }
   return context.fail(name.span, unknownFunction(name), { code: "name" });
 }
 
-function follow(context: Context, subject: Operand, link: Link, scope: Scope): Meaning {
+function follow(context: CheckContext, subject: CheckedTerm, link: Link, environment: Environment): Denotation {
   switch (link.kind) {
     case "field": {
-      context.observer.member?.(link.label, subject.meaning);
+      context.observer.member?.(link.label, subject.denotation);
       const part = project(context, subject, link.label, link.span);
       if (part.kind === "query") context.graph.noteMention(part.query, link.span);
-      context.observer.meaning?.(link.label.span, part);
+      context.observer.denotation?.(link.label.span, part);
       return part;
     }
     case "call":
-      return apply(context, subject, operandsOf(context, link.operands, scope), link.focus);
+      return apply(context, subject, operandsOf(context, link.operands, environment), link.focus);
     case "method":
-      context.observer.member?.(link.name, subject.meaning);
-      return method(context, subject, link, scope);
+      context.observer.member?.(link.name, subject.denotation);
+      return method(context, subject, link, environment);
     case "unary":
       return unary(context, link.operator, subject, link.focus);
     case "binary":
-      return binary(context, link.operator, subject, operandOf(context, link.right, scope), link.focus);
+      return binary(context, link.operator, subject, operandOf(context, link.right, environment), link.focus);
     case "logic":
-      return logic(context, link.operator, [subject, ...operandsOf(context, link.operands, scope)], link.focus);
+      return logic(context, link.operator, [subject, ...operandsOf(context, link.operands, environment)], link.focus);
     default:
       return unreachable(link);
   }
 }
 
-function chain(context: Context, term: Chain, scope: Scope): Meaning {
-  let subject = operandOf(context, term.head, scope);
+function chain(context: CheckContext, term: Chain, environment: Environment): Denotation {
+  let subject = operandOf(context, term.head, environment);
   for (const link of term.links) {
-    let meaning: Meaning;
+    let denotation: Denotation;
     try {
       context.graph.spend(1, link.focus);
-      meaning =
+      denotation =
         link === term.links[0] && link.kind === "call" && isAllow(term, context.declarations)
           ? allow(
               context,
               link.operands.map(({ span }) => ({ text: textOf(span), span })),
             )
-          : follow(context, subject, link, scope);
+          : follow(context, subject, link, environment);
     } catch (error) {
-      meaning = context.recover(error);
+      denotation = context.recover(error);
     }
-    subject = { meaning, span: link.span };
+    subject = { denotation, span: link.span };
   }
-  return subject.meaning;
+  return subject.denotation;
 }
 
-function branches(context: Context, term: Extract<Term, { kind: "if" }>, scope: Scope): Meaning {
+function branches(context: CheckContext, term: Extract<Term, { kind: "if" }>, environment: Environment): Denotation {
   const checked = term.branches.map(({ condition, result, span }) => ({
-    test: operandOf(context, condition, scope),
-    yes: operandOf(context, result, scope),
+    test: operandOf(context, condition, environment),
+    yes: operandOf(context, result, environment),
     span,
   }));
   return checked.reduceRight(
-    (no: Operand, { test, yes, span }) => ({
-      meaning: conditional(context, test, yes, no, span),
+    (no: CheckedTerm, { test, yes, span }) => ({
+      denotation: conditional(context, test, yes, no, span),
       span: through(span, term.span),
     }),
-    operandOf(context, term.otherwise, scope),
-  ).meaning;
+    operandOf(context, term.otherwise, environment),
+  ).denotation;
 }
 
-export function operandOf(context: Context, term: Term, scope: Scope): Operand {
-  return { meaning: evaluate(context, term, scope), span: term.span };
+export function operandOf(context: CheckContext, term: Term, environment: Environment): CheckedTerm {
+  return { denotation: evaluate(context, term, environment), span: term.span };
 }
 
-function operandsOf(context: Context, terms: readonly Term[], scope: Scope): Operand[] {
-  const operands: Operand[] = [];
+function operandsOf(context: CheckContext, terms: readonly Term[], environment: Environment): CheckedTerm[] {
+  const operands: CheckedTerm[] = [];
   // A loop, since `map` would add two frames to each level of nesting.
-  for (const term of terms) operands.push({ meaning: evaluate(context, term, scope), span: term.span });
+  for (const term of terms) operands.push({ denotation: evaluate(context, term, environment), span: term.span });
   return operands;
 }
 
 /** Unknown where the term has an error. */
-function evaluate(context: Context, term: Term, scope: Scope): Meaning {
+function evaluate(context: CheckContext, term: Term, environment: Environment): Denotation {
   context.descend(term.span);
   try {
     switch (term.kind) {
@@ -247,29 +259,29 @@ function evaluate(context: Context, term: Term, scope: Scope): Meaning {
       case "table":
         return term.kind === "table" && !context.declarations.has(term.name)
           ? unknown
-          : (lookUp(context, term.name, scope) ?? unknown);
+          : (lookUp(context, term.name, environment) ?? unknown);
       case "chain":
-        return chain(context, term, scope);
+        return chain(context, term, environment);
       case "lambda":
-        return closure(context, term, scope);
+        return closure(context, term, environment);
       case "for":
-        return comprehension(context, term, 0, scope);
+        return comprehension(context, term, 0, environment);
       case "if":
-        return branches(context, term, scope);
+        return branches(context, term, environment);
       case "tuple":
-        return tupleOf(operandsOf(context, term.items, scope));
+        return tupleOf(operandsOf(context, term.items, environment));
       case "list":
-        return asValue(listOf(context, operandsOf(context, term.items, scope), term.span));
+        return asValue(listOf(context, operandsOf(context, term.items, environment), term.span));
       case "row": {
         const parts = term.fields.map(({ label, value }) => {
-          const part = operandOf(context, value, scope);
-          context.observer.meaning?.(label.span, part.meaning);
+          const part = operandOf(context, value, environment);
+          context.observer.denotation?.(label.span, part.denotation);
           return part;
         });
         return { kind: "row", labels: distinctLabels(context, term.fields), parts };
       }
       case "block": {
-        const local = inner(scope);
+        const local = inner(environment);
         for (const item of term.lets) bindLet(context, item, local);
         return evaluate(context, term.result, local);
       }

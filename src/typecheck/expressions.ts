@@ -1,17 +1,17 @@
 // Building expressions, and making their types agree.
 import type { Span } from "../diagnostics/span.js";
 import { type AtomType, sameBase, type ScalarType, type Value, withNullability } from "../language/types.js";
-import type { Context } from "./context.js";
+import type { CheckContext } from "./context.js";
 import { describeType } from "./describe.js";
 import type { Expression } from "./ir.js";
 import type { Operator } from "../language/operators.js";
 
-export function literal(context: Context, value: Value, type: ScalarType, span: Span): Expression {
+export function literal(context: CheckContext, value: Value, type: ScalarType, span: Span): Expression {
   return context.graph.add({ kind: "literal", value, type, span });
 }
 
 export function operation(
-  context: Context,
+  context: CheckContext,
   operator: Operator,
   operands: readonly Expression[],
   type: ScalarType,
@@ -22,7 +22,7 @@ export function operation(
 
 /** An operation that is null where an operand is. */
 export function strictOperation(
-  context: Context,
+  context: CheckContext,
   operator: Operator,
   operands: readonly Expression[],
   base: AtomType["base"],
@@ -65,7 +65,7 @@ export function canWiden(expression: Expression, target: ScalarType): boolean {
 }
 
 /** Gives an expression the target's base type. It keeps its own nullability. */
-export function widen(context: Context, expression: Expression, target: ScalarType): Expression {
+export function widen(context: CheckContext, expression: Expression, target: ScalarType): Expression {
   const { type: own, span } = expression;
   if (sameBase(own, target)) return expression;
   const type: ScalarType =
@@ -86,7 +86,7 @@ export function widen(context: Context, expression: Expression, target: ScalarTy
 }
 
 /** An expression with the place where it is used, which for a name is not where it was made. */
-export interface Placed {
+export interface LocatedExpression {
   readonly expression: Expression;
   readonly span: Span;
 }
@@ -105,7 +105,7 @@ function clashHints(a: ScalarType, b: ScalarType): string[] {
   return [constructors[other.base] ?? `drop the quotes, or convert the ${other.base} with \`toString\``];
 }
 
-export function clash(context: Context, what: string, first: Placed, second: Placed): never {
+export function clash(context: CheckContext, what: string, first: LocatedExpression, second: LocatedExpression): never {
   const [a, b] = [first.expression.type, second.expression.type];
   return context.fail(
     second.span,
@@ -125,9 +125,9 @@ export interface Unified {
 }
 
 /** Widens expressions to one type. `what` names them, as in "the two sides of `==`". */
-export function unify(context: Context, items: readonly Placed[], what: string): Unified {
+export function unify(context: CheckContext, items: readonly LocatedExpression[], what: string): Unified {
   let type: ScalarType = { base: "Null", nullable: false };
-  let witness: Placed | undefined;
+  let witness: LocatedExpression | undefined;
   for (const item of items) {
     const wider: ScalarType = widerType(type, item.expression.type) ?? clash(context, what, witness ?? item, item);
     if (!sameBase(wider, type)) witness = item;
@@ -143,6 +143,6 @@ export function unify(context: Context, items: readonly Placed[], what: string):
 }
 
 /** Gives a bare null a type, for an operation that an engine cannot run without one. */
-export function typed(context: Context, expression: Expression): Expression {
+export function typed(context: CheckContext, expression: Expression): Expression {
   return expression.type.base === "Null" ? widen(context, expression, { base: "Int", nullable: true }) : expression;
 }

@@ -9,7 +9,7 @@ export interface Mention {
   readonly time: number;
 }
 
-export interface Facts {
+export interface NodeInfo {
   /** Orders nodes and mentions as the checker met them. */
   readonly time: number;
   readonly depth: number;
@@ -25,7 +25,7 @@ const closed: ReadonlySet<Variable> = new Set();
 
 /** Every node is made here, so its depth and free variables are known without a walk, and all work is counted. */
 export class Graph {
-  readonly #facts = new Map<IrNode, Facts>();
+  readonly #info = new Map<IrNode, NodeInfo>();
   #work = 0;
 
   spend(amount: number, span: Span): void {
@@ -46,12 +46,12 @@ export class Graph {
     let depth = 0;
     let work = 2 + parts.length;
     for (const part of parts) {
-      const facts = this.factsOf(part);
-      depth = Math.max(depth, facts.depth);
-      if (free.size === 0) free = facts.free;
-      if (facts.free === free) continue;
-      work += facts.free.size;
-      for (const other of facts.free) if (!free.has(other)) free = (own ??= new Set(free)).add(other);
+      const info = this.infoOf(part);
+      depth = Math.max(depth, info.depth);
+      if (free.size === 0) free = info.free;
+      if (info.free === free) continue;
+      work += info.free.size;
+      for (const other of info.free) if (!free.has(other)) free = (own ??= new Set(free)).add(other);
     }
     for (const bound of boundBy(node)) {
       if (!free.has(bound)) continue;
@@ -66,21 +66,21 @@ export class Graph {
         "combine the parts side by side, as in `union(a, b, c)`, or repeat a step with `fix`",
       );
     }
-    this.#facts.set(node, { time: this.#work, depth: depth + 1, free: free.size > 0 ? free : closed, spelling });
+    this.#info.set(node, { time: this.#work, depth: depth + 1, free: free.size > 0 ? free : closed, spelling });
     return node;
   }
 
-  factsOf(node: IrNode): Facts {
-    return known(this.#facts.get(node));
+  infoOf(node: IrNode): NodeInfo {
+    return known(this.#info.get(node));
   }
 
   mentions(node: IrNode, variable: Variable): boolean {
-    return this.factsOf(node).free.has(variable);
+    return this.infoOf(node).free.has(variable);
   }
 
   /** Lets a diagnostic point at a use of a shared node, not at where it was made. */
   noteMention(node: IrNode, span: Span): void {
-    const facts = this.factsOf(node);
-    if (facts.free.size > 0) (facts.mentions ??= []).push({ span, time: this.#work });
+    const info = this.infoOf(node);
+    if (info.free.size > 0) (info.mentions ??= []).push({ span, time: this.#work });
   }
 }

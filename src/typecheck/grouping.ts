@@ -2,10 +2,10 @@
 import { at, known } from "../diagnostics/unreachable.js";
 import { quote } from "../diagnostics/wording.js";
 import { showType } from "../language/types.js";
-import type { Context } from "./context.js";
+import type { CheckContext } from "./context.js";
 import type { Graph } from "./graph.js";
 import type { Expression, FixParameter, Query, RowVariable } from "./ir.js";
-import { boundBy, definitionOf, type IrNode, partsOf, type Variable, variableOf, withParts } from "./nodes.js";
+import { boundBy, fixNodeOf, type IrNode, partsOf, type Variable, variableOf, withParts } from "./nodes.js";
 
 /** All that tells two nodes apart, but for their parts and their variables. */
 function detailOf(node: IrNode): unknown {
@@ -40,7 +40,7 @@ function areAlike(graph: Graph, first: IrNode, second: IrNode): boolean {
   const alike = (a: IrNode, b: IrNode): boolean => {
     if (a === b || proved.get(a)?.has(b)) return true;
     graph.spend(1, a.span);
-    if (a.kind !== b.kind || graph.factsOf(a).depth !== graph.factsOf(b).depth) return false;
+    if (a.kind !== b.kind || graph.infoOf(a).depth !== graph.infoOf(b).depth) return false;
     if (detailOf(a) !== detailOf(b) || (partners.get(variableOf(a)) ?? variableOf(a)) !== variableOf(b)) return false;
     const [ours, theirs] = [partsOf(a), partsOf(b)];
     if (ours.length !== theirs.length) return false;
@@ -65,7 +65,7 @@ export interface Regrouping {
 }
 
 function ungrouped(
-  context: Context,
+  context: CheckContext,
   { name, source }: Regrouping,
   column: Extract<Expression, { kind: "column" }>,
 ): never {
@@ -83,7 +83,7 @@ function ungrouped(
 }
 
 /** Replaces each occurrence of a key by the group's column for it. Any other use of the source's row is an error. */
-export function groupSubstitution(context: Context, regrouping: Regrouping): (cell: Expression) => Expression {
+export function groupSubstitution(context: CheckContext, regrouping: Regrouping): (cell: Expression) => Expression {
   const { graph } = context;
   const { row, keys, from, to } = regrouping;
   const done = new Map<IrNode, IrNode>();
@@ -98,10 +98,10 @@ export function groupSubstitution(context: Context, regrouping: Regrouping): (ce
       copies.set(relation.parameter, parameter);
       return { ...relation, parameter };
     });
-    return withParts(definitionOf({ ...node.fix, relations }), partsOf(node).map(visit));
+    return withParts(fixNodeOf({ ...node.fix, relations }), partsOf(node).map(visit));
   };
   const visit = (node: IrNode): IrNode => {
-    if (![...graph.factsOf(node).free].some(isAffected)) return node;
+    if (![...graph.infoOf(node).free].some(isAffected)) return node;
     let result = done.get(node);
     if (result) return result;
     const index = keys.findIndex((key) => areAlike(graph, key, node));
@@ -110,9 +110,9 @@ export function groupSubstitution(context: Context, regrouping: Regrouping): (ce
     } else if (node.kind === "column") {
       result = node.row === from ? graph.add({ ...node, row: to }) : ungrouped(context, regrouping, node);
     } else {
-      const { spelling, isRepeated } = graph.factsOf(node);
+      const { spelling, isRepeated } = graph.infoOf(node);
       result = graph.add(copyOf(node), spelling);
-      graph.factsOf(result).isRepeated = isRepeated;
+      graph.infoOf(result).isRepeated = isRepeated;
     }
     done.set(node, result);
     return result;

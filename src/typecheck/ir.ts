@@ -64,7 +64,7 @@ export interface SortKey {
  */
 export type Category = "set" | "bag";
 
-interface QueryFacts {
+interface QueryFields {
   readonly columns: readonly Column[];
   readonly category: Category;
   readonly span: Span;
@@ -72,7 +72,7 @@ interface QueryFacts {
   name?: string;
 }
 
-type Node<T> = Readonly<T> & QueryFacts;
+type Node<T> = Readonly<T> & QueryFields;
 
 /** Where rows of several queries meet, a column of type Null or List[Null] may stand for any type. */
 export type Query =

@@ -3,11 +3,11 @@ import type { Literal } from "../parser/syntax.js";
 import { unreachable } from "../diagnostics/unreachable.js";
 import { fitsInt, largestInt, smallestInt } from "../language/parse.js";
 import type { Value } from "../language/types.js";
-import type { Context } from "./context.js";
+import type { CheckContext } from "./context.js";
 import { literal } from "./expressions.js";
 import type { Expression } from "./ir.js";
 
-function valueOf(context: Context, { type, text, span }: Literal): Value {
+function valueOf(context: CheckContext, { type, text, span }: Literal): Value {
   switch (type) {
     case "Int": {
       const digits = text.replace(/^(-?)0+(?=\d)/, "$1");
@@ -33,6 +33,6 @@ function valueOf(context: Context, { type, text, span }: Literal): Value {
   }
 }
 
-export function checkLiteral(context: Context, term: Literal): Expression {
+export function checkLiteral(context: CheckContext, term: Literal): Expression {
   return literal(context, valueOf(context, term), { base: term.type, nullable: term.type === "Null" }, term.span);
 }

@@ -32,7 +32,7 @@ function lossesOfSorts(queries: readonly NamedQuery[]): Map<Span, Loss> {
 function describe(loser: IrNode, graph: Graph): string {
   if (loser.kind === "flatMap") return "a join";
   if (loser.kind === "sort") return "another `sort`";
-  return quote(loser.kind === "definition" ? "fix" : (graph.factsOf(loser).spelling ?? loser.kind));
+  return quote(loser.kind === "definition" ? "fix" : (graph.infoOf(loser).spelling ?? loser.kind));
 }
 
 /** A `sort` in an imported file may serve another importer, so only the root's own are reported. */

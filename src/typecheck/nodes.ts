@@ -4,13 +4,13 @@ import { at, unreachable } from "../diagnostics/unreachable.js";
 import type { Expression, Fix, FixParameter, Query, RowVariable } from "./ir.js";
 
 /** A `fix` as a node, which the queries for its relations share. */
-export type Definition = Readonly<{ kind: "definition"; fix: Fix; span: Span }>;
+export type FixNode = Readonly<{ kind: "definition"; fix: Fix; span: Span }>;
 
-export type IrNode = Expression | Query | Definition;
+export type IrNode = Expression | Query | FixNode;
 
-const definitions = new WeakMap<Fix, Definition>();
+const definitions = new WeakMap<Fix, FixNode>();
 
-export function definitionOf(fix: Fix): Definition {
+export function fixNodeOf(fix: Fix): FixNode {
   const definition = definitions.get(fix) ?? { kind: "definition", fix, span: fix.span };
   definitions.set(fix, definition);
   return definition;
@@ -57,7 +57,7 @@ export function partsOf(node: IrNode): readonly IrNode[] {
     case "offset":
       return [node.source, node.count];
     case "fix":
-      return [definitionOf(node.fix)];
+      return [fixNodeOf(node.fix)];
     case "definition":
       return node.fix.relations.flatMap(({ base, step }) => [base, step]);
     default:
@@ -112,9 +112,9 @@ export function withParts(node: IrNode, parts: readonly IrNode[]): IrNode {
     case "offset":
       return { ...node, source: next(), count: next() };
     case "fix":
-      return { ...node, fix: next<Definition>().fix };
+      return { ...node, fix: next<FixNode>().fix };
     case "definition":
-      return definitionOf({
+      return fixNodeOf({
         ...node.fix,
         relations: node.fix.relations.map(({ parameter }) => ({ parameter, base: next<Query>(), step: next<Query>() })),
       });

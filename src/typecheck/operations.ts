@@ -6,12 +6,12 @@ import { counted, listed, quote } from "../diagnostics/wording.js";
 import type { Arithmetic, BinaryOperator, LogicOperator, Name } from "../parser/syntax.js";
 import { builtins } from "./builtins/index.js";
 import { compare, isMember, not, type Sides } from "./comparison.js";
-import type { Context } from "./context.js";
+import type { CheckContext } from "./context.js";
 import { describe } from "./describe.js";
 import { aBool, anInt, aNumber, expectCondition, expectOrNull, expectType, mismatch, type Wanted } from "./expect.js";
 import { literal, operation, typed, strictOperation, unify, widen } from "./expressions.js";
 import type { Expression } from "./ir.js";
-import { asValue, type Meaning, type Operand, type RowMeaning } from "./meaning.js";
+import { asValue, type Denotation, type CheckedTerm, type RowDenotation } from "./denotation.js";
 import type { Operator } from "../language/operators.js";
 import { openAgg } from "./rows.js";
 
@@ -31,7 +31,7 @@ function isNonZeroLiteral(expression: Expression): boolean {
   return expression.kind === "literal" && expression.value !== null && Number(expression.value) !== 0;
 }
 
-function arithmetic(context: Context, symbol: Arithmetic, { left, right, span }: Sides): Expression {
+function arithmetic(context: CheckContext, symbol: Arithmetic, { left, right, span }: Sides): Expression {
   const wanted = symbol === "%" ? anInt : symbol === "+" || symbol === "-" ? aSummand : aNumber;
   const role = `each side of \`${symbol}\``;
   const pair = [left, right].map((side) => ({
@@ -48,13 +48,13 @@ function arithmetic(context: Context, symbol: Arithmetic, { left, right, span }:
   return operation(context, arithmeticOperators[symbol], operands, { ...first.type, nullable }, span);
 }
 
-function concatenate(context: Context, { left, right, span }: Sides): Meaning {
-  const rowOf = (side: Operand): RowMeaning => {
-    const meaning = openAgg(context, side);
-    if (meaning.kind === "row") return meaning;
-    const base = meaning.kind === "value" ? meaning.expression.type.base : undefined;
+function concatenate(context: CheckContext, { left, right, span }: Sides): Denotation {
+  const rowOf = (side: CheckedTerm): RowDenotation => {
+    const denotation = openAgg(context, side);
+    if (denotation.kind === "row") return denotation;
+    const base = denotation.kind === "value" ? denotation.expression.type.base : undefined;
     const hint = base === "String" ? joinStrings : base === "List" ? "add to a list with `append`" : undefined;
-    return mismatch(context, side, "each side of `++`", "a row", meaning.kind === "query" ? "use `unionAll`" : hint);
+    return mismatch(context, side, "each side of `++`", "a row", denotation.kind === "query" ? "use `unionAll`" : hint);
   };
   const [a, b] = [rowOf(left), rowOf(right)];
   context.graph.spend(a.labels.length + b.labels.length, span);
@@ -70,7 +70,13 @@ function concatenate(context: Context, { left, right, span }: Sides): Meaning {
   return { kind: "row", labels: [...a.labels, ...b.labels], parts: [...a.parts, ...b.parts] };
 }
 
-export function binary(context: Context, symbol: BinaryOperator, left: Operand, right: Operand, span: Span): Meaning {
+export function binary(
+  context: CheckContext,
+  symbol: BinaryOperator,
+  left: CheckedTerm,
+  right: CheckedTerm,
+  span: Span,
+): Denotation {
   const sides: Sides = { symbol, left, right, span };
   switch (symbol) {
     case "+":
@@ -97,17 +103,22 @@ export function binary(context: Context, symbol: BinaryOperator, left: Operand, 
   }
 }
 
-export function logic(context: Context, symbol: LogicOperator, sides: readonly Operand[], span: Span): Meaning {
+export function logic(
+  context: CheckContext,
+  symbol: LogicOperator,
+  sides: readonly CheckedTerm[],
+  span: Span,
+): Denotation {
   const role = `each side of \`${symbol}\``;
   const operands = sides.map((side) =>
-    symbol === "||" && side.meaning.kind === "value"
+    symbol === "||" && side.denotation.kind === "value"
       ? expectType(context, side, role, { ...aBool, hints: { String: joinStrings } })
       : expectCondition(context, side, role),
   );
   return asValue(strictOperation(context, symbol === "&&" ? "and" : "or", operands, "Bool", span));
 }
 
-export function unary(context: Context, symbol: "!" | "-", operand: Operand, span: Span): Meaning {
+export function unary(context: CheckContext, symbol: "!" | "-", operand: CheckedTerm, span: Span): Denotation {
   const role = `the operand of \`${symbol}\``;
   if (symbol === "!") return asValue(not(context, expectCondition(context, operand, role), span));
   const number = expectType(context, operand, role, aNumber);
@@ -118,7 +129,7 @@ export function unary(context: Context, symbol: "!" | "-", operand: Operand, spa
   return asValue(operation(context, "negate", [number], number.type, span));
 }
 
-function missingColumn(context: Context, owner: Meaning, { text, span }: Name): never {
+function missingColumn(context: CheckContext, owner: Denotation, { text, span }: Name): never {
   const asCall = builtins.has(text) ? [`${quote(text)} is a function: write \`.${text}(…)\``] : [];
   if (owner.kind === "row") {
     const hints = [...didYouMean(text, owner.labels), ...asCall, `its columns are ${listed(owner.labels.map(quote))}`];
@@ -128,7 +139,7 @@ function missingColumn(context: Context, owner: Meaning, { text, span }: Name): 
       hints: hints.slice(0, 1),
     });
   }
-  const advice: Partial<Record<Meaning["kind"], string>> = {
+  const advice: Partial<Record<Denotation["kind"], string>> = {
     query: `reach its rows through a function, as in \`.map((row) -> row.${text})\``,
     tuple: "pick a part of a tuple by its position, as in `._1`",
     value: "it is a single value: use it as it is",
@@ -139,19 +150,19 @@ function missingColumn(context: Context, owner: Meaning, { text, span }: Name): 
   });
 }
 
-export function project(context: Context, operand: Operand, label: Name, span: Span): Meaning {
+export function project(context: CheckContext, operand: CheckedTerm, label: Name, span: Span): Denotation {
   const position = /^_\d+$/.test(label.text) ? Number(label.text.slice(1)) : undefined;
   const owner = openAgg(context, operand);
   if (owner.kind === "unknown") return owner;
   const index = owner.kind === "row" ? owner.labels.indexOf(label.text) : (position ?? 0) - 1;
-  const part = owner.kind === "row" || owner.kind === "tuple" ? owner.parts[index]?.meaning : undefined;
+  const part = owner.kind === "row" || owner.kind === "tuple" ? owner.parts[index]?.denotation : undefined;
   if (part) {
     // A column takes the place of this use, so that a diagnostic can point here.
     const isColumn = part.kind === "value" && part.expression.kind === "column";
     return isColumn ? asValue(context.graph.add({ ...part.expression, span })) : part;
   }
   if (position === undefined) return missingColumn(context, owner, label);
-  if (position === 1 && owner.kind !== "tuple") return operand.meaning; // A tuple of one is its element.
+  if (position === 1 && owner.kind !== "tuple") return operand.denotation; // A tuple of one is its element.
   const size = owner.kind === "tuple" ? `, which has ${counted(owner.parts.length, "part")}` : ", which is not a tuple";
   return context.fail(label.span, `there is no part ${position} of ${describe(owner)}${size}`, {
     hints: position === 0 ? ["parts are counted from 1"] : [],

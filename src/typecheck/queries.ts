@@ -3,12 +3,12 @@ import type { Span } from "../diagnostics/span.js";
 import { at } from "../diagnostics/unreachable.js";
 import { listed, quote } from "../diagnostics/wording.js";
 import { type Column, showType } from "../language/types.js";
-import type { Context } from "./context.js";
+import type { CheckContext } from "./context.js";
 import { describeElement } from "./describe.js";
 import { expectCondition, expectQuery } from "./expect.js";
 import { joinTypes } from "./expressions.js";
 import type { Expression, Query, RowVariable } from "./ir.js";
-import { asQuery, type Meaning, type Operand, type QueryMeaning } from "./meaning.js";
+import { asQuery, type Denotation, type CheckedTerm, type QueryDenotation } from "./denotation.js";
 import { type Cells, elementOf, flatten, sameLabels } from "./rows.js";
 
 /** A function over a query's elements: an argument of a combinator, or a clause of a `for`. */
@@ -17,10 +17,14 @@ export interface RowFunction {
   readonly span: Span;
   /** Says what the result is, as in "the result of `map`". */
   readonly role: string;
-  apply(element: Meaning): Operand;
+  apply(element: Denotation): CheckedTerm;
 }
 
-export function overRows(context: Context, source: QueryMeaning, body: RowFunction): [RowVariable, Operand] {
+export function overRows(
+  context: CheckContext,
+  source: QueryDenotation,
+  body: RowFunction,
+): [RowVariable, CheckedTerm] {
   const row: RowVariable = { name: body.name };
   context.binders.push({ variable: row });
   try {
@@ -30,17 +34,23 @@ export function overRows(context: Context, source: QueryMeaning, body: RowFuncti
   }
 }
 
-export function mapTo(context: Context, source: Query, row: RowVariable, result: Cells, span: Span): Query {
+export function mapTo(context: CheckContext, source: Query, row: RowVariable, result: Cells, span: Span): Query {
   const { columns, cells: outputs } = result;
   return context.graph.add({ kind: "map", source, row, outputs, columns, category: "bag", span });
 }
 
-export function filterBy(context: Context, source: Query, row: RowVariable, condition: Expression, span: Span): Query {
+export function filterBy(
+  context: CheckContext,
+  source: Query,
+  row: RowVariable,
+  condition: Expression,
+  span: Span,
+): Query {
   const { columns, category } = source;
   return context.graph.add({ kind: "filter", source, row, condition, columns, category, span });
 }
 
-export function map(context: Context, source: QueryMeaning, body: RowFunction, span: Span): QueryMeaning {
+export function map(context: CheckContext, source: QueryDenotation, body: RowFunction, span: Span): QueryDenotation {
   const [row, result] = overRows(context, source, body);
   const hint = "to give several rows for each one, use `flatMap` or a further generator of `for`";
   const cells = flatten(context, result, body.role, hint);
@@ -48,7 +58,7 @@ export function map(context: Context, source: QueryMeaning, body: RowFunction, s
 }
 
 /** A condition with an error leaves the rows known, so what follows is still checked. */
-export function filter(context: Context, source: QueryMeaning, body: RowFunction, span: Span): QueryMeaning {
+export function filter(context: CheckContext, source: QueryDenotation, body: RowFunction, span: Span): QueryDenotation {
   try {
     const [row, result] = overRows(context, source, body);
     const condition = expectCondition(context, result, body.role);
@@ -59,7 +69,12 @@ export function filter(context: Context, source: QueryMeaning, body: RowFunction
   }
 }
 
-export function flatMap(context: Context, source: QueryMeaning, each: RowFunction, span: Span): QueryMeaning {
+export function flatMap(
+  context: CheckContext,
+  source: QueryDenotation,
+  each: RowFunction,
+  span: Span,
+): QueryDenotation {
   const [row, result] = overRows(context, source, each);
   const { query: body, shape } = expectQuery(context, result, each.role, "to give one row for each one, use `map`");
   const { columns } = body;
@@ -68,7 +83,7 @@ export function flatMap(context: Context, source: QueryMeaning, each: RowFunctio
 }
 
 export function valuesOf(
-  context: Context,
+  context: CheckContext,
   rows: readonly (readonly Expression[])[],
   columns: readonly Column[],
   span: Span,
@@ -109,23 +124,23 @@ export function columnsHint(wanted: readonly Column[], found: readonly Column[])
 }
 
 export interface Arm {
-  readonly meaning: QueryMeaning;
+  readonly denotation: QueryDenotation;
   readonly span: Span;
 }
 
 /** The columns of queries whose rows meet. `what` names them, as in "the arguments of `union`". */
-export function commonColumns(context: Context, arms: readonly Arm[], what: string): readonly Column[] {
+export function commonColumns(context: CheckContext, arms: readonly Arm[], what: string): readonly Column[] {
   const first = at(arms, 0);
-  let { columns } = first.meaning.query;
-  for (const { meaning, span } of arms.slice(1)) {
+  let { columns } = first.denotation.query;
+  for (const { denotation, span } of arms.slice(1)) {
     context.graph.spend(columns.length, span);
-    const { shape, query } = first.meaning;
+    const { shape, query } = first.denotation;
     columns =
-      joinColumns(columns, meaning.query.columns) ??
+      joinColumns(columns, denotation.query.columns) ??
       context.fail(span, `${what} must have the same columns`, {
-        label: describeElement(meaning),
+        label: describeElement(denotation),
         related: [{ span: first.span, text: describeElement(asQuery({ ...query, columns }, shape)) }],
-        hints: [columnsHint(columns, meaning.query.columns)],
+        hints: [columnsHint(columns, denotation.query.columns)],
       });
   }
   return columns;

@@ -9,7 +9,7 @@ import { prove, type Claim, type RuntimeCheck, type RuntimeChecks } from "./sign
 import type { Uses } from "./uses.js";
 
 /** A column of each relation, such that every row is related in it to all the rows that it was derived from. */
-export interface Thread {
+export interface ColumnLineage {
   readonly columns: ReadonlyMap<Relation, number>;
   readonly checks: RuntimeChecks;
 }
@@ -17,16 +17,16 @@ export interface Thread {
 /** Proves how an output of an arm is related to a column of a row that the arm reads. */
 type Link = (output: Scalar, source: Scalar, arm: Select) => RuntimeChecks | undefined;
 
-function follow(recursion: Recursion, start: Relation, index: number, link: Link): Thread | undefined {
+function follow(recursion: Recursion, start: Relation, index: number, link: Link): ColumnLineage | undefined {
   const own = new Set(relationsOf(recursion));
   const steps = new Map(recursion.equations.map(({ relation, step }) => [relation, step]));
   const columns = new Map([[start, index]]);
   const checks: RuntimeCheck[] = [];
 
   function linked(output: Scalar, atom: Range, arm: Select): boolean {
-    const settled = columns.get(atom.relation);
+    const chosen = columns.get(atom.relation);
     const mentioned = columnsMentioned(equalsOf(output, arm.where, true), atom.alias);
-    for (const candidate of settled === undefined ? mentioned : [settled]) {
+    for (const candidate of chosen === undefined ? mentioned : [chosen]) {
       const proof = link(output, columnOf(atom, candidate), arm);
       if (!proof) continue;
       columns.set(atom.relation, candidate);
@@ -45,13 +45,13 @@ function follow(recursion: Recursion, start: Relation, index: number, link: Link
 }
 
 /** The columns of a relation that every step hands on unchanged. */
-export function carriedColumns(recursion: Recursion, relation: Relation): Map<number, Thread> {
+export function carriedColumns(recursion: Recursion, relation: Relation): Map<number, ColumnLineage> {
   const unchanged: Link = (output, source, { where }) =>
     equalsOf(output, where, true).some((one) => alike(one, source)) ? [] : undefined;
-  const carried = new Map<number, Thread>();
+  const carried = new Map<number, ColumnLineage>();
   for (const index of relation.columns.keys()) {
-    const thread = follow(recursion, relation, index, unchanged);
-    if (thread) carried.set(index, thread);
+    const lineage = follow(recursion, relation, index, unchanged);
+    if (lineage) carried.set(index, lineage);
   }
   return carried;
 }
@@ -106,14 +106,14 @@ function movesFrom(side: 1 | -1, output: Scalar, source: Scalar, proves: Prover)
   }
 }
 
-/** The thread of a column that no step lowers (`side` 1), or that none raises (-1). */
+/** The lineage of a column that no step lowers (`side` 1), or that none raises (-1). */
 export function movingColumn(
   uses: Uses,
   recursion: Recursion,
   relation: Relation,
   index: number,
   side: 1 | -1,
-): Thread | undefined {
+): ColumnLineage | undefined {
   const own = new Set(relationsOf(recursion));
   return follow(recursion, relation, index, (output, source, arm) =>
     movesFrom(side, output, source, (scalar, claim) => prove(uses, scalar, arm, claim, own)),
@@ -128,13 +128,13 @@ function extendsSource(output: Scalar, source: Scalar): boolean {
   return output.operator === "stringConcat" && extending.includes(true);
 }
 
-/** The thread of a list or string that no step shortens. */
-export function lengtheningColumn(recursion: Recursion, relation: Relation, index: number): Thread | undefined {
+/** The lineage of a list or string that no step shortens. */
+export function lengtheningColumn(recursion: Recursion, relation: Relation, index: number): ColumnLineage | undefined {
   return follow(recursion, relation, index, (output, source) => (extendsSource(output, source) ? [] : undefined));
 }
 
-/** Whether a thread starts at small literals and moves by small literals, so that no run is long enough to overflow it. */
-export function isCounter({ equations }: Recursion, { columns }: Thread): boolean {
+/** Whether the columns start at small literals and move by small literals, so that no run lasts until they overflow. */
+export function isCounter({ equations }: Recursion, { columns }: ColumnLineage): boolean {
   const isSmall = (one: Scalar): boolean =>
     one.kind === "literal" && typeof one.value === "bigint" && BigInt.asIntN(16, one.value) === one.value;
   const counts = (one: Scalar): boolean =>
@@ -148,13 +148,13 @@ export function isCounter({ equations }: Recursion, { columns }: Thread): boolea
   });
 }
 
-/** What the threaded columns of another relation are in a row that an arm of `relation` gives. */
+/** What the traced columns of another relation are in a row that an arm of `relation` gives. */
 export function rowAlong(
-  threads: ReadonlyMap<number, Thread>,
+  lineages: ReadonlyMap<number, ColumnLineage>,
   relation: Relation,
   arm: Select,
 ): (Scalar | undefined)[] {
   const row: (Scalar | undefined)[] = [];
-  for (const [index, { columns }] of threads) row[index] = arm.outputs[columns.get(relation) ?? -1];
+  for (const [index, { columns }] of lineages) row[index] = arm.outputs[columns.get(relation) ?? -1];
   return row;
 }

@@ -6,7 +6,7 @@ import { aNumber, expectCondition, mismatch } from "../expect.js";
 import { operation, strictOperation, typed } from "../expressions.js";
 import { groupSubstitution } from "../grouping.js";
 import type { Aggregate, Expression, Query, RowVariable } from "../ir.js";
-import { asQuery, asValue, type Meaning, type Operand, type QueryMeaning } from "../meaning.js";
+import { asQuery, asValue, type Denotation, type CheckedTerm, type QueryDenotation } from "../denotation.js";
 import type { AggregateFunction } from "../../language/operators.js";
 import { filterBy, mapTo } from "../queries.js";
 import { elementOf, flatten } from "../rows.js";
@@ -37,7 +37,7 @@ interface Request {
 }
 
 /** Adds an aggregate to its group, and gives the group's column for it. `cells` are what it was applied to. */
-function aggregate(call: Call, request: Request, cells: readonly Expression[]): Meaning {
+function aggregate(call: Call, request: Request, cells: readonly Expression[]): Denotation {
   const { context, span } = call;
   const grouping = groupingFor(call, cells);
   // A group with keys is never empty.
@@ -49,11 +49,11 @@ function aggregate(call: Call, request: Request, cells: readonly Expression[]): 
 
 function refuseQuery(call: Call, hint: string): void {
   const operand = call.operand(0);
-  if (operand.meaning.kind !== "query" || operand.meaning.isAgg) return;
+  if (operand.denotation.kind !== "query" || operand.denotation.isAgg) return;
   mismatch(call.context, operand, call.role(0), "a value of each row", hint);
 }
 
-function summary(name: "sum" | "avg" | "min" | "max"): (call: Call) => Meaning {
+function summary(name: "sum" | "avg" | "min" | "max"): (call: Call) => Denotation {
   return (call) => {
     refuseQuery(call, `write \`agg(query, (row) -> ${name}(row.column))\``);
     const argument = call.value(0, name === "sum" || name === "avg" ? aNumber : undefined);
@@ -71,7 +71,7 @@ function asOneValue({ context, span }: Call, cells: readonly Expression[]): Expr
   return operation(context, "list", texts, { base: "List", element, nullable: false }, span);
 }
 
-function count(name: "count" | "countDistinct"): (call: Call) => Meaning {
+function count(name: "count" | "countDistinct"): (call: Call) => Denotation {
   return (call) => {
     refuseQuery(call, name === "count" ? "count a query's rows with `size(query)`" : "write `size(distinct(query))`");
     const { shape, cells } = flatten(call.context, call.operand(0), call.role(0));
@@ -103,11 +103,11 @@ function groupNode({ context, name, span }: Call, group: Group): Query {
 }
 
 /** `keyAt` and `havingAt` are the positions of those arguments, where there are any. */
-function grouped(call: Call, keyAt: number | undefined, selectAt: number, havingAt?: number): QueryMeaning {
+function grouped(call: Call, keyAt: number | undefined, selectAt: number, havingAt?: number): QueryDenotation {
   const { context, name, span } = call;
   const source = call.query(0);
   const row: RowVariable = { name: call.rowFunction(keyAt ?? selectAt, "result").name };
-  const over = (index: number, grouping?: Grouping): Operand => {
+  const over = (index: number, grouping?: Grouping): CheckedTerm => {
     const body = call.rowFunction(index, "result");
     context.binders.push({ variable: row, grouping });
     try {
@@ -133,7 +133,7 @@ function grouped(call: Call, keyAt: number | undefined, selectAt: number, having
   if (condition) {
     const havingRow: RowVariable = { name: row.name };
     query = filterBy(context, query, havingRow, regroup(havingRow)(condition), span);
-    context.graph.factsOf(query).spelling = name;
+    context.graph.infoOf(query).spelling = name;
   }
   return asQuery(mapTo(context, query, resultRow, { ...result, cells }, span), result.shape, keyAt === undefined);
 }
@@ -144,7 +144,7 @@ function withoutAggregate({ context }: Call, span: Span): never {
   });
 }
 
-function size(call: Call): Meaning {
+function size(call: Call): Denotation {
   const { context, span } = call;
   const aggregates: Aggregate[] = [{ function: "countRows", argument: null, type: intType, span }];
   const query = groupNode(call, { source: call.query(0).query, row: { name: "row" }, keys: [], aggregates });

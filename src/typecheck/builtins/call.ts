@@ -1,10 +1,10 @@
 import type { Span } from "../../diagnostics/span.js";
 import { at } from "../../diagnostics/unreachable.js";
-import type { Context } from "../context.js";
+import type { CheckContext } from "../context.js";
 import { expectQuery, expectType, expectValue, mismatch, type Wanted } from "../expect.js";
-import type { Placed } from "../expressions.js";
+import type { LocatedExpression } from "../expressions.js";
 import type { Expression } from "../ir.js";
-import type { FunctionMeaning, Meaning, Operand, QueryMeaning } from "../meaning.js";
+import type { FunctionDenotation, Denotation, CheckedTerm, QueryDenotation } from "../denotation.js";
 import type { RowFunction } from "../queries.js";
 
 export interface Builtin {
@@ -12,12 +12,12 @@ export interface Builtin {
   readonly parameters: readonly string[];
   /** One line, for an editor. */
   readonly summary: string;
-  check(call: Call): Meaning;
+  check(call: Call): Denotation;
 }
 
 export type Builtins = Readonly<Record<string, Builtin>>;
 
-export function builtin(parameters: string, summary: string, check: (call: Call) => Meaning): Builtin {
+export function builtin(parameters: string, summary: string, check: (call: Call) => Denotation): Builtin {
   return { parameters: parameters.split(", "), summary, check };
 }
 
@@ -26,13 +26,13 @@ const ordinals = ["first", "second", "third", "fourth"];
 /** A call of a built-in with the right number of arguments. Each getter checks one of them. */
 export class Call {
   constructor(
-    readonly context: Context,
+    readonly context: CheckContext,
     readonly name: string,
-    readonly operands: readonly Operand[],
+    readonly operands: readonly CheckedTerm[],
     readonly span: Span,
   ) {}
 
-  operand(index: number): Operand {
+  operand(index: number): CheckedTerm {
     return at(this.operands, index);
   }
 
@@ -41,7 +41,7 @@ export class Call {
     return `${ordinal === undefined ? `argument ${index + 1}` : `the ${ordinal}argument`} of \`${this.name}\``;
   }
 
-  query(index: number): QueryMeaning {
+  query(index: number): QueryDenotation {
     return expectQuery(this.context, this.operand(index), this.role(index));
   }
 
@@ -50,24 +50,24 @@ export class Call {
     return wanted ? expectType(this.context, operand, role, wanted) : expectValue(this.context, operand, role);
   }
 
-  values(): Placed[] {
+  values(): LocatedExpression[] {
     return this.operands.map(({ span }, index) => ({ expression: this.value(index), span }));
   }
 
-  function(index: number): FunctionMeaning {
+  function(index: number): FunctionDenotation {
     const operand = this.operand(index);
-    if (operand.meaning.kind === "function") return operand.meaning;
+    if (operand.denotation.kind === "function") return operand.denotation;
     return mismatch(this.context, operand, this.role(index), "a function", "write it as `(row) -> …`");
   }
 
   /** Applies a function argument. */
-  apply(index: number, given: readonly Meaning[]): Operand {
+  apply(index: number, given: readonly Denotation[]): CheckedTerm {
     const callee = this.function(index);
     const { span } = this.operand(index);
-    const operands = given.map((meaning) => ({ meaning, span }));
+    const operands = given.map((denotation) => ({ denotation, span }));
     this.context.descend(span, 4);
     try {
-      return { meaning: callee.call(operands, span), span: callee.body ?? span };
+      return { denotation: callee.call(operands, span), span: callee.body ?? span };
     } finally {
       this.context.ascend(4);
     }

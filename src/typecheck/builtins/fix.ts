@@ -4,19 +4,22 @@ import { didYouMean } from "../../diagnostics/suggest.js";
 import { at } from "../../diagnostics/unreachable.js";
 import { quote } from "../../diagnostics/wording.js";
 import { type Column, showType } from "../../language/types.js";
-import type { Context, Settled } from "../context.js";
+import type { CheckContext, InferredColumns } from "../context.js";
 import { propertyCalled } from "../enforce.js";
 import { expectQuery, mismatch } from "../expect.js";
 import type { Fix, FixParameter, Violation } from "../ir.js";
-import { type Allowance, asQuery, type Meaning, type Operand, tupleOf } from "../meaning.js";
-import { definitionOf } from "../nodes.js";
-import { rangeOf, requireOneStepEach, unsettledRange } from "../properties/range-restriction.js";
+import { type Allowance, asQuery, type Denotation, type CheckedTerm, tupleOf } from "../denotation.js";
+import { fixNodeOf } from "../nodes.js";
+import { rangeOf, requireOneStepEach, divergingColumnTypes } from "../properties/range-restriction.js";
 import { type Arm, joinColumns } from "../queries.js";
 import { requireFlat } from "../rows.js";
 import { builtin, type Builtins, type Call } from "./call.js";
 
 /** The words are source text, so that `set-semantics` is one word and no subtraction. */
-export function allow(context: Context, words: readonly { readonly text: string; readonly span: Span }[]): Meaning {
+export function allow(
+  context: CheckContext,
+  words: readonly { readonly text: string; readonly span: Span }[],
+): Denotation {
   const allowances = words.flatMap(({ text, span }): Allowance[] => {
     const property = propertyCalled(text);
     if (property === "P1") {
@@ -35,7 +38,7 @@ export function allow(context: Context, words: readonly { readonly text: string;
 function allowancesOf(call: Call): readonly Allowance[] {
   const last = call.operands[2];
   if (!last) return [];
-  if (last.meaning.kind === "allow") return last.meaning.allowances;
+  if (last.denotation.kind === "allow") return last.denotation.allowances;
   return mismatch(
     call.context,
     last,
@@ -45,8 +48,10 @@ function allowancesOf(call: Call): readonly Allowance[] {
   );
 }
 
-function partsOf(operand: Operand): readonly Operand[] {
-  return operand.meaning.kind === "tuple" && operand.meaning.parts.length > 0 ? operand.meaning.parts : [operand];
+function partsOf(operand: CheckedTerm): readonly CheckedTerm[] {
+  return operand.denotation.kind === "tuple" && operand.denotation.parts.length > 0
+    ? operand.denotation.parts
+    : [operand];
 }
 
 type Columns = readonly (readonly Column[])[];
@@ -68,7 +73,7 @@ function pass(call: Call, bases: readonly Arm[], assumed: Columns): Pass {
     return { name, columns: at(assumed, index), span: (own ?? binders[0] ?? call.operand(1)).span };
   });
   const relations = parameters.map((parameter, index) => {
-    const { query: base, shape } = at(bases, index).meaning;
+    const { query: base, shape } = at(bases, index).denotation;
     const { columns, span } = parameter;
     return asQuery(context.graph.add({ kind: "parameter", parameter, columns, category: base.category, span }), shape);
   });
@@ -78,7 +83,7 @@ function pass(call: Call, bases: readonly Arm[], assumed: Columns): Pass {
     const result = call.apply(1, relations);
     const steps = partsOf(result).map((part) => ({
       ...part,
-      meaning: expectQuery(context, part, "the result of a step"),
+      denotation: expectQuery(context, part, "the result of a step"),
     }));
     requireOneStepEach(context, bases, steps, result.span);
     return { parameters, steps, columns: bases.map((base, index) => rangeOf(context, base, at(steps, index))) };
@@ -93,36 +98,36 @@ function typesOf(columns: Columns): string {
 
 /**
  * A step can make a column nullable, or give a type to a null of the base, and must then be checked again.
- * A fix in that step starts from where it settled in the last pass; starting over would double the work per level.
+ * A fix in that step starts from its types of the last pass; starting over would double the work per level.
  */
-function settle(call: Call, bases: readonly Arm[]): Pass {
+function inferColumns(call: Call, bases: readonly Arm[]): Pass {
   const { context } = call;
-  const outer = context.settled;
-  const fresh: Settled = { columns: [], inner: [], met: 0 };
-  const settled = outer ? (outer.inner[outer.met++] ??= fresh) : fresh;
-  let assumed: Columns = bases.map(({ meaning: { query } }, index) => {
-    return joinColumns(query.columns, settled.columns[index] ?? []) ?? query.columns;
+  const outer = context.inferred;
+  const fresh: InferredColumns = { columns: [], inner: [], nextInner: 0 };
+  const inferred = outer ? (outer.inner[outer.nextInner++] ??= fresh) : fresh;
+  let assumed: Columns = bases.map(({ denotation: { query } }, index) => {
+    return joinColumns(query.columns, inferred.columns[index] ?? []) ?? query.columns;
   });
   // Each pass but the last changes a column, and none changes more than a few times.
   const mostPasses = 2 + 6 * assumed.flat().length;
   const [diagnostics, fixes] = [context.diagnostics.length, context.fixes.length];
-  context.settled = settled;
+  context.inferred = inferred;
   try {
     for (let count = 0; count < mostPasses; count++) {
-      settled.met = 0;
+      inferred.nextInner = 0;
       context.diagnostics.length = diagnostics;
       context.fixes.length = fixes;
       const result = pass(call, bases, assumed);
       if (typesOf(result.columns) === typesOf(assumed)) return result;
-      assumed = settled.columns = result.columns;
+      assumed = inferred.columns = result.columns;
     }
-    return unsettledRange(context, call.span);
+    return divergingColumnTypes(context, call.span);
   } finally {
-    context.settled = outer;
+    context.inferred = outer;
   }
 }
 
-function fix(call: Call): Meaning {
+function fix(call: Call): Denotation {
   const { context, span } = call;
   const { caller, isTrial, gaps } = context;
   const firstDiagnostic = context.diagnostics.length;
@@ -131,22 +136,22 @@ function fix(call: Call): Meaning {
   let built: Fix | undefined;
   try {
     const bases = partsOf(call.operand(0)).map((part) => {
-      const meaning = expectQuery(context, part, "the base of `fix`");
-      requireFlat(context, meaning, "a relation of `fix`", part.span);
-      return { ...part, meaning };
+      const denotation = expectQuery(context, part, "the base of `fix`");
+      requireFlat(context, denotation, "a relation of `fix`", part.span);
+      return { ...part, denotation };
     });
-    const { parameters, steps } = settle(call, bases);
+    const { parameters, steps } = inferColumns(call, bases);
     const relations = parameters.map((parameter, index) => ({
       parameter,
-      base: at(bases, index).meaning.query,
-      step: at(steps, index).meaning.query,
+      base: at(bases, index).denotation.query,
+      step: at(steps, index).denotation.query,
     }));
     const definition: Fix = { span, relations, violations };
-    context.graph.add(definitionOf(definition));
+    context.graph.add(fixNodeOf(definition));
     if (context.gaps === gaps) built = definition;
     const results = relations.map(({ parameter: { columns }, step: { category } }, index) => {
       const query = context.graph.add({ kind: "fix", fix: definition, index, columns, category, span });
-      return { meaning: asQuery(query, at(bases, index).meaning.shape), span };
+      return { denotation: asQuery(query, at(bases, index).denotation.shape), span };
     });
     return tupleOf(results);
   } finally {

@@ -1,18 +1,20 @@
 // The paper's embedding in a host language. Here there is one language, so they only check their argument.
 import { mismatch } from "../expect.js";
-import { asValue, type Meaning } from "../meaning.js";
+import { asValue, type Denotation } from "../denotation.js";
 import { builtin, type Builtins, type Call } from "./call.js";
 
-function run(call: Call): Meaning {
+function run(call: Call): Denotation {
   if (call.span === call.context.wholeQuery) return call.query(0);
   return call.context.fail(call.span, "`run` stands only around a whole query", {
     hints: ["drop it here: a query can be used as it is"],
   });
 }
 
-function toRow(call: Call): Meaning {
+function toRow(call: Call): Denotation {
   const operand = call.operand(0);
-  return operand.meaning.kind === "row" ? operand.meaning : mismatch(call.context, operand, call.role(0), "a row");
+  return operand.denotation.kind === "row"
+    ? operand.denotation
+    : mismatch(call.context, operand, call.role(0), "a row");
 }
 
 export const hostBuiltins: Builtins = {

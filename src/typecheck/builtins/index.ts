@@ -1,6 +1,6 @@
 import { counted } from "../../diagnostics/wording.js";
-import type { Context } from "../context.js";
-import { type Meaning, unknown } from "../meaning.js";
+import type { CheckContext } from "../context.js";
+import { type Denotation, unknown } from "../denotation.js";
 import { aggregateBuiltins } from "./aggregates.js";
 import { type Builtin, Call } from "./call.js";
 import { fixBuiltins } from "./fix.js";
@@ -20,7 +20,7 @@ export function signatureOf(name: string, { parameters }: Builtin): string {
   return `${name}(${parameters.join(", ")})`;
 }
 
-export function builtinFunction(context: Context, name: string): Meaning | undefined {
+export function builtinFunction(context: CheckContext, name: string): Denotation | undefined {
   const definition = builtins.get(name);
   if (!definition) return undefined;
   const { parameters } = definition;
@@ -31,7 +31,7 @@ export function builtinFunction(context: Context, name: string): Meaning | undef
     binders: [],
     call: (given, span) => {
       // As in the paper, several arguments are one tuple.
-      const only = given.length === 1 && least > 1 ? given[0]?.meaning : undefined;
+      const only = given.length === 1 && least > 1 ? given[0]?.denotation : undefined;
       if (only?.kind === "unknown") return context.abandon();
       const operands = only?.kind === "tuple" ? only.parts : given;
       if (operands.length < least || operands.length > most) {
@@ -41,13 +41,13 @@ export function builtinFunction(context: Context, name: string): Meaning | undef
           hints: [`it is called as \`${signatureOf(name, definition)}\``],
         });
         // The functions that are there are still checked, which an editor needs while the call is being typed.
-        const missing = Array.from({ length: least - operands.length }, () => ({ meaning: unknown, span }));
+        const missing = Array.from({ length: least - operands.length }, () => ({ denotation: unknown, span }));
         if (missing.length > 0) definition.check(new Call(context, name, [...operands, ...missing], span));
         return context.abandon();
       }
       context.graph.spend(operands.length, span);
       const result = definition.check(new Call(context, name, operands, span));
-      context.observer.meaning?.(span, result);
+      context.observer.denotation?.(span, result);
       return result;
     },
   };

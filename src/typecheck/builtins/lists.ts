@@ -2,15 +2,15 @@ import type { Span } from "../../diagnostics/span.js";
 import { at } from "../../diagnostics/unreachable.js";
 import type { AtomType } from "../../language/types.js";
 import { nestedList } from "../annotations.js";
-import type { Context } from "../context.js";
+import type { CheckContext } from "../context.js";
 import { aList, expectType, expectValue } from "../expect.js";
 import { canWiden, literal, operation, strictOperation, unify, widen, widerType } from "../expressions.js";
 import { describeType } from "../describe.js";
 import type { Expression } from "../ir.js";
-import { asValue, type Meaning, type Operand } from "../meaning.js";
+import { asValue, type Denotation, type CheckedTerm } from "../denotation.js";
 import { builtin, type Builtins, type Call } from "./call.js";
 
-export function listOf(context: Context, items: readonly Operand[], span: Span): Expression {
+export function listOf(context: CheckContext, items: readonly CheckedTerm[], span: Span): Expression {
   const cells = items.map((item) => ({
     expression: expectValue(context, item, "an element of a list"),
     span: item.span,
@@ -22,7 +22,12 @@ export function listOf(context: Context, items: readonly Operand[], span: Span):
 }
 
 /** A list and a value, widened to one type of element. */
-function agree(context: Context, name: string, list: Operand, value: Operand): [Expression, Expression, AtomType] {
+function agree(
+  context: CheckContext,
+  name: string,
+  list: CheckedTerm,
+  value: CheckedTerm,
+): [Expression, Expression, AtomType] {
   const whole = expectType(context, list, `the list of \`${name}\``, aList);
   const part = expectValue(context, value, `the value of \`${name}\``);
   if (part.type.base === "List") return nestedList(context, value.span);
@@ -36,12 +41,18 @@ function agree(context: Context, name: string, list: Operand, value: Operand): [
   });
 }
 
-export function listContains(context: Context, name: string, list: Operand, value: Operand, span: Span): Expression {
+export function listContains(
+  context: CheckContext,
+  name: string,
+  list: CheckedTerm,
+  value: CheckedTerm,
+  span: Span,
+): Expression {
   const [whole, part] = agree(context, name, list, value);
   return strictOperation(context, "contains", [whole, part], "Bool", span);
 }
 
-function extend(call: Call, operator: "append" | "prepend"): Meaning {
+function extend(call: Call, operator: "append" | "prepend"): Denotation {
   const [whole, part, element] = agree(call.context, operator, call.operand(0), call.operand(1));
   const type = { base: "List", element, nullable: whole.type.nullable } as const;
   return asValue(operation(call.context, operator, [whole, part], type, call.span));

@@ -1,22 +1,22 @@
 import { at } from "../../diagnostics/unreachable.js";
 import { anInt } from "../expect.js";
 import type { SortKey } from "../ir.js";
-import { asQuery, type Meaning, type Operand } from "../meaning.js";
+import { asQuery, type Denotation, type CheckedTerm } from "../denotation.js";
 import { overRows } from "../queries.js";
 import { flatten } from "../rows.js";
 import { builtin, type Builtins, type Call } from "./call.js";
 
-function sort(call: Call): Meaning {
+function sort(call: Call): Denotation {
   const { context, span } = call;
   const rows = call.query(0);
   const key = call.rowFunction(1, "key");
   const keys: SortKey[] = [];
-  const collect = (part: Operand, descending: boolean): void => {
-    const { meaning } = part;
-    if (meaning.kind === "descending") {
-      collect(meaning.key, !descending);
-    } else if ((meaning.kind === "tuple" || meaning.kind === "row") && meaning.parts.length > 0) {
-      for (const inner of meaning.parts) collect(inner, descending);
+  const collect = (part: CheckedTerm, descending: boolean): void => {
+    const { denotation } = part;
+    if (denotation.kind === "descending") {
+      collect(denotation.key, !descending);
+    } else if ((denotation.kind === "tuple" || denotation.kind === "row") && denotation.parts.length > 0) {
+      for (const inner of denotation.parts) collect(inner, descending);
     } else {
       for (const value of flatten(context, part, key.role).cells) keys.push({ value, descending });
     }
@@ -28,7 +28,7 @@ function sort(call: Call): Meaning {
   return asQuery(context.graph.add({ kind: "sort", source, row, keys, columns, category, span }), shape);
 }
 
-function slice(call: Call, kind: "limit" | "offset"): Meaning {
+function slice(call: Call, kind: "limit" | "offset"): Denotation {
   const { context, operands, span } = call;
   const { query: source, shape } = call.query(0);
   const count = call.value(1, anInt);

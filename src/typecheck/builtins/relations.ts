@@ -5,31 +5,31 @@ import { describe } from "../describe.js";
 import { expectCondition } from "../expect.js";
 import { unify } from "../expressions.js";
 import type { RowVariable } from "../ir.js";
-import { asQuery, asValue, type Meaning, type Operand } from "../meaning.js";
+import { asQuery, asValue, type Denotation, type CheckedTerm } from "../denotation.js";
 import { type Arm, columnsHint, commonColumns, filter, flatMap, map, mapTo, valuesOf } from "../queries.js";
 import { assemble, cellsOfRow, flatten, sameLabels } from "../rows.js";
 import { builtin, type Builtins, type Call } from "./call.js";
 
 function armsOf(call: Call): { arms: Arm[]; columns: readonly Column[] } {
-  const arms = call.operands.map(({ span }, index) => ({ meaning: call.query(index), span }));
+  const arms = call.operands.map(({ span }, index) => ({ denotation: call.query(index), span }));
   return { arms, columns: commonColumns(call.context, arms, `the arguments of \`${call.name}\``) };
 }
 
-function union(call: Call, kind: "union" | "unionAll"): Meaning {
+function union(call: Call, kind: "union" | "unionAll"): Denotation {
   const { arms, columns } = armsOf(call);
   const category = kind === "union" ? "set" : "bag";
-  const queries = arms.map(({ meaning }) => meaning.query);
+  const queries = arms.map(({ denotation }) => denotation.query);
   const query = call.context.graph.add({ kind, arms: queries, columns, category, span: call.span });
   return asQuery(query, call.query(0).shape);
 }
 
-function setOperation(call: Call, kind: "except" | "intersect"): Meaning {
+function setOperation(call: Call, kind: "except" | "intersect"): Denotation {
   const { columns } = armsOf(call);
   const [{ query: left, shape }, { query: right }] = [call.query(0), call.query(1)];
   return asQuery(call.context.graph.add({ kind, left, right, columns, category: "set", span: call.span }), shape);
 }
 
-function distinct(call: Call): Meaning {
+function distinct(call: Call): Denotation {
   const { query: source, shape } = call.query(0);
   const { columns } = source;
   return asQuery(
@@ -38,14 +38,14 @@ function distinct(call: Call): Meaning {
   );
 }
 
-function values({ context, operands, span }: Call): Meaning {
+function values({ context, operands, span }: Call): Denotation {
   const rows = operands.map((operand) => ({ ...operand, ...flatten(context, operand, "each argument of `values`") }));
   const first = at(rows, 0);
   const odd = rows.find(({ columns }) => !sameLabels(columns, first.columns));
   if (odd) {
     context.fail(odd.span, "the rows of `values` must have the same columns", {
-      label: describe(odd.meaning),
-      related: [{ span: first.span, text: describe(first.meaning) }],
+      label: describe(odd.denotation),
+      related: [{ span: first.span, text: describe(first.denotation) }],
       hints: [columnsHint(first.columns, odd.columns)],
     });
   }
@@ -58,11 +58,11 @@ function values({ context, operands, span }: Call): Meaning {
   return asQuery(valuesOf(context, cells, columns, span), first.shape);
 }
 
-function leftJoin(call: Call): Meaning {
+function leftJoin(call: Call): Denotation {
   const { context, span } = call;
   const [left, right] = [call.query(0), call.query(1)];
   const width = left.query.columns.length;
-  const overPairs = (index: number, rightColumns: readonly Column[]): [RowVariable, Operand] => {
+  const overPairs = (index: number, rightColumns: readonly Column[]): [RowVariable, CheckedTerm] => {
     const row: RowVariable = { name: call.function(index).binders[0]?.text ?? "row" };
     const place = call.operand(index).span;
     const cells = cellsOfRow(context, row, [...left.query.columns, ...rightColumns], place);

@@ -3,7 +3,7 @@ import { parseValue } from "../../language/parse.js";
 import { type AtomName, boolType, withNullability } from "../../language/types.js";
 import { anInt, aNumber, aString, type Wanted } from "../expect.js";
 import { literal, operation, strictOperation, typed, unify } from "../expressions.js";
-import { asValue, type Meaning } from "../meaning.js";
+import { asValue, type Denotation } from "../denotation.js";
 import type { Operator } from "../../language/operators.js";
 import { builtin, type Builtins, type Call } from "./call.js";
 
@@ -15,7 +15,7 @@ const aDay: Wanted = {
 const aSequence: Wanted = { bases: ["String", "List"], words: "a String or a List" };
 
 /** The last of `wanted` serves for all further arguments. Without a `result`, it has the first argument's type. */
-function strict(operator: Operator, wanted: readonly Wanted[], result?: AtomName): (call: Call) => Meaning {
+function strict(operator: Operator, wanted: readonly Wanted[], result?: AtomName): (call: Call) => Denotation {
   return (call) => {
     const { context, span } = call;
     const operands = call.operands.map((_, index) => typed(context, call.value(index, wanted[index] ?? wanted.at(-1))));
@@ -25,7 +25,7 @@ function strict(operator: Operator, wanted: readonly Wanted[], result?: AtomName
 }
 
 /** The operations that pass over nulls, and so are null only if all their arguments are. */
-function choice(operator: Operator): (call: Call) => Meaning {
+function choice(operator: Operator): (call: Call) => Denotation {
   return (call) => {
     const { expressions, type } = unify(call.context, call.values(), `the arguments of \`${call.name}\``);
     const nullable = expressions.every((expression) => expression.type.nullable);
@@ -33,7 +33,7 @@ function choice(operator: Operator): (call: Call) => Meaning {
   };
 }
 
-function spelled(base: AtomName, example: string): (call: Call) => Meaning {
+function spelled(base: AtomName, example: string): (call: Call) => Denotation {
   return (call) => {
     const { context, name } = call;
     const [text, { span }] = [call.value(0), call.operand(0)];

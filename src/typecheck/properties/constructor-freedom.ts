@@ -26,7 +26,7 @@ function either(a: Taint, b: Taint): Taint {
 }
 
 /** One pass over the steps. A row variable has one binder, which is met before its uses, so a memo by node is sound. */
-class Flow {
+class TaintAnalysis {
   readonly offences = new Set<Span>();
   /** Whether a parameter of an inner fix turned out more tainted than this pass assumed. */
   isStale = false;
@@ -43,7 +43,7 @@ class Flow {
   query(query: Query): Taint {
     let taint = this.#done.get(query);
     if (!taint) {
-      const own = this.graph.factsOf(query).free.size > 0 ? this.#columns(query) : [];
+      const own = this.graph.infoOf(query).free.size > 0 ? this.#columns(query) : [];
       const isRecursive = this.isRecursive(query);
       this.graph.spend(query.columns.length, query.span);
       taint = query.columns.map((_, index) => isRecursive || own[index] === true);
@@ -53,7 +53,7 @@ class Flow {
   }
 
   #value(expression: Expression): boolean {
-    if (this.graph.factsOf(expression).free.size === 0) return false;
+    if (this.graph.infoOf(expression).free.size === 0) return false;
     let tainted = this.#done.get(expression)?.[0];
     if (tainted !== undefined) return tainted;
     tainted = false;
@@ -151,12 +151,12 @@ class Flow {
 export function constructorFreedom(fix: Fix, graph: Graph): Finding[] {
   const parameterIn = recursionIn(fix, graph);
   const inner = new Map<FixParameter, Taint>();
-  let flow: Flow;
+  let analysis: TaintAnalysis;
   do {
-    flow = new Flow(graph, (node) => parameterIn(node) !== undefined, inner);
-    for (const { step } of fix.relations) flow.query(step);
-  } while (flow.isStale);
-  return [...flow.offences].map((span) => {
+    analysis = new TaintAnalysis(graph, (node) => parameterIn(node) !== undefined, inner);
+    for (const { step } of fix.relations) analysis.query(step);
+  } while (analysis.isStale);
+  return [...analysis.offences].map((span) => {
     const word = /^(?:[-+*/%]|\w+)/.exec(textOf(span))?.[0];
     return {
       span,

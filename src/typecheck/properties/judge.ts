@@ -1,7 +1,7 @@
 // Every property is derived for every fix. `--enforce`, `allow` and `--strict` only decide which findings are errors.
 import { type Diagnostic, type Property, propertyNames } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/span.js";
-import { type Context, type FixUse, withCaller } from "../context.js";
+import { type CheckContext, type FixUse, withCaller } from "../context.js";
 import { DuplicateCounters } from "../duplicates.js";
 import { properties } from "../enforce.js";
 import type { NamedQuery } from "../ir.js";
@@ -9,7 +9,7 @@ import { constructorFreedom } from "./constructor-freedom.js";
 import { linearity } from "./linearity.js";
 import { monotonicity } from "./monotonicity.js";
 import { noMutualRecursion } from "./no-mutual-recursion.js";
-import type { Finding, Rule } from "./rule.js";
+import type { Finding, PropertyRule } from "./rule.js";
 import { setSemantics } from "./set-semantics.js";
 
 export interface Policy {
@@ -31,7 +31,7 @@ export interface Verdict {
   readonly culprits: ReadonlyMap<Diagnostic, FixUse>;
 }
 
-const rules: readonly (readonly [Property, Rule])[] = [
+const rules: readonly (readonly [Property, PropertyRule])[] = [
   ["P2", monotonicity],
   ["P3", noMutualRecursion],
   ["P4", linearity],
@@ -79,7 +79,7 @@ function unusedAllowances(uses: readonly FixUse[], root: SourceFile): Diagnostic
 }
 
 export function judgeFixes(
-  { fixes: uses, graph }: Context,
+  { fixes: uses, graph }: CheckContext,
   queries: readonly NamedQuery[],
   { enforce, strict }: Policy,
   root: SourceFile,

@@ -3,7 +3,7 @@ import type { Span } from "../../diagnostics/span.js";
 import { quote } from "../../diagnostics/wording.js";
 import type { Graph } from "../graph.js";
 import type { Fix, FixParameter, Query } from "../ir.js";
-import { definitionOf, type IrNode, partsOf, type Variable } from "../nodes.js";
+import { fixNodeOf, type IrNode, partsOf, type Variable } from "../nodes.js";
 import type { Finding } from "./rule.js";
 
 function isParameter(variable: Variable): variable is FixParameter {
@@ -15,7 +15,7 @@ function usersUnder(root: IrNode, graph: Graph): Map<IrNode, IrNode[]> {
   const users = new Map<IrNode, IrNode[]>([[root, []]]);
   for (const node of users.keys()) {
     for (const part of partsOf(node)) {
-      if (![...graph.factsOf(part).free].some(isParameter)) continue;
+      if (![...graph.infoOf(part).free].some(isParameter)) continue;
       const others = users.get(part);
       if (others) others.push(node);
       else users.set(part, [node]);
@@ -26,8 +26,8 @@ function usersUnder(root: IrNode, graph: Graph): Map<IrNode, IrNode[]> {
 
 /** Where each user names a shared node: at the last mention before the user was built that no other has taken. */
 function placesOfUse(node: IrNode, users: readonly IrNode[], graph: Graph): Span[] {
-  const mentions = graph.factsOf(node).mentions ?? [];
-  const timeOf = (user: IrNode): number => graph.factsOf(user).time;
+  const mentions = graph.infoOf(node).mentions ?? [];
+  const timeOf = (user: IrNode): number => graph.infoOf(user).time;
   const untaken: typeof mentions = [];
   let next = 0;
   const places = users
@@ -45,7 +45,7 @@ function placesOfUse(node: IrNode, users: readonly IrNode[], graph: Graph): Span
 function usedTwice(step: Query, own: ReadonlySet<Variable>, graph: Graph): Finding[] {
   const findings = new Map<FixParameter, Finding>();
   for (const [node, users] of usersUnder(step, graph)) {
-    const { free, isRepeated } = graph.factsOf(node);
+    const { free, isRepeated } = graph.infoOf(node);
     if (users.length < 2 || isRepeated) continue;
     for (const parameter of [...free].filter(isParameter)) {
       if (!own.has(parameter) || findings.has(parameter)) continue;
@@ -81,8 +81,8 @@ function unused({ relations }: Fix, graph: Graph): Finding[] {
 }
 
 function ofEnclosingFix(fix: Fix, graph: Graph): Finding[] {
-  const outer = [...graph.factsOf(definitionOf(fix)).free].filter(isParameter);
-  const uses = outer.length > 0 ? [...usersUnder(definitionOf(fix), graph)] : [];
+  const outer = [...graph.infoOf(fixNodeOf(fix)).free].filter(isParameter);
+  const uses = outer.length > 0 ? [...usersUnder(fixNodeOf(fix), graph)] : [];
   return outer.map((parameter) => {
     const use = uses.find(([node]) => node.kind === "parameter" && node.parameter === parameter);
     const [span = fix.span] = use ? placesOfUse(...use, graph) : [];

@@ -56,7 +56,7 @@ export function monotonicity(fix: Fix, graph: Graph): Finding[] {
     const seen = isFilterTruth ? seenAsTruth : seenOtherwise;
     if (seen.has(node) || !parameterIn(node)) return;
     seen.add(node);
-    const { spelling } = graph.factsOf(node);
+    const { spelling } = graph.infoOf(node);
     const threat = threatOf(node, spelling, isFilterTruth);
     const parameter = threat?.guarded.map(parameterIn).find((found) => found !== undefined);
     if (threat && parameter) {

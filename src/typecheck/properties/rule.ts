@@ -16,13 +16,13 @@ export interface Finding extends Pick<Diagnostic, "span" | "label" | "related"> 
 }
 
 /** Derives one property of one `fix`. It neither throws nor knows what is enforced. */
-export type Rule = (fix: Fix, graph: Graph, counters: DuplicateCounters) => Finding[];
+export type PropertyRule = (fix: Fix, graph: Graph, counters: DuplicateCounters) => Finding[];
 
 /** Gives a parameter of the `fix` that occurs in a node, which makes the node recursive. */
 export function recursionIn(fix: Fix, graph: Graph): (node: IrNode) => FixParameter | undefined {
   const own = new Map<object, FixParameter>(fix.relations.map(({ parameter }) => [parameter, parameter]));
   return (node) => {
-    for (const variable of graph.factsOf(node).free) if (own.has(variable)) return own.get(variable);
+    for (const variable of graph.infoOf(node).free) if (own.has(variable)) return own.get(variable);
     return undefined;
   };
 }

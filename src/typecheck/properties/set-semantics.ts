@@ -3,7 +3,7 @@ import { positionOf } from "../../diagnostics/report.js";
 import { quote } from "../../diagnostics/wording.js";
 import type { Graph } from "../graph.js";
 import type { Fix, Query } from "../ir.js";
-import { definitionOf } from "../nodes.js";
+import { fixNodeOf } from "../nodes.js";
 import type { DuplicateCounters } from "../duplicates.js";
 import type { Finding } from "./rule.js";
 
@@ -18,7 +18,7 @@ function originOf(step: Query): Query {
 
 /** Making the step a set merges equal rows, which is harmless only where nothing counts them. */
 function costOfSet(fix: Fix, counters: DuplicateCounters): string {
-  const counter = counters.of(definitionOf(fix));
+  const counter = counters.of(fixNodeOf(fix));
   if (counter === null) return "";
   const merges = "this keeps one of two equal rows, such as a part that is needed in two places, and so ";
   if (counter === undefined) return ` (${merges}can change a sum or a count)`;
@@ -34,8 +34,8 @@ export function setSemantics(fix: Fix, graph: Graph, counters: DuplicateCounters
     .map(({ step, parameter }) => {
       const origin = originOf(step);
       // What was built before the step began, a table above all, is written somewhere else.
-      const isOwn = (query: Query): boolean => query.kind !== "parameter" && graph.factsOf(query).free.size > 0;
-      const isUnionAll = origin.kind === "unionAll" && graph.factsOf(origin).spelling !== "if";
+      const isOwn = (query: Query): boolean => query.kind !== "parameter" && graph.infoOf(query).free.size > 0;
+      const isUnionAll = origin.kind === "unionAll" && graph.infoOf(origin).spelling !== "if";
       const remedy = isUnionAll ? "write `union` for `unionAll`" : "put `distinct(…)` around the step's result";
       return {
         span: [origin, step].find(isOwn)?.span ?? parameter.span,

@@ -3,9 +3,9 @@ import type { Operator } from "../../../language/operators.js";
 import { boolType, type ScalarType } from "../../../language/types.js";
 import { sql, type Fragment } from "../tree.js";
 import { orderKey } from "./comparison.js";
-import type { Scope, ValueDialect } from "./dialect.js";
+import type { TemplateContext, ValueDialect } from "./dialect.js";
 import { cases, compare } from "./fragments.js";
-import { applied, failingIf, fromTruth, literalOf, reusing, ruleFor, sqlOf, testOf, typed } from "./operands.js";
+import { applied, failingIf, fromTruth, literalOf, reusing, templateFor, sqlOf, testOf, typed } from "./operands.js";
 import type { Operand, OutputRole, ValueContext, ValueSyntax } from "./syntax.js";
 
 /** The operators that can give a value though an operand is null. */
@@ -28,42 +28,42 @@ function isNull({ type, constant }: Operand): boolean {
 }
 
 /** The runtime rejects a misfit in the result, but could not tell one that has become text. */
-function checkedText(scope: Scope, operand: Operand): Operand {
+function checkedText(context: TemplateContext, operand: Operand): Operand {
   const { base } = operand.type;
-  const text = (value: Operand): Operand => applied(scope, "toString", [value], scope.type);
-  const isMisfit = scope.dialect.misfits?.[base];
+  const text = (value: Operand): Operand => applied(context, "toString", [value], context.type);
+  const isMisfit = context.dialect.misfits?.[base];
   if (!isMisfit || operand.constant !== undefined) return text(operand);
   const message = `rqlc: toString met a value that is no ${base}`;
   return typed(
-    reusing(scope, [operand], (value) => failingIf(scope, isMisfit(value.sql), message, text(value).sql)),
-    scope.type,
+    reusing(context, [operand], (value) => failingIf(context, isMisfit(value.sql), message, text(value).sql)),
+    context.type,
   );
 }
 
-function apply(scope: Scope, operator: Operator, operands: readonly Operand[]): Operand {
-  const { type } = scope;
+function apply(context: TemplateContext, operator: Operator, operands: readonly Operand[]): Operand {
+  const { type } = context;
   if (type.base === "Null" || (!nullTolerant.has(operator) && operands.some(isNull)))
-    return literalOf(scope, null, type);
+    return literalOf(context, null, type);
   if (operator === "list") {
     const elements = operands.map(({ constant }) => constant);
-    if (elements.every((element) => element !== undefined)) return literalOf(scope, elements, type);
+    if (elements.every((element) => element !== undefined)) return literalOf(context, elements, type);
   }
-  return operator === "toString" ? checkedText(scope, at(operands, 0)) : applied(scope, operator, operands, type);
+  return operator === "toString" ? checkedText(context, at(operands, 0)) : applied(context, operator, operands, type);
 }
 
-function output(scope: Scope, operand: Operand, role: OutputRole): Fragment {
-  const rule = ruleFor(scope.dialect.outputs, role, operand);
-  if (rule) return sqlOf(rule(scope, operand));
+function output(context: TemplateContext, operand: Operand, role: OutputRole): Fragment {
+  const template = templateFor(context.dialect.outputs, role, operand);
+  if (template) return sqlOf(template(context, operand));
   // A cast could turn what is no Int into one, where the runtime should reject it.
   return role === "result" && operand.type.base === "Int" ? (operand.stored ?? operand.sql) : operand.sql;
 }
 
-function orderBy(scope: Scope, operand: Operand, descending: boolean): Fragment[] {
+function orderBy(context: TemplateContext, operand: Operand, descending: boolean): Fragment[] {
   // An integer in ORDER BY would name a column.
   if (operand.constant !== undefined) return [];
-  const { nullsLast, sortKey, booleans } = scope.dialect;
-  const exact = operand.indexKey?.ordered ?? orderKey(scope, operand);
-  const key = sql`${sortKey?.(scope, exact) ?? exact}${descending ? " DESC" : ""}`;
+  const { nullsLast, sortKey, booleans } = context.dialect;
+  const exact = operand.indexKey?.ordered ?? orderKey(context, operand);
+  const key = sql`${sortKey?.(context, exact) ?? exact}${descending ? " DESC" : ""}`;
   if (!operand.type.nullable) return [key];
   if (nullsLast) return [sql`${key} NULLS LAST`];
   // Such an engine takes null as the least value.
@@ -73,54 +73,54 @@ function orderBy(scope: Scope, operand: Operand, descending: boolean): Fragment[
 
 /** `emitted` is for SQL that must do without the functions that `run` gives its connection. */
 export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = dialect): ValueSyntax {
-  const scopeOf = (context: ValueContext, type: ScalarType): Scope => ({
-    purpose: context.purpose,
-    inView: context.inView,
-    column: context.column,
-    warn: (message) => context.warn(message),
-    refuse: (message) => context.refuse(message),
-    alias: (hint) => context.alias(hint),
-    require: (setting) => context.require(setting),
-    dialect: context.purpose === "emit" ? emitted : dialect,
+  const contextOf = (caller: ValueContext, type: ScalarType): TemplateContext => ({
+    purpose: caller.purpose,
+    inView: caller.inView,
+    column: caller.column,
+    warn: (message) => caller.warn(message),
+    refuse: (message) => caller.refuse(message),
+    alias: (hint) => caller.alias(hint),
+    require: (setting) => caller.require(setting),
+    dialect: caller.purpose === "emit" ? emitted : dialect,
     type,
     inPlace: false,
   });
   const { untypedCells } = dialect;
   return {
-    literal: (value, type, context) => literalOf(scopeOf(context, type), value, type),
-    placeholder(placeholder, type, context) {
-      const scope = scopeOf(context, type);
-      return { type, sql: scope.dialect.placeholder(scope, placeholder) };
+    literal: (value, type, caller) => literalOf(contextOf(caller, type), value, type),
+    placeholder(placeholder, type, caller) {
+      const context = contextOf(caller, type);
+      return { type, sql: context.dialect.placeholder(context, placeholder) };
     },
-    stored(column, type, context) {
-      const scope = scopeOf(context, type);
-      const indexKey = untypedCells?.indexKey(scope, column);
-      return { type, sql: scope.dialect.stored(scope, column), stored: column, ...(indexKey && { indexKey }) };
+    stored(column, type, caller) {
+      const context = contextOf(caller, type);
+      const indexKey = untypedCells?.indexKey(context, column);
+      return { type, sql: context.dialect.stored(context, column), stored: column, ...(indexKey && { indexKey }) };
     },
     computed: (value, type) => ({ type, sql: value }),
     predicate: (test) => typed(fromTruth({ dialect, type: boolType }, test), boolType),
-    apply: (operator, operands, type, context) => apply(scopeOf(context, type), operator, operands),
-    aggregate(name, argument, type, context) {
-      const scope = { ...scopeOf(context, type), inPlace: true };
+    apply: (operator, operands, type, caller) => apply(contextOf(caller, type), operator, operands),
+    aggregate(name, argument, type, caller) {
+      const context = { ...contextOf(caller, type), inPlace: true };
       const operands = argument ? [argument] : [];
-      return typed(known(ruleFor(scope.dialect.aggregates, name, operands[0]))(scope, ...operands), type);
+      return typed(known(templateFor(context.dialect.aggregates, name, operands[0]))(context, ...operands), type);
     },
-    condition(operand, context) {
-      const scope = scopeOf(context, operand.type);
-      const test = testOf(scope, isNull(operand) ? literalOf(scope, false, boolType) : operand);
+    condition(operand, caller) {
+      const context = contextOf(caller, operand.type);
+      const test = testOf(context, isNull(operand) ? literalOf(context, false, boolType) : operand);
       return untypedCells && operand.test ? untypedCells.keepingChecks(test) : test;
     },
     probes: untypedCells
       ? {
-          write: (lookup, type, context) => untypedCells.probe(scopeOf(context, type), lookup),
+          write: (lookup, type, caller) => untypedCells.probe(contextOf(caller, type), lookup),
           first: untypedCells.probingFirst,
         }
       : null,
-    output: (operand, role, context) => output(scopeOf(context, operand.type), operand, role),
-    orderBy: (operand, descending, context) => orderBy(scopeOf(context, operand.type), operand, descending),
-    groupBy(operand, context) {
-      const scope = scopeOf(context, operand.type);
-      return scope.dialect.groupKeys?.(scope, operand) ?? [operand.sql];
+    output: (operand, role, caller) => output(contextOf(caller, operand.type), operand, role),
+    orderBy: (operand, descending, caller) => orderBy(contextOf(caller, operand.type), operand, descending),
+    groupBy(operand, caller) {
+      const context = contextOf(caller, operand.type);
+      return context.dialect.groupKeys?.(context, operand) ?? [operand.sql];
     },
     storageType: (type) => dialect.storageType(type),
     bind: (value, type) => (value === null ? null : dialect.bind(value, type)),

@@ -4,9 +4,9 @@ import type { ScalarType, Value } from "../../../language/types.js";
 import type { Fragment } from "../tree.js";
 import type { Bound, IndexKey, Lookup, Operand, OutputRole, Probes, ValueContext } from "./syntax.js";
 
-export type Base = ScalarType["base"];
+export type BaseType = ScalarType["base"];
 
-export interface Scope extends ValueContext {
+export interface TemplateContext extends ValueContext {
   readonly dialect: ValueDialect;
   /** The type of the value that is being spelled. */
   readonly type: ScalarType;
@@ -15,31 +15,31 @@ export interface Scope extends ValueContext {
 }
 
 /** A value's SQL, alone or with its other forms. */
-export type Spelled = Fragment | Omit<Operand, "type">;
+export type SqlForms = Fragment | Omit<Operand, "type">;
 
-export type Rule = (scope: Scope, ...operands: Operand[]) => Spelled;
+export type Template = (context: TemplateContext, ...operands: Operand[]) => SqlForms;
 
 /** Rules by name. `name Type`, such as `divide Int`, comes first where the first operand has that type. */
-export type Rules<Name extends string> = Readonly<Partial<Record<Name | `${Name} ${Base}`, Rule>>>;
+export type Templates<Name extends string> = Readonly<Partial<Record<Name | `${Name} ${BaseType}`, Template>>>;
 
 /** Some of the operators. Every object has a `toString`, which the compiler would take for a rule. */
-export type SomeOperators = Omit<Rules<Operator>, "toString">;
+export type SomeOperators = Omit<Templates<Operator>, "toString">;
 
-export type ByBase<T> = Readonly<Partial<Record<Base, T>>>;
+export type ByBase<T> = Readonly<Partial<Record<BaseType, T>>>;
 
 /** How to order a type whose representation the engine orders otherwise. */
 export interface Ordering {
-  key(scope: Scope, operand: Operand): Fragment;
+  key(context: TemplateContext, operand: Operand): Fragment;
   /** What orders as the key does and holds the value too, if the key does not. */
-  readonly carry?: (scope: Scope, operand: Operand) => Fragment;
+  readonly carry?: (context: TemplateContext, operand: Operand) => Fragment;
   /** The value from what `carry` gave, or else from its key. */
-  restore(scope: Scope, carried: Fragment): Fragment;
+  restore(context: TemplateContext, carried: Fragment): Fragment;
 }
 
 /** What follows arithmetic on a type whose faults the engine lets through. */
-export interface Check {
+export interface OverflowCheck {
   /** The value, or an error. `value` may be repeated. */
-  apply(scope: Scope, value: Fragment): Fragment;
+  apply(context: TemplateContext, value: Fragment): Fragment;
   /** Whether a fault in an operand still shows in a result of this type, so that one check at the top will do. */
   defers(type: ScalarType): boolean;
 }
@@ -58,37 +58,41 @@ export interface ValueDialect {
   /** The type as CAST names it. */
   typeName(type: ScalarType): string;
   storageType(type: ScalarType): string;
-  /** A literal, a placeholder and a user's column, each of the scope's type. */
-  literal(scope: Scope, value: Value): Spelled;
-  placeholder(scope: Scope, placeholder: Fragment): Fragment;
-  stored(scope: Scope, column: Fragment): Fragment;
+  /** A literal, a placeholder and a user's column, each of the context's type. */
+  literal(context: TemplateContext, value: Value): SqlForms;
+  placeholder(context: TemplateContext, placeholder: Fragment): Fragment;
+  stored(context: TemplateContext, column: Fragment): Fragment;
   /** For an engine that lets a cell have any type: see `IndexKey` and `Probes`. */
   readonly untypedCells?: Readonly<{
-    indexKey: (scope: Scope, column: Fragment) => IndexKey | undefined;
+    indexKey: (context: TemplateContext, column: Fragment) => IndexKey | undefined;
     /** A condition that has an `IndexKey`'s check in it, as WHERE or ON must have it. */
     keepingChecks: (condition: Fragment) => Fragment;
-    probe: (scope: Scope, lookup: Lookup) => Fragment | null;
+    probe: (context: TemplateContext, lookup: Lookup) => Fragment | null;
     probingFirst: Probes["first"];
   }>;
   bind(value: NonNullable<Value>, type: ScalarType): Bound;
   /** The types whose bare columns compare and sort exactly. */
-  readonly plainColumns: readonly Base[];
+  readonly plainColumns: readonly BaseType[];
   /** An exact condition, which an index on the stored operand can serve, for other types. */
   readonly indexed: ByBase<
-    (scope: Scope, equality: Equality, stored: Fragment, left: Operand, right: Operand) => Fragment
+    (context: TemplateContext, equality: Equality, stored: Fragment, left: Operand, right: Operand) => Fragment
   >;
   readonly orderings: ByBase<Ordering>;
-  readonly checks: ByBase<Check>;
+  readonly checks: ByBase<OverflowCheck>;
   /** A test for what the engine's type holds and the language's does not, such as NaN or a year before 1. */
   readonly misfits?: ByBase<(value: Fragment) => Fragment>;
   /** Ends the statement with the message when it is evaluated. `witness` keeps it from being evaluated early. */
-  fail(scope: Scope, message: string, witness: Fragment): Fragment;
+  fail(context: TemplateContext, message: string, witness: Fragment): Fragment;
   /** Gives `use` a short name for each operand, so that each is written once. */
-  share(scope: Scope, operands: readonly Operand[], use: (names: readonly Fragment[]) => Fragment): Fragment;
-  readonly operators: Rules<Operator>;
-  readonly aggregates: Rules<AggregateFunction>;
+  share(
+    context: TemplateContext,
+    operands: readonly Operand[],
+    use: (names: readonly Fragment[]) => Fragment,
+  ): Fragment;
+  readonly operators: Templates<Operator>;
+  readonly aggregates: Templates<AggregateFunction>;
   /** Where an output, or a key, needs more than the value itself. */
-  readonly outputs: Rules<OutputRole>;
-  readonly sortKey?: (scope: Scope, key: Fragment) => Fragment;
-  readonly groupKeys?: (scope: Scope, operand: Operand) => readonly Fragment[];
+  readonly outputs: Templates<OutputRole>;
+  readonly sortKey?: (context: TemplateContext, key: Fragment) => Fragment;
+  readonly groupKeys?: (context: TemplateContext, operand: Operand) => readonly Fragment[];
 }

@@ -2,7 +2,7 @@
 import { decimalDigits } from "../../../language/decimal.js";
 import type { Value } from "../../../language/types.js";
 import { Binding, sql, type Fragment } from "../tree.js";
-import type { Rule, Scope, Spelled } from "./dialect.js";
+import type { Template, TemplateContext, SqlForms } from "./dialect.js";
 import { cases, cast, compare, infix, numeral, plus, times } from "./fragments.js";
 import { isList } from "./literals.js";
 import { elementOf, failingIf, reusing } from "./operands.js";
@@ -28,7 +28,7 @@ export function decimalLimit({ whole, scale }: FixedDecimal): string {
 export function requireFit(
   fixed: FixedDecimal,
   value: Value,
-  type: Scope["type"],
+  type: TemplateContext["type"],
   reject: (reason: string) => never,
 ): void {
   if (elementOf(type).base !== "Decimal") return;
@@ -43,19 +43,19 @@ export function requireFit(
 }
 
 /** `digits` is the Decimal as the engine reads it exactly. */
-export function decimalLiteral(fixed: FixedDecimal, decimal: string, digits: Fragment = numeral(decimal)): Spelled {
+export function decimalLiteral(fixed: FixedDecimal, decimal: string, digits: Fragment = numeral(decimal)): SqlForms {
   const value = cast(digits, decimalType(fixed));
   return /^-?\d{1,18}$/.test(decimal) ? { sql: value, integer: numeral(decimal) } : value;
 }
 
-export const widenInt: Rule = widen((scope, operand) => ({
-  sql: cast(operand.sql, scope.dialect.typeName(scope.type)),
+export const widenInt: Template = widen((context, operand) => ({
+  sql: cast(operand.sql, context.dialect.typeName(context.type)),
   integer: operand.sql,
 }));
 
-export function storedDecimal(scope: Scope, fixed: FixedDecimal, column: Fragment): Fragment {
+export function storedDecimal(context: TemplateContext, fixed: FixedDecimal, column: Fragment): Fragment {
   const value = cast(column, decimalType(fixed));
-  return failingIf(scope, compare(column, "<>", value), decimalLimit(fixed), value);
+  return failingIf(context, compare(column, "<>", value), decimalLimit(fixed), value);
 }
 
 export interface DecimalParts {
@@ -72,7 +72,7 @@ export interface DecimalParts {
  * only the last term has it, and that one is less than 1.
  */
 export function decimalProduct(
-  scope: Scope,
+  context: TemplateContext,
   fixed: FixedDecimal,
   parts: DecimalParts,
   operands: readonly Operand[],
@@ -82,12 +82,12 @@ export function decimalProduct(
   const ready = ({ constant, stored, sql: value }: Operand): Fragment =>
     constant || stored ? value : parts.factor(value);
   if (wholeFactor?.integer) return times(wholeFactor.integer, ready(otherFactor ?? wholeFactor));
-  return reusing(scope, operands, (first, second) => {
+  return reusing(context, operands, (first, second) => {
     const [left, right] = [ready(first), ready(second)];
     const fraction = (operand: Operand): Fragment => parts.factor(infix(operand.sql, "%", sql`1`, Binding.product));
     const { product, tooFine } = parts.fractionProduct(fraction(first), fraction(second));
     const coarse = plus(times(parts.whole(left), right), times(fraction(first), parts.whole(right)));
-    const failure = scope.dialect.fail(scope, decimalLimit(fixed), left);
+    const failure = context.dialect.fail(context, decimalLimit(fixed), left);
     return cases([[tooFine, failure]], plus(coarse, cast(product, decimalType(fixed))));
   });
 }

@@ -1,6 +1,6 @@
 // Lists on engines without arrays are JSON text in one spelling, so that equal lists are equal texts.
 import { sql, type Fragment } from "../tree.js";
-import type { Ordering, Scope } from "./dialect.js";
+import type { Ordering, TemplateContext } from "./dialect.js";
 import { call } from "./fragments.js";
 import { reusing, textOf } from "./operands.js";
 import type { Operand } from "./syntax.js";
@@ -9,12 +9,12 @@ export type Concatenate = (...parts: Fragment[]) => Fragment;
 
 /** An element's JSON, or null where it is null. `quote` makes the JSON of a String. */
 export function elementJson(
-  scope: Scope,
+  context: TemplateContext,
   element: Operand,
   concatenate: Concatenate,
   quote: (text: Fragment) => Fragment,
 ): Fragment {
-  const text = textOf(scope, element);
+  const text = textOf(context, element);
   if (element.type.base === "String") return quote(text);
   return ["Int", "Float", "Bool", "Null"].includes(element.type.base) ? text : concatenate(sql`'"'`, text, sql`'"'`);
 }
@@ -30,8 +30,8 @@ export function orNullWord({ type }: Operand, json: Fragment): Fragment {
 export function keyedOrdering(key: Ordering["key"], concatenate: Concatenate, restore: Ordering["restore"]): Ordering {
   return {
     key,
-    carry: (scope, operand) =>
-      reusing(scope, [operand], (shared) => concatenate(key(scope, shared), sql`' '`, shared.sql)),
+    carry: (context, operand) =>
+      reusing(context, [operand], (shared) => concatenate(key(context, shared), sql`' '`, shared.sql)),
     restore,
   };
 }

@@ -2,17 +2,17 @@
 import { RqlError } from "../../../diagnostics/error.js";
 import type { ScalarType, Value } from "../../../language/types.js";
 import { joined, sql, type Fragment } from "../tree.js";
-import type { Scope, Spelled } from "./dialect.js";
+import type { TemplateContext, SqlForms } from "./dialect.js";
 import { cast, numeral } from "./fragments.js";
-import { elementOf, lightest, literalOf } from "./operands.js";
+import { elementOf, withoutCast, literalOf } from "./operands.js";
 
 export function isList(value: Value): value is readonly Value[] {
   return Array.isArray(value);
 }
 
 /** A literal that needs its cast only where nothing beside it has the type. */
-export function castLiteral(scope: Scope, bare: Fragment): Spelled {
-  return { sql: cast(bare, scope.dialect.typeName(scope.type)), bare };
+export function castLiteral(context: TemplateContext, bare: Fragment): SqlForms {
+  return { sql: cast(bare, context.dialect.typeName(context.type)), bare };
 }
 
 /** With an exponent, which makes it a double rather than a decimal. */
@@ -27,9 +27,9 @@ export function sqlTimestamp(timestamp: string): string {
 }
 
 /** A native array, opened by `ARRAY[` or `[`. */
-export function arrayLiteral(scope: Scope, opening: string, elements: readonly Value[]): Fragment {
-  const items = elements.map((element) => lightest(literalOf(scope, element, elementOf(scope.type))));
-  return cast(sql`${opening}${joined(items, ", ")}]`, scope.dialect.typeName(scope.type));
+export function arrayLiteral(context: TemplateContext, opening: string, elements: readonly Value[]): Fragment {
+  const items = elements.map((element) => withoutCast(literalOf(context, element, elementOf(context.type))));
+  return cast(sql`${opening}${joined(items, ", ")}]`, context.dialect.typeName(context.type));
 }
 
 /** The text that PostgreSQL and DuckDB read as an array, given its brackets. */

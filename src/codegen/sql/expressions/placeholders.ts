@@ -1,12 +1,15 @@
 // `run` checks a param before it binds it. Whoever binds an emitted statement does not, so the statement must.
 import type { Fragment } from "../tree.js";
-import type { Scope } from "./dialect.js";
+import type { TemplateContext } from "./dialect.js";
 import { decimalLimit, type FixedDecimal } from "./fixed-decimals.js";
 import { quoted } from "./fragments.js";
 import { elementOf, failingIf } from "./operands.js";
 
 /** The text that a cast to the type would change without an error, as a regular expression. */
-function misread({ type }: Scope, fixed?: FixedDecimal): Readonly<{ pattern: string; message: string }> | undefined {
+function misread(
+  { type }: TemplateContext,
+  fixed?: FixedDecimal,
+): Readonly<{ pattern: string; message: string }> | undefined {
   const { base } = elementOf(type);
   if (base === "Timestamp") {
     return { pattern: ":[0-9.]+ *[+-][0:]*[1-9]", message: "rqlc: a Timestamp param must be in UTC" };
@@ -18,11 +21,11 @@ function misread({ type }: Scope, fixed?: FixedDecimal): Readonly<{ pattern: str
 
 /** A param's value, or an error. `matches` searches what was bound, as text. */
 export function checkedParam(
-  scope: Scope,
+  context: TemplateContext,
   value: Fragment,
   matches: (pattern: Fragment) => Fragment,
   fixed?: FixedDecimal,
 ): Fragment {
-  const fault = scope.purpose === "emit" ? misread(scope, fixed) : undefined;
-  return fault ? failingIf(scope, matches(quoted(fault.pattern)), fault.message, value) : value;
+  const fault = context.purpose === "emit" ? misread(context, fixed) : undefined;
+  return fault ? failingIf(context, matches(quoted(fault.pattern)), fault.message, value) : value;
 }

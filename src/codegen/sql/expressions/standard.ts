@@ -3,20 +3,20 @@ import { at } from "../../../diagnostics/unreachable.js";
 import type { AggregateFunction, Operator } from "../../../language/operators.js";
 import { sameBase, type Value } from "../../../language/types.js";
 import { Binding, sql, type Fragment } from "../tree.js";
-import { binary, division, negate, negateFloat, settled } from "./arithmetic.js";
+import { binary, division, negate, negateFloat, checkedResult } from "./arithmetic.js";
 import { compared, equal, extreme, ordered, picking, sameBy } from "./comparison.js";
-import type { Rule, Rules, Scope, Spelled } from "./dialect.js";
+import type { Template, Templates, TemplateContext, SqlForms } from "./dialect.js";
 import { allOf, anyOf, call, cases, cast, compare, concatenation, infix, negation } from "./fragments.js";
-import { applied, atom, fromTruth, literalOf, sqlOf, testOf, together, truthOf } from "./operands.js";
+import { applied, atom, fromTruth, literalOf, sqlOf, testOf, withCommonType, truthOf } from "./operands.js";
 import { boolText } from "./strings.js";
 import type { Operand } from "./syntax.js";
 
-export const unchanged: Rule = (_, operand) => operand.sql;
+export const unchanged: Template = (_, operand) => operand.sql;
 
 /** A cast to the type of the result. */
-export const converted: Rule = (scope, operand) => cast(operand.sql, scope.dialect.typeName(scope.type));
+export const converted: Template = (context, operand) => cast(operand.sql, context.dialect.typeName(context.type));
 
-export function calling(name: string): Rule {
+export function calling(name: string): Template {
   return (_, ...operands) => call(name, ...operands.map((operand) => operand.sql));
 }
 
@@ -25,29 +25,32 @@ export function outsideYears(moment: Fragment): Fragment {
   return compare(moment, "NOT BETWEEN", "'0001-01-01' AND '9999-12-31 23:59:59.999999'");
 }
 
-function connective(join: (tests: readonly Fragment[]) => Fragment): Rule {
-  return (scope, ...operands) => {
-    const spelled = fromTruth(scope, join(operands.map((operand) => truthOf(scope, operand))));
+function connective(join: (tests: readonly Fragment[]) => Fragment): Template {
+  return (context, ...operands) => {
+    const spelled = fromTruth(context, join(operands.map((operand) => truthOf(context, operand))));
     if (!operands.some(({ test }) => test)) return spelled;
-    return { ...spelled, test: join(operands.map((operand) => testOf(scope, operand))) };
+    return { ...spelled, test: join(operands.map((operand) => testOf(context, operand))) };
   };
 }
 
-function widenedConstant(value: Value, { type }: Scope): Value {
+function widenedConstant(value: Value, { type }: TemplateContext): Value {
   if (value === null || type.base === "List") return value;
   return type.base === "Float" ? Number(value) : String(value);
 }
 
 /** The conversion itself is the dialect's `toFloat`, or its `widen` for the operand's type. */
-export function widen(convert: Rule): Rule {
-  return (scope, operand) => {
-    if (sameBase(operand.type, scope.type)) return operand;
-    if (operand.constant !== undefined) return literalOf(scope, widenedConstant(operand.constant, scope), scope.type);
-    return scope.type.base === "Float" ? applied(scope, "toFloat", [operand], scope.type) : convert(scope, operand);
+export function widen(convert: Template): Template {
+  return (context, operand) => {
+    if (sameBase(operand.type, context.type)) return operand;
+    if (operand.constant !== undefined)
+      return literalOf(context, widenedConstant(operand.constant, context), context.type);
+    return context.type.base === "Float"
+      ? applied(context, "toFloat", [operand], context.type)
+      : convert(context, operand);
   };
 }
 
-export const standardOperators: Rules<Operator> = {
+export const standardOperators: Templates<Operator> = {
   add: binary("+", Binding.sum),
   subtract: binary("-", Binding.sum),
   multiply: binary("*", Binding.product),
@@ -57,7 +60,7 @@ export const standardOperators: Rules<Operator> = {
   "negate Float": negateFloat,
   abs: calling("abs"),
   equal,
-  notEqual: (scope, left, right) => fromTruth(scope, compared(scope, left, "<>", right)),
+  notEqual: (context, left, right) => fromTruth(context, compared(context, left, "<>", right)),
   less: ordered("<"),
   lessOrEqual: ordered("<="),
   greater: ordered(">"),
@@ -65,55 +68,55 @@ export const standardOperators: Rules<Operator> = {
   same: sameBy("IS NOT DISTINCT FROM"),
   and: connective(allOf),
   or: connective(anyOf),
-  not: (scope, operand) => fromTruth(scope, negation(truthOf(scope, operand))),
-  if: (scope, condition, ...branches) => {
-    const values = together(branches);
-    return cases([[truthOf(scope, condition), at(values, 0)]], at(values, 1));
+  not: (context, operand) => fromTruth(context, negation(truthOf(context, operand))),
+  if: (context, condition, ...branches) => {
+    const values = withCommonType(branches);
+    return cases([[truthOf(context, condition), at(values, 0)]], at(values, 1));
   },
-  isNull: (scope, operand) => fromTruth(scope, compare(operand.stored ?? operand.sql, "IS", "NULL")),
-  coalesce: (_, ...operands) => call("COALESCE", ...together(operands)),
+  isNull: (context, operand) => fromTruth(context, compare(operand.stored ?? operand.sql, "IS", "NULL")),
+  coalesce: (_, ...operands) => call("COALESCE", ...withCommonType(operands)),
   least: extreme("least"),
   greatest: extreme("greatest"),
   widen: widen(converted),
   toFloat: converted,
   "toFloat Float": unchanged,
-  toInt: (scope, operand) => cast(call("trunc", operand.sql), scope.dialect.typeName(scope.type)),
+  toInt: (context, operand) => cast(call("trunc", operand.sql), context.dialect.typeName(context.type)),
   "toInt Int": unchanged,
   toString: converted,
   "toString String": unchanged,
   "toString Bool": boolText,
-  stringConcat: (_, ...operands) => concatenation(together(operands)),
+  stringConcat: (_, ...operands) => concatenation(withCommonType(operands)),
 };
 
-function total(scope: Scope, operand: Operand): Fragment {
+function total(context: TemplateContext, operand: Operand): Fragment {
   return call(
     "COALESCE",
     call("sum", operand.sql),
-    scope.type.base === "Float" ? literalOf(scope, 0, scope.type).sql : "0",
+    context.type.base === "Float" ? literalOf(context, 0, context.type).sql : "0",
   );
 }
 
 /** The exact sum as a Float, divided by the count: engines round their own `avg` each in its own way. */
-export function average(sum: (scope: Scope, operand: Operand) => Spelled): Rule {
-  return (scope, operand) => {
-    const spelled = sum({ ...scope, type: atom("Float", true) }, operand);
+export function average(sum: (context: TemplateContext, operand: Operand) => SqlForms): Template {
+  return (context, operand) => {
+    const spelled = sum({ ...context, type: atom("Float", true) }, operand);
     const count = call("NULLIF", call("count", operand.sql), "0");
     return infix(sqlOf(spelled), "/", count, Binding.product);
   };
 }
 
-function best(name: "min" | "max"): Rule {
-  return (scope, operand) => picking(scope, [operand], (ranked) => call(name, ranked.sql));
+function best(name: "min" | "max"): Template {
+  return (context, operand) => picking(context, [operand], (ranked) => call(name, ranked.sql));
 }
 
 /** For engines whose sum of Ints is exact in a wider type. */
-export const standardAggregates: Rules<AggregateFunction> = {
-  sum: (scope, operand) => settled(scope, total(scope, operand)),
-  "sum Int": (scope, operand) => cast(total(scope, operand), scope.dialect.typeName(scope.type)),
-  avg: average((scope, operand) =>
-    applied(scope, "toFloat", [{ type: operand.type, sql: call("sum", operand.sql) }], scope.type),
+export const standardAggregates: Templates<AggregateFunction> = {
+  sum: (context, operand) => checkedResult(context, total(context, operand)),
+  "sum Int": (context, operand) => cast(total(context, operand), context.dialect.typeName(context.type)),
+  avg: average((context, operand) =>
+    applied(context, "toFloat", [{ type: operand.type, sql: call("sum", operand.sql) }], context.type),
   ),
-  "avg Float": average((scope, operand) => settled(scope, call("sum", operand.sql))),
+  "avg Float": average((context, operand) => checkedResult(context, call("sum", operand.sql))),
   min: best("min"),
   max: best("max"),
   count: calling("count"),

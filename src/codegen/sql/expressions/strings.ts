@@ -1,8 +1,8 @@
 // Rules for text that several dialects share.
 import { Binding, sql, sqlAt, type Fragment } from "../tree.js";
-import type { Rule, Scope } from "./dialect.js";
+import type { Template, TemplateContext } from "./dialect.js";
 import { call, cases, compare, concatenation, minus, numeral, plus, type Branch } from "./fragments.js";
-import { bareText, failingIf, fromTruth, lightest, messages, reusing, together } from "./operands.js";
+import { bareText, failingIf, fromTruth, withoutCast, messages, reusing, withCommonType } from "./operands.js";
 import type { Operand } from "./syntax.js";
 
 /** No engine holds a longer string, and their functions take 32-bit positions. */
@@ -38,35 +38,37 @@ function substringLength(from: Operand, count: Operand): Fragment {
   const branches: Branch[] = [];
   if (length === undefined) branches.push([compare(count.sql, "<", "1"), "0"]);
   if (start === undefined) branches.push([compare(from.sql, ">=", "1"), clampedOperand(count, 0n)]);
-  return cases(branches, clamped(plus(before, lightest(from)), 0n));
+  return cases(branches, clamped(plus(before, withoutCast(from)), 0n));
 }
 
 /** `substring`, given the engine's function for a start of at least 1 and a length of at least 0. */
-export function substring(cut: (scope: Scope, text: Operand, start: Fragment, length: Fragment) => Fragment): Rule {
-  return (scope, text, from, count) => {
+export function substring(
+  cut: (context: TemplateContext, text: Operand, start: Fragment, length: Fragment) => Fragment,
+): Template {
+  return (context, text, from, count) => {
     const spell = (...[whole, start, length]: [Operand, Operand, Operand]): Fragment =>
-      cut(scope, whole, clampedOperand(start, 1n), substringLength(start, length));
+      cut(context, whole, clampedOperand(start, 1n), substringLength(start, length));
     return from.constant !== undefined && count.constant !== undefined
       ? spell(text, from, count)
-      : reusing(scope, [text, from, count], (whole, start, length) => spell(whole, start, length));
+      : reusing(context, [text, from, count], (whole, start, length) => spell(whole, start, length));
   };
 }
 
 /** A test on where a function such as `instr(text, part)` finds the part. */
-export function found(search: string, outcome: "> 0" | "= 1"): Rule {
-  return (scope, ...operands) =>
-    fromTruth(scope, sqlAt(Binding.comparison)`${call(search, ...together(operands))} ${outcome}`);
+export function found(search: string, outcome: "> 0" | "= 1"): Template {
+  return (context, ...operands) =>
+    fromTruth(context, sqlAt(Binding.comparison)`${call(search, ...withCommonType(operands))} ${outcome}`);
 }
 
 /**
  * Conditions that hold, or else raise an error. An index can be asked for a Uuid's text in lower and in upper case,
  * but not in every mix of them. Under a collation that ignores case there is nothing to raise.
  */
-export function inOneCase(scope: Scope, ...uuids: Operand[]): Fragment[] {
+export function inOneCase(context: TemplateContext, ...uuids: Operand[]): Fragment[] {
   return uuids.flatMap(({ stored }) => {
     if (!stored) return [];
     const mixed = compare(stored, "NOT IN", sql`(lower(${stored}), upper(${stored}))`);
-    return [failingIf(scope, mixed, messages.mixedCase, sql`1`)];
+    return [failingIf(context, mixed, messages.mixedCase, sql`1`)];
   });
 }
 
@@ -80,17 +82,17 @@ export function timestampText(padded: Fragment): Fragment {
   return concatenation([withoutTrailingZeros(padded), sql`'Z'`]);
 }
 
-export const boolText: Rule = (scope, { sql: value }) =>
-  sql`CASE ${value} WHEN ${scope.dialect.booleans ? "TRUE" : "1"} THEN 'true' WHEN ${scope.dialect.booleans ? "FALSE" : "0"} THEN 'false' END`;
+export const boolText: Template = (context, { sql: value }) =>
+  sql`CASE ${value} WHEN ${context.dialect.booleans ? "TRUE" : "1"} THEN 'true' WHEN ${context.dialect.booleans ? "FALSE" : "0"} THEN 'false' END`;
 
 /** The escapes that JSON writes with a letter among their digits. */
 const letteredEscapes = ["0b", "0e", "0f", "1a", "1b", "1c", "1d", "1e", "1f"];
 
 /** JSON with `\u001f` for the engine's `\u001F`. Escaped backslashes hide behind a control character meanwhile. */
-export function lowerCaseEscapes(scope: Scope, json: Fragment): Fragment {
+export function lowerCaseEscapes(context: TemplateContext, json: Fragment): Fragment {
   const escapes = letteredEscapes.map((digits) => [`\\u00${digits.toUpperCase()}`, `\\u00${digits}`]);
   return [["\\\\", "\x01"], ...escapes, ["\x01", "\\\\"]].reduce(
-    (text, pair) => call("replace", text, ...pair.map((part) => bareText(scope, part))),
+    (text, pair) => call("replace", text, ...pair.map((part) => bareText(context, part))),
     json,
   );
 }

@@ -3,7 +3,7 @@ import type { AtomName, ScalarType, Value } from "../../../language/types.js";
 import { Binding, joined, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
 import { division, divisor, mayBeMinusOne } from "../../../codegen/sql/expressions/arithmetic.js";
 import { compared } from "../../../codegen/sql/expressions/comparison.js";
-import type { Rule, Scope, Spelled, ValueDialect } from "../../../codegen/sql/expressions/dialect.js";
+import type { Template, TemplateContext, SqlForms, ValueDialect } from "../../../codegen/sql/expressions/dialect.js";
 import {
   decimalProduct,
   decimalType,
@@ -43,7 +43,7 @@ import {
   reusing,
   reusingValue,
   textOf,
-  together,
+  withCommonType,
 } from "../../../codegen/sql/expressions/operands.js";
 import { checkedParam } from "../../../codegen/sql/expressions/placeholders.js";
 import {
@@ -84,15 +84,15 @@ function textLiteral(text: string): Fragment {
   return /\p{Cc}/u.test(text) ? call("json_extract_string", quoted(JSON.stringify(text)), "'$'") : quoted(text);
 }
 
-function literal(scope: Scope, value: Value): Spelled {
-  const { type } = scope;
-  requireFit(decimals, value, type, scope.refuse);
-  if (value === null) return castLiteral(scope, sql`NULL`);
-  if (isList(value)) return arrayLiteral(scope, "[", value);
+function literal(context: TemplateContext, value: Value): SqlForms {
+  const { type } = context;
+  requireFit(decimals, value, type, context.refuse);
+  if (value === null) return castLiteral(context, sql`NULL`);
+  if (isList(value)) return arrayLiteral(context, "[", value);
   const text = String(value);
   switch (type.base) {
     case "Int":
-      return castLiteral(scope, numeral(text));
+      return castLiteral(context, numeral(text));
     case "Float":
       return floatNumeral(Number(value));
     case "Decimal":
@@ -107,36 +107,40 @@ function literal(scope: Scope, value: Value): Spelled {
   }
 }
 
-function mapped(scope: Scope, list: Fragment, convert: (element: Fragment) => Fragment): Fragment {
-  const element = scope.alias("element");
+function mapped(context: TemplateContext, list: Fragment, convert: (element: Fragment) => Fragment): Fragment {
+  const element = context.alias("element");
   return sql`list_transform(${list}, lambda ${element}: ${convert(sql`${element}`)})`;
 }
 
-function stored(scope: Scope, column: Fragment): Fragment {
-  const { type } = scope;
+function stored(context: TemplateContext, column: Fragment): Fragment {
+  const { type } = context;
   switch (type.base) {
     case "Bool":
       return column;
     case "String":
       return collate(cast(column, "VARCHAR"), '"C"');
     case "Decimal":
-      return storedDecimal(scope, decimals, column);
+      return storedDecimal(context, decimals, column);
     case "Timestamp":
       // A cast from TIMESTAMPTZ would go by the session's zone.
       return call("make_timestamp", call("epoch_us", column));
     case "List":
       if (!["Decimal", "Timestamp"].includes(type.element.base)) return cast(column, typeName(type));
-      return mapped(scope, column, (element) => stored({ ...scope, type: type.element }, element));
+      return mapped(context, column, (element) => stored({ ...context, type: type.element }, element));
     default:
       return cast(column, typeName(type));
   }
 }
 
 /** A subquery would be computed for every row, even in a branch that is not picked. A lambda is not. */
-function share(scope: Scope, operands: readonly Operand[], use: (names: readonly Fragment[]) => Fragment): Fragment {
+function share(
+  context: TemplateContext,
+  operands: readonly Operand[],
+  use: (names: readonly Fragment[]) => Fragment,
+): Fragment {
   const fields = operands.map((operand, index) => sql`v${String(index + 1)}: ${operand.sql}`);
   const names = (row: Fragment): Fragment[] => operands.map((_, index) => sql`${row}.v${String(index + 1)}`);
-  return sql`${mapped(scope, sql`[{${joined(fields, ", ")}}]`, (row) => use(names(row)))}[1]`;
+  return sql`${mapped(context, sql`[{${joined(fields, ", ")}}]`, (row) => use(names(row)))}[1]`;
 }
 
 const decimalParts: DecimalParts = {
@@ -150,9 +154,13 @@ const decimalParts: DecimalParts = {
 };
 
 /** MIN % -1 is an error here, and any remainder by 1 is the same as by -1. */
-const remainder: Rule = (scope, left, right) => {
+const remainder: Template = (context, left, right) => {
   if (!mayBeMinusOne(right)) return infix(left.sql, "%", divisor(right), Binding.product);
-  const safe = reusing(scope, [right], (by) => sql`CASE ${by.sql} WHEN 0 THEN NULL WHEN -1 THEN 1 ELSE ${by.sql} END`);
+  const safe = reusing(
+    context,
+    [right],
+    (by) => sql`CASE ${by.sql} WHEN 0 THEN NULL WHEN -1 THEN 1 ELSE ${by.sql} END`,
+  );
   return infix(left.sql, "%", safe, Binding.product);
 };
 
@@ -161,8 +169,8 @@ function decimalText(value: Fragment): Fragment {
 }
 
 /** DuckDB has the shortest digits, but turns to an exponent sooner than JSON does. */
-const floatText: Rule = (scope, operand) =>
-  reusing(scope, [operand], ({ sql: value }) => {
+const floatText: Template = (context, operand) =>
+  reusing(context, [operand], ({ sql: value }) => {
     const [size, text] = [call("abs", value), cast(value, "VARCHAR")];
     const scientific = sqlAt(Binding.or)`${size} >= 1e21 OR ${size} > 0 AND ${size} < 1e-6`;
     return cases(
@@ -175,28 +183,28 @@ const floatText: Rule = (scope, operand) =>
   });
 
 /** DuckDB turns two bounds into a BETWEEN, which then refuses lists. It does not look inside a list for them. */
-function listOrder(symbol: string): Rule {
-  return (scope, left, right) => sql`[${compared(scope, left, symbol, right)}][1]`;
+function listOrder(symbol: string): Template {
+  return (context, left, right) => sql`[${compared(context, left, symbol, right)}][1]`;
 }
 
-const listText: Rule = (scope, list) => {
+const listText: Template = (context, list) => {
   const type = elementOf(list.type);
   const json = (value: Fragment): Fragment => cast(call("to_json", value), "VARCHAR");
-  if (type.base === "String") return lowerCaseEscapes(scope, json(list.sql));
+  if (type.base === "String") return lowerCaseEscapes(context, json(list.sql));
   if (!["Float", "Decimal", "Timestamp"].includes(type.base)) return json(list.sql);
-  const texts = json(mapped(scope, list.sql, (element) => textOf(scope, { type, sql: element })));
+  const texts = json(mapped(context, list.sql, (element) => textOf(context, { type, sql: element })));
   return type.base === "Float" ? call("replace", texts, `'"'`, "''") : texts;
 };
 
 /** Maps the runs between the letters that DuckDB would map otherwise than the other engines. */
-function caseMapping(name: string, exceptions: string): Rule {
+function caseMapping(name: string, exceptions: string): Template {
   const kept = exceptions + recentLetters.replace(/\\u\{?(\w+)\}?/g, "\\x{$1}");
-  return (scope, text) =>
-    reusing(scope, [text], ({ sql: value }) => {
+  return (context, text) =>
+    reusing(context, [text], ({ sql: value }) => {
       const runs = call("regexp_extract_all", value, quoted(`[${kept}]+|[^${kept}]+`));
       const convert = (run: Fragment): Fragment =>
         cases([[call("regexp_matches", run, quoted(`[${kept}]`)), run]], call(name, run));
-      const slowly = call("list_aggregate", mapped(scope, runs, convert), "'string_agg'", "''");
+      const slowly = call("list_aggregate", mapped(context, runs, convert), "'string_agg'", "''");
       return cases([[compare(call("strlen", value), "=", call("length", value)), call(name, value)]], slowly);
     });
 }
@@ -205,13 +213,13 @@ function notFinite(value: Fragment): Fragment {
   return negation(call("isfinite", value));
 }
 
-const addDays: Rule = (scope, moment, days) => {
+const addDays: Template = (context, moment, days) => {
   const count = days.bare ?? cast(days.sql, "INTEGER");
   const moved = plus(
     moment.sql,
     moment.type.base === "Date" ? cast(count, "INTEGER") : call("to_days", cast(count, "INTEGER")),
   );
-  return reusingValue(scope, moved, (value) => failingIf(scope, outsideYears(value), messages.dateRange, value));
+  return reusingValue(context, moved, (value) => failingIf(context, outsideYears(value), messages.dateRange, value));
 };
 
 /** `list_append` and `list_prepend` take a null list as an empty one, and `||` does not. */
@@ -220,8 +228,10 @@ function singleton(element: Operand): Fragment {
 }
 
 /** Some operations on a null constant give an untyped null, which would make the anchor's column an INTEGER. */
-const typedAnchor: Rule = (scope, operand) =>
-  operand.type.nullable && !operand.stored && operand.constant === undefined ? converted(scope, operand) : operand.sql;
+const typedAnchor: Template = (context, operand) =>
+  operand.type.nullable && !operand.stored && operand.constant === undefined
+    ? converted(context, operand)
+    : operand.sql;
 
 export const duckdb: ValueDialect = {
   title: "DuckDB",
@@ -231,9 +241,9 @@ export const duckdb: ValueDialect = {
   typeName,
   storageType: typeName,
   literal,
-  placeholder(scope, placeholder) {
+  placeholder(context, placeholder) {
     const matches = (pattern: Fragment): Fragment => call("regexp_matches", cast(placeholder, "VARCHAR"), pattern);
-    return checkedParam(scope, cast(placeholder, typeName(scope.type)), matches, decimals);
+    return checkedParam(context, cast(placeholder, typeName(context.type)), matches, decimals);
   },
   stored,
   bind(value, type) {
@@ -246,7 +256,7 @@ export const duckdb: ValueDialect = {
   orderings: {},
   checks: {
     Float: {
-      apply: (scope, value) =>
+      apply: (context, value) =>
         cases([[notFinite(value), call("error", quoted(messages.floatOverflow))]], plus(value, sql`0`)),
       defers: () => true,
     },
@@ -258,7 +268,7 @@ export const duckdb: ValueDialect = {
     ...standardOperators,
     "divide Int": division("//"),
     remainder,
-    "multiply Decimal": (scope, ...operands) => decimalProduct(scope, decimals, decimalParts, operands),
+    "multiply Decimal": (context, ...operands) => decimalProduct(context, decimals, decimalParts, operands),
     "widen Int": widenInt,
     // The direct cast is not correctly rounded.
     "toFloat Decimal": (_, operand) => cast(cast(operand.sql, "VARCHAR"), "DOUBLE"),
@@ -278,7 +288,7 @@ export const duckdb: ValueDialect = {
     upper: caseMapping("upper", "\\x{DF}"),
     length: calling("length"),
     addDays,
-    list: (_, ...elements) => sql`[${joined(together(elements), ", ")}]`,
+    list: (_, ...elements) => sql`[${joined(withCommonType(elements), ", ")}]`,
     append: (_, list, element) => concatenation([list.sql, singleton(element)]),
     prepend: (_, list, element) => concatenation([singleton(element), list.sql]),
     contains: calling("list_contains"),
@@ -286,7 +296,7 @@ export const duckdb: ValueDialect = {
   aggregates: standardAggregates,
   outputs: {
     anchor: typedAnchor,
-    "result Decimal": (scope, operand) =>
-      scope.purpose === "emit" ? decimalText(operand.sql) : (operand.stored ?? operand.sql),
+    "result Decimal": (context, operand) =>
+      context.purpose === "emit" ? decimalText(operand.sql) : (operand.stored ?? operand.sql),
   },
 };

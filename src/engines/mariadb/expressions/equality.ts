@@ -1,9 +1,9 @@
 // Equality on MariaDB and MySQL that an index can serve, and that a hash join cannot get wrong.
 import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
 import { compared, same } from "../../../codegen/sql/expressions/comparison.js";
-import type { Equality, Rule, Scope } from "../../../codegen/sql/expressions/dialect.js";
+import type { Equality, Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
 import { allOf, anyOf, call, cast, compare } from "../../../codegen/sql/expressions/fragments.js";
-import { lightest } from "../../../codegen/sql/expressions/operands.js";
+import { withoutCast } from "../../../codegen/sql/expressions/operands.js";
 import { inOneCase } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import { isPlainText } from "./text.js";
@@ -22,12 +22,12 @@ function symbolOf(equality: Equality): string {
 }
 
 /** For a Decimal or a Timestamp. */
-export const sameUnhashed: Rule = same((scope, left, right) => unhashed(compared(scope, left, "<=>", right)));
+export const sameUnhashed: Template = same((context, left, right) => unhashed(compared(context, left, "<=>", right)));
 
 /** A user's Int may be a DECIMAL, so there is one test for its index and another to hash. */
-export const sameInt: Rule = same((scope, left, right) => {
+export const sameInt: Template = same((context, left, right) => {
   const hashed = compare(left.sql, "<=>", right.sql);
-  return (left.stored ?? right.stored) ? allOf([unhashed(compared(scope, left, "<=>", right)), hashed]) : hashed;
+  return (left.stored ?? right.stored) ? allOf([unhashed(compared(context, left, "<=>", right)), hashed]) : hashed;
 });
 
 /**
@@ -44,11 +44,17 @@ function byteMatch(symbol: string, column: Fragment, other: Operand): Fragment {
   return anyOf([compare(column, symbol, encoded), otherType]);
 }
 
-export function indexedText(_: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
+export function indexedText(
+  _: TemplateContext,
+  equality: Equality,
+  column: Fragment,
+  left: Operand,
+  right: Operand,
+): Fragment {
   const symbol = symbolOf(equality);
-  const exact = compare(left.sql, symbol, lightest(right));
+  const exact = compare(left.sql, symbol, withoutCast(right));
   if (typeof right.constant === "string" && isPlainText(right.constant)) {
-    return allOf([compare(column, symbol, lightest(right)), exact]);
+    return allOf([compare(column, symbol, withoutCast(right)), exact]);
   }
   return allOf([
     exact,
@@ -59,7 +65,7 @@ export function indexedText(_: Scope, equality: Equality, column: Fragment, left
 
 /** A Uuid is ASCII, which takes the column's collation. Where that tells the cases apart, both are looked for. */
 export function indexedUuid(
-  scope: Scope,
+  context: TemplateContext,
   equality: Equality,
   column: Fragment,
   left: Operand,
@@ -72,7 +78,7 @@ export function indexedUuid(
       allOf([sql`COLLATION(${side}) NOT LIKE '%ci'`, compare(side, symbol, call("UPPER", other.sql))]),
     ]);
   return allOf([
-    ...inOneCase(scope, left, right),
+    ...inOneCase(context, left, right),
     match(column, right),
     ...(right.stored ? [match(right.stored, left)] : []),
   ]);

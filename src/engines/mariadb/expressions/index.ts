@@ -1,9 +1,15 @@
 // MariaDB and MySQL, which differ here only in their collations and their JSON.
 import type { ScalarType, Value } from "../../../language/types.js";
 import { Binding, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
-import { division, settled } from "../../../codegen/sql/expressions/arithmetic.js";
+import { division, checkedResult } from "../../../codegen/sql/expressions/arithmetic.js";
 import { ordered, sameBy } from "../../../codegen/sql/expressions/comparison.js";
-import type { Base, Rule, Scope, Spelled, ValueDialect } from "../../../codegen/sql/expressions/dialect.js";
+import type {
+  BaseType,
+  Template,
+  TemplateContext,
+  SqlForms,
+  ValueDialect,
+} from "../../../codegen/sql/expressions/dialect.js";
 import {
   decimalProduct,
   decimalType,
@@ -38,7 +44,7 @@ import {
   reusing,
   sqlOf,
   textOf,
-  together,
+  withCommonType,
 } from "../../../codegen/sql/expressions/operands.js";
 import { checkedParam } from "../../../codegen/sql/expressions/placeholders.js";
 import { average, calling, standardAggregates, standardOperators } from "../../../codegen/sql/expressions/standard.js";
@@ -51,7 +57,7 @@ import {
   concatenate,
   exactText,
   floatText,
-  neverLost,
+  failingIfNull,
   textLiteral,
   withinPacket,
   withoutTrailingZeros,
@@ -63,7 +69,7 @@ interface Flavour extends ListFlavour {
   readonly splitsGroups: boolean;
 }
 
-const castTypes: Readonly<Record<Base, string>> = {
+const castTypes: Readonly<Record<BaseType, string>> = {
   Int: "SIGNED",
   Float: "DOUBLE",
   Decimal: decimalType(decimals),
@@ -89,15 +95,15 @@ function storageType(flavour: Flavour, type: ScalarType): string {
   return castTypes[type.base] === "SIGNED" ? "BIGINT" : castTypes[type.base];
 }
 
-function literal(flavour: Flavour, scope: Scope, value: Value): Spelled {
-  const { type } = scope;
-  requireFit(decimals, value, type, scope.refuse);
+function literal(flavour: Flavour, context: TemplateContext, value: Value): SqlForms {
+  const { type } = context;
+  requireFit(decimals, value, type, context.refuse);
   if (isText(type)) {
     const bare =
       value === null ? sql`NULL` : textLiteral(isList(value) ? listJson(flavour, value, type) : String(value));
     return { sql: exactText(flavour, bare), bare };
   }
-  if (value === null) return castLiteral(scope, sql`NULL`);
+  if (value === null) return castLiteral(context, sql`NULL`);
   const text = String(value);
   switch (type.base) {
     case "Int":
@@ -116,32 +122,32 @@ function literal(flavour: Flavour, scope: Scope, value: Value): Spelled {
 }
 
 /** A BOOLEAN is a small integer, which may hold any other number. The message is cut off if it is long. */
-function storedBool(scope: Scope, column: Fragment): Fragment {
+function storedBool(context: TemplateContext, column: Fragment): Fragment {
   const value = compare(column, "<>", "0");
-  const name = (scope.column ?? "").replace(/[^\w ]/g, "_").slice(0, 64);
+  const name = (context.column ?? "").replace(/[^\w ]/g, "_").slice(0, 64);
   const message = `rqlc: the column \`${name}\` holds a number other than 0 and 1, which does not fit its type Bool`;
-  return failingIf(scope, compare(column, "NOT IN", "(0, 1)"), message, value);
+  return failingIf(context, compare(column, "NOT IN", "(0, 1)"), message, value);
 }
 
-function stored(flavour: Flavour, scope: Scope, column: Fragment): Fragment {
-  const { type } = scope;
+function stored(flavour: Flavour, context: TemplateContext, column: Fragment): Fragment {
+  const { type } = context;
   switch (type.base) {
     case "Int":
       return wholeNumber(wide(column));
     case "Bool":
-      return storedBool(scope, column);
+      return storedBool(context, column);
     case "Decimal":
-      return storedDecimal(scope, decimals, column);
+      return storedDecimal(context, decimals, column);
     case "String":
       return exactText(flavour, column);
     case "Uuid":
       // The UUID type sorts in an order of its own.
       return call("LOWER", cast(column, castTypes.Uuid));
     case "List":
-      return storedList(flavour, scope, column, type.element);
+      return storedList(flavour, context, column, type.element);
     case "Timestamp":
       // A TIMESTAMP column is read in the session's zone, and SQL cannot tell it from a DATETIME.
-      scope.require("time_zone='+00:00'");
+      context.require("time_zone='+00:00'");
       return cast(column, castTypes.Timestamp);
     default:
       return cast(column, castTypes[type.base]);
@@ -149,21 +155,21 @@ function stored(flavour: Flavour, scope: Scope, column: Fragment): Fragment {
 }
 
 /** Whoever binds an emitted statement may spell a Uuid or a List as a user's column would. */
-function param(flavour: Flavour, scope: Scope, placeholder: Fragment): Fragment {
-  const { type, purpose } = scope;
+function param(flavour: Flavour, context: TemplateContext, placeholder: Fragment): Fragment {
+  const { type, purpose } = context;
   const plain = isText(type) ? exactText(flavour, placeholder) : cast(placeholder, castTypes[type.base]);
-  const value = purpose === "emit" && ["Uuid", "List"].includes(type.base) ? stored(flavour, scope, plain) : plain;
-  return checkedParam(scope, value, (pattern) => compare(placeholder, "REGEXP", pattern), decimals);
+  const value = purpose === "emit" && ["Uuid", "List"].includes(type.base) ? stored(flavour, context, plain) : plain;
+  return checkedParam(context, value, (pattern) => compare(placeholder, "REGEXP", pattern), decimals);
 }
 
 /** A derived table cannot mention the rows around it, but JSON_TABLE can. The values travel as text. */
 function share(
   flavour: Flavour,
-  scope: Scope,
+  context: TemplateContext,
   operands: readonly Operand[],
   use: (names: readonly Fragment[]) => Fragment,
 ): Fragment {
-  const table = scope.alias("t");
+  const table = context.alias("t");
   const texts = operands.map(({ sql: value, type }) => (isText(type) ? call("HEX", value) : cast(value, "CHAR(70)")));
   // The width of a LONGTEXT would overflow in UNHEX, and come out as 0.
   const columns = operands.map((_, index) => `v${index + 1} MEDIUMTEXT CHARACTER SET ascii PATH '$[${index}]'`);
@@ -173,7 +179,7 @@ function share(
     // One more digit keeps a Decimal that is too large from being clamped to one that fits.
     return cast(text, type.base === "Decimal" ? "DECIMAL(65, 30)" : castTypes[type.base]);
   });
-  const row = withinPacket({ ...scope, type: atom("String") }, [], () => call("JSON_ARRAY", ...texts));
+  const row = withinPacket({ ...context, type: atom("String") }, [], () => call("JSON_ARRAY", ...texts));
   return sql`(SELECT ${use(names)} FROM JSON_TABLE(${row}, '$' COLUMNS (${columns.join(", ")})) AS ${table})`;
 }
 
@@ -181,7 +187,7 @@ function share(
  * An overflow error quotes its expression, and so carries the message. It has the type and collation of the value
  * beside it, since a constant that needs converting is evaluated while planning.
  */
-function fail(flavour: Flavour, { type }: Scope, message: string): Fragment {
+function fail(flavour: Flavour, { type }: TemplateContext, message: string): Fragment {
   const overflow = sql`~0 + LENGTH(${quoted(message)})`;
   return isText(type) ? exactText(flavour, overflow) : cast(overflow, castTypes[type.base]);
 }
@@ -191,12 +197,12 @@ function hasZeroPart(moment: Fragment): Fragment {
 }
 
 /** A zero date sorts before all others, so a range would take it for a day long ago. */
-function withoutZeroDates(symbol: string): Rule {
-  return (scope, ...operands) => {
-    const range = sqlOf(ordered(symbol)(scope, ...operands));
+function withoutZeroDates(symbol: string): Template {
+  return (context, ...operands) => {
+    const range = sqlOf(ordered(symbol)(context, ...operands));
     const checks = operands.flatMap(({ stored: column }) =>
       column
-        ? [failingIf(scope, hasZeroPart(column), "rqlc: a column holds a zero date, which has no order", sql`1`)]
+        ? [failingIf(context, hasZeroPart(column), "rqlc: a column holds a zero date, which has no order", sql`1`)]
         : [],
     );
     return allOf([range, ...checks]);
@@ -204,13 +210,13 @@ function withoutZeroDates(symbol: string): Rule {
 }
 
 /** With `big_tables` on, MariaDB counts each row of what it knows to be a constant. */
-const countDistinct: Rule = (_, { sql: value }) =>
+const countDistinct: Template = (_, { sql: value }) =>
   cases([[compare(call("min", value), "=", call("max", value)), "1"]], sql`count(DISTINCT ${value})`);
 
 /** Out of range, the engine gives null or the year 0. */
-const addDays: Rule = (scope, ...operands) =>
-  reusing(scope, operands, (...shared) =>
-    neverLost(scope, shared, messages.dateRange, (moment, days) => {
+const addDays: Template = (context, ...operands) =>
+  reusing(context, operands, (...shared) =>
+    failingIfNull(context, shared, messages.dateRange, (moment, days) => {
       const moved = sqlAt(
         Binding.sum,
       )`${tight(moment.sql, Binding.sum)} + INTERVAL ${tight(days.sql, Binding.unary)} DAY`;
@@ -219,12 +225,12 @@ const addDays: Rule = (scope, ...operands) =>
   );
 
 /** Bytes sort as code points do, and a trailing NUL counts. */
-function sortKey(scope: Scope, key: Fragment): Fragment {
-  if (!isText(scope.type)) return key;
-  if (!scope.inView) sortSettings.forEach(scope.require);
-  const longestSortKey = scope.inView ? sortKeyBytes.byDefault : sortKeyBytes.raised;
+function sortKey(context: TemplateContext, key: Fragment): Fragment {
+  if (!isText(context.type)) return key;
+  if (!context.inView) sortSettings.forEach(context.require);
+  const longestSortKey = context.inView ? sortKeyBytes.byDefault : sortKeyBytes.raised;
   const tooLong = compare(call("LENGTH", key), ">", String(longestSortKey));
-  return failingIf(scope, tooLong, `rqlc: a sort key is longer than ${longestSortKey} bytes`, cast(key, "BINARY"));
+  return failingIf(context, tooLong, `rqlc: a sort key is longer than ${longestSortKey} bytes`, cast(key, "BINARY"));
 }
 
 function groupKeys(flavour: Flavour, { sql: value, type, stored }: Operand): Fragment[] {
@@ -236,19 +242,19 @@ function groupKeys(flavour: Flavour, { sql: value, type, stored }: Operand): Fra
 }
 
 /** The anchor fixes a column's width. A null that is as wide as a LONGTEXT widens it, and cuts nothing. */
-const wideText: Rule = (_, operand) =>
+const wideText: Template = (_, operand) =>
   call("COALESCE", operand.sql, cast("NULL", "CHAR(16777216) CHARACTER SET utf8mb4"));
 
 function dialectOf(flavour: Flavour): ValueDialect {
   const asText =
-    (spell: (value: Fragment) => Fragment): Rule =>
+    (spell: (value: Fragment) => Fragment): Template =>
     (_, operand) =>
       exactText(flavour, spell(operand.sql));
   const caseMapping =
-    (name: string): Rule =>
+    (name: string): Template =>
     (_, text) =>
       collate(call(name, collate(text.sql, flavour.caseCollation)), flavour.exactCollation);
-  const floatTotal: Rule = (_, operand) => plus(call("sum", operand.sql), sql`0`);
+  const floatTotal: Template = (_, operand) => plus(call("sum", operand.sql), sql`0`);
   return {
     title: flavour.title,
     booleans: true,
@@ -256,9 +262,9 @@ function dialectOf(flavour: Flavour): ValueDialect {
     extremes: { least: "LEAST", greatest: "GREATEST", skipNulls: false },
     typeName: (type) => castTypes[type.base],
     storageType: (type) => storageType(flavour, type),
-    literal: (scope, value) => literal(flavour, scope, value),
-    placeholder: (scope, placeholder) => param(flavour, scope, placeholder),
-    stored: (scope, column) => stored(flavour, scope, column),
+    literal: (context, value) => literal(flavour, context, value),
+    placeholder: (context, placeholder) => param(flavour, context, placeholder),
+    stored: (context, column) => stored(flavour, context, column),
     bind(value, type) {
       requireFit(decimals, value, type, cannotBind);
       if (isList(value)) return listJson(flavour, value, type);
@@ -270,16 +276,16 @@ function dialectOf(flavour: Flavour): ValueDialect {
     orderings: { List: listOrdering(flavour) },
     checks: { Decimal: decimalCheck },
     misfits: { Date: hasZeroPart, Timestamp: hasZeroPart },
-    fail: (scope, message) => fail(flavour, scope, message),
-    share: (scope, operands, use) => share(flavour, scope, operands, use),
+    fail: (context, message) => fail(flavour, context, message),
+    share: (context, operands, use) => share(flavour, context, operands, use),
     operators: {
       ...standardOperators,
       ...listOperators(flavour),
       "subtract Int": subtractInts,
       "negate Int": (_, operand) => times(numeral(-1), operand.sql),
       "divide Int": division("DIV"),
-      "multiply Decimal": (scope, ...operands) =>
-        settled(scope, decimalProduct(scope, decimals, decimalParts, operands)),
+      "multiply Decimal": (context, ...operands) =>
+        checkedResult(context, decimalProduct(context, decimals, decimalParts, operands)),
       "less Date": withoutZeroDates("<"),
       "lessOrEqual Date": withoutZeroDates("<="),
       "greater Date": withoutZeroDates(">"),
@@ -296,14 +302,15 @@ function dialectOf(flavour: Flavour): ValueDialect {
       "toInt Decimal": (_, operand) => wholeNumber(operand.sql),
       "toInt Float": floatToInt,
       toString: asText((value) => value),
-      "toString Bool": (scope, operand) => exactText(flavour, sql`ELT(${plus(operand.sql, sql`1`)}, 'false', 'true')`),
+      "toString Bool": (context, operand) =>
+        exactText(flavour, sql`ELT(${plus(operand.sql, sql`1`)}, 'false', 'true')`),
       "toString Float": floatText(flavour),
       "toString Decimal": asText(withoutTrailingZeros),
       "toString Timestamp": asText((value) =>
         concatenate(withoutTrailingZeros(call("DATE_FORMAT", value, "'%Y-%m-%dT%H:%i:%s.%f'")), sql`'Z'`),
       ),
-      stringConcat: (scope, ...operands) =>
-        withinPacket(scope, operands, (...parts) => concatenate(...together(parts))),
+      stringConcat: (context, ...operands) =>
+        withinPacket(context, operands, (...parts) => concatenate(...withCommonType(parts))),
       stringContains: found("INSTR", "> 0"),
       startsWith: found("INSTR", "= 1"),
       substring: substring((_, text, start, length) => call("SUBSTRING", text.sql, start, length)),
@@ -324,8 +331,8 @@ function dialectOf(flavour: Flavour): ValueDialect {
       "anchor Int": (_, operand) => wholeNumber(wide(operand.stored ?? operand.sql)),
       "anchor String": wideText,
       "anchor List": wideText,
-      "result Decimal": (scope, operand) =>
-        scope.purpose === "emit" ? textOf(scope, operand) : (operand.stored ?? operand.sql),
+      "result Decimal": (context, operand) =>
+        context.purpose === "emit" ? textOf(context, operand) : (operand.stored ?? operand.sql),
     },
     sortKey,
     groupKeys: (_, operand) => groupKeys(flavour, operand),

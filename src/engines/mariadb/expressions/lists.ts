@@ -1,7 +1,7 @@
 import { valueToJson } from "../../../language/format.js";
 import type { AtomName, AtomType, ScalarType, Value } from "../../../language/types.js";
 import { joined, sql, type Fragment } from "../../../codegen/sql/tree.js";
-import type { Ordering, Rule, Scope, SomeOperators } from "../../../codegen/sql/expressions/dialect.js";
+import type { Ordering, Template, TemplateContext, SomeOperators } from "../../../codegen/sql/expressions/dialect.js";
 import { call, cast, compare } from "../../../codegen/sql/expressions/fragments.js";
 import { elementJson, keyedOrdering, orNullWord } from "../../../codegen/sql/expressions/json-lists.js";
 import {
@@ -34,31 +34,31 @@ export function listJson(flavour: ListFlavour, list: Value, type: ScalarType): s
     : json;
 }
 
-function presentJson(scope: Scope, element: Operand): Fragment {
-  return elementJson(scope, element, concatenate, (text) => call("JSON_QUOTE", text));
+function presentJson(context: TemplateContext, element: Operand): Fragment {
+  return elementJson(context, element, concatenate, (text) => call("JSON_QUOTE", text));
 }
 
-function json(scope: Scope, element: Operand): Fragment {
-  return orNullWord(element, presentJson(scope, element));
+function json(context: TemplateContext, element: Operand): Fragment {
+  return orNullWord(element, presentJson(context, element));
 }
 
 /** What `convert` makes of each element's text, joined. GROUP_CONCAT would cut a long result without an error. */
 function joinedElements(
-  scope: Scope,
+  context: TemplateContext,
   list: Operand,
   separator: string,
   convert: (text: Fragment) => Fragment,
 ): Fragment {
-  scope.require(`group_concat_max_len=${longestJoin}`);
-  const table = scope.alias("element");
+  context.require(`group_concat_max_len=${longestJoin}`);
+  const table = context.alias("element");
   const columns = "n FOR ORDINALITY, v MEDIUMTEXT CHARACTER SET utf8mb4 PATH '$'";
   const joining = sql`GROUP_CONCAT(${convert(sql`${table}.v`)} ORDER BY ${table}.n SEPARATOR '${separator}')`;
-  return reusing(scope, [list], (shared) =>
-    strictly(scope, [shared], ({ sql: text }) => {
+  return reusing(context, [list], (shared) =>
+    strictly(context, [shared], ({ sql: text }) => {
       const result = sql`(SELECT COALESCE(${joining}, '') FROM JSON_TABLE(${text}, '$[*]' COLUMNS (${columns})) AS ${table})`;
       const tooLong = compare(call("LENGTH", text), ">", String(longestList));
       return failingIf(
-        { ...scope, type: atom("String") },
+        { ...context, type: atom("String") },
         tooLong,
         `rqlc: a List is longer than ${longestList} bytes`,
         result,
@@ -68,16 +68,16 @@ function joinedElements(
 }
 
 /** A user's JSON array in the one spelling. */
-export function storedList(flavour: ListFlavour, scope: Scope, column: Fragment, type: AtomType): Fragment {
+export function storedList(flavour: ListFlavour, context: TemplateContext, column: Fragment, type: AtomType): Fragment {
   const convert = (text: Fragment): Fragment => {
-    if (type.base === "Bool") return json(scope, typed(compare(text, "IN", "('true', '1')"), type));
+    if (type.base === "Bool") return json(context, typed(compare(text, "IN", "('true', '1')"), type));
     const value = type.base === "Timestamp" ? sql`TRIM(TRAILING 'Z' FROM ${text})` : text;
-    const asDecimal = type.base === "Decimal" ? cast(value, scope.dialect.typeName(type)) : undefined;
-    return json(scope, typed(asDecimal ?? scope.dialect.stored({ ...scope, type }, value), type));
+    const asDecimal = type.base === "Decimal" ? cast(value, context.dialect.typeName(type)) : undefined;
+    return json(context, typed(asDecimal ?? context.dialect.stored({ ...context, type }, value), type));
   };
   return exactText(
     flavour,
-    concatenate(sql`'['`, joinedElements(scope, typed(column, scope.type), ",", convert), sql`']'`),
+    concatenate(sql`'['`, joinedElements(context, typed(column, context.type), ",", convert), sql`']'`),
   );
 }
 
@@ -95,9 +95,9 @@ function floatRank(value: Fragment): Fragment {
 }
 
 /** A null element has the key `2`, which sorts after these. `!` sorts before any character that could follow instead. */
-function elementKey(scope: Scope, base: AtomName, text: Fragment): Fragment {
+function elementKey(context: TemplateContext, base: AtomName, text: Fragment): Fragment {
   if (base === "Int") return numberKey(cast(text, "DECIMAL(19)"), 19, 19);
-  if (base === "Decimal") return numberKey(cast(text, scope.dialect.typeName(atom(base))), 34, 65);
+  if (base === "Decimal") return numberKey(cast(text, context.dialect.typeName(atom(base))), 34, 65);
   if (base === "Float") return numberKey(floatRank(cast(text, "DOUBLE")), 22, 22);
   return concatenate(
     sql`'1'`,
@@ -107,17 +107,17 @@ function elementKey(scope: Scope, base: AtomName, text: Fragment): Fragment {
 }
 
 export function listOrdering(flavour: ListFlavour): Ordering {
-  const key = (scope: Scope, list: Operand): Fragment => {
+  const key = (context: TemplateContext, list: Operand): Fragment => {
     const { base, nullable } = elementOf(list.type);
     const convert = (text: Fragment): Fragment =>
       nullable || base === "Null"
-        ? call("COALESCE", elementKey(scope, base, text), "'2'")
-        : elementKey(scope, base, text);
-    return exactText(flavour, joinedElements(scope, list, "", convert));
+        ? call("COALESCE", elementKey(context, base, text), "'2'")
+        : elementKey(context, base, text);
+    return exactText(flavour, joinedElements(context, list, "", convert));
   };
-  return keyedOrdering(key, concatenate, (scope, carried) =>
+  return keyedOrdering(key, concatenate, (context, carried) =>
     reusingValue(
-      { ...scope, type: atom("String") },
+      { ...context, type: atom("String") },
       carried,
       (text) => sql`SUBSTRING(${text}, INSTR(${text}, ' ') + 1)`,
     ),
@@ -131,28 +131,30 @@ function perhapsNull(element: Operand): Operand {
 
 export function listOperators(flavour: ListFlavour): SomeOperators {
   const extended =
-    (spell: (list: Fragment, comma: Fragment, element: Fragment) => Fragment): Rule =>
-    (scope, list, element) =>
-      reusing(scope, [list], (shared) =>
-        withinPacket(scope, [shared], ({ sql: text }) =>
+    (spell: (list: Fragment, comma: Fragment, element: Fragment) => Fragment): Template =>
+    (context, list, element) =>
+      reusing(context, [list], (shared) =>
+        withinPacket(context, [shared], ({ sql: text }) =>
           spell(
             text,
             sql`IF(${compare(text, "=", "'[]'")}, '', ',')`,
-            exactText(flavour, json(scope, perhapsNull(element))),
+            exactText(flavour, json(context, perhapsNull(element))),
           ),
         ),
       );
   return {
     "widen List": widen(unchanged),
-    "toString List": (scope, list) =>
-      flavour.upperCaseEscapes && elementOf(list.type).base === "String" ? lowerCaseEscapes(scope, list.sql) : list.sql,
+    "toString List": (context, list) =>
+      flavour.upperCaseEscapes && elementOf(list.type).base === "String"
+        ? lowerCaseEscapes(context, list.sql)
+        : list.sql,
     "length List": (_, list) => call("JSON_LENGTH", list.sql),
-    list: (scope, ...elements) =>
-      withinPacket(scope, [], () =>
+    list: (context, ...elements) =>
+      withinPacket(context, [], () =>
         exactText(
           flavour,
           sql`CONCAT('[', ${joined(
-            elements.map((element) => json(scope, perhapsNull(element))),
+            elements.map((element) => json(context, perhapsNull(element))),
             ", ',', ",
           )}, ']')`,
         ),
@@ -161,11 +163,11 @@ export function listOperators(flavour: ListFlavour): SomeOperators {
       concatenate(sql`TRIM(TRAILING ']' FROM ${list})`, comma, element, sql`']'`),
     ),
     prepend: extended((list, comma, element) => concatenate(sql`'['`, element, comma, call("SUBSTRING", list, "2"))),
-    contains: (scope, list, element) => {
-      if (element.type.base === "String") return call("JSON_CONTAINS", list.sql, presentJson(scope, element));
+    contains: (context, list, element) => {
+      if (element.type.base === "String") return call("JSON_CONTAINS", list.sql, presentJson(context, element));
       // JSON_CONTAINS compares numbers as doubles. No other element has a comma in it, so searching the text is exact.
       const elements = sql`TRIM(LEADING '[' FROM TRIM(TRAILING ']' FROM ${list.sql}))`;
-      return compare(call("FIND_IN_SET", presentJson(scope, element), elements), ">", "0");
+      return compare(call("FIND_IN_SET", presentJson(context, element), elements), ">", "0");
     },
   };
 }

@@ -2,7 +2,7 @@
 import { smallestInt } from "../../../language/parse.js";
 import { Binding, sql, type Fragment } from "../../../codegen/sql/tree.js";
 import { binary } from "../../../codegen/sql/expressions/arithmetic.js";
-import type { Check, Rule } from "../../../codegen/sql/expressions/dialect.js";
+import type { OverflowCheck, Template } from "../../../codegen/sql/expressions/dialect.js";
 import {
   decimalLimit,
   decimalType,
@@ -24,10 +24,10 @@ export function wide(integer: Fragment): Fragment {
 }
 
 /** Past its digits a DECIMAL is clamped, with only a warning. */
-export const decimalCheck: Check = {
-  apply(scope, value) {
+export const decimalCheck: OverflowCheck = {
+  apply(context, value) {
     const tooLarge = compare(call("ABS", value), ">=", `1${"0".repeat(decimals.whole)}`);
-    return failingIf(scope, tooLarge, decimalLimit(decimals), cast(value, decimalType(decimals)));
+    return failingIf(context, tooLarge, decimalLimit(decimals), cast(value, decimalType(decimals)));
   },
   defers: () => true,
 };
@@ -47,17 +47,17 @@ export const decimalParts: DecimalParts = {
 };
 
 /** 0 - MIN gives MIN without an error. */
-export const subtractInts: Rule = (scope, left, right) =>
+export const subtractInts: Template = (context, left, right) =>
   left.constant || (right.constant !== undefined && right.constant !== smallestInt)
-    ? binary("-", Binding.sum)(scope, left, right)
+    ? binary("-", Binding.sum)(context, left, right)
     : wholeNumber(minus(wide(left.sql), right.sql));
 
 /** DIV would go by the Float's shortest digits rather than by its value. */
-export const floatToInt: Rule = (scope, operand) =>
-  reusing(scope, [operand], ({ sql: value }) => {
+export const floatToInt: Template = (context, operand) =>
+  reusing(context, [operand], ({ sql: value }) => {
     const outside = anyOf([
       compare(value, "<", "-9223372036854775808e0"),
       compare(value, ">=", "9223372036854775808e0"),
     ]);
-    return failingIf(scope, outside, messages.intOverflow, cast(call("TRUNCATE", value, "0"), "SIGNED"));
+    return failingIf(context, outside, messages.intOverflow, cast(call("TRUNCATE", value, "0"), "SIGNED"));
   });

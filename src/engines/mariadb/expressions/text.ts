@@ -1,6 +1,6 @@
 // Text on MariaDB and MySQL: one character set, and a collation that compares code points and counts trailing spaces.
 import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
-import type { Rule, Scope } from "../../../codegen/sql/expressions/dialect.js";
+import type { Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
 import { allOf, call, cases, cast, collate, compare, quoted } from "../../../codegen/sql/expressions/fragments.js";
 import { reusing } from "../../../codegen/sql/expressions/operands.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
@@ -40,15 +40,15 @@ export function mayBeNull({ constant }: Operand): boolean {
 }
 
 /** An error where `spell` gives null though no operand is null, as these engines do for a result out of range. */
-export function neverLost(
-  scope: Scope,
+export function failingIfNull(
+  context: TemplateContext,
   operands: readonly Operand[],
   message: string,
   spell: (...operands: Operand[]) => Fragment,
 ): Fragment {
-  const failure = scope.dialect.fail(scope, message, sql`NULL`);
+  const failure = context.dialect.fail(context, message, sql`NULL`);
   if (!operands.some(mayBeNull)) return call("COALESCE", spell(...operands), failure);
-  return reusing(scope, operands, (...shared) => {
+  return reusing(context, operands, (...shared) => {
     const present = shared.filter(mayBeNull).map((operand) => compare(operand.stored ?? operand.sql, "IS NOT", "NULL"));
     return call("COALESCE", spell(...shared), cases([[allOf(present), failure]]));
   });
@@ -56,11 +56,11 @@ export function neverLost(
 
 /** A text that is built from the operands, and is null only if one of them is. */
 export function withinPacket(
-  scope: Scope,
+  context: TemplateContext,
   operands: readonly Operand[],
   spell: (...operands: Operand[]) => Fragment,
 ): Fragment {
-  return neverLost(scope, operands, packetLimit, spell);
+  return failingIfNull(context, operands, packetLimit, spell);
 }
 
 function trimmed(character: string, text: Fragment): Fragment {
@@ -73,9 +73,9 @@ export function withoutTrailingZeros(text: Fragment): Fragment {
 }
 
 /** The engine has the shortest digits, but turns to an exponent at other sizes than JSON does. */
-export function floatText(flavour: TextFlavour): Rule {
-  return (scope, operand) =>
-    reusing(scope, [operand], ({ sql: value }) => {
+export function floatText(flavour: TextFlavour): Template {
+  return (context, operand) =>
+    reusing(context, [operand], ({ sql: value }) => {
       const [size, text] = [call("ABS", value), cast(value, "CHAR(40)")];
       const digits = call("REGEXP_REPLACE", text, "'^[-0.]+'", "''");
       const mantissa = trimmed(".", sql`CONCAT(LEFT(${digits}, 1), '.', SUBSTRING(${digits}, 2))`);

@@ -3,16 +3,16 @@
 import { largestInt, smallestInt } from "../../../language/parse.js";
 import type { Value } from "../../../language/types.js";
 import { Binding, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
-import { divisor, mayBeMinusOne, settled } from "../../../codegen/sql/expressions/arithmetic.js";
+import { divisor, mayBeMinusOne, checkedResult } from "../../../codegen/sql/expressions/arithmetic.js";
 import { same } from "../../../codegen/sql/expressions/comparison.js";
 import type {
-  Base,
+  BaseType,
   Equality,
-  Check,
+  OverflowCheck,
   Ordering,
-  Rule,
-  Scope,
-  Spelled,
+  Template,
+  TemplateContext,
+  SqlForms,
   ValueDialect,
 } from "../../../codegen/sql/expressions/dialect.js";
 import { decimalLimit, requireFit, type FixedDecimal } from "../../../codegen/sql/expressions/fixed-decimals.js";
@@ -47,7 +47,7 @@ import { inexpressible, refuseLists, withoutLists } from "../../../codegen/sql/e
 /** NUMBER has 38 digits wherever the point is, so within these it rounds nothing. */
 const decimals: FixedDecimal = { engine: "Oracle", whole: 19, scale: 18 };
 
-const castTypes: Readonly<Record<Base, string>> = {
+const castTypes: Readonly<Record<BaseType, string>> = {
   Int: "NUMBER",
   Float: "BINARY_DOUBLE",
   Decimal: "NUMBER",
@@ -82,10 +82,10 @@ function textLiteral(text: string): Fragment {
   return call("TO_CHAR", call("UNISTR", quoted(escaped)));
 }
 
-function literal(scope: Scope, value: Value): Spelled {
-  const { type } = scope;
-  if (type.base === "List") return refuseLists(scope);
-  requireFit(decimals, value, type, scope.refuse);
+function literal(context: TemplateContext, value: Value): SqlForms {
+  const { type } = context;
+  if (type.base === "List") return refuseLists(context);
+  requireFit(decimals, value, type, context.refuse);
   if (value === null) return cast("NULL", castTypes[type.base]);
   const text = String(value);
   switch (type.base) {
@@ -109,23 +109,23 @@ function literal(scope: Scope, value: Value): Spelled {
 
 /** A text that is null where the operand is. */
 function textual(
-  scope: Scope,
+  context: TemplateContext,
   operands: readonly Operand[],
   spell: (...operands: Operand[]) => Fragment,
 ): Omit<Operand, "type"> {
   if (operands.some(({ type }) => type.nullable))
-    return { sql: strictly(scope, operands, (...shared) => marked(spell(...shared))) };
+    return { sql: strictly(context, operands, (...shared) => marked(spell(...shared))) };
   const unmarked = spell(...operands);
   return { sql: marked(unmarked), unmarked };
 }
 
-function stored(scope: Scope, column: Fragment): Fragment {
-  const { type } = scope;
+function stored(context: TemplateContext, column: Fragment): Fragment {
+  const { type } = context;
   switch (type.base) {
     case "List":
-      return refuseLists(scope);
+      return refuseLists(context);
     case "String":
-      return textual(scope, [{ type, sql: column }], (text) => call("TO_CHAR", text.sql)).sql;
+      return textual(context, [{ type, sql: column }], (text) => call("TO_CHAR", text.sql)).sql;
     case "Uuid":
       return call("LOWER", column);
     case "Float":
@@ -141,11 +141,11 @@ function stored(scope: Scope, column: Fragment): Fragment {
   }
 }
 
-function within(low: string, high: string, message: string): Check {
+function within(low: string, high: string, message: string): OverflowCheck {
   return {
-    apply: (scope, value) =>
+    apply: (context, value) =>
       failingIf(
-        scope,
+        context,
         sqlAt(Binding.comparison)`${tight(value, Binding.sum)} NOT BETWEEN ${low} AND ${high}`,
         message,
         value,
@@ -160,63 +160,69 @@ const byCodePoint: Ordering = {
   restore: (_, key) => call("UTL_I18N.RAW_TO_CHAR", key, "'AL32UTF8'"),
 };
 
-const decimalProduct: Rule = (scope, ...operands) =>
-  reusing(scope, operands, (left, right) => {
+const decimalProduct: Template = (context, ...operands) =>
+  reusing(context, operands, (left, right) => {
     const product = infix(left.sql, "*", right.sql, Binding.product);
     const fractions = sql`MOD(${left.sql}, 1) * MOD(${right.sql}, 1)`;
     const tooFine = sqlAt(
       Binding.or,
     )`${fractions} <> ROUND(${fractions}, ${String(decimals.scale)}) OR ABS(${product}) >= 1e${String(decimals.whole)}`;
-    return failingIf(scope, tooFine, decimalLimit(decimals), product);
+    return failingIf(context, tooFine, decimalLimit(decimals), product);
   });
 
-function found(test: (place: Fragment) => Fragment): Rule {
+function found(test: (place: Fragment) => Fragment): Template {
   // INSTR gives null for an empty text, and for an empty part, which every text has at its start.
-  return (scope, ...operands) => {
-    const place = reusing(scope, operands, (...shared) =>
+  return (context, ...operands) => {
+    const place = reusing(context, operands, (...shared) =>
       strictly(
-        scope,
+        context,
         shared,
         (text, part) => sql`COALESCE(INSTR(${content(text)}, ${content(part)}), NVL2(${content(part)}, 0, 1))`,
       ),
     );
-    return fromTruth(scope, test(place));
+    return fromTruth(context, test(place));
   };
 }
 
-function formatted(spell: (value: Fragment) => Fragment): Rule {
-  return (scope, operand) => textual(scope, [operand], (shared) => spell(shared.sql));
+function formatted(spell: (value: Fragment) => Fragment): Template {
+  return (context, operand) => textual(context, [operand], (shared) => spell(shared.sql));
 }
 
-function caseMapping(name: string): Rule {
-  return (scope, text) => {
-    scope.warn(`Oracle's \`${name}\` goes by the case tables of the database's version`);
+function caseMapping(name: string): Template {
+  return (context, text) => {
+    context.warn(`Oracle's \`${name}\` goes by the case tables of the database's version`);
     return call(name, text.sql);
   };
 }
 
 /** Before 15 October 1582 Oracle counts in the Julian calendar. Past the year 9999 it stops with an error itself. */
-const addDays: Rule = (scope, ...operands) =>
-  reusing(scope, operands, (moment, days) => {
+const addDays: Template = (context, ...operands) =>
+  reusing(context, operands, (moment, days) => {
     const moved = plus(moment.sql, moment.type.base === "Date" ? days.sql : call("NUMTODSINTERVAL", days.sql, "'DAY'"));
     const julian = compare(call("LEAST", moment.sql, moved), "<", "DATE '1582-10-15'");
-    return failingIf(scope, julian, "rqlc: addDays before 1582-10-15", moved);
+    return failingIf(context, julian, "rqlc: addDays before 1582-10-15", moved);
   });
 
 /** An error that quotes what could not be converted. */
-function fail({ type }: Scope, message: string, witness: Fragment): Fragment {
+function fail({ type }: TemplateContext, message: string, witness: Fragment): Fragment {
   const text = concatenation([quoted(`${message}: `), tight(witness)]);
   return call(type.base === "Date" ? "TO_DATE" : type.base === "Timestamp" ? "TO_TIMESTAMP" : "TO_NUMBER", text);
 }
 
 /** The bare column lets its index serve. */
-function indexedText(scope: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
+function indexedText(
+  context: TemplateContext,
+  equality: Equality,
+  column: Fragment,
+  left: Operand,
+  right: Operand,
+): Fragment {
   return equality === "same"
-    ? nullSafe(scope, left, right)
+    ? nullSafe(context, left, right)
     : allOf([compare(column, "=", content(right)), compare(left.sql, "=", right.sql)]);
 }
 
-function nullSafe(_: Scope, left: Operand, right: Operand): Fragment {
+function nullSafe(_: TemplateContext, left: Operand, right: Operand): Fragment {
   return compare(call("DECODE", left.sql, right.sql, "1", "0"), "=", "1");
 }
 
@@ -232,9 +238,9 @@ export const oracle: ValueDialect = {
   typeName: (type) => castTypes[type.base],
   storageType: (type) => castTypes[type.base],
   literal,
-  placeholder(scope, placeholder) {
-    const value = cast(placeholder, castTypes[scope.type.base]);
-    return scope.type.base === "Float" || scope.type.base === "Timestamp" ? value : stored(scope, value);
+  placeholder(context, placeholder) {
+    const value = cast(placeholder, castTypes[context.type.base]);
+    return context.type.base === "Float" || context.type.base === "Timestamp" ? value : stored(context, value);
   },
   stored,
   bind: (value) => (isList(value) ? cannotBind("rqlc has no Lists on Oracle") : value),
@@ -251,16 +257,16 @@ export const oracle: ValueDialect = {
   operators: {
     ...standardOperators,
     ...withoutLists,
-    "divide Int": (scope, left, right) => {
+    "divide Int": (context, left, right) => {
       const quotient = call("TRUNC", infix(left.sql, "/", divisor(right), Binding.product));
-      return mayBeMinusOne(right) ? settled(scope, quotient) : quotient;
+      return mayBeMinusOne(right) ? checkedResult(context, quotient) : quotient;
     },
     remainder: (_, left, right) => call("MOD", left.sql, divisor(right)),
-    "abs Int": (scope, operand) => settled(scope, call("ABS", operand.sql)),
+    "abs Int": (context, operand) => checkedResult(context, call("ABS", operand.sql)),
     "multiply Decimal": decimalProduct,
     same: same(nullSafe),
     "widen Int": widen(unchanged),
-    toInt: (scope, operand) => settled(scope, cast(call("TRUNC", operand.sql), "NUMBER")),
+    toInt: (context, operand) => checkedResult(context, cast(call("TRUNC", operand.sql), "NUMBER")),
     "toString Int": formatted((value) => call("TO_CHAR", value)),
     "toString Uuid": formatted((value) => value),
     "toString Bool": (_, { sql: value }) => sql`CASE ${value} WHEN 1 THEN '_true' WHEN 0 THEN '_false' END`,
@@ -268,10 +274,10 @@ export const oracle: ValueDialect = {
     "toString Decimal": formatted((value) => call("RTRIM", call("TO_CHAR", value, decimalFormat), "'.'")),
     "toString Date": formatted((value) => call("TO_CHAR", value, "'YYYY-MM-DD'")),
     "toString Timestamp": formatted((value) => timestampText(call("TO_CHAR", value, `'YYYY-MM-DD"T"HH24:MI:SS.FF6'`))),
-    stringConcat: (scope, ...operands) => textual(scope, operands, (...parts) => concatenation(parts.map(content))),
+    stringConcat: (context, ...operands) => textual(context, operands, (...parts) => concatenation(parts.map(content))),
     stringContains: found((place) => compare(place, ">", "0")),
     startsWith: found((place) => compare(place, "=", "1")),
-    substring: (scope, ...operands) => textual(scope, operands, (...shared) => sqlOf(cut(scope, ...shared))),
+    substring: (context, ...operands) => textual(context, operands, (...shared) => sqlOf(cut(context, ...shared))),
     lower: caseMapping("LOWER"),
     upper: caseMapping("UPPER"),
     length: (_, text) => minus(call("LENGTH4", text.sql), sql`1`),
@@ -279,7 +285,7 @@ export const oracle: ValueDialect = {
   },
   aggregates: {
     ...standardAggregates,
-    "sum Int": (scope, operand) => settled(scope, call("COALESCE", call("sum", operand.sql), "0")),
+    "sum Int": (context, operand) => checkedResult(context, call("COALESCE", call("sum", operand.sql), "0")),
   },
   outputs: {
     "anchor String": (_, operand) => cast(operand.sql, castTypes.String),

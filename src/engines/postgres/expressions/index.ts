@@ -7,9 +7,9 @@ import { compared, equal, ordered, same } from "../../../codegen/sql/expressions
 import type {
   Equality,
   Ordering,
-  Rule,
-  Scope,
-  Spelled,
+  Template,
+  TemplateContext,
+  SqlForms,
   ValueDialect,
 } from "../../../codegen/sql/expressions/dialect.js";
 import { widenInt } from "../../../codegen/sql/expressions/fixed-decimals.js";
@@ -38,14 +38,14 @@ import {
 import {
   elementOf,
   failingIf,
-  lightest,
+  withoutCast,
   messages,
   reusing,
   reusingValue,
   shareBySubquery,
   sqlOf,
   strictly,
-  together,
+  withCommonType,
 } from "../../../codegen/sql/expressions/operands.js";
 import { checkedParam } from "../../../codegen/sql/expressions/placeholders.js";
 import {
@@ -76,24 +76,24 @@ function typeName(type: ScalarType): string {
   return type.base === "List" ? `${atomTypes[type.element.base]}[]` : atomTypes[type.base];
 }
 
-function literal(scope: Scope, value: Value): Spelled {
-  if (value === null) return castLiteral(scope, sql`NULL`);
-  if (isList(value)) return arrayLiteral(scope, "ARRAY[", value);
+function literal(context: TemplateContext, value: Value): SqlForms {
+  if (value === null) return castLiteral(context, sql`NULL`);
+  if (isList(value)) return arrayLiteral(context, "ARRAY[", value);
   const text = String(value);
-  switch (scope.type.base) {
+  switch (context.type.base) {
     case "Bool":
       return sql`${text.toUpperCase()}`;
     case "String":
-      return text.includes("\0") ? scope.refuse(noNul) : castLiteral(scope, textLiteral(text));
+      return text.includes("\0") ? context.refuse(noNul) : castLiteral(context, textLiteral(text));
     case "Date":
       return sql`DATE ${quoted(text)}`;
     case "Timestamp":
       // Beside a `timestamp` the zone is ignored, and beside a `timestamptz` it is obeyed.
       return { sql: sql`TIMESTAMP ${quoted(sqlTimestamp(text))}`, bare: quoted(`${sqlTimestamp(text)}+00`) };
     case "Uuid":
-      return castLiteral(scope, quoted(text));
+      return castLiteral(context, quoted(text));
     default:
-      return castLiteral(scope, numeral(text));
+      return castLiteral(context, numeral(text));
   }
 }
 
@@ -101,13 +101,13 @@ function holdsText(type: ScalarType): boolean {
   return elementOf(type).base === "String";
 }
 
-function stored(scope: Scope, column: Fragment): Fragment {
-  const { type } = scope;
+function stored(context: TemplateContext, column: Fragment): Fragment {
+  const { type } = context;
   if (type.base === "Bool") return column;
   // 'epoch' takes the column's type, with or without a zone, so the session's zone plays no part.
   if (type.base === "Timestamp") return plus(sql`TIMESTAMP 'epoch'`, minus(column, sql`'epoch'`));
   if (elementOf(type).base === "Timestamp") {
-    return mapped(scope, { type, sql: column }, (element) => stored({ ...scope, type: element.type }, element.sql));
+    return mapped(context, { type, sql: column }, (element) => stored({ ...context, type: element.type }, element.sql));
   }
   return holdsText(type) ? inDefaultCollation(cast(column, typeName(type))) : cast(column, typeName(type));
 }
@@ -120,7 +120,7 @@ function bothNull(left: Operand, right: Operand): Fragment {
 }
 
 /** Arrays take nulls as equal and can be hashed, which IS NOT DISTINCT FROM cannot. */
-function nullSafe(_: Scope, left: Operand, right: Operand): Fragment {
+function nullSafe(_: TemplateContext, left: Operand, right: Operand): Fragment {
   if (left.type.base !== "List") return compare(sql`ARRAY[${left.sql}]`, "=", sql`ARRAY[${right.sql}]`);
   const [a, b] = [left, right].map((list) => sql`ARRAY[${cast(list.sql, "text")}]`) as [Fragment, Fragment];
   // Equal Decimals and Floats can have different texts.
@@ -129,83 +129,101 @@ function nullSafe(_: Scope, left: Operand, right: Operand): Fragment {
 }
 
 /** With both sides nullable, the planner gets one form to hash and one for an index. */
-function orBothNull(scope: Scope, equality: Equality, test: Fragment, left: Operand, right: Operand): Fragment {
-  return equality === "equal" ? test : allOf([nullSafe(scope, left, right), anyOf([test, bothNull(left, right)])]);
+function orBothNull(
+  context: TemplateContext,
+  equality: Equality,
+  test: Fragment,
+  left: Operand,
+  right: Operand,
+): Fragment {
+  return equality === "equal" ? test : allOf([nullSafe(context, left, right), anyOf([test, bothNull(left, right)])]);
 }
 
 /**
  * The column's own collation lets its index serve, but may be nondeterministic, so the match is checked again.
  * The planner takes IS NOT NULL to hold for nearly all rows, which keeps its estimates.
  */
-function indexedText(scope: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
+function indexedText(
+  context: TemplateContext,
+  equality: Equality,
+  column: Fragment,
+  left: Operand,
+  right: Operand,
+): Fragment {
   // A semi-join drops the repeats of one side under that side's own collation, so both need the exact one.
-  if (right.stored) return orBothNull(scope, equality, compare(left.sql, "=", right.sql), left, right);
-  const [text, other] = [cast(column, "text"), lightest(right)];
+  if (right.stored) return orBothNull(context, equality, compare(left.sql, "=", right.sql), left, right);
+  const [text, other] = [cast(column, "text"), withoutCast(right)];
   const again = compare(call("NULLIF", compare(inDefaultCollation(text), "=", other), "FALSE"), "IS NOT", "NULL");
-  return orBothNull(scope, equality, allOf([compare(text, "=", other), again]), left, right);
+  return orBothNull(context, equality, allOf([compare(text, "=", other), again]), left, right);
 }
 
-function indexedPlainly(scope: Scope, equality: Equality, _: Fragment, left: Operand, right: Operand): Fragment {
-  return orBothNull(scope, equality, compared(scope, left, "=", right), left, right);
+function indexedPlainly(
+  context: TemplateContext,
+  equality: Equality,
+  _: Fragment,
+  left: Operand,
+  right: Operand,
+): Fragment {
+  return orBothNull(context, equality, compared(context, left, "=", right), left, right);
 }
 
 const byCodePoint: Ordering = {
   key: (_, operand) =>
-    holdsText(operand.type) ? collate(operand.constant ? lightest(operand) : operand.sql, '"C"') : operand.sql,
-  restore: (scope, key) => (holdsText(scope.type) ? inDefaultCollation(key) : key),
+    holdsText(operand.type) ? collate(operand.constant ? withoutCast(operand) : operand.sql, '"C"') : operand.sql,
+  restore: (context, key) => (holdsText(context.type) ? inDefaultCollation(key) : key),
 };
 
 /** Against a literal, a Timestamp column of either kind compares rightly as it is. */
-function withTimestampColumn(rule: Rule): Rule {
+function withTimestampColumn(template: Template): Template {
   const column = (operand: Operand, other: Operand): Operand =>
     operand.stored && other.bare ? { type: operand.type, sql: operand.stored } : operand;
-  return (scope, left, right) => rule(scope, column(left, right), column(right, left));
+  return (context, left, right) => template(context, column(left, right), column(right, left));
 }
 
 function notFinite(number: Fragment): Fragment {
   return compare(minus(number, number), "<>", "0");
 }
 
-const addDays: Rule = (scope, moment, days) => {
+const addDays: Template = (context, moment, days) => {
   const count =
     typeof days.constant === "bigint" && BigInt.asIntN(31, days.constant) === days.constant
-      ? lightest(days)
+      ? withoutCast(days)
       : cast(days.sql, "integer");
   const moved = plus(moment.sql, moment.type.base === "Date" ? count : sql`make_interval(days => ${count})`);
-  return reusingValue(scope, moved, (value) => failingIf(scope, outsideYears(value), messages.dateRange, value));
+  return reusingValue(context, moved, (value) => failingIf(context, outsideYears(value), messages.dateRange, value));
 };
 
 const finestScale = 16_383;
 
 /** Past its finest scale a product is rounded without an error. A whole factor adds no digits after the point. */
-const multiplyDecimals: Rule = (scope, ...operands) => {
-  const product = (...factors: Operand[]): Fragment => sqlOf(binary("*", Binding.product)(scope, ...factors));
+const multiplyDecimals: Template = (context, ...operands) => {
+  const product = (...factors: Operand[]): Fragment => sqlOf(binary("*", Binding.product)(context, ...factors));
   const isWhole = ({ integer, constant }: Operand): boolean =>
     integer !== undefined || (typeof constant === "string" && !constant.includes("."));
   if (operands.some(isWhole)) return product(...operands);
-  return reusing(scope, operands, (left, right) => {
+  return reusing(context, operands, (left, right) => {
     const scale = plus(call("min_scale", left.sql), call("min_scale", right.sql));
     const message = `rqlc: a Decimal needs more than ${finestScale} digits after the point`;
-    const failure = scope.dialect.fail(scope, message, scale);
+    const failure = context.dialect.fail(context, message, scale);
     return cases([[compare(scale, ">", String(finestScale)), failure]], product(left, right));
   });
 };
 
 /** The array functions take a null list as an empty one. */
-function extended(spell: (list: Fragment, element: Fragment) => Fragment): Rule {
-  return (scope, list, element) => strictly(scope, [list], (whole) => spell(whole.sql, element.sql));
+function extended(spell: (list: Fragment, element: Fragment) => Fragment): Template {
+  return (context, list, element) => strictly(context, [list], (whole) => spell(whole.sql, element.sql));
 }
 
-const contains: Rule = (scope, ...operands) =>
-  strictly(scope, operands, (list, element) => {
+const contains: Template = (context, ...operands) =>
+  strictly(context, operands, (list, element) => {
     // ANY would read a subquery as rows rather than as an array.
     if (list.constant === undefined) return compare(call("array_position", list.sql, element.sql), "IS NOT", "NULL");
-    const test = compared(scope, element, "=", { type: element.type, sql: sql`ANY (${list.sql})` });
+    const test = compared(context, element, "=", { type: element.type, sql: sql`ANY (${list.sql})` });
     return elementOf(list.type).nullable ? compare(test, "IS", "TRUE") : test;
   });
 
 /** There is no `min` or `max` of a uuid, whose text has the same order. */
-function bestUuid(name: string): Rule {
+function bestUuid(name: string): Template {
   return (_, operand) => cast(call(name, collate(cast(operand.sql, "text"), '"C"')), "uuid");
 }
 
@@ -214,7 +232,7 @@ function position(place: Fragment): Fragment {
 }
 
 /** A failed cast quotes its text. No cast to text can fail, so a String goes by way of a number. */
-function fail({ type }: Scope, message: string, witness: Fragment): Fragment {
+function fail({ type }: TemplateContext, message: string, witness: Fragment): Fragment {
   const text = concatenation([quoted(`${message}: `), cast(witness, "text")]);
   return cast(type.base === "String" ? cast(text, "bigint") : text, typeName(type));
 }
@@ -227,8 +245,8 @@ export const postgres: ValueDialect = {
   typeName,
   storageType: typeName,
   literal,
-  placeholder: (scope, placeholder) =>
-    checkedParam(scope, cast(placeholder, typeName(scope.type)), (pattern) =>
+  placeholder: (context, placeholder) =>
+    checkedParam(context, cast(placeholder, typeName(context.type)), (pattern) =>
       compare(cast(placeholder, "text"), "~", pattern),
     ),
   stored,
@@ -261,14 +279,14 @@ export const postgres: ValueDialect = {
     "toString Timestamp": (_, operand) => timestampText(call("to_char", operand.sql, `'YYYY-MM-DD"T"HH24:MI:SS.US'`)),
     "toString List": listText,
     stringContains: found("strpos", "> 0"),
-    startsWith: (_, ...operands) => call("starts_with", ...together(operands)),
+    startsWith: (_, ...operands) => call("starts_with", ...withCommonType(operands)),
     substring: substring((_, text, start, length) => call("substr", text.sql, position(start), position(length))),
     lower,
     upper,
     length: (_, text) => cast(call("length", text.sql), "bigint"),
     "length List": (_, list) => cast(call("cardinality", list.sql), "bigint"),
     addDays,
-    list: (_, ...elements) => sql`ARRAY[${joined(together(elements), ", ")}]`,
+    list: (_, ...elements) => sql`ARRAY[${joined(withCommonType(elements), ", ")}]`,
     append: extended((list, element) => call("array_append", list, element)),
     prepend: extended((list, element) => call("array_prepend", element, list)),
     contains,

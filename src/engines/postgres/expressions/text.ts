@@ -1,7 +1,7 @@
 // Text on PostgreSQL: literals, case mappings, and values as JSON shows them.
 import { iotaBelow, lateLetters, upperText } from "../../../language/letter-case.js";
 import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
-import type { Rule, Scope } from "../../../codegen/sql/expressions/dialect.js";
+import type { Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
 import {
   call,
   cases,
@@ -29,11 +29,11 @@ export function inDefaultCollation(text: Fragment): Fragment {
 }
 
 /** The array of what `convert` makes of each element. */
-export function mapped(scope: Scope, list: Operand, convert: (element: Operand) => Fragment): Fragment {
-  const [table, type] = [scope.alias("element"), elementOf(list.type)];
+export function mapped(context: TemplateContext, list: Operand, convert: (element: Operand) => Fragment): Fragment {
+  const [table, type] = [context.alias("element"), elementOf(list.type)];
   const element = convert({ type, sql: sql`${table}.v` });
   return strictly(
-    scope,
+    context,
     [list],
     (whole) =>
       sql`ARRAY(SELECT ${element} FROM unnest(${whole.sql}) WITH ORDINALITY AS ${table}(v, n) ORDER BY ${table}.n)`,
@@ -53,9 +53,9 @@ function shortestDecimal(value: Fragment): Fragment {
   );
 }
 
-export const floatText: Rule = (scope, operand) => {
-  const decimal = reusingValue({ ...scope, type: operand.type }, operand.sql, shortestDecimal);
-  return scope.dialect.share(scope, [{ type: atom("Decimal"), sql: decimal }], ([value = decimal]) => {
+export const floatText: Template = (context, operand) => {
+  const decimal = reusingValue({ ...context, type: operand.type }, operand.sql, shortestDecimal);
+  return context.dialect.share(context, [{ type: atom("Decimal"), sql: decimal }], ([value = decimal]) => {
     const scientific = call("to_char", value, `'9.${"9".repeat(16)}EEEE'`);
     const plain = sqlAt(Binding.or)`${value} = 0 OR abs(${value}) >= 1e-6 AND abs(${value}) < 1e21`;
     return cases(
@@ -65,10 +65,10 @@ export const floatText: Rule = (scope, operand) => {
   });
 };
 
-export const listText: Rule = (scope, list) => {
+export const listText: Template = (context, list) => {
   const { base } = elementOf(list.type);
   if (!["Float", "Decimal", "Timestamp"].includes(base)) return cast(call("to_json", list.sql), "text");
-  const texts = mapped(scope, list, (element) => textOf(scope, element));
+  const texts = mapped(context, list, (element) => textOf(context, element));
   if (base !== "Float") return cast(call("to_json", texts), "text");
   return concatenation([sql`'['`, call("array_to_string", texts, "','", "'null'"), sql`']'`]);
 };
@@ -76,8 +76,8 @@ export const listText: Rule = (scope, list) => {
 const unicode = '"und-x-icu"';
 
 /** ICU has only the full mappings, so letters go one by one, and those that would become several are put right. */
-export const upper: Rule = (scope, text) => {
-  const table = scope.alias("letter");
+export const upper: Template = (context, text) => {
+  const table = context.alias("letter");
   const letter = sql`${table}.v`;
   const several = call("translate", letter, textLiteral(iotaBelow.small), textLiteral(iotaBelow.capital));
   const one = cases([[compare(sql`length(upper(${letter}))`, "=", "1"), call("upper", letter)]], several);
@@ -87,7 +87,7 @@ export const upper: Rule = (scope, text) => {
 };
 
 /** Of all letters, only İ and Σ have a full mapping that differs from the simple one. */
-export const lower: Rule = (_, text) =>
+export const lower: Template = (_, text) =>
   inDefaultCollation(
     call(
       "lower",

@@ -3,7 +3,14 @@
 import { showType } from "../../../language/types.js";
 import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
 import { ordered } from "../../../codegen/sql/expressions/comparison.js";
-import type { Base, ByBase, Equality, Rule, Scope, SomeOperators } from "../../../codegen/sql/expressions/dialect.js";
+import type {
+  BaseType,
+  ByBase,
+  Equality,
+  Template,
+  TemplateContext,
+  SomeOperators,
+} from "../../../codegen/sql/expressions/dialect.js";
 import {
   allOf,
   anyOf,
@@ -42,37 +49,37 @@ export function textLiteral(text: string): Fragment {
 }
 
 /** `run`'s function gives a cell in the dialect's representation, or an error that shows the cell. It is slow. */
-export function decoded(scope: Scope, cell: Fragment): Fragment {
-  return call("rqlc_stored", cell, quoted(showType(scope.type)), textLiteral(scope.column ?? ""));
+export function decoded(context: TemplateContext, cell: Fragment): Fragment {
+  return call("rqlc_stored", cell, quoted(showType(context.type)), textLiteral(context.column ?? ""));
 }
 
-function failure(scope: Scope, cell: Fragment): Fragment {
-  const name = (scope.column ?? "").replace(/[\p{Cc}'"]/gu, "_");
-  const holder = scope.column === undefined ? "a param" : `the column \`${name}\``;
-  const subject = scope.type.base === "Uuid" ? "a Uuid with hyphens" : `of the type ${scope.type.base}`;
-  return scope.dialect.fail(scope, `rqlc: ${holder} holds a value that is not ${subject}`, cell);
+function failure(context: TemplateContext, cell: Fragment): Fragment {
+  const name = (context.column ?? "").replace(/[\p{Cc}'"]/gu, "_");
+  const holder = context.column === undefined ? "a param" : `the column \`${name}\``;
+  const subject = context.type.base === "Uuid" ? "a Uuid with hyphens" : `of the type ${context.type.base}`;
+  return context.dialect.fail(context, `rqlc: ${holder} holds a value that is not ${subject}`, cell);
 }
 
-/** `value` if the cell fits the scope's type. */
-export function ifFitting(scope: Scope, cell: Fragment, value: Fragment): Fragment {
-  const fits = fitTests[scope.type.base];
+/** `value` if the cell fits the context's type. */
+export function ifFitting(context: TemplateContext, cell: Fragment, value: Fragment): Fragment {
+  const fits = fitTests[context.type.base];
   if (!fits) return value;
-  return cases([[fits(cell), value]], scope.purpose === "run" ? decoded(scope, cell) : failure(scope, cell));
+  return cases([[fits(cell), value]], context.purpose === "run" ? decoded(context, cell) : failure(context, cell));
 }
 
 /** A condition that holds, or else raises an error. */
-export function cellCheck(scope: Scope, cell: Fragment): Fragment {
+export function cellCheck(context: TemplateContext, cell: Fragment): Fragment {
   // `run` can decode a Uuid without hyphens, which a look-up would not match.
-  const strict: Scope = scope.type.base === "Uuid" ? { ...scope, purpose: "emit" } : scope;
+  const strict: TemplateContext = context.type.base === "Uuid" ? { ...context, purpose: "emit" } : context;
   return ifFitting(strict, cell, sql`1`);
 }
 
-const indexedBases: readonly Base[] = ["Int", "Bool", "String", "Date", "Uuid"];
+const indexedBases: readonly BaseType[] = ["Int", "Bool", "String", "Date", "Uuid"];
 
-export function indexKey(scope: Scope, column: Fragment): IndexKey | undefined {
-  const { base } = scope.type;
+export function indexKey(context: TemplateContext, column: Fragment): IndexKey | undefined {
+  const { base } = context.type;
   if (!indexedBases.includes(base)) return undefined;
-  const check = cellCheck(scope, column);
+  const check = cellCheck(context, column);
   return { check, ordered: base === "Uuid" ? null : base === "String" ? collate(column, "BINARY") : column };
 }
 
@@ -90,7 +97,7 @@ function equation(left: Fragment, equality: Equality, right: Fragment): Fragment
 }
 
 export function indexedPlainly(
-  _: Scope,
+  _: TemplateContext,
   equality: Equality,
   column: Fragment,
   left: Operand,
@@ -101,18 +108,18 @@ export function indexedPlainly(
 
 /** The column's own collation lets its index serve, and BINARY makes the match exact. */
 export function indexedText(
-  scope: Scope,
+  context: TemplateContext,
   equality: Equality,
   column: Fragment,
   left: Operand,
   right: Operand,
 ): Fragment {
   const exact = equation(collate(column, "BINARY"), equality, right.stored ?? right.sql);
-  return allOf([indexedPlainly(scope, equality, column, left, right), exact]);
+  return allOf([indexedPlainly(context, equality, column, left, right), exact]);
 }
 
 export function indexedUuid(
-  scope: Scope,
+  context: TemplateContext,
   equality: Equality,
   column: Fragment,
   left: Operand,
@@ -123,13 +130,13 @@ export function indexedUuid(
     compare(side, "IN", sql`(${text(other)}, upper(${text(other)}))`);
   const match = allOf([among(column, right), ...(right.stored ? [among(right.stored, left)] : [])]);
   const bothNull = allOf([compare(column, "IS", "NULL"), compare(text(right), "IS", "NULL")]);
-  const checks = [...checksOf(left, right), ...inOneCase(scope, left, right)];
+  const checks = [...checksOf(left, right), ...inOneCase(context, left, right)];
   return allOf([...checks, equality === "equal" ? match : anyOf([match, bothNull])]);
 }
 
-function indexedRange(symbol: string): Rule {
-  return (scope, left, right) => {
-    const spelled = typed(ordered(symbol)(scope, left, right), scope.type);
+function indexedRange(symbol: string): Template {
+  return (context, left, right) => {
+    const spelled = typed(ordered(symbol)(context, left, right), context.type);
     if (!left.indexKey?.ordered && !right.indexKey?.ordered) return spelled;
     const range = compare(left.indexKey?.ordered ?? left.sql, symbol, right.indexKey?.ordered ?? right.sql);
     return { ...spelled, test: allOf([...checksOf(left, right), range]) };
@@ -144,9 +151,9 @@ export const rangeOperators: SomeOperators = {
 };
 
 /** `min` or `max` of the bare column, which an index can serve. The generator adds the column's checks to the select. */
-export function indexedExtreme(name: "min" | "max", otherwise: Rule): Rule {
-  return (scope, operand) => {
+export function indexedExtreme(name: "min" | "max", otherwise: Template): Template {
+  return (context, operand) => {
     const key = operand.indexKey?.ordered;
-    return key ? cast(call(name, key), scope.dialect.typeName(scope.type)) : otherwise(scope, operand);
+    return key ? cast(call(name, key), context.dialect.typeName(context.type)) : otherwise(context, operand);
   };
 }

@@ -6,9 +6,15 @@ import { decimalDigits } from "../../../language/decimal.js";
 import { valueToJson } from "../../../language/format.js";
 import type { ScalarType, Value } from "../../../language/types.js";
 import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
-import { division, mayBeMinusOne, settled } from "../../../codegen/sql/expressions/arithmetic.js";
+import { division, mayBeMinusOne, checkedResult } from "../../../codegen/sql/expressions/arithmetic.js";
 import { sameBy } from "../../../codegen/sql/expressions/comparison.js";
-import type { Check, Rule, Rules, Scope, ValueDialect } from "../../../codegen/sql/expressions/dialect.js";
+import type {
+  OverflowCheck,
+  Template,
+  Templates,
+  TemplateContext,
+  ValueDialect,
+} from "../../../codegen/sql/expressions/dialect.js";
 import {
   allOf,
   anyOf,
@@ -66,19 +72,19 @@ function floatLiteral(value: number): Fragment {
   return numeral(/^-?\d{1,11}\.\d{1,4}$/.test(text) ? text : value.toExponential(18));
 }
 
-function literal(scope: Scope, value: Value): Fragment {
+function literal(context: TemplateContext, value: Value): Fragment {
   if (value === null) return sql`NULL`;
   if (typeof value === "boolean") return sql`${value ? "1" : "0"}`;
   if (typeof value === "number") return floatLiteral(value);
   if (typeof value === "bigint") return numeral(value);
-  return textLiteral(String(bind(value, scope.type)));
+  return textLiteral(String(bind(value, context.type)));
 }
 
 /** A user's cell of a type that both `run` and emitted SQL hold as it is stored. */
-function storedAsIs(scope: Scope, column: Fragment): Fragment {
-  const { type } = scope;
+function storedAsIs(context: TemplateContext, column: Fragment): Fragment {
+  const { type } = context;
   // The cast gives a CTE's column the affinity without which SQLite cannot index it for a join.
-  const value = cast(ifFitting(scope, column, column), typeName(type));
+  const value = cast(ifFitting(context, column, column), typeName(type));
   return type.base === "String" ? collate(value, "BINARY") : type.base === "Uuid" ? call("lower", value) : value;
 }
 
@@ -87,30 +93,30 @@ function isConverted({ base }: ScalarType): boolean {
 }
 
 /** An Int that overflows becomes a REAL, and so does all that is computed from it. */
-const intCheck: Check = {
-  apply: (scope, value) => failingIf(scope, sql`typeof(${value}) = 'real'`, messages.intOverflow, value),
+const intCheck: OverflowCheck = {
+  apply: (context, value) => failingIf(context, sql`typeof(${value}) = 'real'`, messages.intOverflow, value),
   defers: () => true,
 };
 
 /** Infinity less infinity is null, which can be told from a true null only where the type has none. */
-const floatCheck: Check = {
-  apply(scope, value) {
-    const overflow = scope.type.nullable ? sql`abs(${value}) = 9e999` : sql`COALESCE(abs(${value}), 9e999) = 9e999`;
-    return cases([[overflow, scope.dialect.fail(scope, messages.floatOverflow, value)]], plus(value, sql`0`));
+const floatCheck: OverflowCheck = {
+  apply(context, value) {
+    const overflow = context.type.nullable ? sql`abs(${value}) = 9e999` : sql`COALESCE(abs(${value}), 9e999) = 9e999`;
+    return cases([[overflow, context.dialect.fail(context, messages.floatOverflow, value)]], plus(value, sql`0`));
   },
   defers: (type) => !type.nullable,
 };
 
 /** CAST alone would give the nearest Int. */
-const truncated: Rule = (scope, operand) =>
-  reusing(scope, [operand], ({ sql: value }) => {
+const truncated: Template = (context, operand) =>
+  reusing(context, [operand], ({ sql: value }) => {
     const outside = anyOf([compare(value, "<", "-9223372036854775808"), compare(value, ">", "9223372036854775807")]);
-    return failingIf(scope, outside, messages.intOverflow, cast(value, "INTEGER"));
+    return failingIf(context, outside, messages.intOverflow, cast(value, "INTEGER"));
   });
 
 /** SQLite's functions give null, or a year before 1, out of range. They would cut a fraction to milliseconds. */
-const addDays: Rule = (scope, ...operands) =>
-  reusing(scope, operands, (moment, days) => {
+const addDays: Template = (context, ...operands) =>
+  reusing(context, operands, (moment, days) => {
     const shift =
       typeof days.constant === "bigint"
         ? quoted(`${days.constant} days`)
@@ -122,7 +128,7 @@ const addDays: Rule = (scope, ...operands) =>
       .map((operand) => compare(operand.sql, "IS NOT", "NULL"));
     const outside = allOf([...present, sql`COALESCE(${day}, '') < '0001'`]);
     return failingIf(
-      scope,
+      context,
       outside,
       messages.dateRange,
       isDate ? day : concatenation([day, call("substr", moment.sql, "11")]),
@@ -130,17 +136,19 @@ const addDays: Rule = (scope, ...operands) =>
   });
 
 /** SQLite's own function stops at a NUL. */
-function pastNul(scope: Scope, name: string, text: Operand, ...rest: Fragment[]): Fragment {
-  return reusing(scope, [text], ({ sql: value }) => {
+function pastNul(context: TemplateContext, name: string, text: Operand, ...rest: Fragment[]): Fragment {
+  return reusing(context, [text], ({ sql: value }) => {
     const exact =
-      scope.purpose === "run" ? call(`rqlc_${name}`, value, ...rest) : scope.dialect.fail(scope, stopsAtNul, value);
+      context.purpose === "run"
+        ? call(`rqlc_${name}`, value, ...rest)
+        : context.dialect.fail(context, stopsAtNul, value);
     return cases([[sql`instr(${value}, char(0))`, exact]], call(name, value, ...rest));
   });
 }
 
-const withZone: Rule = (_, operand) => concatenation([operand.sql, sql`'Z'`]);
+const withZone: Template = (_, operand) => concatenation([operand.sql, sql`'Z'`]);
 
-const operators: Rules<Operator> = {
+const operators: Templates<Operator> = {
   ...standardOperators,
   ...listOperators,
   ...rangeOperators,
@@ -152,12 +160,13 @@ const operators: Rules<Operator> = {
   "toString Timestamp": withZone,
   stringContains: found("instr", "> 0"),
   startsWith: found("instr", "= 1"),
-  substring: substring((scope, text, start, length) => pastNul(scope, "substr", text, start, length)),
-  length: (scope, text) => pastNul(scope, "length", text),
+  substring: substring((context, text, start, length) => pastNul(context, "substr", text, start, length)),
+  length: (context, text) => pastNul(context, "length", text),
   addDays,
 };
 
-const floatTotal: Rule = (scope, operand) => settled({ ...scope, type: atom("Float") }, call("total", operand.sql));
+const floatTotal: Template = (context, operand) =>
+  checkedResult({ ...context, type: atom("Float") }, call("total", operand.sql));
 
 export const sqlite: ValueDialect = {
   title: "SQLite",
@@ -168,7 +177,7 @@ export const sqlite: ValueDialect = {
   storageType: typeName,
   literal,
   placeholder: (_, placeholder) => placeholder,
-  stored: (scope, column) => (isConverted(scope.type) ? decoded : storedAsIs)(scope, column),
+  stored: (context, column) => (isConverted(context.type) ? decoded : storedAsIs)(context, column),
   untypedCells: { indexKey, keepingChecks, probe, probingFirst },
   bind,
   plainColumns: [],
@@ -206,73 +215,76 @@ export const sqlite: ValueDialect = {
   outputs: { "result Timestamp": withZone },
 };
 
-function inexact(what: string, rule: Rule): Rule {
-  return (scope, ...operands) => {
-    scope.warn(`${what}; \`rqlc run\` is exact`);
-    return rule(scope, ...operands);
+function inexact(what: string, template: Template): Template {
+  return (context, ...operands) => {
+    context.warn(`${what}; \`rqlc run\` is exact`);
+    return template(context, ...operands);
   };
 }
 
-function inFloatingPoint(rule: Rule | undefined): Rule {
-  return inexact("SQLite computes with Decimals in floating point, so the result may be rounded", rule ?? unchanged);
+function inFloatingPoint(template: Template | undefined): Template {
+  return inexact(
+    "SQLite computes with Decimals in floating point, so the result may be rounded",
+    template ?? unchanged,
+  );
 }
 
 /** Drops the `.0` of a whole REAL. */
-const numberText: Rule = (scope, operand) =>
-  reusingValue({ ...scope, type: atom("String") }, cast(operand.sql, "TEXT"), (text) =>
+const numberText: Template = (context, operand) =>
+  reusingValue({ ...context, type: atom("String") }, cast(operand.sql, "TEXT"), (text) =>
     cases([[compare(text, "LIKE", "'%.0'"), sql`substr(${text}, 1, length(${text}) - 2)`]], text),
   );
 
-function emittedLiteral(scope: Scope, value: Value): Fragment {
+function emittedLiteral(context: TemplateContext, value: Value): Fragment {
   if ([value].flat().some((item) => typeof item === "string" && item.includes("\0"))) {
-    return scope.refuse(
+    return context.refuse(
       "SQLite's own string functions stop at the character NUL (U+0000), though `rqlc run` can serve it",
     );
   }
-  if (scope.type.base !== "Decimal" || typeof value !== "string") return literal(scope, value);
+  if (context.type.base !== "Decimal" || typeof value !== "string") return literal(context, value);
   const { whole, scale } = decimalDigits(value);
-  if (whole + scale > doubleDigits) scope.warn(`SQLite may round the Decimal ${value}; \`rqlc run\` is exact`);
+  if (whole + scale > doubleDigits) context.warn(`SQLite may round the Decimal ${value}; \`rqlc run\` is exact`);
   return numeral(value);
 }
 
 /** Any of SQLite's text forms, with or without a zone. Its own functions would cut the fraction to milliseconds. */
-function emittedTimestamp(scope: Scope, column: Fragment): Fragment {
+function emittedTimestamp(context: TemplateContext, column: Fragment): Fragment {
   const rest = call("substr", column, "20");
   const seconds = sql`strftime('%Y-%m-%dT%H:%M:%S', substr(${column}, 1, 19) || ltrim(${rest}, '.0123456789'))`;
   const fraction = sql`rtrim(substr(printf('%.6f', '0' || ${rest}), 2), '.0')`;
   const digits = "[0-9]".repeat(6);
   const finer = sqlAt(Binding.and)`${rest} GLOB '.${digits}*' AND ltrim(substr(${column}, 27), '0') GLOB '[1-9]*'`;
-  const failure = scope.dialect.fail(scope, "rqlc: a Timestamp is not ISO 8601 text to the microsecond", column);
+  const failure = context.dialect.fail(context, "rqlc: a Timestamp is not ISO 8601 text to the microsecond", column);
   const unread = cases([[compare(column, "IS NOT", "NULL"), failure]]);
   return cases([[finer, failure]], call("COALESCE", concatenation([seconds, fraction]), unread));
 }
 
 /** A Decimal, a Timestamp or a List, from the text or the number that a user has for it. */
-function emittedConversion(scope: Scope, column: Fragment): Fragment {
-  const { type } = scope;
-  if (type.base === "List") return storedList(scope, column, type.element);
-  if (type.base === "Timestamp") return emittedTimestamp(scope, column);
+function emittedConversion(context: TemplateContext, column: Fragment): Fragment {
+  const { type } = context;
+  if (type.base === "List") return storedList(context, column, type.element);
+  if (type.base === "Timestamp") return emittedTimestamp(context, column);
   const tooLong = sqlAt(
     Binding.and,
   )`typeof(${column}) = 'text' AND length(trim(replace(${column}, '.', ''), '-0')) > ${String(doubleDigits)}`;
-  return failingIf(scope, tooLong, `rqlc: a Decimal has more than ${doubleDigits} digits`, cast(column, "NUMERIC"));
+  return failingIf(context, tooLong, `rqlc: a Decimal has more than ${doubleDigits} digits`, cast(column, "NUMERIC"));
 }
 
-function emittedStored(scope: Scope, column: Fragment): Fragment {
-  if (!isConverted(scope.type)) return storedAsIs(scope, column);
-  const value = ifFitting(scope, column, emittedConversion(scope, column));
-  return scope.type.base === "Decimal" ? cast(value, "NUMERIC") : value;
+function emittedStored(context: TemplateContext, column: Fragment): Fragment {
+  if (!isConverted(context.type)) return storedAsIs(context, column);
+  const value = ifFitting(context, column, emittedConversion(context, column));
+  return context.type.base === "Decimal" ? cast(value, "NUMERIC") : value;
 }
 
 /** The application binds these itself, and a JavaScript number arrives as a REAL. */
-function emittedPlaceholder(scope: Scope, placeholder: Fragment): Fragment {
-  const type = typeName(scope.type);
+function emittedPlaceholder(context: TemplateContext, placeholder: Fragment): Fragment {
+  const type = typeName(context.type);
   if (type !== "TEXT") return cast(placeholder, type);
-  if (isConverted(scope.type)) return emittedConversion(scope, placeholder);
-  if (scope.type.base !== "Date") return scope.type.base === "Uuid" ? call("lower", placeholder) : placeholder;
+  if (isConverted(context.type)) return emittedConversion(context, placeholder);
+  if (context.type.base !== "Date") return context.type.base === "Uuid" ? call("lower", placeholder) : placeholder;
   // Named in a subquery, so that the application binds it once.
-  return scope.dialect.share(scope, [{ type: scope.type, sql: placeholder }], ([day]) =>
-    ifFitting(scope, known(day), known(day)),
+  return context.dialect.share(context, [{ type: context.type, sql: placeholder }], ([day]) =>
+    ifFitting(context, known(day), known(day)),
   );
 }
 

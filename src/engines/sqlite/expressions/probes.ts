@@ -1,6 +1,6 @@
 // Subqueries that find the misfits which an index look-up would pass over, without knowing the table's indexes.
 import { Binding, joined, sql, sqlAt, sqlSelect, tight, type Fragment } from "../../../codegen/sql/tree.js";
-import type { ByBase, Scope } from "../../../codegen/sql/expressions/dialect.js";
+import type { ByBase, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
 import { allOf, anyOf, call, compare } from "../../../codegen/sql/expressions/fragments.js";
 import type { Lookup } from "../../../codegen/sql/expressions/syntax.js";
 import { cellCheck } from "./cells.js";
@@ -50,12 +50,12 @@ function within(cell: Fragment, bounds: Bounds): Fragment[] {
  * Checks the first few cells that are `misfit OR anything`. Where an index serves that, SQLite takes the branches in
  * turn, so a misfit comes first. Otherwise it scans and stops at once, and the comparison itself reads each cell.
  */
-export function probe(scope: Scope, { table, column, values, prefix }: Lookup): Fragment | null {
-  const { base } = scope.type;
+export function probe(context: TemplateContext, { table, column, values, prefix }: Lookup): Fragment | null {
+  const { base } = context.type;
   const near = values.length > 0 ? nearMisses[base] : undefined;
   const ranges = values.length === 0 || prefix.length > 0 ? misfitRanges[base] : undefined;
   if (!ranges && !near) return null;
-  const [row, sought] = [scope.alias("probe"), near ? scope.alias("sought") : ""];
+  const [row, sought] = [context.alias("probe"), near ? context.alias("sought") : ""];
   const cell = sql`${row}.${column}`;
   const leading = prefix.map(({ column: name, value }) => ({
     cell: sql`${row}.${name}`,
@@ -71,7 +71,7 @@ export function probe(scope: Scope, { table, column, values, prefix }: Lookup): 
   const branches = [...misfits.map((bounds) => [...equations, ...within(cell, bounds)]), ...anything];
   const isSample = values.length === 0 && prefix.length === 0;
   const found = sqlSelect({
-    columns: [sql`${cellCheck(scope, cell)} AS fits`],
+    columns: [sql`${cellCheck(context, cell)} AS fits`],
     from: [{ join: "", source: sql`${table} AS ${row}`, reads: null, on: [] }],
     where: [anyOf(branches.map(allOf))],
     slice: `LIMIT ${isSample ? sampledRows : 1}`,

@@ -2,12 +2,12 @@
 import type { Value } from "../../../language/types.js";
 import { Binding, joined, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
 import type {
-  Base,
+  BaseType,
   Equality,
   Ordering,
-  Rule,
-  Scope,
-  Spelled,
+  Template,
+  TemplateContext,
+  SqlForms,
   ValueDialect,
 } from "../../../codegen/sql/expressions/dialect.js";
 import {
@@ -38,7 +38,13 @@ import {
   isList,
   sqlTimestamp,
 } from "../../../codegen/sql/expressions/literals.js";
-import { fromTruth, lightest, reusing, shareBySubquery, strictly } from "../../../codegen/sql/expressions/operands.js";
+import {
+  fromTruth,
+  withoutCast,
+  reusing,
+  shareBySubquery,
+  strictly,
+} from "../../../codegen/sql/expressions/operands.js";
 import { converted, standardAggregates, standardOperators } from "../../../codegen/sql/expressions/standard.js";
 import { substring } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
@@ -52,7 +58,7 @@ const exactCollation = "Latin1_General_100_BIN2";
 /** Under it the string functions count a surrogate pair as one character. */
 const countingCollation = "Latin1_General_100_CS_AS_SC";
 
-const castTypes: Readonly<Record<Base, string>> = {
+const castTypes: Readonly<Record<BaseType, string>> = {
   Int: "bigint",
   Float: "float",
   Decimal: decimalType(decimals),
@@ -76,11 +82,11 @@ function terminated(text: Fragment): Omit<Operand, "type"> {
 }
 
 /** A String without its NUL. */
-function content(scope: Scope, operand: Operand): Fragment {
+function content(context: TemplateContext, operand: Operand): Fragment {
   if (typeof operand.constant === "string") return cast(textLiteral(operand.constant), castTypes.String);
   if (operand.unmarked) return operand.unmarked;
   if (operand.stored) return exact(cast(operand.stored, castTypes.String));
-  return reusing(scope, [operand], ({ sql: text }) => sql`LEFT(${text}, DATALENGTH(${text}) / 2 - 1)`);
+  return reusing(context, [operand], ({ sql: text }) => sql`LEFT(${text}, DATALENGTH(${text}) / 2 - 1)`);
 }
 
 /** A backslash before a line break would join the lines, and sqlcmd reads `$(` and a line of `GO`. */
@@ -101,10 +107,10 @@ function signed(number: Fragment): Fragment {
   return number.binding === Binding.unary ? { ...number, binding: Binding.sum } : number;
 }
 
-function literal(scope: Scope, value: Value): Spelled {
-  const { type } = scope;
-  if (type.base === "List") return refuseLists(scope);
-  requireFit(decimals, value, type, scope.refuse);
+function literal(context: TemplateContext, value: Value): SqlForms {
+  const { type } = context;
+  if (type.base === "List") return refuseLists(context);
+  requireFit(decimals, value, type, context.refuse);
   if (value === null)
     return type.base === "String" ? exact(cast("NULL", castTypes.String)) : cast("NULL", castTypes[type.base]);
   const text = String(value);
@@ -112,7 +118,7 @@ function literal(scope: Scope, value: Value): Spelled {
     case "Int":
       // A numeral past 32 bits is a decimal, which would not divide as an integer.
       return BigInt.asIntN(31, BigInt(text)) === value
-        ? castLiteral(scope, signed(numeral(text)))
+        ? castLiteral(context, signed(numeral(text)))
         : cast(numeral(text), "bigint");
     case "Float":
       return signed(floatNumeral(Number(value)));
@@ -122,7 +128,7 @@ function literal(scope: Scope, value: Value): Spelled {
       return { sql: sql`${value ? "1" : "0"}`, truth: compare(sql`1`, "=", value ? "1" : "0") };
     case "String":
       return text.includes("\0")
-        ? scope.refuse("rqlc cannot hold the character NUL (U+0000) on SQL Server")
+        ? context.refuse("rqlc cannot hold the character NUL (U+0000) on SQL Server")
         : terminated(textLiteral(text));
     case "Uuid":
       return exact(cast(quoted(text), castTypes.Uuid));
@@ -131,14 +137,14 @@ function literal(scope: Scope, value: Value): Spelled {
   }
 }
 
-function stored(scope: Scope, column: Fragment): Fragment {
-  switch (scope.type.base) {
+function stored(context: TemplateContext, column: Fragment): Fragment {
+  switch (context.type.base) {
     case "List":
-      return refuseLists(scope);
+      return refuseLists(context);
     case "String":
       return terminated(column).sql;
     case "Decimal":
-      return storedDecimal(scope, decimals, column);
+      return storedDecimal(context, decimals, column);
     case "Uuid":
       // A uniqueidentifier sorts by its last bytes first.
       return exact(call("LOWER", cast(column, castTypes.Uuid)));
@@ -146,15 +152,15 @@ function stored(scope: Scope, column: Fragment): Fragment {
       // A column without a zone is taken to be in UTC, and one with a zone is converted.
       return cast(sql`${column} AT TIME ZONE 'UTC'`, castTypes.Timestamp);
     default:
-      return cast(column, castTypes[scope.type.base]);
+      return cast(column, castTypes[context.type.base]);
   }
 }
 
 /** No aggregate may hold a subquery, so operands are repeated for as long as that is bearable. */
-const share: ValueDialect["share"] = (scope, operands, use) =>
+const share: ValueDialect["share"] = (context, operands, use) =>
   operands.every((operand) => fitsIn(operand.sql, 2000))
     ? use(operands.map((operand) => operand.sql))
-    : shareBySubquery()(scope, operands, use);
+    : shareBySubquery()(context, operands, use);
 
 /** As UTF-8, the bytes are in the order of the code points. */
 const byCodePoint: Ordering = {
@@ -163,22 +169,28 @@ const byCodePoint: Ordering = {
 };
 
 /** Strings that are the same are equal in any collation, so an index in the database's own can find them. */
-function indexedText(scope: Scope, equality: Equality, column: Fragment, left: Operand, right: Operand): Fragment {
+function indexedText(
+  context: TemplateContext,
+  equality: Equality,
+  column: Fragment,
+  left: Operand,
+  right: Operand,
+): Fragment {
   const symbol = equality === "equal" ? "=" : "IS NOT DISTINCT FROM";
   const other =
     typeof right.constant === "string"
       ? textLiteral(right.constant)
-      : collate(right.stored ?? content(scope, right), "DATABASE_DEFAULT");
+      : collate(right.stored ?? content(context, right), "DATABASE_DEFAULT");
   return allOf([compare(column, symbol, other), compare(left.sql, symbol, right.sql)]);
 }
 
 /** Past 38 digits the engine gives up scale, so a whole factor and a fraction are multiplied apart. */
-const decimalProduct: Rule = (scope, ...operands) => {
+const decimalProduct: Template = (context, ...operands) => {
   const factor = operands.find(({ integer }) => integer);
   const other = operands.find((operand) => operand !== factor) ?? factor;
-  if (!factor?.integer || !other) return inexpressible("the product of two Decimals")(scope);
+  if (!factor?.integer || !other) return inexpressible("the product of two Decimals")(context);
   const integer = cast(factor.integer, "decimal(19, 0)");
-  return reusing(scope, [other], ({ sql: value }) => {
+  return reusing(context, [other], ({ sql: value }) => {
     const whole = cast(call("ROUND", value, "0", "1"), "decimal(19, 0)");
     const fraction = cast(infix(value, "-", whole, Binding.sum), "decimal(18, 18)");
     const products = [whole, fraction].map((part) =>
@@ -192,29 +204,29 @@ function trimmed(text: Fragment): Fragment {
   return sql`RTRIM(RTRIM(${text}, '0'), '.')`;
 }
 
-function found(outcome: "> 0" | "= 1"): Rule {
+function found(outcome: "> 0" | "= 1"): Template {
   // CHARINDEX finds no empty string, and takes at most 8000 bytes to look for.
-  return (scope, text, part) => {
-    const place = strictly(scope, [text, part], (whole, sought) =>
-      reusing(scope, [sought], (needle) => {
-        const [within, piece] = [content(scope, whole), content(scope, needle)];
+  return (context, text, part) => {
+    const place = strictly(context, [text, part], (whole, sought) =>
+      reusing(context, [sought], (needle) => {
+        const [within, piece] = [content(context, whole), content(context, needle)];
         const search = call("CHARINDEX", piece, exact(within));
         return needle.constant ? search : cases([[sql`DATALENGTH(${piece}) = 0`, "1"]], search);
       }),
     );
-    return fromTruth(scope, sqlAt(Binding.comparison)`${place} ${outcome}`);
+    return fromTruth(context, sqlAt(Binding.comparison)`${place} ${outcome}`);
   };
 }
 
-function caseMapping(name: string): Rule {
-  return (scope, text) => {
-    scope.warn(`SQL Server's \`${name}\` goes by the case tables of Unicode 5`);
-    return terminated(call(name, collate(content(scope, text), "Latin1_General_100_CS_AS")));
+function caseMapping(name: string): Template {
+  return (context, text) => {
+    context.warn(`SQL Server's \`${name}\` goes by the case tables of Unicode 5`);
+    return terminated(call(name, collate(content(context, text), "Latin1_General_100_CS_AS")));
   };
 }
 
 /** A sum has one more digit, and a step's type must be its anchor's exactly. */
-function decimalSum(symbol: string): Rule {
+function decimalSum(symbol: string): Template {
   return (_, left, right) => cast(infix(left.sql, symbol, right.sql, Binding.sum), castTypes.Decimal);
 }
 
@@ -227,8 +239,8 @@ export const sqlserver: ValueDialect = {
   storageType: ({ base }) =>
     castTypes[base] + (base === "String" || base === "Uuid" ? ` COLLATE ${exactCollation}` : ""),
   literal,
-  placeholder: (scope, placeholder) =>
-    scope.type.base === "Timestamp" ? cast(placeholder, castTypes.Timestamp) : stored(scope, placeholder),
+  placeholder: (context, placeholder) =>
+    context.type.base === "Timestamp" ? cast(placeholder, castTypes.Timestamp) : stored(context, placeholder),
   stored,
   bind: (value) => (isList(value) ? cannotBind("rqlc has no Lists on SQL Server") : value),
   plainColumns: ["Int", "Date"],
@@ -254,24 +266,24 @@ export const sqlserver: ValueDialect = {
       terminated(
         concatenation([trimmed(sql`REPLACE(CONVERT(varchar(26), ${operand.sql}, 121), ' ', 'T')`), sql`'Z'`], "+"),
       ),
-    stringConcat: (scope, ...parts) =>
+    stringConcat: (context, ...parts) =>
       terminated(
         concatenation(
-          parts.map((part) => content(scope, part)),
+          parts.map((part) => content(context, part)),
           "+",
         ),
       ),
     stringContains: found("> 0"),
     startsWith: found("= 1"),
     substring: substring(
-      (scope, text, start, length) =>
-        terminated(call("SUBSTRING", collate(content(scope, text), countingCollation), start, length)).sql,
+      (context, text, start, length) =>
+        terminated(call("SUBSTRING", collate(content(context, text), countingCollation), start, length)).sql,
     ),
     lower: caseMapping("LOWER"),
     upper: caseMapping("UPPER"),
     // LEN passes over trailing spaces, but not over those before the NUL.
     length: (_, text) => infix(call("LEN", collate(text.sql, countingCollation)), "-", sql`1`, Binding.sum),
-    addDays: (_, moment, days) => call("DATEADD", "day", cast(lightest(days), "int"), moment.sql),
+    addDays: (_, moment, days) => call("DATEADD", "day", cast(withoutCast(days), "int"), moment.sql),
   },
   aggregates: {
     ...standardAggregates,

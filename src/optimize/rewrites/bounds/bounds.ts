@@ -20,14 +20,14 @@ import {
   lengtheningColumn,
   movingColumn,
   rowAlong,
-  type Thread,
+  type ColumnLineage,
 } from "../../analysis/lineage.js";
 import { usesIn, type Uses } from "../../analysis/uses.js";
 
 /** The part of a demand that, if a row meets it, is met by all the rows that this one was derived from. */
 interface Bound {
   readonly demand: Demand;
-  readonly threads: ReadonlyMap<number, Thread>;
+  readonly lineages: ReadonlyMap<number, ColumnLineage>;
   /** The columns among them that change. */
   readonly moving: ReadonlySet<number>;
   readonly checks: RuntimeChecks;
@@ -46,11 +46,11 @@ function courseAgainst(condition: Scalar, column: Scalar, hasSign: Subject["hasS
 function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: CheckWriter): Bound {
   const { self } = demand;
   const carried = carriedColumns(recursion, self.relation);
-  const threads = new Map(carried);
+  const lineages = new Map(carried);
   const checks: RuntimeCheck[] = [];
 
-  /** Proves a sign for the rows of each of these relations, whose columns stand for the reader's along the threads. */
-  function signsIn(relations: readonly Relation[], along: ReadonlyMap<number, Thread>): Subject["hasSign"] {
+  /** Proves a sign for the rows of each of these relations, whose columns stand for the reader's along the lineages. */
+  function signsIn(relations: readonly Relation[], along: ReadonlyMap<number, ColumnLineage>): Subject["hasSign"] {
     return (scalar, sign) =>
       relations.every((relation) => {
         const rows = scan(relation);
@@ -59,20 +59,20 @@ function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: Check
       });
   }
 
-  /** The threads along which a condition is a bound, one for each of these columns. */
-  function threadsFor(condition: Scalar, changing: readonly number[]): Map<number, Thread> | undefined {
+  /** The lineages along which a condition is a bound, one for each of these columns. */
+  function threadsFor(condition: Scalar, changing: readonly number[]): Map<number, ColumnLineage> | undefined {
     const coursesBy = (hasSign: Subject["hasSign"]): (Course | undefined)[] =>
       changing.map((index) => courseAgainst(condition, columnOf(self, index), hasSign));
     const courses = coursesBy(signsIn([self.relation], new Map()));
-    const found = new Map<number, Thread>();
+    const found = new Map<number, ColumnLineage>();
     for (const [place, index] of changing.entries()) {
       const course = courses[place];
-      const thread =
+      const lineage =
         course === "lengthening"
           ? lengtheningColumn(recursion, self.relation, index)
           : course && movingColumn(uses, recursion, self.relation, index, course === "rising" ? 1 : -1);
-      if (!thread) return undefined;
-      found.set(index, thread);
+      if (!lineage) return undefined;
+      found.set(index, lineage);
     }
     // The condition is put to the rows of every relation, so the signs that it rests on must hold in them all.
     const everywhere = coursesBy(signsIn(relationsOf(recursion), found));
@@ -80,7 +80,7 @@ function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: Check
   }
 
   /** Whether a column is nullable in another relation only if it is in the reader's, whose types the condition has. */
-  function keepsType([index, { columns }]: [number, Thread]): boolean {
+  function keepsType([index, { columns }]: [number, ColumnLineage]): boolean {
     const isNullable = (relation: Relation, column: number): boolean => at(relation.columns, column).type.nullable;
     return isNullable(self.relation, index) || ![...columns].some((one) => isNullable(...one));
   }
@@ -101,15 +101,15 @@ function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: Check
     }
     const found = threadsFor(condition, changing);
     if (!found) return undefined;
-    // One column keeps one thread, so a second bound on it must run along the same columns.
-    const fits = ([index, { columns }]: [number, Thread]): boolean =>
-      [...(threads.get(index)?.columns ?? [])].every(([relation, column]) => columns.get(relation) === column);
+    // One column keeps one lineage, so a second bound on it must run along the same columns.
+    const fits = ([index, { columns }]: [number, ColumnLineage]): boolean =>
+      [...(lineages.get(index)?.columns ?? [])].every(([relation, column]) => columns.get(relation) === column);
     if (![...found].every(fits)) return undefined;
     // SQLite takes a null for an overflow where the type of a Float has none.
     const read = [...carried, ...found].filter(([index]) => mentioned.has(index));
     if (canFail(condition) && !read.every(keepsType)) return undefined;
-    for (const [index, thread] of found) threads.set(index, thread);
-    const needed = [...found.values()].flatMap((thread) => thread.checks);
+    for (const [index, lineage] of found) lineages.set(index, lineage);
+    const needed = [...found.values()].flatMap((lineage) => lineage.checks);
     checks.push(...needed);
     return anyOf([condition, ...withoutRepeats(needed.map(writer.failure))]);
   }
@@ -128,21 +128,21 @@ function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: Check
       demand,
       where.filter((one) => !isSelection(one)),
     ),
-    threads,
+    lineages,
     moving,
     checks,
   };
 }
 
 /** Whether the bound's only arithmetic is that of counters, which cannot overflow. */
-function onlyCounts(recursion: Recursion, { demand, threads }: Bound, row: readonly (Scalar | undefined)[]): boolean {
+function onlyCounts(recursion: Recursion, { demand, lineages }: Bound, row: readonly (Scalar | undefined)[]): boolean {
   const isSafe = (index: number): boolean =>
-    !canFail(known(row[index])) || isCounter(recursion, known(threads.get(index)));
+    !canFail(known(row[index])) || isCounter(recursion, known(lineages.get(index)));
   return !demand.where.some(canFail) && [...columnsMentioned(demand.where, demand.self.alias)].every(isSafe);
 }
 
 function bounded(recursion: Recursion, relation: Relation, arm: Select, bounds: readonly Bound[]): Select {
-  const rowOf = ({ threads }: Bound): (Scalar | undefined)[] => rowAlong(threads, relation, arm);
+  const rowOf = ({ lineages }: Bound): (Scalar | undefined)[] => rowAlong(lineages, relation, arm);
   const conditions = meetsAny(bounds.map((bound) => [bound.demand, rowOf(bound)]));
   if (arm.where.length === 0 || bounds.every((bound) => onlyCounts(recursion, bound, rowOf(bound))))
     return restricted(arm, conditions);
@@ -164,8 +164,8 @@ export const bounds: Rewrite = {
       note(recursion.origin, `stops at the bound on ${labelsOf(first.demand.self.relation, first.moving)}`);
       // A base row far beyond the bound could overflow in the step. A literal one is not worth a condition.
       const startsAtLiteral = (arm: Select, relation: Relation): boolean =>
-        found.every(({ threads, moving }) =>
-          [...moving].every((index) => rowAlong(threads, relation, arm)[index]?.kind === "literal"),
+        found.every(({ lineages, moving }) =>
+          [...moving].every((index) => rowAlong(lineages, relation, arm)[index]?.kind === "literal"),
         );
       const equations = recursion.equations.map(({ relation, base, step, ...rest }) => ({
         ...rest,

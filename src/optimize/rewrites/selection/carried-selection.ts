@@ -9,7 +9,7 @@ import { canFailAmong, columnsMentioned } from "../../analysis/conditions.js";
 import { demandFor, meetsAny, type Demand } from "../../analysis/demand.js";
 import { labelsOf, restricted, unionView } from "../../edit.js";
 import { keyColumns, narrowing, onColumns, seedsOf, type Estimates } from "../../analysis/seeds.js";
-import { carriedColumns, rowAlong, type Thread } from "../../analysis/lineage.js";
+import { carriedColumns, rowAlong, type ColumnLineage } from "../../analysis/lineage.js";
 
 /** What selection gives: the definitions that take a recursion's place, and a note about them. */
 export interface Selected {
@@ -21,13 +21,13 @@ export interface Selected {
 const mostAlternatives = 32;
 
 /** The carried columns that can be tested beside the conditions of each base arm. */
-function testableColumns(recursion: Recursion, relation: Relation): Map<number, Thread> {
-  const isTestable = ({ columns }: Thread): boolean =>
+function testableColumns(recursion: Recursion, relation: Relation): Map<number, ColumnLineage> {
+  const isTestable = ({ columns }: ColumnLineage): boolean =>
     recursion.equations.every((equation) => {
       const index = known(columns.get(equation.relation));
       return !equation.base.some((arm) => canFailAmong(arm, at(arm.outputs, index)));
     });
-  return new Map([...carriedColumns(recursion, relation)].filter(([, thread]) => isTestable(thread)));
+  return new Map([...carriedColumns(recursion, relation)].filter(([, lineage]) => isTestable(lineage)));
 }
 
 export function selectOnCarried(
@@ -37,7 +37,7 @@ export function selectOnCarried(
 ): Selected | undefined {
   const read = new Set(all.map(({ self }) => self.relation));
   const carried = new Map([...read].map((relation) => [relation, testableColumns(recursion, relation)]));
-  const threadsOf = ({ self }: Demand): ReadonlyMap<number, Thread> => known(carried.get(self.relation));
+  const threadsOf = ({ self }: Demand): ReadonlyMap<number, ColumnLineage> => known(carried.get(self.relation));
   const demands = all.map((demand) => onColumns(demand, new Set(threadsOf(demand).keys())));
   if (demands.some(({ where }) => where.length === 0)) return undefined;
 

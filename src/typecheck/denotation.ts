@@ -1,4 +1,4 @@
-// What a term stands for while it is checked. Only values and queries reach the typed IR.
+// A denotation is what a term stands for while it is checked. Only values and queries reach the typed IR.
 import type { Property } from "../diagnostics/diagnostic.js";
 import type { Span } from "../diagnostics/span.js";
 import type { Expression, Query } from "./ir.js";
@@ -9,24 +9,24 @@ export type Shape =
   | Readonly<{ kind: "row"; labels: readonly string[]; parts: readonly Shape[] }>
   | Readonly<{ kind: "tuple"; parts: readonly Shape[] }>;
 
-/** A meaning with the place that gave it. */
-export interface Operand {
-  readonly meaning: Meaning;
+/** What a term denotes, and where the term is written. */
+export interface CheckedTerm {
+  readonly denotation: Denotation;
   readonly span: Span;
 }
 
-export type RowMeaning = Readonly<{ kind: "row"; labels: readonly string[]; parts: readonly Operand[] }>;
+export type RowDenotation = Readonly<{ kind: "row"; labels: readonly string[]; parts: readonly CheckedTerm[] }>;
 
 /** `isAgg`: it has exactly one row, so it also serves as that row. */
-export type QueryMeaning = Readonly<{ kind: "query"; query: Query; shape: Shape; isAgg: boolean }>;
+export type QueryDenotation = Readonly<{ kind: "query"; query: Query; shape: Shape; isAgg: boolean }>;
 
-export type FunctionMeaning = Readonly<{
+export type FunctionDenotation = Readonly<{
   kind: "function";
   /** The user's names for its arguments, if it has any. */
   binders: readonly Readonly<{ text: string; span: Span }>[];
   /** Where its result is written. */
   body?: Span;
-  call(operands: readonly Operand[], span: Span): Meaning;
+  call(operands: readonly CheckedTerm[], span: Span): Denotation;
 }>;
 
 export interface Allowance {
@@ -34,26 +34,26 @@ export interface Allowance {
   readonly span: Span;
 }
 
-export type Meaning =
+export type Denotation =
   | Readonly<{ kind: "value"; expression: Expression }>
-  | RowMeaning
-  | Readonly<{ kind: "tuple"; parts: readonly Operand[] }>
-  | QueryMeaning
-  | FunctionMeaning
-  | Readonly<{ kind: "descending"; key: Operand }>
+  | RowDenotation
+  | Readonly<{ kind: "tuple"; parts: readonly CheckedTerm[] }>
+  | QueryDenotation
+  | FunctionDenotation
+  | Readonly<{ kind: "descending"; key: CheckedTerm }>
   | Readonly<{ kind: "allow"; allowances: readonly Allowance[] }>
   /** The result of an error, or an argument of a function that is never called. Nothing about it is reported. */
   | Readonly<{ kind: "unknown" }>;
 
-export const unknown: Meaning = { kind: "unknown" };
+export const unknown: Denotation = { kind: "unknown" };
 
 export const valueShape: Shape = { kind: "value" };
 
-export function asValue(expression: Expression): Meaning {
+export function asValue(expression: Expression): Denotation {
   return { kind: "value", expression };
 }
 
-export function asQuery(query: Query, shape: Shape, isAgg: boolean = false): QueryMeaning {
+export function asQuery(query: Query, shape: Shape, isAgg: boolean = false): QueryDenotation {
   return { kind: "query", query, shape, isAgg };
 }
 
@@ -62,6 +62,6 @@ export function rowShape(labels: readonly string[]): Shape {
 }
 
 /** A tuple of one is its element. */
-export function tupleOf(parts: readonly Operand[]): Meaning {
-  return parts.length === 1 && parts[0] ? parts[0].meaning : { kind: "tuple", parts };
+export function tupleOf(parts: readonly CheckedTerm[]): Denotation {
+  return parts.length === 1 && parts[0] ? parts[0].denotation : { kind: "tuple", parts };
 }
