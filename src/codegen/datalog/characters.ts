@@ -1,18 +1,19 @@
 // `length` and `substring`. They count code points, where Soufflé's functors count bytes.
 import { at } from "../../diagnostics/unreachable.js";
-import { one, present, zero, type Outcome } from "./cells.js";
-import { derive, where, type Cases, type Context } from "./context.js";
+import { where, type Outcome } from "./cases.js";
+import { one, present, zero } from "./cells.js";
+import { derive, type DatalogContext } from "./context.js";
 import { apply, atom, compare, constant, variable, type Body, type Literal, type Predicate } from "./tree.js";
-import type { Term } from "./tree.js";
+import type { Cases, Term } from "./tree.js";
 
 /** The least first bytes of characters with two, three and four bytes in UTF-8: C2, E0 and F0. */
 const firstBytes = ["¿", "अ", "😀"].map((sample) => apply("substr", constant(sample), zero, one));
 
 /**
- * Says that the text's first so many characters take so many bytes. It walks each text that these cases give, by
- * positive rules alone, so that it can stand inside a recursion.
+ * Defines `prefix(text, n, b)`: the first n characters of the text take b bytes. The rules walk each text that these
+ * cases give, and use no negation, so that they can stand inside a recursion.
  */
-function prefixes(context: Context, cases: Cases, text: Term): (characters: Term, bytes: Term) => Body {
+function prefixes(context: DatalogContext, cases: Cases, text: Term): (characters: Term, bytes: Term) => Body {
   const attributes = [
     variable("text", "symbol"),
     variable("characters", "number"),
@@ -37,13 +38,13 @@ function prefixes(context: Context, cases: Cases, text: Term): (characters: Term
   };
 }
 
-export function length(context: Context, cases: Cases, text: Term): Outcome {
+export function length(context: DatalogContext, cases: Cases, text: Term): Outcome {
   const total = variable("length", "number");
   return { cases: where(cases, ...prefixes(context, cases, text)(total, apply("strlen", text))), cell: present(total) };
 }
 
 /** The characters from position `from` up to but not including `to`, both from 1. */
-export function substring(context: Context, cases: Cases, text: Term, from: Term, to: Term): Outcome {
+export function substring(context: DatalogContext, cases: Cases, text: Term, from: Term, to: Term): Outcome {
   const prefix = prefixes(context, cases, text);
   const [total, start, end] = [variable("length", "number"), variable("start", "number"), variable("end", "number")];
   const before = (...positions: Term[]): Term => apply("min", apply("-", apply("max", ...positions, one), one), total);

@@ -1,4 +1,4 @@
-// What the translation of one relation carries along, and the moves that all its parts share.
+// The state of the translation of one relation, and the functions that add rules and diagnostics to it.
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import { rejection } from "../../diagnostics/error.js";
 import { withThousands } from "../../diagnostics/limits.js";
@@ -6,27 +6,16 @@ import { positionOf } from "../../diagnostics/report.js";
 import type { Span } from "../../diagnostics/span.js";
 import type { Alias, Relation } from "../../normalize/ir.js";
 import type { Cell } from "./cells.js";
-import {
-  atom,
-  constant,
-  sizeOf,
-  type Atom,
-  type Body,
-  type Literal,
-  type Predicate,
-  type Rule,
-  type Variable,
-} from "./tree.js";
-import { boundBy, evident } from "./variables.js";
+import { atom, constant, sizeOf, type Atom, type Cases, type Predicate, type Rule, type Variable } from "./tree.js";
 
-export interface Context {
+export interface DatalogContext {
   readonly rules: Rule[];
-  /** Of the bodies of those rules together. */
+  /** The size of all the bodies in `rules`. */
   readonly size: { terms: number };
   readonly warnings: Diagnostic[];
   readonly problem: Predicate;
   readonly predicateOf: (relation: Relation) => Predicate;
-  /** Of the relation being defined, after which its helpers are named. */
+  /** The name of the relation being defined. Its helper predicates are named after it. */
   readonly name: string;
   readonly span: Span;
   /** The `fix` that the relation belongs to. */
@@ -35,10 +24,6 @@ export interface Context {
   readonly rows: ReadonlyMap<Alias, readonly Cell[]>;
 }
 
-/** A disjunction of rule bodies. They may overlap, since a relation is a set. */
-export type Cases = readonly Body[];
-
-const mostCases = 6;
 const mostRules = 50_000;
 const mostTerms = 1_000_000;
 
@@ -46,12 +31,13 @@ export function refuse(span: Span, message: string, hint = "use one of the SQL d
   throw rejection([{ code: "dialect", severity: "error", message, span, hints: [hint] }]);
 }
 
-export function warn({ warnings, span }: Context, message: string): void {
+export function warn({ warnings, span }: DatalogContext, message: string): void {
   if (warnings.some((warning) => warning.message === message && warning.span === span)) return;
   warnings.push({ code: "dialect", severity: "warning", message, span });
 }
 
-export function derive({ rules, size, span }: Context, head: Atom, cases: Cases): void {
+/** Adds a rule with this head for each case. */
+export function derive({ rules, size, span }: DatalogContext, head: Atom, cases: Cases): void {
   for (const body of cases) {
     rules.push({ head, body });
     // Each check repeats the body before it, so few rules can be very long.
@@ -64,7 +50,7 @@ export function derive({ rules, size, span }: Context, head: Atom, cases: Cases)
 
 /** Defines a new predicate that holds these variables in any of the cases. */
 export function helper(
-  context: Context,
+  context: DatalogContext,
   suffix: string,
   variables: Iterable<Variable>,
   cases: Cases,
@@ -76,27 +62,12 @@ export function helper(
   return head;
 }
 
-export function where(cases: Cases, ...literals: Literal[]): Cases {
-  if (literals.some((literal) => evident(literal) === false)) return [];
-  const open = literals.filter((literal) => evident(literal) === undefined);
-  return cases.map((body) => [...body, ...open]);
-}
-
-/** Many cases become one helper, so that each further choice adds rules rather than doubling them. */
-export function either(context: Context, alternatives: readonly Cases[]): Cases {
-  const cases = alternatives.flat();
-  if (cases.length <= mostCases) return cases;
-  const [first = [], ...others] = cases.map(boundBy);
-  const common = [...first].filter((one) => others.every((bound) => bound.has(one)));
-  return [[helper(context, "case", common, cases)]];
-}
-
 /** Makes the run fail in these cases, in which Soufflé would go on with a wrong value. */
-export function forbid(context: Context, cases: Cases, message: string): void {
+export function forbid(context: DatalogContext, cases: Cases, message: string): void {
   derive(context, atom(context.problem, [constant(`rqlc: ${message}`)]), cases);
 }
 
-export function placeOf({ span }: Context): string {
+export function placeOf({ span }: DatalogContext): string {
   const { line, column } = positionOf(span.file, span.start);
   return `line ${line}, column ${column}`;
 }

@@ -1,10 +1,20 @@
-// The edges of a program: tables read from CSV files, and the result as Soufflé prints it.
+// Input and output: tables read from CSV files, and the result as Soufflé prints it.
 import { at } from "../../diagnostics/unreachable.js";
 import type { Column, ScalarType } from "../../language/types.js";
-import { attributesOf, choose, nullCell, present, termsOf, whereNull, wherePresent } from "./cells.js";
-import type { Cell, Outcome } from "./cells.js";
-import { derive, forbid, where, type Cases, type Context } from "./context.js";
-import { apply, atom, compare, constant, variable, type Input, type Predicate, type Variable } from "./tree.js";
+import { mergeOutcomes, where, whereNull, wherePresent, type Outcome } from "./cases.js";
+import { attributesOf, nullCell, present, termsOf, type Cell } from "./cells.js";
+import { derive, forbid, type DatalogContext } from "./context.js";
+import {
+  apply,
+  atom,
+  compare,
+  constant,
+  variable,
+  type Cases,
+  type Input,
+  type Predicate,
+  type Variable,
+} from "./tree.js";
 
 /** Soufflé would take any other spelling for another value. */
 const spellings: Readonly<Partial<Record<ScalarType["base"], string>>> = {
@@ -24,17 +34,17 @@ function isParsedBySouffle({ base, nullable }: ScalarType): boolean {
   return base === "Int" && !nullable;
 }
 
-function decode(context: Context, cases: Cases, text: Variable, type: ScalarType): Outcome {
+function decode(context: DatalogContext, cases: Cases, text: Variable, type: ScalarType): Outcome {
   if (!type.nullable) return { cases, cell: present(text) };
   const value = type.base === "Int" ? apply("to_number", text) : text;
-  return choose(context, type, [
+  return mergeOutcomes(context, type, [
     { cases: where(cases, compare(text, "!=", empty)), cell: present(value) },
     { cases: where(cases, compare(text, "=", empty)), cell: nullCell(type) },
   ]);
 }
 
 /** Soufflé takes columns by position and cells as they stand, so the run fails where `--data` would read otherwise. */
-function checkFile(context: Context, rows: Predicate, file: string, columns: readonly Column[]): void {
+function checkFile(context: DatalogContext, rows: Predicate, file: string, columns: readonly Column[]): void {
   const labels = columns.map(({ label }) => label);
   const symbols = labels.map((label) => variable(label, "symbol"));
   const cells = inputOf(`${context.name}_cells`, symbols, { file, reads: "cells" });
@@ -59,7 +69,7 @@ function checkFile(context: Context, rows: Predicate, file: string, columns: rea
   }
 }
 
-export function readTable(context: Context, file: string, columns: readonly Column[]): Predicate {
+export function readTable(context: DatalogContext, file: string, columns: readonly Column[]): Predicate {
   const { name } = context;
   const texts = columns.map(({ label, type }) => variable(label, isParsedBySouffle(type) ? "number" : "symbol"));
   const direct = columns.every(({ type }) => !type.nullable);
@@ -80,7 +90,7 @@ export function readTable(context: Context, file: string, columns: readonly Colu
 
 /** The result has one attribute for each column. A nullable one is text, and null is the empty cell. */
 export function writeResult(
-  context: Context,
+  context: DatalogContext,
   cases: Cases,
   cells: readonly Cell[],
   columns: readonly Column[],
@@ -94,7 +104,7 @@ export function writeResult(
       const message = `the column ${label} has an empty string, which the output cannot tell from null`;
       forbid(context, where(given, compare(cell.value, "=", empty)), message);
     }
-    const outcome = choose(context, text, [
+    const outcome = mergeOutcomes(context, text, [
       { cases: given, cell: present(type.base === "Int" ? apply("to_string", cell.value) : cell.value) },
       { cases: whereNull(cases, cell), cell: present(empty) },
     ]);

@@ -12,7 +12,7 @@ import { withinStack } from "../compile.js";
 import { sqlSizeLimit } from "../sql/print.js";
 import { refuse } from "./context.js";
 import { identifier, printProgram } from "./print.js";
-import { reachable, rulesByHead, tidy } from "./tidy.js";
+import { dependencies, rulesByHead, tidy } from "./tidy.js";
 import { translate } from "./translate.js";
 import { atomsOf, type DatalogProgram } from "./tree.js";
 
@@ -24,7 +24,7 @@ export interface DatalogOptions {
 
 const widest = 22;
 
-const unsayable: Readonly<Partial<Record<Property, string>>> = {
+const inexpressible: Readonly<Partial<Record<Property, string>>> = {
   P2: "a rule can only add rows, so negation and aggregates must stay outside the recursion",
   P5: "its relations are sets, so the duplicates of a step that is a bag would be lost",
 };
@@ -32,7 +32,7 @@ const unsayable: Readonly<Partial<Record<Property, string>>> = {
 function requireMonotoneSets(query: NamedQuery): void {
   const diagnostics = usesOf(query).fixes.flatMap(({ violations }) =>
     violations.flatMap(({ code, span }): Diagnostic[] => {
-      const reason = unsayable[code];
+      const reason = inexpressible[code];
       const message = `Datalog cannot express a \`fix\` that breaks ${code} (${propertyNames[code]})`;
       const hints = code === "P5" ? ["wrap the step in `distinct`, if duplicates do not matter"] : [];
       return reason
@@ -58,7 +58,7 @@ function requireStratified({ rules }: DatalogProgram): void {
   for (const [predicate, own] of byHead) {
     const complete = own.flatMap(({ body }) => body.filter((literal) => literal.kind !== "atom" || literal.negated));
     const needed = atomsOf(complete).map((atom) => atom.predicate);
-    if (!predicate.fix || !reachable(needed, byHead).has(predicate)) continue;
+    if (!predicate.fix || !dependencies(needed, byHead).has(predicate)) continue;
     refuse(
       predicate.fix,
       "Datalog cannot stratify this `fix`: a negation or aggregate in its step must be computed for each recursive row",

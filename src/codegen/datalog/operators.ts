@@ -1,11 +1,22 @@
-// The operators that are null when an operand is, on operands that are not.
+// The operators that propagate null. Their caller deals with nulls, so no operand here is null.
 import { at } from "../../diagnostics/unreachable.js";
 import type { Operator } from "../../language/operators.js";
 import type { ScalarType } from "../../language/types.js";
-import { choose, nullCell, present, zero, type Outcome } from "./cells.js";
+import { mergeOutcomes, where, type Outcome } from "./cases.js";
+import { nullCell, present, zero } from "./cells.js";
 import { length, substring } from "./characters.js";
-import { forbid, placeOf, refuse, where, type Cases, type Context } from "./context.js";
-import { apply, compare, opposite, sizeOf, variable, type Comparison, type Sort, type Term } from "./tree.js";
+import { forbid, placeOf, refuse, type DatalogContext } from "./context.js";
+import {
+  apply,
+  compare,
+  opposite,
+  sizeOf,
+  variable,
+  type Cases,
+  type Comparison,
+  type Sort,
+  type Term,
+} from "./tree.js";
 
 type Test = (left: Term, right: Term) => Comparison;
 
@@ -39,11 +50,11 @@ function fits(functor: "+" | "-" | "*", left: Term, right: Term): Comparison {
   return compare(apply("band", apply("bxor", left, result), apply("bxor", right, other)), ">=", zero);
 }
 
-export function overflowMessage(context: Context): string {
+export function overflowMessage(context: DatalogContext): string {
   return `the Int at ${placeOf(context)} overflows a Souffle number`;
 }
 
-function arithmetic(context: Context, cases: Cases, functor: "+" | "-" | "*", left: Term, right: Term): Outcome {
+function arithmetic(context: DatalogContext, cases: Cases, functor: "+" | "-" | "*", left: Term, right: Term): Outcome {
   const safe = fits(functor, left, right);
   forbid(context, where(cases, opposite(safe)), overflowMessage(context));
   // In a recursion, a wrapped value could keep the rounds going, and the check comes only after them.
@@ -51,7 +62,7 @@ function arithmetic(context: Context, cases: Cases, functor: "+" | "-" | "*", le
 }
 
 /** Some operators mention an operand twice, so a large result gets a variable. */
-export function named({ cases, cell }: Outcome, sort: Sort): Outcome {
+export function bindIfLarge({ cases, cell }: Outcome, sort: Sort): Outcome {
   if (sizeOf([cell.value]) < 40) return { cases, cell };
   const value = variable("value", sort);
   return { cases: where(cases, compare(value, "=", cell.value)), cell: { ...cell, value } };
@@ -59,7 +70,7 @@ export function named({ cases, cell }: Outcome, sort: Sort): Outcome {
 
 /** `type` is that of the first operand. */
 export function applyOperator(
-  context: Context,
+  context: DatalogContext,
   cases: Cases,
   operator: Operator,
   terms: readonly Term[],
@@ -83,7 +94,7 @@ export function applyOperator(
     case "divide":
     case "remainder": {
       const result = present(apply(operator === "divide" ? "/" : "%", left, safeDivisor(right)));
-      return choose(context, type, [
+      return mergeOutcomes(context, type, [
         { cases: where(cases, compare(right, "!=", zero)), cell: result },
         { cases: where(cases, compare(right, "=", zero)), cell: nullCell(type) },
       ]);

@@ -1,4 +1,4 @@
-// The Datalog tree in Soufflé's syntax. Text from the program appears only in string literals and tamed names.
+// The Datalog tree in Soufflé's syntax. Text from the program appears only in string literals and sanitized names.
 import { unreachable } from "../../diagnostics/unreachable.js";
 import { createNamer, nameEach } from "../../normalize/namer.js";
 import { sqlSizeLimit } from "../sql/print.js";

@@ -18,7 +18,7 @@ export interface SetDefinition {
   readonly best?: Best;
 }
 
-interface State {
+interface SetTranslation {
   readonly definitions: SetDefinition[];
   /** Each bag whose duplicates are counted, and the set that stands for it. */
   readonly tallies: ReadonlyMap<Relation, Relation>;
@@ -66,13 +66,18 @@ function countedBags({ definitions, result }: Program): Relation[] {
   return views.filter(({ relation, body }) => isBag(body) && counted.has(relation)).map(({ relation }) => relation);
 }
 
-function define(state: State, relation: Relation, arms: readonly Select[]): Relation {
+function define(state: SetTranslation, relation: Relation, arms: readonly Select[]): Relation {
   state.definitions.push({ relation, arms, fix: state.fix });
   return relation;
 }
 
 /** An aggregate of a select's one output, with each row counted as often as it has copies. */
-function subquery({ weighted }: State, aggregate: AggregateFunction | null, select: Select, type: ScalarType): Scalar {
+function subquery(
+  { weighted }: SetTranslation,
+  aggregate: AggregateFunction | null,
+  select: Select,
+  type: ScalarType,
+): Scalar {
   const weights = select.ranges
     .filter(({ relation }) => weighted.has(relation))
     .map((range) => columnOf(range, range.relation.columns.length - 1))
@@ -84,7 +89,7 @@ function subquery({ weighted }: State, aggregate: AggregateFunction | null, sele
   return { kind: "subquery", aggregate: "sum", select: { ...rows, outputs: [product] }, type };
 }
 
-function overSets(state: State, select: Select): Select {
+function overSets(state: SetTranslation, select: Select): Select {
   const swapped = mapRanges(select, (range) => ({
     ...range,
     relation: state.tallies.get(range.relation) ?? range.relation,
@@ -98,7 +103,7 @@ function overSets(state: State, select: Select): Select {
 
 /** A row for each value of the first `keys` outputs, or with null one row for all. */
 function group(
-  state: State,
+  state: SetTranslation,
   target: Relation,
   select: Select,
   keys: number | null,
@@ -119,7 +124,7 @@ function group(
 }
 
 /** Defines `target` as the distinct rows of the arms, each with its number of copies. */
-function tally(state: State, target: Relation, arms: readonly Select[]): Relation {
+function tally(state: SetTranslation, target: Relation, arms: readonly Select[]): Relation {
   const width = target.columns.length - 1;
   const counted = (arm: Select): Select =>
     arm.ranges.length === 0
@@ -134,7 +139,7 @@ function tally(state: State, target: Relation, arms: readonly Select[]): Relatio
 
 /** The select's distinct rows, each with the number of rows that sort before it, and of those up to its last copy. */
 function place(
-  state: State,
+  state: SetTranslation,
   name: string,
   select: Select,
   partition: readonly number[],
@@ -165,7 +170,11 @@ function place(
   return { ...read, outputs: [...read.outputs.slice(0, columns.length), start, calculate("add", start, count)] };
 }
 
-function slice(state: State, target: Relation, { select, order, offset, limit }: Body & { kind: "slice" }): Select {
+function slice(
+  state: SetTranslation,
+  target: Relation,
+  { select, order, offset, limit }: Body & { kind: "slice" },
+): Select {
   const placed = place(state, target.name, select, [], order);
   const width = select.outputs.length;
   const [start, end] = [at(placed.outputs, width), at(placed.outputs, width + 1)];
@@ -176,7 +185,7 @@ function slice(state: State, target: Relation, { select, order, offset, limit }:
 }
 
 /** Copies of one row take consecutive numbers, which a small recursion counts off. */
-function rank(state: State, target: Relation, { select, order, partition }: Body & { kind: "rank" }): Select {
+function rank(state: SetTranslation, target: Relation, { select, order, partition }: Body & { kind: "rank" }): Select {
   const width = select.outputs.length;
   const next = (arm: Select): Select => {
     const position = calculate("add", at(arm.outputs, width), int(1));
@@ -188,7 +197,7 @@ function rank(state: State, target: Relation, { select, order, partition }: Body
   return { ...all, outputs: all.outputs.slice(0, -1) };
 }
 
-function defineView(state: State, { relation, body }: View): Relation {
+function defineView(state: SetTranslation, { relation, body }: View): Relation {
   const target = state.tallies.get(relation) ?? relation;
   if (body.kind === "union") {
     const arms = body.arms.map((arm) => overSets(state, arm));
@@ -210,7 +219,7 @@ function defineView(state: State, { relation, body }: View): Relation {
 /** The recursions must be monotone and over sets. Their locals then simply join their equations. */
 export function overSetsOnly(program: Program): { definitions: readonly SetDefinition[]; result: Select } {
   const tallies = new Map(countedBags(program).map((bag) => [bag, { ...bag, columns: [...bag.columns, copies] }]));
-  const top: State = { definitions: [], tallies, weighted: new Set(tallies.values()) };
+  const top: SetTranslation = { definitions: [], tallies, weighted: new Set(tallies.values()) };
   for (const outermost of program.definitions) {
     const state = { ...top, fix: outermost.kind === "recursion" ? outermost.origin.span : undefined };
     for (const definition of withLocals([outermost])) {

@@ -1,31 +1,36 @@
 // Negation and aggregates. Each reads one predicate, which holds the subquery's rows by their outer values.
 import { at, known } from "../../diagnostics/unreachable.js";
-import type { Select } from "../../normalize/ir.js";
-import { scalarsOf, visit } from "../../normalize/walk.js";
 import type { AggregateFunction } from "../../language/operators.js";
 import type { ScalarType } from "../../language/types.js";
-import { choose, nullCell, present, sortOf, wherePresent, zero, type Cell, type Outcome } from "./cells.js";
-import { forbid, helper, where, type Cases, type Context } from "./context.js";
+import type { Select } from "../../normalize/ir.js";
+import { scalarsOf, visit } from "../../normalize/walk.js";
+import { mergeOutcomes, where, wherePresent, type Outcome } from "./cases.js";
+import { nullCell, present, sortOf, zero, type Cell } from "./cells.js";
+import { forbid, helper, type DatalogContext } from "./context.js";
+import type { Joined } from "./joins.js";
 import { overflowMessage } from "./operators.js";
-import { valueOf } from "./scalars.js";
-import { join } from "./selects.js";
-import { apply, compare, constant, variable, type Aggregation, type Body, type Literal } from "./tree.js";
+import { apply, compare, constant, variable, type Aggregation, type Body, type Cases, type Literal } from "./tree.js";
 import type { Lookup, Term, Variable } from "./tree.js";
 import { boundBy, freeVariables, inAtom, inComparison, substitution, unify, variablesIn } from "./variables.js";
 
-/** A subquery whose every case starts from `domain`, which binds the `keys` to the outer values that are asked for. */
-interface Inner {
-  readonly context: Context;
-  readonly cases: Cases;
+/** How a subquery depends on the query around it. */
+export interface Correlation {
+  /** The outer variables that the subquery mentions. */
   readonly keys: readonly Variable[];
+  /** Binds the keys to each combination of values that the outer query has. Null if there are no keys. */
   readonly domain: Literal | null;
+}
+
+/** A translated subquery. Each of its cases starts with the domain. */
+export interface Subquery extends Joined, Correlation {
+  readonly select: Select;
 }
 
 function variablesOf(cells: readonly Cell[]): Variable[] {
   return variablesIn(cells.flatMap(({ value, missing }) => [value, missing]));
 }
 
-function open(context: Context, outer: Cases, select: Select): Inner {
+export function correlationOf(context: DatalogContext, outer: Cases, select: Select): Correlation {
   const mentioned: Cell[] = [];
   for (const scalar of scalarsOf(select)) {
     visit(scalar, (inner) => {
@@ -35,14 +40,20 @@ function open(context: Context, outer: Cases, select: Select): Inner {
   }
   const keys = [...new Set(variablesOf(mentioned))];
   const domain = keys.length > 0 ? helper(context, "asked", keys, outer, "domain") : null;
-  return { ...join(context, [domain ? [domain] : []], select), keys, domain };
+  return { keys, domain };
 }
 
 /**
- * One case without its domain: what binds itself goes into a helper, and comparisons with outer values stay outside.
- * The helper then does not depend on the rows that ask, so they may be recursive. Null where that cannot be done.
+ * Drops the domain from one case. The literals that bind their own variables go into a helper, and the comparisons with
+ * outer values stay outside it. The helper then does not depend on the outer rows, so those may be recursive without
+ * breaking stratification. Null if a literal fits neither group.
  */
-function independently(inner: Inner, body: Body, kept: readonly Variable[], target: Variable | null): Lookup | null {
+function decorrelatedLookup(
+  inner: Subquery,
+  body: Body,
+  kept: readonly Variable[],
+  target: Variable | null,
+): Lookup | null {
   const { context, keys, domain } = inner;
   const isLocal = (one: Variable): boolean => !keys.includes(one);
   const unified = unify(
@@ -61,16 +72,16 @@ function independently(inner: Inner, body: Body, kept: readonly Variable[], targ
 }
 
 /** The distinct values of the `kept` variables over these cases, for the outer row at hand. */
-function lookupOf(inner: Inner, cases: Cases, kept: readonly Variable[], target: Variable | null): Lookup {
+function lookupOf(inner: Subquery, cases: Cases, kept: readonly Variable[], target: Variable | null): Lookup {
   const [only, ...others] = cases;
-  const independent = only && others.length === 0 && independently(inner, only, kept, target);
+  const independent = only && others.length === 0 && decorrelatedLookup(inner, only, kept, target);
   return (
     independent || { atom: helper(inner.context, "rows", [...inner.keys, ...kept], cases), tests: [], locals: kept }
   );
 }
 
 function aggregation(result: Term, name: Aggregation["function"], target: Term | null, lookup: Lookup): Aggregation {
-  // Locals of its own, since one lookup may stand twice in a rule.
+  // The locals are renamed, since one lookup may stand twice in a rule.
   const fresh = new Map(lookup.locals.map((local) => [local, variable(local.name, local.sort)]));
   const rename = substitution(fresh);
   return {
@@ -89,21 +100,22 @@ function none(lookup: Lookup): Literal {
   return plain ? { ...lookup.atom, negated: true } : aggregation(zero, "count", null, lookup);
 }
 
-export function whereNone(context: Context, cases: Cases, select: Select): Cases {
-  const inner = open(context, cases, select);
+/** The cases in which the subquery has no row. */
+export function whereNone(cases: Cases, inner: Subquery): Cases {
   return where(cases, ...inner.cases.map((body) => none(lookupOf(inner, [body], [], null))));
 }
 
-/** Every relation is a set here, so the variables of a select's ranges tell its rows apart. */
+/** `argument` is the value that is aggregated, in the subquery's cases; `countRows` has none. */
 export function aggregate(
-  context: Context,
+  context: DatalogContext,
   cases: Cases,
   name: AggregateFunction,
-  select: Select,
+  inner: Subquery,
+  argument: Outcome | null,
   type: ScalarType,
 ): Outcome {
-  const inner = open(context, cases, select);
-  const identity = variablesOf(select.ranges.flatMap(({ alias }) => known(inner.context.rows.get(alias))));
+  // Every relation is a set here, so the variables of the subquery's ranges tell its rows apart.
+  const identity = variablesOf(inner.select.ranges.flatMap(({ alias }) => known(inner.context.rows.get(alias))));
   const result = variable(
     name === "sum" ? "total" : name === "min" || name === "max" ? `${name}imum` : "n",
     sortOf(type),
@@ -112,26 +124,25 @@ export function aggregate(
     const count = aggregation(result, "count", null, lookupOf(inner, rows, kept, null));
     return { cases: where(cases, count), cell: present(result) };
   };
-  if (name === "countRows") return counting(inner.cases, identity);
+  if (!argument) return counting(inner.cases, identity);
 
-  const argument = at(select.outputs, 0);
-  const { cases: withNulls, cell } = valueOf(inner.context, inner.cases, argument);
+  const { cases: withNulls, cell } = argument;
   if (name === "count") return counting(wherePresent(withNulls, cell), identity);
   const own = identity.find((one) => one === cell.value);
-  const target = own ?? variable("value", sortOf(argument.type));
+  const target = own ?? variable("value", sortOf(at(inner.select.outputs, 0).type));
   const rows = where(wherePresent(withNulls, cell), compare(target, "=", cell.value));
   if (name === "countDistinct") return counting(rows, [target]);
 
   const lookup = lookupOf(inner, rows, name === "sum" ? [...new Set([...identity, target])] : [target], target);
   if (name === "sum") return { cases: sum(context, cases, result, target, lookup), cell: present(result) };
   const best = extreme(result, name === "min" ? "min" : "max", target, lookup);
-  return choose(context, type, [
+  return mergeOutcomes(context, type, [
     { cases: where(cases, ...best), cell: present(result) },
     { cases: type.nullable ? where(cases, none(lookup)) : [], cell: nullCell(type) },
   ]);
 }
 
-function sum(context: Context, before: Cases, result: Variable, target: Variable, lookup: Lookup): Cases {
+function sum(context: DatalogContext, before: Cases, result: Variable, target: Variable, lookup: Lookup): Cases {
   const cases = where(before, aggregation(result, "sum", target, lookup));
   // A sum that wraps around is off by 2^32 at least, which even a sum of 32-bit floats shows.
   const rough = variable("rough", "float");

@@ -15,7 +15,7 @@ export function rulesByHead(rules: readonly Rule[]): Map<Predicate, Rule[]> {
 }
 
 /** These predicates and all that they depend on. */
-export function reachable(
+export function dependencies(
   roots: readonly Predicate[],
   byHead: ReadonlyMap<Predicate, readonly Rule[]>,
 ): Set<Predicate> {
@@ -26,7 +26,7 @@ export function reachable(
   return found;
 }
 
-/** A rule that binds its keys by itself may as well be derived for all of them. It then stratifies more easily. */
+/** Drops the domain from a rule whose other literals bind all its variables. The rule then stratifies more easily. */
 function withoutDomain(rule: Rule): Rule {
   const body = rule.body.filter((literal) => literal.kind !== "atom" || literal.predicate.role !== "domain");
   if (body.length === rule.body.length) return rule;
@@ -41,11 +41,11 @@ function unified({ head, body }: Rule): Rule[] {
 }
 
 /** A count or sum always has a value, so one that nothing reads can go. */
-function withoutIdleAggregates({ head, body }: Rule): Rule {
+function withoutUnusedAggregates({ head, body }: Rule): Rule {
   const uses = countOccurrences([head, ...body]);
-  const isIdle = (literal: Literal): boolean =>
+  const isUnused = (literal: Literal): boolean =>
     counts(literal) && "result" in literal && literal.result.kind === "variable" && uses.get(literal.result) === 1;
-  return { head, body: body.filter((literal) => !isIdle(literal)) };
+  return { head, body: body.filter((literal) => !isUnused(literal)) };
 }
 
 function mapAtoms(body: Body, change: (atom: Atom, around: Literal) => Atom): Body {
@@ -111,9 +111,9 @@ function narrowHelpers(rules: readonly Rule[]): Rule[] {
 }
 
 export function tidy({ rules, output, problem }: DatalogProgram): DatalogProgram {
-  // A check keeps its domain, lest it fail on a row that nothing asks for.
+  // A check keeps its domain, or it could fail on a row that the outer query never reads.
   const independent = rules.map((rule) => (rule.head.predicate === problem ? rule : withoutDomain(rule)));
-  const inlined = inlineHelpers(independent.flatMap(unified).map(withoutIdleAggregates));
-  const needed = reachable([output, problem], rulesByHead(inlined));
+  const inlined = inlineHelpers(independent.flatMap(unified).map(withoutUnusedAggregates));
+  const needed = dependencies([output, problem], rulesByHead(inlined));
   return { rules: narrowHelpers(inlined.filter(({ head }) => needed.has(head.predicate))), output, problem };
 }

@@ -6,11 +6,10 @@ import { literal, scan } from "../../normalize/scalars.js";
 import { mapSelects, replaceIn } from "../../normalize/walk.js";
 import type { Param } from "../../typecheck/ir.js";
 import type { Value } from "../../language/types.js";
-import { attributesOf, one, termsOf, type Cell } from "./cells.js";
-import { derive, forbid, type Cases, type Context } from "./context.js";
+import { rowsOf } from "./bodies.js";
+import { attributesOf, one, termsOf } from "./cells.js";
+import { derive, forbid, type DatalogContext } from "./context.js";
 import { readTable, writeResult } from "./files.js";
-import { valuesOf } from "./scalars.js";
-import { join } from "./selects.js";
 import { overSetsOnly, type SetDefinition } from "./sets.js";
 import { atom, compare, variable, type DatalogProgram, type Literal, type Predicate } from "./tree.js";
 
@@ -31,7 +30,7 @@ function withoutParams(program: Program, literals: ReadonlyMap<string, Value>): 
   return { ...program, definitions, result: change(program.result) };
 }
 
-function readInput(context: Context, { name, columns, table }: Relation): Predicate {
+function readInput(context: DatalogContext, { name, columns, table }: Relation): Predicate {
   const file = `${table?.name ?? name}.csv`;
   const predicate = readTable({ ...context, name: table?.name ?? name }, file, columns);
   if (table) return predicate;
@@ -48,11 +47,6 @@ function declare({ relation: { name, columns }, fix, best }: SetDefinition): Pre
   return { name, attributes, role: "named", fix, best: shifted };
 }
 
-function rowsOf(context: Context, select: Select): { cases: Cases; cells: Cell[] } {
-  const joined = join(context, [[]], select);
-  return valuesOf(joined.context, joined.cases, select.outputs);
-}
-
 export function translate(
   program: Program,
   name: string,
@@ -60,7 +54,7 @@ export function translate(
 ): DatalogProgram & { warnings: Diagnostic[] } {
   const { definitions, result } = overSetsOnly(withoutParams(program, literals));
   const predicates = new Map(definitions.map((definition) => [definition.relation, declare(definition)]));
-  const top: Context = {
+  const top: DatalogContext = {
     rules: [],
     size: { terms: 0 },
     warnings: [],
@@ -76,7 +70,7 @@ export function translate(
   };
 
   for (const { relation, arms, fix } of definitions) {
-    const context: Context = { ...top, name: relation.name, span: fix ?? top.span, fix };
+    const context: DatalogContext = { ...top, name: relation.name, span: fix ?? top.span, fix };
     for (const arm of arms) {
       const { cases, cells } = rowsOf(context, arm);
       derive(context, atom(top.predicateOf(relation), termsOf(cells, relation.columns)), cases);

@@ -56,6 +56,9 @@ export type Aggregation = Readonly<
 export type Literal = Atom | Comparison | Aggregation;
 export type Body = readonly Literal[];
 
+/** A disjunction of rule bodies. They may overlap, since a relation is a set. */
+export type Cases = readonly Body[];
+
 export interface Rule {
   readonly head: Atom;
   readonly body: Body;

@@ -95,13 +95,13 @@ export function evident(literal: Literal): boolean | undefined {
   return (!constants || left.value === right.value) === (literal.comparator === "=");
 }
 
-/** Drops each equality of a variable that may go with a variable or a constant, by writing one for the other. */
-export function unify(body: Body, mayGo: (one: Variable) => boolean): { body: Body; substitute: Substitution } {
+/** Removes each `x = y` and `x = constant` by substituting for x, if x is `replaceable`. */
+export function unify(body: Body, replaceable: (one: Variable) => boolean): { body: Body; substitute: Substitution } {
   const replacements = new Map<Variable, Term>();
   const substitute = substitution(replacements);
   for (const literal of body) {
     for (const [side, other] of sidesOf(inLiteral(literal, substitute))) {
-      if (side.kind !== "variable" || other.kind === "apply" || side === other || !mayGo(side)) continue;
+      if (side.kind !== "variable" || other.kind === "apply" || side === other || !replaceable(side)) continue;
       for (const [one, term] of replacements) if (term === side) replacements.set(one, other);
       replacements.set(side, other);
       break;

@@ -1,24 +1,61 @@
-// Scalars as rule bodies. A choice, such as `if`, `||` or a null, splits a rule into cases.
+// A select as rule bodies. Selects hold scalars and scalars hold selects, so the whole walk is in this file. The files
+// that it calls are handed parts that are already translated.
 import { at, known, unreachable } from "../../diagnostics/unreachable.js";
-import type { Scalar } from "../../normalize/ir.js";
 import type { Operator } from "../../language/operators.js";
-import { choose, literalCell, nullCell, one, present, requireType, sameCell, sortOf } from "./cells.js";
-import { whereNull, wherePresent, zero, type Cell, type Outcome } from "./cells.js";
-import { either, where, type Cases, type Context } from "./context.js";
-import { applyOperator, named, tests } from "./operators.js";
-import { join } from "./selects.js";
-import { aggregate, whereNone } from "./subqueries.js";
-import { apply, compare, constant, opposite } from "./tree.js";
+import type { Range, Scalar, Select } from "../../normalize/ir.js";
+import { freeAliases, weightOf } from "../../normalize/walk.js";
+import { either, mergeOutcomes, where, whereNull, wherePresent, type Outcome } from "./cases.js";
+import { nullCell, one, present, sameCell, sortOf, zero, type Cell } from "./cells.js";
+import type { DatalogContext } from "./context.js";
+import { innerJoin, outerJoin, type Joined } from "./joins.js";
+import { applyOperator, bindIfLarge, tests } from "./operators.js";
+import { aggregate, correlationOf, whereNone, type Subquery } from "./subqueries.js";
+import { literalCell, requireType } from "./support.js";
+import { apply, compare, constant, opposite, type Cases } from "./tree.js";
 
 type Operation = Scalar & { kind: "operation" };
 
 const connectives: ReadonlySet<Operator> = new Set<Operator>(["and", "or", "not", "isNull", "same"]);
 
-function within(context: Context, scalar: Scalar): Context {
+function within(context: DatalogContext, scalar: Scalar): DatalogContext {
   return scalar.kind === "operation" && scalar.span ? { ...context, span: scalar.span } : context;
 }
 
-export function valuesOf(context: Context, cases: Cases, scalars: readonly Scalar[]): { cases: Cases; cells: Cell[] } {
+/** The cases in which the select has a row, and that row's cells. */
+export function rowsOf(context: DatalogContext, select: Select): { cases: Cases; cells: Cell[] } {
+  const joined = join(context, [[]], select);
+  return valuesOf(joined.context, joined.cases, select.outputs);
+}
+
+function restrict({ context, cases }: Joined, condition: Scalar): Joined {
+  return { context, cases: whereIs(context, cases, condition, true, false) };
+}
+
+/** Cheap conditions come first, so that helpers and overflow checks see only the rows that pass them. */
+function join(context: DatalogContext, cases: Cases, { ranges, where: conditions }: Select): Joined {
+  const optional = ranges.filter(({ on }) => on);
+  const waits = (condition: Scalar): boolean => optional.some(({ alias }) => freeAliases([condition]).has(alias));
+  const ordered = conditions.toSorted((a, b) => weightOf(a) - weightOf(b));
+
+  let joined = ranges.filter(({ on }) => !on).reduce(innerJoin, { context, cases });
+  joined = ordered.filter((condition) => !waits(condition)).reduce(restrict, joined);
+  joined = optional.reduce(leftJoin, joined);
+  return ordered.filter(waits).reduce(restrict, joined);
+}
+
+function leftJoin({ context, cases }: Joined, range: Range): Joined {
+  const { alias, relation, on = [] } = range;
+  const matches: Select = { ranges: [{ alias, relation }], where: on, outputs: [] };
+  const matched = join(context, cases, matches);
+  return outerJoin(context, range, matched, whereNone(cases, subqueryOf(context, cases, matches)));
+}
+
+function subqueryOf(context: DatalogContext, outer: Cases, select: Select): Subquery {
+  const { keys, domain } = correlationOf(context, outer, select);
+  return { ...join(context, [domain ? [domain] : []], select), select, keys, domain };
+}
+
+function valuesOf(context: DatalogContext, cases: Cases, scalars: readonly Scalar[]): { cases: Cases; cells: Cell[] } {
   const cells = scalars.map((scalar) => {
     const outcome = valueOf(context, cases, scalar);
     cases = outcome.cases;
@@ -27,7 +64,7 @@ export function valuesOf(context: Context, cases: Cases, scalars: readonly Scala
   return { cases, cells };
 }
 
-export function valueOf(outer: Context, cases: Cases, scalar: Scalar): Outcome {
+function valueOf(outer: DatalogContext, cases: Cases, scalar: Scalar): Outcome {
   const context = within(outer, scalar);
   requireType(context, scalar.type);
   if (scalar.type.base === "Null") return { cases, cell: nullCell(scalar.type) };
@@ -39,12 +76,14 @@ export function valueOf(outer: Context, cases: Cases, scalar: Scalar): Outcome {
     case "exists":
       return truthOf(context, cases, scalar);
     case "subquery": {
-      if (scalar.aggregate) return aggregate(context, cases, scalar.aggregate, scalar.select, scalar.type);
-      const joined = join(context, cases, scalar.select);
-      return valueOf(joined.context, joined.cases, at(scalar.select.outputs, 0));
+      const output = (rows: Joined): Outcome => valueOf(rows.context, rows.cases, at(scalar.select.outputs, 0));
+      if (!scalar.aggregate) return output(join(context, cases, scalar.select));
+      const inner = subqueryOf(context, cases, scalar.select);
+      const argument = scalar.aggregate === "countRows" ? null : output(inner);
+      return aggregate(context, cases, scalar.aggregate, inner, argument, scalar.type);
     }
     case "operation":
-      return named(operationOf(context, cases, scalar), sortOf(scalar.type));
+      return bindIfLarge(operationOf(context, cases, scalar), sortOf(scalar.type));
     case "param":
     case "outer":
       throw new Error(`a ${scalar.kind} is left in the program`);
@@ -53,11 +92,11 @@ export function valueOf(outer: Context, cases: Cases, scalar: Scalar): Outcome {
   }
 }
 
-function operationOf(context: Context, before: Cases, operation: Operation): Outcome {
+function operationOf(context: DatalogContext, before: Cases, operation: Operation): Outcome {
   const { operator, operands, type } = operation;
   if (connectives.has(operator) || tests.has(operator)) return truthOf(context, before, operation);
   if (operator === "if") {
-    return choose(context, type, [
+    return mergeOutcomes(context, type, [
       valueOf(context, whereIs(context, before, at(operands, 0), true, false), at(operands, 1)),
       valueOf(context, whereIs(context, before, at(operands, 0), false, true), at(operands, 2)),
     ]);
@@ -67,22 +106,27 @@ function operationOf(context: Context, before: Cases, operation: Operation): Out
   const { cases, cells } = valuesOf(context, before, operands);
   if (operator === "least" || operator === "greatest") return extreme(context, cases, cells, operation);
   const terms = cells.map(({ value }) => value);
-  return choose(context, type, [
+  return mergeOutcomes(context, type, [
     applyOperator(context, wherePresent(cases, ...cells), operator, terms, at(operands, 0).type),
     { cases: whereNull(cases, ...cells), cell: nullCell(type) },
   ]);
 }
 
-function firstPresent(context: Context, remaining: Cases, { operands, type }: Operation): Outcome {
+function firstPresent(context: DatalogContext, remaining: Cases, { operands, type }: Operation): Outcome {
   const found = operands.map((operand): Outcome => {
     const { cases, cell } = valueOf(context, remaining, operand);
     remaining = whereNull(cases, cell);
     return { cases: wherePresent(cases, cell), cell: present(cell.value) };
   });
-  return choose(context, type, type.nullable ? [...found, { cases: remaining, cell: nullCell(type) }] : found);
+  return mergeOutcomes(context, type, type.nullable ? [...found, { cases: remaining, cell: nullCell(type) }] : found);
 }
 
-function extreme(context: Context, start: Cases, cells: readonly Cell[], { operator, type }: Operation): Outcome {
+function extreme(
+  context: DatalogContext,
+  start: Cases,
+  cells: readonly Cell[],
+  { operator, type }: Operation,
+): Outcome {
   if (type.base === "Int" && cells.length > 1 && cells.every(({ missing }) => missing === zero)) {
     const terms = cells.map(({ value }) => value);
     return { cases: start, cell: present(apply(operator === "least" ? "min" : "max", ...terms)) };
@@ -90,7 +134,7 @@ function extreme(context: Context, start: Cases, cells: readonly Cell[], { opera
   const better = ({ cases, cell: best }: Outcome, next: Cell): Outcome => {
     const wins = compare(next.value, operator === "least" ? "<" : ">", best.value);
     const both = wherePresent(cases, best, next);
-    return choose(context, type, [
+    return mergeOutcomes(context, type, [
       { cases: [...where(both, wins), ...whereNull(cases, best)], cell: next },
       { cases: [...where(both, opposite(wins)), ...whereNull(wherePresent(cases, best), next)], cell: best },
     ]);
@@ -98,7 +142,7 @@ function extreme(context: Context, start: Cases, cells: readonly Cell[], { opera
   return cells.slice(1).reduce(better, { cases: start, cell: at(cells, 0) });
 }
 
-function truthOf(context: Context, cases: Cases, condition: Scalar): Outcome {
+function truthOf(context: DatalogContext, cases: Cases, condition: Scalar): Outcome {
   const outcomes = [true, false].map((truth): Outcome => {
     return { cases: whereIs(context, cases, condition, truth, false), cell: present(constant(String(truth))) };
   });
@@ -106,14 +150,15 @@ function truthOf(context: Context, cases: Cases, condition: Scalar): Outcome {
     const unknown = whereIs(context, whereIs(context, cases, condition, true, true), condition, false, true);
     outcomes.push({ cases: unknown, cell: nullCell(condition.type) });
   }
-  return choose(context, condition.type, outcomes);
+  return mergeOutcomes(context, condition.type, outcomes);
 }
 
 /** The cases in which a Bool has this truth, or with `orNull` has it or is null. */
-export function whereIs(outer: Context, before: Cases, condition: Scalar, truth: boolean, orNull: boolean): Cases {
+function whereIs(outer: DatalogContext, before: Cases, condition: Scalar, truth: boolean, orNull: boolean): Cases {
   const context = within(outer, condition);
   if (condition.kind === "exists") {
-    return truth ? join(context, before, condition.select).cases : whereNone(context, before, condition.select);
+    const { select } = condition;
+    return truth ? join(context, before, select).cases : whereNone(before, subqueryOf(context, before, select));
   }
   const { operator, operands } = condition.kind === "operation" ? condition : { operator: null, operands: [] };
   if (operator === "not") return whereIs(context, before, at(operands, 0), !truth, orNull);
