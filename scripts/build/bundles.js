@@ -11,7 +11,7 @@ const errorModule = join(root, "src/diagnostics/error.js");
 const prelude = '"use strict";\nconst importMetaUrl = require("node:url").pathToFileURL(__filename).href;';
 
 /** The entries of the library, by their name in dist/. */
-export const libraryEntries = { index: "src/index.ts", runtime: "src/library/runtime.ts" };
+export const libraryEntries = { index: "src/index.ts", core: "src/library/core.ts", runtime: "src/library/runtime.ts" };
 
 /** Keeps RqlError out of each entry's bundle, so that `instanceof` holds whichever entry threw. */
 const oneErrorClass = {

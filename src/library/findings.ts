@@ -1,19 +1,18 @@
-import { normalize } from "node:path";
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import { positionOf, report } from "../diagnostics/report.js";
 import type { Span } from "../diagnostics/span.js";
+import type { Loader } from "../parser/loader.js";
 import type { Checked } from "./program.js";
 import type { CheckReport } from "./types.js";
 
 export type Findings = Pick<Checked, "diagnostics" | "fixes">;
 
-function withoutRepeats<T extends { readonly span: Span }>(items: readonly T[], detail: (item: T) => string): T[] {
-  const key = (item: T): string => `${normalize(item.span.file.path)}\0${item.span.start}\0${detail(item)}`;
-  return [...new Map(items.map((item) => [key(item), item])).values()];
-}
-
-/** What several files import, or several queries share, is reported once. */
-export function mergeFindings(all: readonly Findings[]): Findings {
+/** Reports once what several queries share, or several programs import, maybe by different paths. */
+export function mergeFindings(all: readonly Findings[], canonicalPath: Loader["canonicalPath"]): Findings {
+  function withoutRepeats<T extends { readonly span: Span }>(items: readonly T[], detail: (item: T) => string): T[] {
+    const place = ({ file, start }: Span): string => `${canonicalPath?.(file.path) ?? file.path}\0${start}`;
+    return [...new Map(items.map((item) => [`${place(item.span)}\0${detail(item)}`, item])).values()];
+  }
   const diagnostics = all.flatMap((findings) => findings.diagnostics);
   const fixes = all.flatMap((findings) => findings.fixes);
   return {

@@ -18,7 +18,7 @@ const oneOf = (names: readonly string[]): Expectation => ({
   accepts: (value) => names.some((name) => name === value),
 });
 
-const isObject = (value: unknown): value is object =>
+export const isObject = (value: unknown): value is object =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 type OptionName = keyof (CompileOptions & RunOptions);

@@ -1,4 +1,3 @@
-import { types } from "node:util";
 import { RqlError } from "../diagnostics/error.js";
 import { parseValue } from "../language/parse.js";
 import { showType, type AtomName, type ScalarType, type Value } from "../language/types.js";
@@ -62,6 +61,15 @@ export const textNotation: ParamNotation<string> = {
     type.base === "List" ? `a JSON array, each element ${spellings[type.element.base]}` : spellings[type.base],
 };
 
+/** NaN for anything but a valid Date. Unlike `instanceof`, this knows a Date from another realm, such as a test runner's. */
+function timeOf(given: unknown): number {
+  try {
+    return Date.prototype.getTime.call(given);
+  } catch {
+    return NaN;
+  }
+}
+
 /** The text of a JavaScript value, where its kind suits the type. */
 function spell(given: unknown, base: AtomName): string | undefined {
   const numeric = base === "Int" || base === "Float" || base === "Decimal";
@@ -75,11 +83,14 @@ function spell(given: unknown, base: AtomName): string | undefined {
     case "number":
       // Past 2^53 a number may already have been rounded.
       return base === "Float" || (numeric && Math.abs(given) <= Number.MAX_SAFE_INTEGER) ? String(given) : undefined;
-    default:
-      if (!types.isDate(given) || Number.isNaN(given.getTime())) return undefined;
-      if (base === "Timestamp") return given.toISOString();
+    default: {
+      const time = timeOf(given);
+      if (Number.isNaN(time)) return undefined;
+      const text = new Date(time).toISOString();
+      if (base === "Timestamp") return text;
       // Any other time of day falls on two dates, depending on the zone.
-      return base === "Date" ? /^(.*)T00:00:00\.000Z$/.exec(given.toISOString())?.[1] : undefined;
+      return base === "Date" ? /^(.*)T00:00:00\.000Z$/.exec(text)?.[1] : undefined;
+    }
   }
 }
 

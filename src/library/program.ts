@@ -3,7 +3,7 @@ import type { Diagnostic, Property } from "../diagnostics/diagnostic.js";
 import { rejection, RqlError } from "../diagnostics/error.js";
 import type { SourceFile } from "../diagnostics/span.js";
 import { listed, quote } from "../diagnostics/wording.js";
-import { fileLoader } from "../node/files/files.js";
+import type { Loader } from "../parser/loader.js";
 import { checkProgram } from "../typecheck/check.js";
 import { allProperties, parseEnforce } from "../typecheck/enforce.js";
 import type { NamedQuery, TypedProgram } from "../typecheck/ir.js";
@@ -17,8 +17,8 @@ export function rulesOf({ enforce, strict = false }: Rules): { enforce: Readonly
   return { enforce: enforce === undefined ? new Set(allProperties) : parseEnforce([enforce].flat()), strict };
 }
 
-export function checkFile(file: SourceFile, rules: Rules): Checked {
-  return checkProgram(file, { ...rulesOf(rules), load: fileLoader });
+export function checkFile(file: SourceFile, rules: Rules, load: Loader): Checked {
+  return checkProgram(file, { ...rulesOf(rules), load });
 }
 
 export interface Accepted {
@@ -26,8 +26,9 @@ export interface Accepted {
   readonly warnings: readonly Diagnostic[];
 }
 
-export function acceptFile(file: SourceFile, rules: Rules): Accepted {
-  const { program, diagnostics } = checkFile(file, rules);
+/** Throws a rejection where the program has errors. */
+export function acceptFile(file: SourceFile, rules: Rules, load: Loader): Accepted {
+  const { program, diagnostics } = checkFile(file, rules, load);
   if (!program) throw rejection(diagnostics);
   return { program, warnings: diagnostics };
 }

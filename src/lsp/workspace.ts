@@ -92,8 +92,11 @@ export class Workspace {
   }
 
   /** An import sees the edits that are not saved yet. */
-  readonly #load: Loader = (path, importer) => {
-    const document = this.#opened(resolve(dirname(importer.path), path));
-    return document ? this.sourceOf(document) : this.host.load(path, importer);
-  };
+  readonly #load: Loader = Object.assign(
+    (path: string, importer: SourceFile) => {
+      const document = this.#opened(resolve(dirname(importer.path), path));
+      return document ? this.sourceOf(document) : this.host.load(path, importer);
+    },
+    { canonicalPath: resolve },
+  );
 }

@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import { LimitExceeded, limits, withThousands } from "../diagnostics/limits.js";
 import type { SourceFile, Span } from "../diagnostics/span.js";
@@ -26,6 +25,7 @@ export interface Modules {
 
 /** Parses a file and all that it imports. */
 export function loadModules(rootFile: SourceFile, load: Loader): Modules {
+  const identify = ({ path }: SourceFile): string => load.canonicalPath?.(path) ?? path;
   const finished = new Map<string, Module>();
   const underWay: SourceFile[] = [];
   const diagnostics: Diagnostic[] = [];
@@ -45,7 +45,7 @@ export function loadModules(rootFile: SourceFile, load: Loader): Modules {
         "the path is relative to the importing file",
       );
     }
-    const start = underWay.findIndex((importer) => resolve(importer.path) === resolve(file.path));
+    const start = underWay.findIndex((importer) => identify(importer) === identify(file));
     if (start >= 0) {
       const cycle = [...underWay.slice(start), file].map((member) => member.path).join(" -> ");
       return complain(span, `import cycle: ${cycle}`, "move what these files share into a file of its own");
@@ -54,7 +54,7 @@ export function loadModules(rootFile: SourceFile, load: Loader): Modules {
       const message = `imports go more than ${limits.importDepth} files deep here, which is the limit`;
       throw new LimitExceeded(span, message, "import the files from one place, not each from the last");
     }
-    return finished.get(resolve(file.path)) ?? visit(file);
+    return finished.get(identify(file)) ?? visit(file);
   };
 
   const visit = (file: SourceFile): Module => {
@@ -77,7 +77,7 @@ export function loadModules(rootFile: SourceFile, load: Loader): Modules {
     }
     underWay.pop();
     const module = { file, items: parsed.items, imports, doubleMinuses: parsed.doubleMinuses };
-    finished.set(resolve(file.path), module);
+    finished.set(identify(file), module);
     return module;
   };
 

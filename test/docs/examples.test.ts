@@ -10,6 +10,7 @@ import { report } from "../../src/diagnostics/report.js";
 import { renderDiagnostic } from "../../src/diagnostics/render.js";
 import { checkFile } from "../../src/library/program.js";
 import { runQuery } from "../../src/library/run/run-query.js";
+import { fileLoader } from "../../src/node/files/files.js";
 import type { TypedProgram } from "../../src/typecheck/ir.js";
 import { enter, launcher, root, shell, writeFiles } from "../cli/harness.js";
 import { fencedBlocks, matchesShown, transcript, type Block } from "./blocks.js";
@@ -50,7 +51,7 @@ async function runOnEmptyTables({ tables, params, queries }: TypedProgram, endle
 
 async function tryProgram({ text, marks }: Block, next: Block | undefined) {
   const file = { path: marks.file ?? "query.rql", text };
-  const { diagnostics, program } = checkFile(file, { enforce: marks.enforce, strict: "strict" in marks });
+  const { diagnostics, program } = checkFile(file, { enforce: marks.enforce, strict: "strict" in marks }, fileLoader);
   const wanted = ["error", "warning"].flatMap(
     (severity) => marks[severity]?.split(",").map((code) => `${severity} ${code}`) ?? [],
   );

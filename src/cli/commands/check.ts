@@ -1,5 +1,7 @@
+import { normalize } from "node:path";
 import { isError, mergeFindings, type Findings } from "../../library/findings.js";
 import { checkFile, chooseQuery } from "../../library/program.js";
+import { fileLoader } from "../../node/files/files.js";
 import type { Table } from "../../typecheck/ir.js";
 import { settingsFinder, type Settings } from "../config.js";
 import type { Context } from "../output.js";
@@ -23,7 +25,7 @@ export async function checkCommand(paths: string[], flags: CheckFlags, context: 
 
   for (const { path } of sources) {
     const { dialect, ...rules } = settingsFor(path);
-    const { program, ...findings } = checkFile(await readProgram(path, context), rules);
+    const { program, ...findings } = checkFile(await readProgram(path, context), rules, fileLoader);
     found.push(findings);
     if (!program) continue;
     if (flags.db !== undefined) tables.push(...program.tables);
@@ -39,7 +41,7 @@ export async function checkCommand(paths: string[], flags: CheckFlags, context: 
     found.push({ diagnostics: await checkDrift(flags.db, tables), fixes: [] });
   }
 
-  const findings = mergeFindings(found);
+  const findings = mergeFindings(found, normalize);
   const colour = usesColour(host.stdout, host.env);
   await output.result(reportFormats[flags.format](findings, { files: sources.length, colour, env: host.env }));
   return findings.diagnostics.some(isError) ? 1 : 0;

@@ -1,10 +1,11 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, join, normalize, resolve } from "node:path";
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import { rejection, RqlError } from "../../diagnostics/error.js";
 import type { SourceFile } from "../../diagnostics/span.js";
 import { isError, mergeFindings } from "../../library/findings.js";
 import { acceptFile } from "../../library/program.js";
+import { fileLoader } from "../../node/files/files.js";
 import { engineNames } from "../../engines/index.js";
 import { fileProblem } from "../../node/files/file-problem.js";
 import { precompile } from "../../library/modules/precompile.js";
@@ -28,7 +29,7 @@ function generate(
 ): { text?: string; diagnostics: Diagnostic[] } {
   const dialect = engineNames.find((name) => name === settings.dialect) ?? missingDialect(engineNames);
   try {
-    const { program, warnings } = acceptFile(file, settings);
+    const { program, warnings } = acceptFile(file, settings, fileLoader);
     const queries = program.queries.map((query) => ({
       name: query.name,
       compiled: precompile(query, { dialect, optimize }),
@@ -77,7 +78,10 @@ export async function generateCommand(paths: string[], flags: GenerateFlags, con
   }
 
   // Nothing is written unless all can be, so the modules on disk always belong together.
-  const { diagnostics } = mergeFindings(modules.map((module) => ({ ...module, fixes: [] })));
+  const { diagnostics } = mergeFindings(
+    modules.map((module) => ({ ...module, fixes: [] })),
+    normalize,
+  );
   if (diagnostics.some(isError)) throw rejection(diagnostics);
   output.diagnostics(diagnostics);
   const files = modules.filter(({ source }) => source !== "-");

@@ -1,6 +1,7 @@
 import { RqlError } from "../../diagnostics/error.js";
 import { readParams, textNotation } from "../../library/params.js";
 import { acceptFile, chooseQuery } from "../../library/program.js";
+import { fileLoader } from "../../node/files/files.js";
 import type { DialectName } from "../../library/types.js";
 import type { NamedQuery } from "../../typecheck/ir.js";
 import type { Value } from "../../language/types.js";
@@ -23,7 +24,7 @@ export interface LoadedQuery {
 /** Reads and checks a file, shows its warnings, and picks the query that the flags ask for. */
 export async function loadQuery(path: string, flags: QueryFlags, context: Context): Promise<LoadedQuery> {
   const settings = settingsFinder(flags)(path);
-  const { program, warnings } = acceptFile(await readProgram(path, context), settings);
+  const { program, warnings } = acceptFile(await readProgram(path, context), settings, fileLoader);
   context.output.diagnostics(warnings);
   const query = chooseQuery(program, flags.query);
   return { query, params: readParams(program.params, flags.param ?? [], textNotation), dialect: settings.dialect };

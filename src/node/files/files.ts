@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from "node:fs";
-import { dirname, isAbsolute, join, normalize } from "node:path";
+import { dirname, isAbsolute, join, normalize, resolve } from "node:path";
 import type { Readable } from "node:stream";
 import { RqlError } from "../../diagnostics/error.js";
 import { limits } from "../../diagnostics/limits.js";
@@ -59,12 +59,14 @@ export async function readStandardInput(input: Readable, onNotice?: OnNotice): P
   }
 }
 
-/** Reads an import from beside the file that names it. */
-export const fileLoader: Loader = (path, importer) => {
+function readImport(path: string, importer: SourceFile): ReturnType<Loader> {
   const resolved = isAbsolute(path) ? normalize(path) : join(dirname(importer.path), path);
   try {
     return sourceOf(resolved, readStart(resolved));
   } catch (error) {
     return { error: fileProblem(error) };
   }
-};
+}
+
+/** Reads an import from beside the file that names it. */
+export const fileLoader: Loader = Object.assign(readImport, { canonicalPath: resolve });
