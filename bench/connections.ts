@@ -6,7 +6,7 @@ import pg from "pg";
 import { dialects } from "../src/engines/dialects.js";
 import { tableName } from "../src/codegen/sql/names.js";
 import type { QueryOptions } from "../src/runtime/options.js";
-import { runQuery } from "../src/library/run/run-query.js";
+import { runQuery } from "../src/library/node/run-source.js";
 import { createDatabase, type Engine } from "../test/support/engines.js";
 import { compiled, type Workload } from "./data.js";
 import type { Contestant } from "./measure.js";

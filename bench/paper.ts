@@ -1,7 +1,7 @@
 // The paper's comparison, on DuckDB: raw recursive SQL, a loop in the client, and collections in memory.
 import { planQuery } from "../src/codegen/compile.js";
 import { dialects } from "../src/engines/dialects.js";
-import { openDatabase } from "../src/library/run/database.js";
+import { openDatabase } from "../src/library/node/open-database.js";
 import { clientLoop } from "./client-loop.js";
 import { rqlcOn, withTables, type Connection } from "./connections.js";
 import { compiled, paperQuery, times, type Workload } from "./data.js";

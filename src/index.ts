@@ -31,7 +31,7 @@ async function checkAgainst(
   options: Public.CheckOptions,
 ): Promise<Public.CheckReport> {
   const checked = checkSource(source, options, fileLoader);
-  const { checkDrift } = await import("./library/run/schema.js");
+  const { checkDrift } = await import("./library/node/schema.js");
   const diagnostics = await checkDrift(db, checked.program?.tables ?? []);
   return toReport(mergeFindings([checked, { diagnostics, fixes: [] }], fileLoader.canonicalPath));
 }
@@ -89,7 +89,7 @@ export async function run<Row = Public.ResultRow>(source: string, options: Publi
   const { program } = acceptFile(sourceFile(source, options), options, fileLoader);
   const query = chooseQuery(program, options.query);
   const { db = defaultDatabase(), data, strategy, timeout, maxIterations, maxRows, signal, bigint = false } = options;
-  const { runQuery } = await import("./library/run/run-query.js");
+  const { runQuery } = await import("./library/node/run-source.js");
   const limits = { timeout, maxIterations, maxRows, signal };
   const rows = await runQuery(query, { db, data, strategy, ...limits, ...planningOptions(program, options) });
   return rowObjects(rows, query.body.columns, bigint, (value) => value) as Row[];

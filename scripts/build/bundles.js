@@ -95,7 +95,7 @@ export async function writeBundles() {
   await Promise.all([
     writeCli("cli.js", bundledDuckdb),
     writeCli("check.js", withoutOtherCommands),
-    writeBundle("child.js", "src/node/child/main.ts"),
+    writeBundle("child.js", "src/library/node/child.ts"),
     ...Object.entries(libraryEntries).map(bundleLibraryEntry),
   ]);
 }

@@ -1,6 +1,6 @@
 // `rqlc/runtime`: all that a generated module imports. It loads no stage of the compiler.
 import { RqlError } from "../diagnostics/error.js";
-import { runCompiled } from "../runtime/run-plan.js";
+import { runCompiled } from "../runtime/run/run-compiled.js";
 import { queryOfModule } from "./modules/format.js";
 import { checkOptions } from "./options.js";
 import { javaScriptNotation, readParams } from "./params.js";

@@ -9,7 +9,7 @@ import { RqlError } from "../diagnostics/error.js";
 import type { Row } from "../language/types.js";
 import { weigh } from "../runtime/connection/batches.js";
 import { fileProblem } from "./files/file-problem.js";
-import type { Watch } from "../runtime/limits/watch.js";
+import type { Supervisor } from "../runtime/limits/supervisor.js";
 
 type Batches = AsyncGenerator<readonly Row[], void>;
 
@@ -39,10 +39,10 @@ class Spool {
   }
 
   async *read(): Batches {
-    let position = 0;
+    let offset = 0;
     for (const length of this.#lengths) {
       const buffer = Buffer.allocUnsafe(length);
-      position += readSync(this.#descriptor as number, buffer, 0, length, position);
+      offset += readSync(this.#descriptor as number, buffer, 0, length, offset);
       yield deserialize(buffer) as Row[];
       await nextTurn();
     }
@@ -53,7 +53,7 @@ class Spool {
   }
 }
 
-async function* onceComplete(batches: Batches, watch: Watch): Batches {
+async function* onceComplete(batches: Batches, supervisor: Supervisor): Batches {
   // The engine's objects take some three times a row's weight, so this is a tenth of the heap.
   let free = Math.min(getHeapStatistics().heap_size_limit / 30, 64_000_000);
   const held: (readonly Row[])[] = [];
@@ -63,9 +63,9 @@ async function* onceComplete(batches: Batches, watch: Watch): Batches {
       if (free >= 0) free -= weigh(batch);
       if (free >= 0) held.push(batch);
       else spool.write(batch);
-      if (spool.bytes > (watch.limits.room?.bytes ?? Infinity)) throw watch.outgrown();
+      if (spool.bytes > (supervisor.limits.resources?.bytes ?? Infinity)) throw supervisor.stopForSize();
     }
-    watch.complete();
+    supervisor.complete();
     for (let batch = held.shift(); batch; batch = held.shift()) yield batch;
     yield* spool.read();
   } finally {
@@ -74,6 +74,6 @@ async function* onceComplete(batches: Batches, watch: Watch): Batches {
 }
 
 /** The batches as they come where the run is certain to end, and otherwise once it has ended. */
-export function heldUntilCertain(batches: Batches, watch: Watch): Batches {
-  return watch.limits.certainToEnd ? batches : onceComplete(batches, watch);
+export function bufferedIfUnbounded(batches: Batches, supervisor: Supervisor): Batches {
+  return supervisor.limits.certainToEnd ? batches : onceComplete(batches, supervisor);
 }

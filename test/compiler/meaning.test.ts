@@ -1,6 +1,6 @@
 // Corners of the equation R := base ⊕ step(R), with rows worked out from it.
 import { describe, expect, test } from "vitest";
-import { runQuery } from "../../src/library/run/run-query.js";
+import { runQuery } from "../../src/library/node/run-source.js";
 import { engines } from "../support/engines.js";
 import { cases, programOf, useEngine } from "./support.js";
 

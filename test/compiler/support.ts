@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll } from "vitest";
 import { emitQuery } from "../../src/codegen/compile.js";
 import { dialects } from "../../src/engines/dialects.js";
-import { openDatabase } from "../../src/library/run/database.js";
+import { openDatabase } from "../../src/library/node/open-database.js";
 import { check } from "../front/check.js";
 import { createDatabase } from "../support/engines.js";
 

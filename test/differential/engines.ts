@@ -1,5 +1,5 @@
 // One database on each engine, kept for all programs. Data is written only when it changes.
-import { openDatabase, type OpenDatabase } from "../../src/library/run/database.js";
+import { openDatabase, type OpenDatabase } from "../../src/library/node/open-database.js";
 import { engines } from "../support/engines.js";
 import { checked, tableRows } from "./expectation.js";
 import { declaration, schema, type Data, type TestedEngine } from "./generator/tables.js";

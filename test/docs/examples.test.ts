@@ -9,7 +9,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { report } from "../../src/diagnostics/report.js";
 import { renderDiagnostic } from "../../src/diagnostics/render.js";
 import { checkFile } from "../../src/library/program.js";
-import { runQuery } from "../../src/library/run/run-query.js";
+import { runQuery } from "../../src/library/node/run-source.js";
 import { fileLoader } from "../../src/node/files/files.js";
 import type { TypedProgram } from "../../src/typecheck/ir.js";
 import { enter, launcher, root, shell, writeFiles } from "../cli/harness.js";

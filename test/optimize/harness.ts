@@ -5,7 +5,7 @@ import { normalize } from "../../src/normalize/normalize.js";
 import { printProgram } from "../../src/normalize/print.js";
 import { iteratingTarget, optimize, type Target } from "../../src/optimize/optimize.js";
 import { evaluate } from "../../src/reference/evaluate.js";
-import { openDatabase, type OpenDatabase } from "../../src/library/run/database.js";
+import { openDatabase, type OpenDatabase } from "../../src/library/node/open-database.js";
 import type { TypedProgram } from "../../src/typecheck/ir.js";
 import type { Row, Value } from "../../src/language/types.js";
 import { checked } from "../differential/expectation.js";

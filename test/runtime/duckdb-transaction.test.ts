@@ -1,7 +1,7 @@
 // Inside the application's transaction, a run on DuckDB reads copies. Each must be of the table that its name means.
 import { DuckDBInstance } from "@duckdb/node-api";
 import { expect, onTestFinished, test } from "vitest";
-import { runQuery } from "../../src/library/run/run-query.js";
+import { runQuery } from "../../src/library/node/run-source.js";
 import { closure, createEdges, failureOf, queryOf } from "./programs.js";
 
 async function connectionWith(setUp: string) {

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { runQuery } from "../../src/library/run/run-query.js";
+import { runQuery } from "../../src/library/node/run-source.js";
 import { engines } from "../support/engines.js";
 import { openConnection } from "./handles.js";
 import { createEdges, edgesTable, failureOf, queryOf, useDatabase } from "./programs.js";

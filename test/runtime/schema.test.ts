@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { runQuery } from "../../src/library/run/run-query.js";
-import { checkDrift, printSchema } from "../../src/library/run/schema.js";
+import { runQuery } from "../../src/library/node/run-source.js";
+import { checkDrift, printSchema } from "../../src/library/node/schema.js";
 import { engines, type Engine } from "../support/engines.js";
 import { failureOf, programOf, queryOf, useDatabase } from "./programs.js";
 

@@ -5,7 +5,7 @@ import type { Database } from "better-sqlite3";
 import type mysql from "mysql2/promise";
 import pg from "pg";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { runQuery } from "../../src/library/run/run-query.js";
+import { runQuery } from "../../src/library/node/run-source.js";
 import { engines, hasMariadb, type Engine } from "../support/engines.js";
 import { openConnection, otherKinds, pgHandle, type Handle } from "./handles.js";
 import { closure, createEdges, edgesTable, endless, failureOf, queryOf, strategies, useDatabase } from "./programs.js";

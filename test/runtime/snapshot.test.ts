@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { runQuery } from "../../src/library/run/run-query.js";
+import { runQuery } from "../../src/library/node/run-source.js";
 import { createDatabase, engines, hasMariadb, type Engine } from "../support/engines.js";
 import { openConnection, otherKinds, type Handle } from "./handles.js";
 import { closure, createEdges, failureOf, queryOf, statementsRunning, strategies, useDatabase } from "./programs.js";

@@ -1,9 +1,9 @@
 import { readdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { describe, expect, test } from "vitest";
-import { openDatabase } from "../../src/library/run/database.js";
+import { openDatabase } from "../../src/library/node/open-database.js";
 import type { Progress } from "../../src/runtime/options.js";
-import { runQuery, streamQuery } from "../../src/library/run/run-query.js";
+import { runQuery, streamQuery } from "../../src/library/node/run-source.js";
 import { engines, pathOf, type TestDatabase } from "../support/engines.js";
 import { closure, createEdges, edgesTable, endless, failureOf, multiplying, queryOf } from "./programs.js";
 import { statementsRunning, strategies, useDatabase } from "./programs.js";

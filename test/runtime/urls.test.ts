@@ -2,7 +2,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test, vi } from "vitest";
-import { runQuery } from "../../src/library/run/run-query.js";
+import { runQuery } from "../../src/library/node/run-source.js";
 import { hasOpenssl, useCertificates } from "../support/certificates.js";
 import { createDatabase, hasMariadb } from "../support/engines.js";
 import { freePort, startMariadb, startPostgres, type Server } from "../support/servers.js";

@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { openDatabase } from "../../src/library/run/database.js";
-import { runQuery, streamQuery } from "../../src/library/run/run-query.js";
+import { openDatabase } from "../../src/library/node/open-database.js";
+import { runQuery, streamQuery } from "../../src/library/node/run-source.js";
 import type { Row } from "../../src/language/types.js";
 import { createDatabase, engines, hasMariadb } from "../support/engines.js";
 import {

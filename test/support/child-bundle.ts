@@ -12,7 +12,7 @@ export async function bundleChild(): Promise<() => void> {
   mkdirSync(cache, { recursive: true });
   const folder = mkdtempSync(join(cache, "rqlc-child-"));
   const outfile = join(folder, "child.mjs");
-  const entryPoints = [join(root, "src/node/child/main.ts")];
+  const entryPoints = [join(root, "src/library/node/child.ts")];
   await build({ entryPoints, outfile, bundle: true, platform: "node", format: "esm", packages: "external" });
   process.env.RQLC_TEST_CHILD = outfile;
   return () => rmSync(folder, { recursive: true, force: true });

@@ -6,8 +6,8 @@ import { planQuery } from "../../src/codegen/compile.js";
 import { dialects } from "../../src/engines/dialects.js";
 import { compile, run } from "../../src/index.js";
 import { precompile } from "../../src/library/modules/precompile.js";
-import { runCompiled } from "../../src/runtime/run-plan.js";
-import { checkDrift } from "../../src/library/run/schema.js";
+import { runCompiled } from "../../src/runtime/run/run-compiled.js";
+import { checkDrift } from "../../src/library/node/schema.js";
 import { registerFunctions } from "../../src/engines/sqlite/functions.js";
 import { programOf, queryOf } from "../runtime/programs.js";
 

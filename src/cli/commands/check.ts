@@ -37,7 +37,7 @@ export async function checkCommand(paths: string[], flags: CheckFlags, context: 
     }
   }
   if (flags.db !== undefined) {
-    const { checkDrift } = await import("../../library/run/schema.js");
+    const { checkDrift } = await import("../../library/node/schema.js");
     found.push({ diagnostics: await checkDrift(flags.db, tables), fixes: [] });
   }
 

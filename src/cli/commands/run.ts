@@ -1,6 +1,6 @@
 import type { Strategy } from "../../codegen/plan/plan.js";
 import { defaultDatabase } from "../../node/default-database.js";
-import { streamQuery } from "../../library/run/run-query.js";
+import { streamQuery } from "../../library/node/run-source.js";
 import { rowFormats, type RowFormatName } from "../formats/index.js";
 import type { Context } from "../output.js";
 import { progressLine } from "../progress.js";

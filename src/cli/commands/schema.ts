@@ -1,5 +1,5 @@
 import { RqlError } from "../../diagnostics/error.js";
-import { printSchema } from "../../library/run/schema.js";
+import { printSchema } from "../../library/node/schema.js";
 import type { Context } from "../output.js";
 
 export interface SchemaFlags {

@@ -7,7 +7,7 @@ import type { NamedQuery, Param, Table } from "../../typecheck/ir.js";
 import { usesOf } from "../../typecheck/uses.js";
 import { valueToText } from "../../language/format.js";
 import type { CompiledParam, CompiledPlans, CompiledQuery, DeclaredTable } from "../../runtime/compiled.js";
-import { attempt } from "../../runtime/job.js";
+import { attempt } from "../../runtime/run/runnable.js";
 import { defaultMaxRows } from "../../runtime/options.js";
 
 export interface PrecompileOptions {

@@ -6,5 +6,5 @@ export function entryPoint(): { path: string; flags: string[] } {
   const here = import.meta.url;
   if (!here.endsWith(".ts")) return { path: fileURLToPath(new URL("child.js", here)), flags: [] };
   const loader = pathToFileURL(createRequire(here).resolve("tsx")).href;
-  return { path: fileURLToPath(new URL("main.ts", here)), flags: ["--import", loader] };
+  return { path: fileURLToPath(new URL("../../library/node/child.ts", here)), flags: ["--import", loader] };
 }

@@ -41,7 +41,7 @@ export class Child {
         for (const waiter of this.#waiters.splice(0)) waiter.reject(this.#death);
         resolve();
       };
-      this.#process.on("close", (code, signal) => die(this.#obituary(role, signal ?? `exit code ${code}`)));
+      this.#process.on("close", (code, signal) => die(this.#exitError(role, signal ?? `exit code ${code}`)));
       this.#process.on("error", (error) => die(new RqlError("database", `cannot start ${role}: ${error.message}`)));
     });
   }
@@ -61,9 +61,9 @@ export class Child {
     return this.#closed;
   }
 
-  #obituary(role: string, end: string): Error {
+  #exitError(role: string, end: string): Error {
     if (this.#complaints.includes(outOfMemoryMark))
-      return new DatabaseFailure("out-of-room", `${role} ran out of memory`);
+      return new DatabaseFailure("out-of-resources", `${role} ran out of memory`);
     const complaint = /^\w*Error: .*/m.exec(this.#complaints)?.[0];
     return new DatabaseFailure("lost", `${role} ended unexpectedly (${complaint ?? end})`);
   }

@@ -6,8 +6,8 @@ import { evaluate } from "../../reference/evaluate.js";
 import type { Fix, NamedQuery, Table } from "../../typecheck/ir.js";
 import type { Row, Value } from "../../language/types.js";
 import { inBatches } from "../../runtime/connection/batches.js";
-import { breach, type Limits } from "../../runtime/limits/limits.js";
-import { stoppedError, type Position } from "../../runtime/limits/stops.js";
+import { exceededLimit, type Limits } from "../../runtime/limits/limits.js";
+import { stoppedError, type FixProgress } from "../../runtime/limits/stops.js";
 
 /** It is cloned as one object, which keeps the identity of the tables and fixes that its parts share. */
 export interface Evaluation {
@@ -19,7 +19,7 @@ export interface Evaluation {
 }
 
 export interface Observer {
-  onRound(position: Position): void;
+  onRound(fixProgress: FixProgress): void;
   poll(): void;
 }
 
@@ -28,10 +28,10 @@ export type Batches = Generator<Row[], void>;
 /** Blocks this thread until it is done. */
 export function evaluateHere({ query, tables, params, summaries, limits }: Evaluation, observer: Observer): Batches {
   const onRound = (fix: Fix, round: number, rows: number): void => {
-    const position = { fix: known(summaries.get(fix)), round, rows };
-    const stop = breach(limits, position);
-    if (stop) throw stoppedError(stop, limits.fixes, position);
-    observer.onRound(position);
+    const fixProgress = { fix: known(summaries.get(fix)), round, rows };
+    const stop = exceededLimit(limits, fixProgress);
+    if (stop) throw stoppedError(stop, limits.fixes, fixProgress);
+    observer.onRound(fixProgress);
   };
   try {
     const rows = evaluate(query, { tables, params, onRound, poll: () => observer.poll() });

@@ -7,11 +7,11 @@ import type { Row } from "../../language/types.js";
 import { Child } from "../child/process.js";
 import { memoryFor } from "../../runtime/connection/connection.js";
 import { abortable } from "../network.js";
-import { argumentsFor } from "../../runtime/job.js";
+import { argumentsFor } from "../../runtime/run/runnable.js";
 import type { ExecutionOptions } from "../../runtime/options.js";
 import { driftError, missingTable } from "../../runtime/schema/drift.js";
-import type { Position } from "../../runtime/limits/stops.js";
-import type { Watch } from "../../runtime/limits/watch.js";
+import type { FixProgress } from "../../runtime/limits/stops.js";
+import type { Supervisor } from "../../runtime/limits/supervisor.js";
 import { evaluateHere, tooDeep, type Batches, type Evaluation } from "./evaluation.js";
 
 /** About what starting a child costs, and so short that a signal can wait for it. */
@@ -19,14 +19,14 @@ const millisecondsHere = 100;
 
 class TakesLong extends Error {}
 
-function evaluateBriefly(evaluation: Evaluation, watch: Watch): Batches | null {
+function evaluateBriefly(evaluation: Evaluation, supervisor: Supervisor): Batches | null {
   const end = Date.now() + millisecondsHere;
   const poll = (): void => {
-    watch.check();
+    supervisor.check();
     if (Date.now() > end) throw new TakesLong();
   };
-  const onRound = (position: Position): void => {
-    watch.position = position;
+  const onRound = (fixProgress: FixProgress): void => {
+    supervisor.fixProgress = fixProgress;
     poll();
   };
   try {
@@ -37,15 +37,19 @@ function evaluateBriefly(evaluation: Evaluation, watch: Watch): Batches | null {
   }
 }
 
-async function* evaluateInChild(evaluation: Evaluation, watch: Watch): AsyncGenerator<readonly Row[], void> {
+async function* evaluateInChild(evaluation: Evaluation, supervisor: Supervisor): AsyncGenerator<readonly Row[], void> {
   // The evaluator stops by itself once it has filled half of the free heap.
-  const { room } = watch.limits;
-  const flags = room ? [`--max-old-space-size=${Math.ceil((1.5 * memoryFor(room)) / 2 ** 20)}`] : [];
-  const child = new Child("the reference evaluator", flags, (notice) => (watch.position = notice as Position));
+  const { resources } = supervisor.limits;
+  const flags = resources ? [`--max-old-space-size=${Math.ceil((1.5 * memoryFor(resources)) / 2 ** 20)}`] : [];
+  const child = new Child(
+    "the reference evaluator",
+    flags,
+    (notice) => (supervisor.fixProgress = notice as FixProgress),
+  );
   try {
-    await abortable(child.call({ kind: "evaluate", evaluation }), watch.signal, () => void child.kill());
-    watch.position = null;
-    if (!watch.limits.certainToEnd) watch.complete();
+    await abortable(child.call({ kind: "evaluate", evaluation }), supervisor.signal, () => void child.kill());
+    supervisor.fixProgress = null;
+    if (!supervisor.limits.certainToEnd) supervisor.complete();
     for (;;) {
       const batch = (await child.call({ kind: "rows" })) as Row[];
       if (batch.length === 0) return;
@@ -58,22 +62,22 @@ async function* evaluateInChild(evaluation: Evaluation, watch: Watch): AsyncGene
   }
 }
 
-export async function* evaluateWatched(
+export async function* evaluateSupervised(
   query: NamedQuery,
   tables: ReadonlyMap<Table, readonly Row[]>,
   options: ExecutionOptions,
-  watch: Watch,
+  supervisor: Supervisor,
 ): AsyncGenerator<readonly Row[], void> {
   const uses = usesOf(query);
   const params = new Map([...argumentsFor(uses.params, options.params)].map(([name, { value }]) => [name, value]));
   const missing = uses.tables.filter((table) => !tables.has(table));
   if (missing.length > 0) throw driftError(missing.map((table) => missingTable(table, [])));
 
-  const { limits } = watch;
+  const { limits } = supervisor;
   const summaries = new Map(uses.fixes.map((fix, index) => [fix, at(limits.fixes, index)]));
   const evaluation = { query, tables, params, summaries, limits };
-  const batches = evaluateBriefly(evaluation, watch);
-  if (!batches) return yield* evaluateInChild(evaluation, watch);
-  watch.complete();
+  const batches = evaluateBriefly(evaluation, supervisor);
+  if (!batches) return yield* evaluateInChild(evaluation, supervisor);
+  supervisor.complete();
   yield* batches;
 }

@@ -14,18 +14,18 @@ export interface BoundStatement {
 }
 
 /** What a run that is not certain to end may take up. */
-export interface Room {
+export interface ResourceLimits {
   readonly rows: number;
   readonly bytes: number;
 }
 
 /** The memory that an engine inside a process may take: half the room, or what any query needs if that is more. */
-export function memoryFor({ bytes }: Room): number {
+export function memoryFor({ bytes }: ResourceLimits): number {
   return Math.max(Math.floor(bytes / 2), 256_000_000);
 }
 
 /** What the connection's present state means for planning. */
-export interface Circumstances {
+export interface ConnectionState {
   /** A transaction would not keep other writes out of the rounds, or would block them. */
   readonly copyTables: boolean;
   /** One statement reads one state of the tables, where several would need copies of them all. */
@@ -36,12 +36,12 @@ export interface Circumstances {
   readonly encoding?: Encoding | undefined;
 }
 
-export interface Needs {
+export interface Requirements {
   /** Whether the work makes temporary tables, and so takes several statements that must see one snapshot. */
   readonly temporaryTables: boolean;
   /** The user's tables that it reads. */
   readonly tables: readonly (readonly DatabaseName[])[];
-  readonly room: Room | null;
+  readonly resources: ResourceLimits | null;
   /** As a value of `Date.now()`. */
   readonly deadline: number | null;
 }
@@ -72,11 +72,11 @@ export interface Connection {
   readonly dialect: EngineName;
   /** Holds back the application's statements on its own connection, until `release`. */
   readonly gate?: Gate | undefined;
-  inspect(): Promise<Circumstances>;
+  inspect(): Promise<ConnectionState>;
   /** Opens a transaction or joins the application's, and makes the settings that results depend on. */
-  begin(needs: Needs): Promise<void>;
+  begin(requirements: Requirements): Promise<void>;
   /** The rest of beginning, which may have to wait for others, and so can be interrupted. */
-  settle?(needs: Needs): Promise<void>;
+  acquireLocks?(requirements: Requirements): Promise<void>;
   /** Gives the number of rows inserted. */
   execute(statement: BoundStatement): Promise<number>;
   /** Leaving the loop early stops the statement. Unless `lazily`, the engine may compute all rows first. */
@@ -91,7 +91,7 @@ export interface Connection {
   /** Asks the engine to stop the statement that is running. It never throws, and is repeated until that ends. */
   interrupt(): Promise<void>;
   /** The last resort where `interrupt` has no effect: drops the connection, unless it is the application's. */
-  sever(): void;
+  destroy(): void;
   /** Closes the connection, or gives it back. */
   release(): Promise<void>;
   /** Brings the tables to where the plan runs, if that is not where they are. */
@@ -103,20 +103,20 @@ export interface Connection {
 }
 
 /** Made for this run, taken from the application's pool for it, or in use by the application. */
-export type Tenure = "own" | "pooled" | "shared";
+export type Ownership = "owned" | "pooled" | "shared";
 
 export type FailureKind =
   | "no-temporary-tables"
-  | "out-of-room"
+  | "out-of-resources"
   | "timeout"
   | "null"
   | "misfit"
   | "range"
   | "lost"
   /** The run gave way to a statement of the application. */
-  | "displaced"
+  | "preempted"
   /** The application rolled back what the run had written. */
-  | "undone"
+  | "rolled-back"
   | "other";
 
 export class DatabaseFailure extends Error {

@@ -1,38 +1,38 @@
 // One run's use of a connection: no statement starts once the run is stopped, and one that is running is interrupted.
 import { interruptUntil } from "./batches.js";
 import { connect } from "../../engines/connect.js";
-import { DatabaseFailure, type BoundStatement, type Cells, type Connection, type Needs } from "./connection.js";
+import { DatabaseFailure, type BoundStatement, type Cells, type Connection, type Requirements } from "./connection.js";
 import type { Target } from "../options.js";
-import type { Watch } from "../limits/watch.js";
+import type { Supervisor } from "../limits/supervisor.js";
 
 export class Session {
   readonly connection: Connection;
-  readonly watch: Watch;
+  readonly supervisor: Supervisor;
   /** The statements that `transaction` runs at its end. */
   readonly cleanup: string[] = [];
   #running: Promise<unknown> | null = null;
   #interrupting: Promise<void> | null = null;
-  #displaced: boolean = false;
+  #preempted: boolean = false;
 
-  constructor(connection: Connection, watch: Watch) {
+  constructor(connection: Connection, supervisor: Supervisor) {
     this.connection = connection;
-    this.watch = watch;
-    watch.onOverdue = () => connection.sever();
-    watch.signal.addEventListener("abort", () => this.#interrupt());
+    this.supervisor = supervisor;
+    supervisor.onOverdue = () => connection.destroy();
+    supervisor.signal.addEventListener("abort", () => this.#interrupt());
   }
 
   /** Ends this use of the connection as a stop would, though the run goes on. */
-  displace(): void {
-    this.#displaced = true;
+  preempt(): void {
+    this.#preempted = true;
     this.#interrupt();
   }
 
   check(): void {
-    this.watch.check();
-    if (this.#displaced) throw new DatabaseFailure("displaced", "the application needed its connection");
+    this.supervisor.check();
+    if (this.#preempted) throw new DatabaseFailure("preempted", "the application needed its connection");
   }
 
-  async attend<T>(start: (connection: Connection) => Promise<T>): Promise<T> {
+  async runInterruptibly<T>(start: (connection: Connection) => Promise<T>): Promise<T> {
     this.check();
     const work = start(this.connection);
     this.#running = work;
@@ -46,14 +46,14 @@ export class Session {
   }
 
   execute(statement: BoundStatement): Promise<number> {
-    return this.attend((connection) => connection.execute(statement));
+    return this.runInterruptibly((connection) => connection.execute(statement));
   }
 
   async *rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void> {
     const batches = this.connection.rows(statement, lazily);
     try {
       for (;;) {
-        const next = await this.attend(() => batches.next());
+        const next = await this.runInterruptibly(() => batches.next());
         if (next.done) return;
         yield next.value;
       }
@@ -64,17 +64,17 @@ export class Session {
 
   /** The connection must have been inspected since the application last used it. */
   async *transaction<T>(
-    uses: Pick<Needs, "temporaryTables" | "tables">,
+    uses: Pick<Requirements, "temporaryTables" | "tables">,
     work: () => AsyncIterable<T>,
   ): AsyncGenerator<T, void> {
-    const { connection, watch } = this;
-    const needs = { ...uses, room: watch.limits.room, deadline: watch.deadline };
+    const { connection, supervisor } = this;
+    const requirements = { ...uses, resources: supervisor.limits.resources, deadline: supervisor.deadline };
     let failed = true;
     try {
       this.check();
       // Not interrupted, since the driver must know whether its transaction has begun.
-      await connection.begin(needs);
-      await this.attend(async () => connection.settle?.(needs));
+      await connection.begin(requirements);
+      await this.runInterruptibly(async () => connection.acquireLocks?.(requirements));
       yield* work();
       failed = false;
     } finally {
@@ -83,7 +83,7 @@ export class Session {
   }
 
   /** A transaction for work that needs no plan, and has one result. */
-  async *alone<T>(temporaryTables: boolean, work: (session: Session) => Promise<T>): AsyncGenerator<T, void> {
+  async *transactOnce<T>(temporaryTables: boolean, work: (session: Session) => Promise<T>): AsyncGenerator<T, void> {
     await this.connection.inspect();
     const result = (): Promise<T> => work(this);
     yield* this.transaction({ temporaryTables, tables: [] }, async function* () {
@@ -99,12 +99,12 @@ export class Session {
 /** Connects for the length of the work. */
 export async function* inSession<T>(
   target: Target,
-  watch: Watch,
+  supervisor: Supervisor,
   work: (session: Session) => AsyncIterable<T>,
 ): AsyncGenerator<T, void> {
-  const connection = await connect(target, watch.signal);
+  const connection = await connect(target, supervisor.signal);
   try {
-    yield* work(new Session(connection, watch));
+    yield* work(new Session(connection, supervisor));
   } finally {
     await connection.release();
   }

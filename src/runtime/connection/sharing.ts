@@ -4,23 +4,23 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { collect, DatabaseFailure } from "./connection.js";
 import type { Target } from "../options.js";
-import type { Batches } from "../perform.js";
+import type { Batches } from "../run/execute-plan.js";
 import { inSession, type Session } from "./session.js";
-import { heldUntilCertain } from "../../node/spool.js";
-import type { Watch } from "../limits/watch.js";
+import { bufferedIfUnbounded } from "../../node/spool.js";
+import type { Supervisor } from "../limits/supervisor.js";
 
 type Work = (session: Session) => Batches;
 
-const firstPatienceMilliseconds = 250;
+const firstSliceMilliseconds = 250;
 
 /** Nothing holds back a rollback on SQLite, so there a longer attempt stands no better chance. */
 const mostRollbacks = 4;
 
-/** Fails as `displaced` once a statement of the application has waited for so many milliseconds. */
-async function* withPatience(session: Session, milliseconds: number, work: Work): Batches {
+/** Fails as `preempted` once a statement of the application has waited for so many milliseconds. */
+async function* withTimeSlice(session: Session, milliseconds: number, work: Work): Batches {
   let timer: NodeJS.Timeout | undefined;
   const { gate } = session.connection;
-  gate?.onWaiting(() => (timer = setTimeout(() => session.displace(), milliseconds)));
+  gate?.onWaiting(() => (timer = setTimeout(() => session.preempt(), milliseconds)));
   try {
     yield* work(session);
   } catch (error) {
@@ -33,17 +33,17 @@ async function* withPatience(session: Session, milliseconds: number, work: Work)
 }
 
 /** Connects, and gives the rows of a run. Only those from a URL stream, since rows once given rule out a new start. */
-export async function* runOn(target: Target, watch: Watch, work: Work): Batches {
-  if (typeof target === "string") return yield* heldUntilCertain(inSession(target, watch, work), watch);
-  for (let patience = firstPatienceMilliseconds, rollbacks = 0; ; patience *= 2) {
+export async function* runOn(target: Target, supervisor: Supervisor, work: Work): Batches {
+  if (typeof target === "string") return yield* bufferedIfUnbounded(inSession(target, supervisor, work), supervisor);
+  for (let slice = firstSliceMilliseconds, rollbacks = 0; ; slice *= 2) {
     try {
-      const batches = inSession(target, watch, (session) => withPatience(session, patience, work));
-      return yield await collect(heldUntilCertain(batches, watch));
+      const batches = inSession(target, supervisor, (session) => withTimeSlice(session, slice, work));
+      return yield await collect(bufferedIfUnbounded(batches, supervisor));
     } catch (error) {
       const kind = error instanceof DatabaseFailure && error.kind;
-      if (kind !== "displaced" && (kind !== "undone" || ++rollbacks > mostRollbacks)) throw error;
+      if (kind !== "preempted" && (kind !== "rolled-back" || ++rollbacks > mostRollbacks)) throw error;
     }
-    await sleep(patience, undefined, { signal: watch.signal });
-    watch.position = null;
+    await sleep(slice, undefined, { signal: supervisor.signal });
+    supervisor.fixProgress = null;
   }
 }

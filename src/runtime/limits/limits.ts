@@ -1,16 +1,16 @@
 import { totalmem } from "node:os";
 import type { FixSummary } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
-import type { Room } from "../connection/connection.js";
+import type { ResourceLimits } from "../connection/connection.js";
 import { defaultMaxRows, defaultTimeout, type QueryOptions } from "../options.js";
-import { mayNeverEnd, type Position, type Stop } from "./stops.js";
+import { mayNeverEnd, type FixProgress, type Stop } from "./stops.js";
 
 export interface Limits {
   readonly fixes: readonly FixSummary[];
   readonly certainToEnd: boolean;
   readonly seconds: number | null;
   readonly iterations: number | null;
-  readonly room: Room | null;
+  readonly resources: ResourceLimits | null;
 }
 
 const bytesForRow = 100;
@@ -23,7 +23,7 @@ function checkNumber(flag: string, value: number | undefined, whole: boolean): v
 }
 
 /** Unless the rows were asked for by number, a small machine gives less room: a third of its memory. */
-function roomFor(maxRows: number | undefined): Room | null {
+function resourcesFor(maxRows: number | undefined): ResourceLimits | null {
   if (maxRows === 0) return null;
   const rows = maxRows ?? defaultMaxRows;
   const memory = rows === defaultMaxRows ? Math.min(totalmem(), process.constrainedMemory() || Infinity) : Infinity;
@@ -47,12 +47,12 @@ export function limitsOf(fixes: readonly FixSummary[], options: QueryOptions): L
     certainToEnd,
     seconds: (timeout ?? (certainToEnd ? 0 : defaultTimeout)) || null,
     iterations: maxIterations ?? null,
-    room: certainToEnd ? null : roomFor(maxRows),
+    resources: certainToEnd ? null : resourcesFor(maxRows),
   };
 }
 
 /** The stop that a round brings about, if any. */
-export function breach({ iterations, room }: Limits, { fix, round, rows }: Position): Stop | null {
+export function exceededLimit({ iterations, resources }: Limits, { fix, round, rows }: FixProgress): Stop | null {
   if (iterations !== null && round > iterations) return { kind: "iterations", limit: iterations };
-  return room && mayNeverEnd(fix) && rows > room.rows ? { kind: "room", rows: room.rows } : null;
+  return resources && mayNeverEnd(fix) && rows > resources.rows ? { kind: "size", rows: resources.rows } : null;
 }

@@ -8,12 +8,12 @@ import { counted, listed, quote } from "../../diagnostics/wording.js";
 export type Stop =
   | Readonly<{ kind: "timeout"; seconds: number }>
   | Readonly<{ kind: "iterations"; limit: number }>
-  | Readonly<{ kind: "room"; rows: number }>
+  | Readonly<{ kind: "size"; rows: number }>
   | Readonly<{ kind: "exhausted"; failure: string }>
   | Readonly<{ kind: "signal"; reason: unknown }>;
 
 /** How far the `fix` that is being iterated has come. */
-export interface Position {
+export interface FixProgress {
   readonly fix: FixSummary;
   readonly round: number;
   readonly rows: number;
@@ -29,7 +29,7 @@ function cause(stop: Stop): string {
       return `the run was stopped by its timeout of ${counted(stop.seconds, "second")} (--timeout)`;
     case "iterations":
       return `the run was stopped by its limit of ${counted(stop.limit, "iteration")} (--max-iterations)`;
-    case "room":
+    case "size":
       return `the run was stopped by its size limit of ${withThousands(stop.rows)} rows, or the space for as many (--max-rows)`;
     case "exhausted":
       return `the run outgrew what the database can hold (${stop.failure})`;
@@ -48,10 +48,10 @@ function suspicion(fix: FixSummary): string {
 }
 
 /** A single statement does not say which `fix` it is in, so all that may never end are named. */
-export function stoppedError(stop: Stop, fixes: readonly FixSummary[], position: Position | null): RqlError {
-  const suspects = position && mayNeverEnd(position.fix) ? [position.fix] : fixes.filter(mayNeverEnd);
-  const when = position?.round
-    ? `, in round ${withThousands(position.round)} with ${withThousands(position.rows)} rows`
+export function stoppedError(stop: Stop, fixes: readonly FixSummary[], fixProgress: FixProgress | null): RqlError {
+  const suspects = fixProgress && mayNeverEnd(fixProgress.fix) ? [fixProgress.fix] : fixes.filter(mayNeverEnd);
+  const when = fixProgress?.round
+    ? `, in round ${withThousands(fixProgress.round)} with ${withThousands(fixProgress.rows)} rows`
     : "";
   const lines = [cause(stop) + when, ...suspects.slice(0, 5).map(suspicion)];
   if (suspects.length > 0) {
@@ -59,7 +59,7 @@ export function stoppedError(stop: Stop, fixes: readonly FixSummary[], position:
       "the likely cause is a cycle in the data: bound the depth in the step, or skip rows already on the path",
     );
   } else if (fixes.length > 0) {
-    const working = listed((position ? [position.fix] : fixes).map(named));
+    const working = listed((fixProgress ? [fixProgress.fix] : fixes).map(named));
     lines.push(`it was computing ${working}, which is certain to end but had not yet done so`);
   }
   const error = new RqlError("stopped", lines.join("\n"));

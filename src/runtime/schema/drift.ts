@@ -120,12 +120,13 @@ export async function findDrift(session: Session, tables: readonly DeclaredTable
   let candidates: string[] | undefined;
   for (const table of tables) {
     const key = JSON.stringify(table.path);
-    if (!described.has(key)) described.set(key, await session.attend((connection) => connection.describe(table.path)));
+    if (!described.has(key))
+      described.set(key, await session.runInterruptibly((connection) => connection.describe(table.path)));
     const found = described.get(key);
     if (found) {
       drifts.push(...table.columns.flatMap((column) => columnDrift(session.connection.dialect, table, column, found)));
     } else {
-      candidates ??= (await session.attend((connection) => connection.listTables())).map(({ name }) => name);
+      candidates ??= (await session.runInterruptibly((connection) => connection.listTables())).map(({ name }) => name);
       drifts.push(missingTable(table, candidates));
     }
   }

@@ -6,7 +6,7 @@ import { known } from "../../diagnostics/unreachable.js";
 import { quote } from "../../diagnostics/wording.js";
 import type { ScalarType, Value } from "../../language/types.js";
 import type { BoundStatement } from "../connection/connection.js";
-import type { Argument } from "../job.js";
+import type { Argument } from "../run/runnable.js";
 
 /** A value that the engine cannot hold is a wrong call, and `where` says whose it is. */
 export function bindValue(dialect: EngineName, value: Value, type: ScalarType, where: () => string): Bound {

@@ -4,7 +4,7 @@ import type { Strategy } from "../../../src/codegen/plan/plan.js";
 import { normalize } from "../../../src/normalize/normalize.js";
 import { printProgram } from "../../../src/normalize/print.js";
 import { iteratingTarget, optimize, type Target } from "../../../src/optimize/optimize.js";
-import { openDatabase, type OpenDatabase } from "../../../src/library/run/database.js";
+import { openDatabase, type OpenDatabase } from "../../../src/library/node/open-database.js";
 import type { Row } from "../../../src/language/types.js";
 import { checked } from "../../differential/expectation.js";
 import { createDatabase, engines, type TestDatabase } from "../../support/engines.js";

@@ -7,9 +7,9 @@ import type {
   CatalogColumn,
   CatalogName,
   Cells,
-  Circumstances,
+  ConnectionState,
 } from "../../../runtime/connection/connection.js";
-import type { Connection, FailureKind, Needs, Tenure } from "../../../runtime/connection/connection.js";
+import type { Connection, FailureKind, Requirements, Ownership } from "../../../runtime/connection/connection.js";
 import type { Gate } from "../../../runtime/connection/gate.js";
 import { quoted } from "../../../runtime/connection/names.js";
 import { appendRow, batchesOf, bindAll } from "./cells.js";
@@ -35,14 +35,14 @@ const everywhere: Readonly<Record<string, string>> = {
 
 function kindOf(message: string): FailureKind {
   if (message.includes("NOT NULL constraint failed")) return "null";
-  return /^Out of Memory|bad_alloc|No space left|maximum supported string/.test(message) ? "out-of-room" : "other";
+  return /^Out of Memory|bad_alloc|No space left|maximum supported string/.test(message) ? "out-of-resources" : "other";
 }
 
 export class DuckdbConnection implements Connection {
   readonly dialect = "duckdb";
   readonly gate: Gate | undefined;
   readonly #handle: Handle;
-  readonly #tenure: Tenure;
+  readonly #ownership: Ownership;
   readonly #close: () => void;
   #inOwnTransaction: boolean = false;
   /** What `end` must send. */
@@ -51,22 +51,22 @@ export class DuckdbConnection implements Connection {
   #overgrown: boolean = false;
   #interrupted: boolean = false;
 
-  constructor(handle: Handle, tenure: Tenure, close: () => void) {
-    this.gate = tenure === "shared" ? closeGate(handle) : undefined;
+  constructor(handle: Handle, ownership: Ownership, close: () => void) {
+    this.gate = ownership === "shared" ? closeGate(handle) : undefined;
     this.#handle = handle;
-    this.#tenure = tenure;
+    this.#ownership = ownership;
     this.#close = close;
   }
 
-  inspect(): Promise<Circumstances> {
-    return Promise.resolve({ copyTables: this.#tenure === "shared", prefersSingle: false, interruptible: true });
+  inspect(): Promise<ConnectionState> {
+    return Promise.resolve({ copyTables: this.#ownership === "shared", prefersSingle: false, interruptible: true });
   }
 
-  async begin({ temporaryTables, room }: Needs): Promise<void> {
+  async begin({ temporaryTables, resources }: Requirements): Promise<void> {
     await this.#makeSettings();
-    if (room) await this.#confine(memoryFor(room));
+    if (resources) await this.#confine(memoryFor(resources));
     // Nothing can write to a database that we opened, and tables are faster outside a transaction.
-    if (!temporaryTables || this.#tenure !== "pooled") return;
+    if (!temporaryTables || this.#ownership !== "pooled") return;
     await this.execute(plain("BEGIN"));
     this.#inOwnTransaction = true;
   }
@@ -88,7 +88,7 @@ export class DuckdbConnection implements Connection {
 
   async *rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void> {
     // Only where a failure leaves everything in place can the statement be run again to learn the cause.
-    const streams = lazily && this.#tenure === "own";
+    const streams = lazily && this.#ownership === "owned";
     if (streams) await this.execute(plain("SET streaming_buffer_size = '64MB'"));
     const result = await this.#run(statement, streams);
     for await (const chunk of result) yield* batchesOf(chunk);
@@ -168,8 +168,8 @@ export class DuckdbConnection implements Connection {
     return Promise.resolve(this.#handle.interrupt());
   }
 
-  sever(): void {
-    if (this.#tenure !== "shared") this.#handle.interrupt();
+  destroy(): void {
+    if (this.#ownership !== "shared") this.#handle.interrupt();
   }
 
   async release(): Promise<void> {
@@ -184,12 +184,12 @@ export class DuckdbConnection implements Connection {
       const value = String(values[index]);
       if (value.replace(/^Etc\//, "") === everywhere[name]) continue;
       await this.execute(plain(`SET SESSION ${name} = '${everywhere[name]}'`));
-      if (this.#tenure !== "own") this.#undo.push(`SET SESSION ${name} = '${value}'`);
+      if (this.#ownership !== "owned") this.#undo.push(`SET SESSION ${name} = '${value}'`);
     }
   }
 
   async #confine(bytes: number): Promise<void> {
-    if (this.#tenure === "own") {
+    if (this.#ownership === "owned") {
       this.#undo.push("RESET memory_limit", "RESET max_temp_directory_size");
       await this.execute(plain(`SET memory_limit = '${bytes}B'; SET max_temp_directory_size = '${bytes}B'`));
     }
@@ -227,6 +227,6 @@ export class DuckdbConnection implements Connection {
   #failure(error: unknown): DatabaseFailure {
     const message = (error as Error).message.replace(/\n\n(LINE \d+|Possible solutions):.*/s, "");
     const column = /NOT NULL constraint failed: [^.]*\.(.*)/s.exec(message)?.[1];
-    return new DatabaseFailure(this.#overgrown ? "out-of-room" : kindOf(message), `DuckDB: ${message}`, column);
+    return new DatabaseFailure(this.#overgrown ? "out-of-resources" : kindOf(message), `DuckDB: ${message}`, column);
   }
 }

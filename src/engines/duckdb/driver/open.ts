@@ -7,7 +7,7 @@ import { existingFile } from "../../../node/url.js";
 import { collect, plain, type Connection } from "../../../runtime/connection/connection.js";
 import { loadDriver } from "../../../node/packages.js";
 import { takeTurn } from "../../../runtime/connection/turns.js";
-import { AsideConnection } from "./aside.js";
+import { ScratchConnection } from "./scratch.js";
 import { DuckdbConnection } from "./connection.js";
 import { preparation } from "./copies.js";
 
@@ -34,7 +34,7 @@ export async function openFile(written: string | null): Promise<Connection> {
     );
   }
   const handle = await instance.connect();
-  return new DuckdbConnection(handle, "own", () => {
+  return new DuckdbConnection(handle, "owned", () => {
     handle.closeSync();
     instance.closeSync();
     rmSync(spill, { recursive: true, force: true });
@@ -63,7 +63,7 @@ async function isInTransaction(connection: Connection): Promise<boolean> {
 const firstWithPrivateDefault = "v1.4.5";
 
 /** An empty instance, from the application's own copy of the driver, since rows pass between the two as they are. */
-async function openAside(handle: Handle, application: Connection): Promise<DuckdbConnection> {
+async function openScratch(handle: Handle, application: Connection): Promise<DuckdbConnection> {
   const facts = "SELECT version(), current_setting('threads'), current_setting('memory_limit')";
   const [version = "", threads, memory] = await firstRow(application, facts);
   if (version.localeCompare(firstWithPrivateDefault, "en", { numeric: true }) < 0) {
@@ -72,15 +72,15 @@ async function openAside(handle: Handle, application: Connection): Promise<Duckd
   }
   const spill = spillFolder();
   const other = await (handle.constructor as typeof Handle).create();
-  const aside = new DuckdbConnection(other, "own", () => {
+  const scratch = new DuckdbConnection(other, "owned", () => {
     other.closeSync();
     rmSync(spill, { recursive: true, force: true });
   });
-  await aside.execute(
+  await scratch.execute(
     plain(`SET temp_directory = '${spill.replaceAll("'", "''")}'; SET autoinstall_known_extensions = false;
       SET threads = ${threads}; SET memory_limit = '${memory}'; ${preparation}`),
   );
-  return aside;
+  return scratch;
 }
 
 export function adoptConnection(handle: object): Promise<Connection> {
@@ -88,7 +88,7 @@ export function adoptConnection(handle: object): Promise<Connection> {
     const connection = new DuckdbConnection(handle as Handle, "shared", release);
     try {
       if (!(await isInTransaction(connection))) return connection;
-      return new AsideConnection(connection, await openAside(handle as Handle, connection));
+      return new ScratchConnection(connection, await openScratch(handle as Handle, connection));
     } catch (error) {
       await connection.release();
       throw error;

@@ -8,9 +8,9 @@ import type {
   CatalogColumn,
   CatalogName,
   Cells,
-  Circumstances,
+  ConnectionState,
 } from "../../../runtime/connection/connection.js";
-import type { Connection, Needs, Tenure } from "../../../runtime/connection/connection.js";
+import type { Connection, Requirements, Ownership } from "../../../runtime/connection/connection.js";
 import type { Gate } from "../../../runtime/connection/gate.js";
 import { describeTable, listTables } from "./catalog.js";
 import { assignments, settingLiteral, settingsFor } from "./settings.js";
@@ -30,23 +30,23 @@ export class MysqlConnection implements Connection {
   readonly dialect: Flavour;
   readonly gate: Gate | undefined;
   readonly #wire: Wire;
-  readonly #tenure: Tenure;
+  readonly #ownership: Ownership;
   readonly #close: (broken: boolean) => void | Promise<void>;
   #inOuterTransaction: boolean = false;
   #autocommits: boolean = false;
   /** What `end` must send. */
   #undo: BoundStatement[] = [];
 
-  constructor(wire: Wire, dialect: Flavour, tenure: Tenure, close: (broken: boolean) => void | Promise<void>) {
+  constructor(wire: Wire, dialect: Flavour, ownership: Ownership, close: (broken: boolean) => void | Promise<void>) {
     this.#wire = wire;
     this.gate = wire.gate;
     this.dialect = dialect;
-    this.#tenure = tenure;
+    this.#ownership = ownership;
     this.#close = close;
   }
 
-  async inspect(): Promise<Circumstances> {
-    if (this.#tenure !== "own") {
+  async inspect(): Promise<ConnectionState> {
+    if (this.#ownership !== "owned") {
       const { serverStatus } = await this.#wire.execute(plain("DO 0"));
       this.#inOuterTransaction = (serverStatus & inTransactionFlag) !== 0;
       this.#autocommits = (serverStatus & autocommitFlag) !== 0;
@@ -56,33 +56,33 @@ export class MysqlConnection implements Connection {
     return { copyTables: mayReadCommitted, prefersSingle: mayReadCommitted, interruptible: true };
   }
 
-  async begin(needs: Needs): Promise<void> {
-    const settings = settingsFor(this.dialect, this.#tenure, needs);
-    if (this.#tenure !== "own") {
+  async begin(requirements: Requirements): Promise<void> {
+    const settings = settingsFor(this.dialect, this.#ownership, requirements);
+    if (this.#ownership !== "owned") {
       const names = Object.keys(settings);
       const variables = names.map((name) => `@@SESSION.${name}`).join(", ");
       const [values = []] = await this.#wire.read(plain(`SELECT ${variables} LIMIT 1`));
       this.#undo.push(assignments(Object.fromEntries(names.map((name, at) => [name, settingLiteral(values[at])]))));
     }
     await this.execute(assignments(settings));
-    if (this.#inOuterTransaction || (this.#autocommits && !needs.temporaryTables)) return;
+    if (this.#inOuterTransaction || (this.#autocommits && !requirements.temporaryTables)) return;
     this.#undo.unshift(plain("COMMIT AND NO CHAIN NO RELEASE"));
     await this.execute(plain("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"));
-    if (this.#tenure === "shared") {
+    if (this.#ownership === "shared") {
       // START TRANSACTION would release the locks of the application's LOCK TABLES.
       if (this.#autocommits) this.#undo.push(plain("SET autocommit = 1"));
       await this.execute(plain("SET autocommit = 0"));
       return;
     }
     // The one statement that reads the user's tables takes the snapshot, once it has waited for any that are reloaded.
-    await this.execute(plain(`START TRANSACTION${needs.temporaryTables ? "" : " READ ONLY"}`));
+    await this.execute(plain(`START TRANSACTION${requirements.temporaryTables ? "" : " READ ONLY"}`));
   }
 
   /**
    * A mixed binary log takes the statements on temporary tables, for every replica to run again. Once a session has a
    * temporary table whose making could not be repeated, it logs rows instead, and those of temporary tables never.
    */
-  async settle({ temporaryTables }: Needs): Promise<void> {
+  async acquireLocks({ temporaryTables }: Requirements): Promise<void> {
     if (!temporaryTables || this.dialect !== "mariadb") return;
     const [mixed] = await this.#wire.read(plain("SELECT 1 FROM DUAL WHERE @@log_bin AND @@binlog_format = 'MIXED'"));
     if (!mixed) return;
@@ -159,8 +159,8 @@ export class MysqlConnection implements Connection {
     return this.#wire.killQuery();
   }
 
-  sever(): void {
-    if (this.#tenure !== "shared") this.#wire.destroy();
+  destroy(): void {
+    if (this.#ownership !== "shared") this.#wire.destroy();
   }
 
   async release(): Promise<void> {

@@ -1,7 +1,7 @@
 import type { Connection as Client, ConnectionOptions, Pool, PoolConnection } from "mysql2";
 import { RqlError } from "../../../diagnostics/error.js";
 import { malformedUrl } from "../../../node/url.js";
-import type { Connection, Tenure } from "../../../runtime/connection/connection.js";
+import type { Connection, Ownership } from "../../../runtime/connection/connection.js";
 import { absorbErrors, cannotConnect } from "../../../node/network.js";
 import { loadDriver } from "../../../node/packages.js";
 import { takeTurn } from "../../../runtime/connection/turns.js";
@@ -33,12 +33,12 @@ async function connectClient(options: ConnectionOptions, signal: AbortSignal): P
 
 async function wrap(
   client: Client,
-  tenure: Tenure,
+  ownership: Ownership,
   close: (broken: boolean) => void | Promise<void>,
 ): Promise<Connection> {
-  const wire = new Wire(client, tenure === "shared" ? closeGate(client) : undefined);
+  const wire = new Wire(client, ownership === "shared" ? closeGate(client) : undefined);
   try {
-    return new MysqlConnection(wire, await wire.identify(), tenure, close);
+    return new MysqlConnection(wire, await wire.identify(), ownership, close);
   } catch (error) {
     await wire.gate?.open();
     await close(true);
@@ -61,7 +61,7 @@ export async function openUrl(text: string, signal: AbortSignal): Promise<Connec
     const engine = url.protocol === "mariadb:" ? "MariaDB" : eitherEngine;
     throw cannotConnect(engine, options.socketPath || `${options.host}:${options.port}`, error);
   }
-  return wrap(client, "own", (broken) =>
+  return wrap(client, "owned", (broken) =>
     broken ? new Wire(client).destroy() : new Promise((done) => client.end(() => done())),
   );
 }

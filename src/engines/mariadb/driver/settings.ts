@@ -2,9 +2,9 @@
 import {
   plain,
   type BoundStatement,
-  type Needs,
-  type Room,
-  type Tenure,
+  type Requirements,
+  type ResourceLimits,
+  type Ownership,
 } from "../../../runtime/connection/connection.js";
 import type { Flavour } from "./wire.js";
 
@@ -41,13 +41,17 @@ const speed: Settings = { tmp_table_size: memoryTables, max_heap_table_size: mem
 const tableEngine = "IF(@@log_bin AND @@binlog_format = 'STATEMENT', 'InnoDB', 'MyISAM')";
 
 /** In whole megabytes, since strict mode refuses a size that the server would have to round. */
-function sizeLimits({ bytes }: Room): Settings {
+function sizeLimits({ bytes }: ResourceLimits): Settings {
   const size = Math.ceil(bytes / megabyte) * megabyte;
   return { tmp_disk_table_size: size, ...(size < memoryTables && { tmp_table_size: size }) };
 }
 
-export function settingsFor(flavour: Flavour, tenure: Tenure, { temporaryTables, room, deadline }: Needs): Settings {
-  const common = tenure === "own" ? { ...everywhere, ...speed, net_write_timeout: slowestReader } : everywhere;
+export function settingsFor(
+  flavour: Flavour,
+  ownership: Ownership,
+  { temporaryTables, resources, deadline }: Requirements,
+): Settings {
+  const common = ownership === "owned" ? { ...everywhere, ...speed, net_write_timeout: slowestReader } : everywhere;
   if (flavour === "mysql") return { ...common, cte_max_recursion_depth: 4294967295 };
   return {
     ...common,
@@ -58,11 +62,12 @@ export function settingsFor(flavour: Flavour, tenure: Tenure, { temporaryTables,
     join_buffer_size: 2 * megabyte,
     // The server picks a depth. By default it tries every order of a join, which for 15 tables takes minutes.
     optimizer_search_depth: 0,
-    ...(tenure === "own" && { tmp_disk_table_size: "DEFAULT", max_statement_time: "DEFAULT" }),
+    ...(ownership === "owned" && { tmp_disk_table_size: "DEFAULT", max_statement_time: "DEFAULT" }),
     ...(temporaryTables && { default_tmp_storage_engine: tableEngine }),
-    ...(room && sizeLimits(room)),
+    ...(resources && sizeLimits(resources)),
     // Ends the statement if this process is killed outright.
-    ...(deadline !== null && tenure === "own" && { max_statement_time: Math.ceil((deadline - Date.now()) / 1000) + 2 }),
+    ...(deadline !== null &&
+      ownership === "owned" && { max_statement_time: Math.ceil((deadline - Date.now()) / 1000) + 2 }),
   };
 }
 

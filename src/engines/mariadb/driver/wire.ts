@@ -32,19 +32,19 @@ function uncast(_field: unknown, next: () => unknown): unknown {
 }
 
 const failureKinds: Readonly<Record<number, FailureKind>> = {
-  1021: "out-of-room", // The disk is full.
-  1037: "out-of-room", // Out of memory.
+  1021: "out-of-resources", // The disk is full.
+  1037: "out-of-resources", // Out of memory.
   1048: "null",
-  1114: "out-of-room", // A table is full.
+  1114: "out-of-resources", // A table is full.
   1263: "null",
   1290: "no-temporary-tables", // The server is read-only.
-  1301: "out-of-room", // A value is larger than max_allowed_packet.
+  1301: "out-of-resources", // A value is larger than max_allowed_packet.
   1792: "no-temporary-tables", // The transaction is read-only.
   1969: "timeout",
 };
 
 /** The server is shutting down, or has ended this connection. */
-const farewells = [1053, 1927];
+const disconnectErrors = [1053, 1927];
 
 const noDatabase = 1046;
 
@@ -163,7 +163,7 @@ export class Wire {
 
   failure(error: Pick<QueryError, "errno" | "message" | "fatal">, sql: string): DatabaseFailure {
     const { errno = 0, message } = error;
-    if (error.fatal || errno <= 0 || farewells.includes(errno)) {
+    if (error.fatal || errno <= 0 || disconnectErrors.includes(errno)) {
       this.broken = true;
       return new DatabaseFailure("lost", `the connection to ${this.#engine} was lost: ${message}`);
     }

@@ -9,9 +9,9 @@ import type {
   CatalogColumn,
   CatalogName,
   Cells,
-  Circumstances,
+  ConnectionState,
 } from "../../../runtime/connection/connection.js";
-import type { Connection, FailureKind, Needs, Tenure } from "../../../runtime/connection/connection.js";
+import type { Connection, FailureKind, Requirements, Ownership } from "../../../runtime/connection/connection.js";
 import type { Gate } from "../../../runtime/connection/gate.js";
 import { columnsFrom, columnsQuery, nameFrom, qualifiedName, tablesSql } from "./catalog.js";
 import { closeGate } from "./gate.js";
@@ -34,7 +34,7 @@ function kindOf({ code = "", message }: DatabaseError): FailureKind {
   if (code === "23502") return "null";
   if (code === "22003") return "range";
   const exhausted = ["53100", "53200", "53400", "54000"].includes(code);
-  return exhausted || /rqlc row limit|invalid memory alloc/.test(message) ? "out-of-room" : "other";
+  return exhausted || /rqlc row limit|invalid memory alloc/.test(message) ? "out-of-resources" : "other";
 }
 
 /** In Latin-1, each byte is its own code point. */
@@ -47,7 +47,7 @@ export class PostgresConnection implements Connection {
   readonly dialect = "postgres";
   readonly gate: Gate | undefined;
   readonly #client: Client;
-  readonly #tenure: Tenure;
+  readonly #ownership: Ownership;
   readonly #close: (broken: boolean) => void | Promise<void>;
   /** As SQL. It is set for each transaction, since a pooler refuses it at the start of a session. */
   readonly #searchPath: string | undefined;
@@ -56,21 +56,26 @@ export class PostgresConnection implements Connection {
   #begun: boolean = false;
   #broken: boolean = false;
 
-  constructor(client: Client, tenure: Tenure, close: (broken: boolean) => void | Promise<void>, searchPath?: string) {
+  constructor(
+    client: Client,
+    ownership: Ownership,
+    close: (broken: boolean) => void | Promise<void>,
+    searchPath?: string,
+  ) {
     this.#searchPath = searchPath;
-    this.gate = tenure === "shared" ? closeGate(client) : undefined;
+    this.gate = ownership === "shared" ? closeGate(client) : undefined;
     this.#client = client;
-    this.#tenure = tenure;
+    this.#ownership = ownership;
     this.#close = close;
   }
 
-  async inspect(): Promise<Circumstances> {
+  async inspect(): Promise<ConnectionState> {
     const names = Object.keys({ ...everywhere, ...memorySettings(null) });
     const settings = ["server_encoding", "transaction_isolation", ...names].map((name) => `current_setting('${name}')`);
     // The two times are equal only in the first command of a transaction.
     const sql = `SELECT statement_timestamp() <> transaction_timestamp(), ${settings.join(", ")}`;
     const [[begun, encoding, isolation, ...values] = []] = await this.#read(plain(sql));
-    const inTransaction = begun === true && this.#tenure !== "own";
+    const inTransaction = begun === true && this.#ownership !== "owned";
     this.#outer = inTransaction ? Object.fromEntries(names.map((name, at) => [name, String(values[at])])) : null;
     const readCommitted = inTransaction && String(isolation).startsWith("read ");
     return {
@@ -82,20 +87,21 @@ export class PostgresConnection implements Connection {
   }
 
   /** Under READ COMMITTED, a single statement takes its snapshot once it has its locks. */
-  async begin({ temporaryTables, room }: Needs): Promise<void> {
-    const readOnly = this.#tenure === "shared" ? "" : " READ ONLY";
+  async begin({ temporaryTables, resources }: Requirements): Promise<void> {
+    const readOnly = this.#ownership === "shared" ? "" : " READ ONLY";
     const isolation = temporaryTables ? "REPEATABLE READ" : `READ COMMITTED${readOnly}`;
     const opening = this.#outer ? "SAVEPOINT rqlc" : `BEGIN ISOLATION LEVEL ${isolation}`;
-    const settings = this.#tenure === "own" || room ? { ...everywhere, ...memorySettings(room) } : everywhere;
+    const settings =
+      this.#ownership === "owned" || resources ? { ...everywhere, ...memorySettings(resources) } : everywhere;
     const path = this.#searchPath ? [`SET LOCAL search_path = ${this.#searchPath}`] : [];
     this.#begun = true;
     await this.#send(plain([opening, ...assignments(settings), ...path].join("; ")));
   }
 
-  async settle({ temporaryTables, tables, room }: Needs): Promise<void> {
+  async acquireLocks({ temporaryTables, tables, resources }: Requirements): Promise<void> {
     if (temporaryTables && tables.length > 0) await this.#hold(tables.map(qualifiedName));
-    const statements = this.#tenure === "own" ? [endWithClient, enlargeBuffers] : [];
-    if (room && !this.#outer) statements.push(limitFiles(room));
+    const statements = this.#ownership === "owned" ? [endWithClient, enlargeBuffers] : [];
+    if (resources && !this.#outer) statements.push(limitFiles(resources));
     if (statements.length > 0) await this.#send(plain(statements.join("; ")));
   }
 
@@ -152,8 +158,8 @@ export class PostgresConnection implements Connection {
     return cancel(this.#client);
   }
 
-  sever(): void {
-    if (this.#tenure === "shared") return;
+  destroy(): void {
+    if (this.#ownership === "shared") return;
     this.#broken = true;
     this.#client.connection.stream.destroy();
   }

@@ -11,7 +11,7 @@ export async function openUrl(url: string, signal: AbortSignal): Promise<Connect
   const options = optionsOf(url);
   const searchPath = searchPathOf(options);
   const client = await dial(options, signal);
-  return new PostgresConnection(client, "own", () => client.end(), searchPath);
+  return new PostgresConnection(client, "owned", () => client.end(), searchPath);
 }
 
 export async function adoptPool(handle: object): Promise<Connection> {

@@ -1,6 +1,6 @@
 // A run's settings. All are local to its transaction, so that nothing leaks to another client of a pooler.
 import { widestRow } from "../../../codegen/plan/plan.js";
-import type { Room } from "../../../runtime/connection/connection.js";
+import type { ResourceLimits } from "../../../runtime/connection/connection.js";
 
 export type Settings = Readonly<Record<string, string>>;
 
@@ -20,8 +20,8 @@ export const everywhere: Settings = {
  * More than 32 MB was no faster on large inputs, and each round clears as much as the planner expects to need.
  * A statement's checks on its size need room for a few of the widest rows.
  */
-export function memorySettings(room: Room | null): Settings {
-  return { work_mem: `${Math.max(32, Math.ceil((4 * widestRow(room?.rows ?? 0)) / 2 ** 20))}MB` };
+export function memorySettings(resources: ResourceLimits | null): Settings {
+  return { work_mem: `${Math.max(32, Math.ceil((4 * widestRow(resources?.rows ?? 0)) / 2 ** 20))}MB` };
 }
 
 /** Unlike a SELECT, these do not take the transaction's snapshot. */
@@ -44,7 +44,7 @@ export const endWithClient = assignIf(
 export const enlargeBuffers = assignIf("temp_buffers", "256MB", "pg_my_temp_schema() = 0");
 
 /** Only a superuser may set this limit, and one that the server already has is kept. */
-export function limitFiles({ bytes }: Room): string {
+export function limitFiles({ bytes }: ResourceLimits): string {
   const allowed = "current_setting('is_superuser') = 'on' AND current_setting('temp_file_limit') = '-1'";
   return assignIf("temp_file_limit", `${Math.ceil((2 * bytes) / 1024)}kB`, allowed);
 }

@@ -5,15 +5,15 @@ import type {
   CatalogColumn,
   CatalogName,
   Cells,
-  Circumstances,
+  ConnectionState,
 } from "../../../runtime/connection/connection.js";
-import { memoryFor, type Connection, type Needs } from "../../../runtime/connection/connection.js";
-import type { Store, StoreMethod } from "./store.js";
+import { memoryFor, type Connection, type Requirements } from "../../../runtime/connection/connection.js";
+import type { SyncDatabase, SyncMethod } from "./sync-database.js";
 
-/** The way to a Store, in this process or in another. */
-export interface StoreLink {
+/** The way to a SyncDatabase, in this process or in another. */
+export interface DatabaseLink {
   readonly interruptible: boolean;
-  call(method: StoreMethod, args: readonly unknown[]): Promise<unknown>;
+  call(method: SyncMethod, args: readonly unknown[]): Promise<unknown>;
   limitMemory(bytes: number | null): Promise<unknown>;
   interrupt(): Promise<void>;
   release(): Promise<void>;
@@ -21,20 +21,23 @@ export interface StoreLink {
 
 export class SqliteConnection implements Connection {
   readonly dialect = "sqlite";
-  readonly #link: StoreLink;
+  readonly #link: DatabaseLink;
 
-  constructor(link: StoreLink) {
+  constructor(link: DatabaseLink) {
     this.#link = link;
   }
 
-  async inspect(): Promise<Circumstances> {
+  async inspect(): Promise<ConnectionState> {
     const [copyTables, name] = await Promise.all([this.#call("needsCopies"), this.#call("encoding")]);
     const encoding = name === "UTF-8" ? undefined : ({ kind: "sqlite-utf16", name } as const);
     return { copyTables, encoding, prefersSingle: false, interruptible: this.#link.interruptible };
   }
 
-  async begin(needs: Needs): Promise<void> {
-    await Promise.all([this.#link.limitMemory(needs.room && memoryFor(needs.room)), this.#call("begin", needs)]);
+  async begin(requirements: Requirements): Promise<void> {
+    await Promise.all([
+      this.#link.limitMemory(requirements.resources && memoryFor(requirements.resources)),
+      this.#call("begin", requirements),
+    ]);
   }
 
   execute(statement: BoundStatement): Promise<number> {
@@ -90,7 +93,7 @@ export class SqliteConnection implements Connection {
     return this.#link.interrupt();
   }
 
-  sever(): void {
+  destroy(): void {
     void this.#link.interrupt();
   }
 
@@ -98,10 +101,10 @@ export class SqliteConnection implements Connection {
     return this.#link.release();
   }
 
-  #call<Method extends StoreMethod>(
+  #call<Method extends SyncMethod>(
     method: Method,
-    ...args: Parameters<Store[Method]>
-  ): Promise<ReturnType<Store[Method]>> {
-    return this.#link.call(method, args) as Promise<ReturnType<Store[Method]>>;
+    ...args: Parameters<SyncDatabase[Method]>
+  ): Promise<ReturnType<SyncDatabase[Method]>> {
+    return this.#link.call(method, args) as Promise<ReturnType<SyncDatabase[Method]>>;
   }
 }

@@ -9,7 +9,7 @@ import { abortable } from "../../../node/network.js";
 import { takeTurn } from "../../../runtime/connection/turns.js";
 import { SqliteConnection } from "./connection.js";
 import { RollbackDetector } from "./rollbacks.js";
-import { callStore, Store } from "./store.js";
+import { callMethod, SyncDatabase } from "./sync-database.js";
 
 /**
  * Reading a database in WAL mode makes two files beside it, which a read-only connection cannot remove. A writable one
@@ -59,13 +59,13 @@ export function adoptDatabase(handle: object): Promise<Connection> {
   const database = handle as Database;
   return takeTurn(database, (release) => {
     if (!database.open) throw new RqlError("database", "the SQLite database is closed");
-    const store = new Store(database, true);
+    const sync = new SyncDatabase(database, true);
     const rollbacks = new RollbackDetector(database);
     let lastTurn = Date.now();
     return new SqliteConnection({
       interruptible: false,
       async call(method, args) {
-        const value = rollbacks.around(method, () => callStore(store, method, args));
+        const value = rollbacks.around(method, () => callMethod(sync, method, args));
         // Timers and signals need the event loop, which awaiting a settled promise never reaches.
         if (Date.now() - lastTurn >= millisecondsBetweenTurns) lastTurn = await nextTurn().then(() => Date.now());
         return value;

@@ -3,9 +3,9 @@
 import type { Database } from "better-sqlite3";
 import { DatabaseFailure } from "../../../runtime/connection/connection.js";
 import { quoted } from "../../../runtime/connection/names.js";
-import { failureOf, type StoreMethod } from "./store.js";
+import { failureOf, type SyncMethod } from "./sync-database.js";
 
-const writing: readonly StoreMethod[] = ["execute", "copyTables", "insert"];
+const writing: readonly SyncMethod[] = ["execute", "copyTables", "insert"];
 
 export class RollbackDetector {
   readonly #database: Database;
@@ -16,7 +16,7 @@ export class RollbackDetector {
     this.#database = database;
   }
 
-  around<T>(method: StoreMethod, call: () => T): T {
+  around<T>(method: SyncMethod, call: () => T): T {
     try {
       return this.#checked(method, call);
     } catch (error) {
@@ -24,13 +24,13 @@ export class RollbackDetector {
     }
   }
 
-  #checked<T>(method: StoreMethod, call: () => T): T {
+  #checked<T>(method: SyncMethod, call: () => T): T {
     const writes = writing.includes(method);
     if (method === "begin") this.#dropRevived();
     if (method === "end") this.#forget();
     if ((writes || method === "open") && this.#writes > 0 && this.#recorded() !== this.#writes) {
       throw new DatabaseFailure(
-        "undone",
+        "rolled-back",
         "the application rolled back the run's temporary tables while it was running",
       );
     }

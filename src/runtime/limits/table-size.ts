@@ -7,16 +7,18 @@ const millisecondsBetweenMeasures = 250;
 const shareOfTime = 0.2;
 
 /** Gives the function that stops the run once its temporary tables have grown too much since the first call. */
-export function roomKeeper(session: Session, tables: readonly WorkTable[]): () => Promise<void> | undefined {
-  const { watch } = session;
-  const { room } = watch.limits;
+export function tableSizeCheck(session: Session, tables: readonly WorkTable[]): () => Promise<void> | undefined {
+  const { supervisor } = session;
+  const { resources } = supervisor.limits;
   let first: number | undefined;
   let due = 0;
   const measure = async (): Promise<void> => {
     const started = Date.now();
-    const bytes = await session.attend(async (connection) => (await connection.temporaryBytes?.(tables)) ?? 0);
+    const bytes = await session.runInterruptibly(
+      async (connection) => (await connection.temporaryBytes?.(tables)) ?? 0,
+    );
     due = started + Math.max(millisecondsBetweenMeasures, (Date.now() - started) / shareOfTime);
-    if (room && bytes - (first ??= bytes) > room.bytes) throw watch.outgrown();
+    if (resources && bytes - (first ??= bytes) > resources.bytes) throw supervisor.stopForSize();
   };
-  return () => (room && Date.now() >= due ? measure() : undefined);
+  return () => (resources && Date.now() >= due ? measure() : undefined);
 }

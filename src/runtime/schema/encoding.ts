@@ -1,14 +1,14 @@
 // A generated module's plans were written for UTF-8. In another encoding, those that order or count characters are
 // right only for some characters, such as ASCII, so the text that they would meet is searched for any other first.
-import { statementsIn, type Encoding, type Plan } from "../codegen/plan/plan.js";
-import { RqlError } from "../diagnostics/error.js";
-import { quote } from "../diagnostics/wording.js";
-import type { ScalarType } from "../language/types.js";
-import { collect, plain, type BoundStatement } from "./connection/connection.js";
-import { foldedName, quoted } from "./connection/names.js";
-import type { Job } from "./job.js";
-import { isRead } from "./schema/relevance.js";
-import type { Session } from "./connection/session.js";
+import { statementsIn, type Encoding, type Plan } from "../../codegen/plan/plan.js";
+import { RqlError } from "../../diagnostics/error.js";
+import { quote } from "../../diagnostics/wording.js";
+import type { ScalarType } from "../../language/types.js";
+import { collect, plain, type BoundStatement } from "../connection/connection.js";
+import { foldedName, quoted } from "../connection/names.js";
+import type { RunnableQuery } from "../run/runnable.js";
+import { isRead } from "./relevance.js";
+import type { Session } from "../connection/session.js";
 
 interface Hazard {
   /** What goes wrong, as a verb. */
@@ -56,7 +56,7 @@ function holdsText(type: ScalarType): boolean {
 }
 
 /** Each character beyond ASCII in the literals and the params, once. PostgreSQL's literals spell them as escapes. */
-function givenCharacters(sql: string, { arguments: given }: Job): string {
+function givenCharacters(sql: string, { arguments: given }: RunnableQuery): string {
   const literals = sql.replace(/\\u([\dA-F]{4})|\\U([\dA-F]{8})/g, (_, short?: string, long?: string) =>
     String.fromCodePoint(Math.min(parseInt(short ?? long ?? "", 16), 0x10ffff)),
   );
@@ -65,7 +65,12 @@ function givenCharacters(sql: string, { arguments: given }: Job): string {
 }
 
 /** Refuses a plan for UTF-8 that could give other rows in this encoding. */
-export async function checkEncoding(session: Session, job: Job, plan: Plan, encoding: Encoding): Promise<void> {
+export async function checkEncoding(
+  session: Session,
+  query: RunnableQuery,
+  plan: Plan,
+  encoding: Encoding,
+): Promise<void> {
   const sql = statementsIn([plan.steps, plan.result]).join("\n");
   const hazard = hazardOf(encoding, sql);
   if (!hazard.usedIn.test(sql)) return;
@@ -74,13 +79,13 @@ export async function checkEncoding(session: Session, job: Job, plan: Plan, enco
     const problem = `a generated module cannot ${hazard.operation} the characters of ${place} in the database's encoding, ${encoding.name}`;
     throw new RqlError("database", `${problem}: use \`run\` on the query's source, or convert the database to UTF-8`);
   };
-  const characters = givenCharacters(sql, job);
+  const characters = givenCharacters(sql, query);
   if (characters !== "") {
     const given = `(SELECT CAST(${hazard.placeholder} AS text) AS characters) AS given`;
     const search = `SELECT 1 FROM ${given} WHERE ${hazard.affects("characters")}`;
     await refuseIfFound("a literal or param", { sql: search, values: [characters] });
   }
-  for (const table of job.tables) {
+  for (const table of query.tables) {
     const from = table.path.map((name) => quoted(foldedName(name))).join(".");
     for (const column of table.columns.filter((one) => holdsText(one.type) && isRead(plan, table, one))) {
       const text = `CAST(${quoted(foldedName({ text: column.label, exact: column.exact }))} AS text)`;

@@ -1,14 +1,14 @@
 // The entry point of the child process, which answers its parent's requests one by one.
 import { known } from "../../diagnostics/unreachable.js";
-import { callStore, openStore, type Store } from "../../engines/sqlite/driver/store.js";
-import { evaluateHere, type Batches } from "../reference/evaluation.js";
-import { encodeError, type Reply, type Request } from "./protocol.js";
-import { startWatchdog } from "./watchdog.js";
+import { callMethod, openSyncDatabase, type SyncDatabase } from "../../engines/sqlite/driver/sync-database.js";
+import { evaluateHere, type Batches } from "../../node/reference/evaluation.js";
+import { encodeError, type Reply, type Request } from "../../node/child/protocol.js";
+import { startWatchdog } from "../../node/child/watchdog.js";
 
 const noticeMilliseconds = 50;
 
 const limitMemory = startWatchdog(Number(process.argv[2]));
-let store: Store | undefined;
+let database: SyncDatabase | undefined;
 let evaluated: Batches | undefined;
 
 function reply(message: Reply): void {
@@ -20,10 +20,10 @@ async function answer(request: Request): Promise<unknown> {
     case "limit-memory":
       return limitMemory(request.bytes);
     case "open":
-      store = await openStore(request.path);
+      database = await openSyncDatabase(request.path);
       return undefined;
     case "store":
-      return callStore(known(store), request.method, request.args);
+      return callMethod(known(database), request.method, request.args);
     case "evaluate": {
       let noticed = 0;
       evaluated = evaluateHere(request.evaluation, {

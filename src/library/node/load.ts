@@ -1,13 +1,13 @@
 // Rows from files or from memory, into temporary tables that stand in for declared ones.
-import type { EngineName } from "../codegen/plan/plan.js";
-import { valueSyntax } from "../engines/expressions.js";
-import { quote } from "../diagnostics/wording.js";
-import type { Table } from "../typecheck/ir.js";
-import type { Row } from "../language/types.js";
-import { bindValue } from "../runtime/values/bind.js";
-import { plainFile, readRows, selectFromPlainFile, type ReadOptions } from "./csv/index.js";
-import { plain } from "../runtime/connection/connection.js";
-import type { Session } from "../runtime/connection/session.js";
+import type { EngineName } from "../../codegen/plan/plan.js";
+import { valueSyntax } from "../../engines/expressions.js";
+import { quote } from "../../diagnostics/wording.js";
+import type { Table } from "../../typecheck/ir.js";
+import type { Row } from "../../language/types.js";
+import { bindValue } from "../../runtime/values/bind.js";
+import { plainFile, readRows, selectFromPlainFile, type ReadOptions } from "../../node/csv/index.js";
+import { plain } from "../../runtime/connection/connection.js";
+import type { Session } from "../../runtime/connection/session.js";
 
 interface TemporaryTables {
   /** Names the temporary table in such a way that it can never be a real one. */
@@ -73,7 +73,7 @@ export async function loadRows(
     const rows = batch.map((row) =>
       places.map(({ type, where }, index) => bindValue(dialect, row[index] ?? null, type, where)),
     );
-    if (rows.length > 0) await session.attend((connection) => connection.insert(name, rows));
+    if (rows.length > 0) await session.runInterruptibly((connection) => connection.insert(name, rows));
   }
   if (analyze) await session.execute(plain(analyze(name)));
 }

@@ -5,14 +5,14 @@ import type { Row } from "../../language/types.js";
 import { findDataFile, readRows, type ReadOptions } from "../../node/csv/index.js";
 import { isReference } from "../../engines/connect.js";
 import { collect } from "../../runtime/connection/connection.js";
-import { executeJob } from "../../runtime/execute.js";
+import { chooseAndExecute } from "../../runtime/run/choose-plan.js";
 import { limitsOf } from "../../runtime/limits/limits.js";
-import { dropStatement, loadFile, standInName } from "../../node/load.js";
+import { dropStatement, loadFile, standInName } from "./load.js";
 import type { QueryOptions, Target } from "../../runtime/options.js";
-import { jobFor } from "./query-job.js";
+import { runnableSource } from "../run/runnable-source.js";
 import type { Session } from "../../runtime/connection/session.js";
 import { runOn } from "../../runtime/connection/sharing.js";
-import { watched, type Watch } from "../../runtime/limits/watch.js";
+import { supervised, type Supervisor } from "../../runtime/limits/supervisor.js";
 
 export interface RunOptions extends QueryOptions {
   readonly db: Target;
@@ -32,13 +32,13 @@ function dataFiles(query: NamedQuery, folder: string | undefined): { table: Tabl
   });
 }
 
-async function* produce(query: NamedQuery, options: RunOptions, watch: Watch, lazily: boolean): Batches {
+async function* produce(query: NamedQuery, options: RunOptions, supervisor: Supervisor, lazily: boolean): Batches {
   const files = dataFiles(query, options.data);
-  const reading: ReadOptions = { signal: watch.signal, onNotice: options.onNotice };
+  const reading: ReadOptions = { signal: supervisor.signal, onNotice: options.onNotice };
   if (isReference(options.db)) {
     const tables = new Map<Table, readonly Row[]>();
     for (const { table, path } of files) tables.set(table, await collect(readRows(path, table.columns, reading)));
-    yield* (await import("../../node/reference/run.js")).evaluateWatched(query, tables, options, watch);
+    yield* (await import("../../node/reference/run.js")).evaluateSupervised(query, tables, options, supervisor);
     return;
   }
 
@@ -50,13 +50,13 @@ async function* produce(query: NamedQuery, options: RunOptions, watch: Watch, la
     }
   };
   const loaded = new Map(standIns.map(({ table, name }) => [table, name]));
-  const job = jobFor(query, options, watch.limits, loaded, files.length > 0 ? load : null);
-  yield* runOn(options.db, watch, (session) => executeJob(session, job, options, lazily));
+  const runnable = runnableSource(query, options, supervisor.limits, loaded, files.length > 0 ? load : null);
+  yield* runOn(options.db, supervisor, (session) => chooseAndExecute(session, runnable, options, lazily));
 }
 
 async function* start(query: NamedQuery, options: RunOptions, lazily: boolean): Batches {
-  yield* watched(limitsOf(fixSummaries(query), options), options, (watch) =>
-    produce(query, options, watch, lazily && watch.limits.certainToEnd),
+  yield* supervised(limitsOf(fixSummaries(query), options), options, (supervisor) =>
+    produce(query, options, supervisor, lazily && supervisor.limits.certainToEnd),
   );
 }
 

@@ -2,9 +2,9 @@
 import { RqlError } from "../../diagnostics/error.js";
 import { at } from "../../diagnostics/unreachable.js";
 import { DatabaseFailure } from "../connection/connection.js";
-import { breach, limitsOf, type Limits } from "./limits.js";
+import { exceededLimit, limitsOf, type Limits } from "./limits.js";
 import type { ExecutionOptions } from "../options.js";
-import { stoppedError, type Position, type Stop } from "./stops.js";
+import { stoppedError, type FixProgress, type Stop } from "./stops.js";
 
 const tickMilliseconds = 200;
 const longestTimer = 2 ** 31 - 1;
@@ -12,9 +12,9 @@ const longestTimer = 2 ** 31 - 1;
 /** How long a stopped run may take to clean up, before its caller is told regardless. */
 const graceMilliseconds = 800;
 
-export class Watch {
+export class Supervisor {
   readonly limits: Limits;
-  position: Position | null = null;
+  fixProgress: FixProgress | null = null;
   /** Called when a stopped run has not ended within its grace. */
   onOverdue: () => void = () => {};
   readonly #stopper: AbortController = new AbortController();
@@ -47,14 +47,14 @@ export class Watch {
 
   /** The first stop is the one that counts. Gives its error. */
   stop(stop: Stop): unknown {
-    if (!this.signal.aborted) this.#stopper.abort(stoppedError(stop, this.limits.fixes, this.position));
+    if (!this.signal.aborted) this.#stopper.abort(stoppedError(stop, this.limits.fixes, this.fixProgress));
     return this.signal.reason;
   }
 
   /** `failure` is the engine's own complaint, which is all there is to tell where the size limit is lifted. */
-  outgrown(failure: string = ""): unknown {
-    const { room } = this.limits;
-    return this.stop(room ? { kind: "room", rows: room.rows } : { kind: "exhausted", failure });
+  stopForSize(failure: string = ""): unknown {
+    const { resources } = this.limits;
+    return this.stop(resources ? { kind: "size", rows: resources.rows } : { kind: "exhausted", failure });
   }
 
   /** Reads the clock too, since no timer fires during synchronous work. */
@@ -63,9 +63,9 @@ export class Watch {
     this.signal.throwIfAborted();
   }
 
-  onRound(position: Position): void {
-    this.position = position;
-    const stop = breach(this.limits, position);
+  onRound(fixProgress: FixProgress): void {
+    this.fixProgress = fixProgress;
+    const stop = exceededLimit(this.limits, fixProgress);
     if (stop) throw this.stop(stop);
   }
 
@@ -90,7 +90,7 @@ export class Watch {
   explain(error: unknown): unknown {
     if (error instanceof DatabaseFailure) {
       if (error.kind === "timeout") this.#timeOut();
-      if (error.kind === "out-of-room" && !this.limits.certainToEnd) this.outgrown(error.message);
+      if (error.kind === "out-of-resources" && !this.limits.certainToEnd) this.stopForSize(error.message);
     }
     if (this.signal.aborted) return this.signal.reason;
     return error instanceof DatabaseFailure ? new RqlError("database", error.message) : error;
@@ -101,7 +101,7 @@ export class Watch {
   }
 
   #report(onProgress: NonNullable<ExecutionOptions["onProgress"]>): void {
-    const { fix = null, round = 0, rows = 0 } = this.position ?? {};
+    const { fix = null, round = 0, rows = 0 } = this.fixProgress ?? {};
     try {
       onProgress({ fix, round, rows, seconds: (Date.now() - this.#started) / 1000 });
     } catch (error) {
@@ -114,48 +114,48 @@ export class Watch {
  * The batches of a piece of work, under a watch. A stop makes the work clean up even if nobody is reading from it,
  * and reaches the reader within the grace even if the work hangs.
  */
-export async function* watched<T>(
+export async function* supervised<T>(
   limits: Limits,
   options: ExecutionOptions,
-  start: (watch: Watch) => AsyncGenerator<T, void>,
+  start: (supervisor: Supervisor) => AsyncGenerator<T, void>,
 ): AsyncGenerator<T, void> {
-  const watch = new Watch(limits, options);
-  const work = start(watch);
+  const supervisor = new Supervisor(limits, options);
+  const work = start(supervisor);
   let wake = (): void => {};
   let woundDown: Promise<unknown> | undefined;
-  watch.signal.addEventListener("abort", () => {
+  supervisor.signal.addEventListener("abort", () => {
     woundDown = new Promise<void>((resolve) => {
-      const overdue = setTimeout(() => resolve(watch.onOverdue()), graceMilliseconds);
+      const overdue = setTimeout(() => resolve(supervisor.onOverdue()), graceMilliseconds);
       const onEnd = (): void => resolve(clearTimeout(overdue));
       work.return().then(onEnd, onEnd);
     });
     wake();
-    options.onStop?.(watch.signal.reason);
+    options.onStop?.(supervisor.signal.reason);
   });
 
   try {
     for (;;) {
-      watch.check();
+      supervisor.check();
       const next = await new Promise<IteratorResult<T, void> | null>((resolve, reject) => {
         wake = () => resolve(null);
         work.next().then(resolve, reject);
       });
-      watch.signal.throwIfAborted();
+      supervisor.signal.throwIfAborted();
       if (!next || next.done) return;
-      watch.quiet();
+      supervisor.quiet();
       yield next.value;
     }
   } catch (error) {
-    throw watch.explain(error);
+    throw supervisor.explain(error);
   } finally {
     await (woundDown ?? work.return().catch(() => {}));
-    watch.dispose();
+    supervisor.dispose();
   }
 }
 
 /** The one result of work that has no limits, with its failures explained as a run's are. */
-export async function unwatched<T>(start: (watch: Watch) => AsyncGenerator<T, void>): Promise<T> {
+export async function withoutLimits<T>(start: (supervisor: Supervisor) => AsyncGenerator<T, void>): Promise<T> {
   const results: T[] = [];
-  for await (const result of watched(limitsOf([], {}), {}, start)) results.push(result);
+  for await (const result of supervised(limitsOf([], {}), {}, start)) results.push(result);
   return at(results, 0);
 }

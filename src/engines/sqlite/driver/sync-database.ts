@@ -11,7 +11,7 @@ import {
   type CatalogColumn,
   type CatalogName,
 } from "../../../runtime/connection/connection.js";
-import type { Cells, FailureKind, Needs } from "../../../runtime/connection/connection.js";
+import type { Cells, FailureKind, Requirements } from "../../../runtime/connection/connection.js";
 import { loadDriver, unusableDriver } from "../../../node/packages.js";
 import { describeTable, listTables } from "./catalog.js";
 import { Guard } from "./guard.js";
@@ -34,7 +34,7 @@ function equip(database: Database): Guard {
 function kindOf(code: string, message: string): FailureKind {
   if (code === "SQLITE_CONSTRAINT_NOTNULL") return "null";
   if (code === "SQLITE_READONLY") return "no-temporary-tables";
-  return /^SQLITE_(FULL|NOMEM|TOOBIG)/.test(code) || /too big/.test(message) ? "out-of-room" : "other";
+  return /^SQLITE_(FULL|NOMEM|TOOBIG)/.test(code) || /too big/.test(message) ? "out-of-resources" : "other";
 }
 
 export function failureOf(error: unknown): Error {
@@ -49,7 +49,7 @@ function bindable(values: readonly Bound[]): unknown[] {
   return values.map((value) => (typeof value === "boolean" ? BigInt(value) : value));
 }
 
-export class Store {
+export class SyncDatabase {
   readonly #database: Database;
   /** The application goes on using its database between our calls, so nothing may stay open across them. */
   readonly #shared: boolean;
@@ -74,10 +74,10 @@ export class Store {
     return String(this.#database.pragma("encoding", { simple: true }));
   }
 
-  begin(needs: Needs): void {
-    this.#guard.watch(this.#database, needs);
+  begin(requirements: Requirements): void {
+    this.#guard.arm(this.#database, requirements);
     if (!this.needsCopies()) this.#database.exec("BEGIN");
-    if (this.#shared && needs.temporaryTables) this.#hadStatistics = this.#hasStatistics();
+    if (this.#shared && requirements.temporaryTables) this.#hadStatistics = this.#hasStatistics();
   }
 
   execute({ sql, values }: BoundStatement): number {
@@ -160,24 +160,24 @@ export class Store {
   }
 }
 
-export type StoreMethod = keyof Store;
+export type SyncMethod = keyof SyncDatabase;
 
-export function callStore(store: Store, method: StoreMethod, args: readonly unknown[]): unknown {
+export function callMethod(sync: SyncDatabase, method: SyncMethod, args: readonly unknown[]): unknown {
   try {
-    return (store[method] as (...args: readonly unknown[]) => unknown).apply(store, [...args]);
+    return (sync[method] as (...args: readonly unknown[]) => unknown).apply(sync, [...args]);
   } catch (error) {
     throw failureOf(error);
   }
 }
 
-export async function openStore(path: string | null): Promise<Store> {
+export async function openSyncDatabase(path: string | null): Promise<SyncDatabase> {
   const Sqlite = await loadDriver("better-sqlite3", "SQLite", async () => (await import("better-sqlite3")).default);
   try {
     const options = path === null ? {} : { readonly: true, fileMustExist: true, timeout: lockMilliseconds };
     const database = new Sqlite(path ?? ":memory:", options);
     // The first of these reads the file, and so finds one that is locked or is no database.
     database.exec("SELECT count(*) FROM sqlite_master; PRAGMA temp_store = MEMORY; PRAGMA cache_size = -131072");
-    return new Store(database, false);
+    return new SyncDatabase(database, false);
   } catch (error) {
     // The native part of the package loads with the first database.
     if (!(error instanceof Sqlite.SqliteError)) throw unusableDriver("better-sqlite3", "SQLite", error);

@@ -1,16 +1,16 @@
 // Runs a query that was planned in advance. Nothing here loads the compiler.
-import type { Plan } from "../codegen/plan/plan.js";
-import { RqlError } from "../diagnostics/error.js";
-import { parseValue } from "../language/parse.js";
-import type { Row } from "../language/types.js";
-import type { CompiledQuery } from "./compiled.js";
-import { collect } from "./connection/connection.js";
-import { executeJob } from "./execute.js";
-import { argumentsFor, type Job, type PlanRequest } from "./job.js";
-import { limitsOf } from "./limits/limits.js";
-import type { ExecutionOptions, Target } from "./options.js";
-import { runOn } from "./connection/sharing.js";
-import { watched } from "./limits/watch.js";
+import type { Plan } from "../../codegen/plan/plan.js";
+import { RqlError } from "../../diagnostics/error.js";
+import { parseValue } from "../../language/parse.js";
+import type { Row } from "../../language/types.js";
+import type { CompiledQuery } from "../compiled.js";
+import { collect } from "../connection/connection.js";
+import { chooseAndExecute } from "./choose-plan.js";
+import { argumentsFor, type RunnableQuery, type PlanRequest } from "./runnable.js";
+import { limitsOf } from "../limits/limits.js";
+import type { ExecutionOptions, Target } from "../options.js";
+import { runOn } from "../connection/sharing.js";
+import { supervised } from "../limits/supervisor.js";
 
 export interface CompiledRunOptions extends ExecutionOptions {
   readonly db: Target;
@@ -37,7 +37,7 @@ export async function runCompiled(query: CompiledQuery, options: CompiledRunOpti
   const params = query.params.map(({ name, type, default: text }) => {
     return { name, type, default: typeof text === "string" ? parseValue(text, type) : text };
   });
-  const job: Job = {
+  const runnable: RunnableQuery = {
     plan: (request) => pick(query, request),
     assumesUtf8: query.ordersText ?? true,
     arguments: argumentsFor(params, options.params),
@@ -47,8 +47,8 @@ export async function runCompiled(query: CompiledQuery, options: CompiledRunOpti
   const { fixes } = pick(query, { dialect: query.dialect, strategy: "auto", copyTables: false });
   const limits = limitsOf(fixes, { ...options, maxRows: query.maxRows });
   return collect(
-    watched(limits, options, (watch) =>
-      runOn(options.db, watch, (session) => executeJob(session, job, options, false)),
+    supervised(limits, options, (supervisor) =>
+      runOn(options.db, supervisor, (session) => chooseAndExecute(session, runnable, options, false)),
     ),
   );
 }

@@ -1,17 +1,17 @@
 // Chooses the plan that suits a connection, and another if that one proves to need what the connection lacks.
-import type { Plan, Strategy } from "../codegen/plan/plan.js";
-import { RqlError } from "../diagnostics/error.js";
-import { DatabaseFailure, type Circumstances } from "./connection/connection.js";
-import { attempt, type Job } from "./job.js";
-import type { ExecutionOptions } from "./options.js";
-import { perform, type Batches } from "./perform.js";
-import type { Session } from "./connection/session.js";
+import type { Plan, Strategy } from "../../codegen/plan/plan.js";
+import { RqlError } from "../../diagnostics/error.js";
+import { DatabaseFailure, type ConnectionState } from "../connection/connection.js";
+import { attempt, type RunnableQuery } from "./runnable.js";
+import type { ExecutionOptions } from "../options.js";
+import { executePlan, type Batches } from "./execute-plan.js";
+import type { Session } from "../connection/session.js";
 
 /** The strategy that `auto` should try first, where the connection has a say. */
-function preference(circumstances: Circumstances, session: Session, options: ExecutionOptions): Strategy | null {
-  if (circumstances.prefersSingle) return "single";
-  if (session.watch.limits.certainToEnd) return null;
-  return options.signal && !circumstances.interruptible ? "iterate" : null;
+function preference(state: ConnectionState, session: Session, options: ExecutionOptions): Strategy | null {
+  if (state.prefersSingle) return "single";
+  if (session.supervisor.limits.certainToEnd) return null;
+  return options.signal && !state.interruptible ? "iterate" : null;
 }
 
 function withoutTemporaryTables(failure: DatabaseFailure, reason: string): RqlError {
@@ -20,23 +20,28 @@ function withoutTemporaryTables(failure: DatabaseFailure, reason: string): RqlEr
 }
 
 /** Unless `lazily`, the engine may compute all rows before it gives one. */
-export async function* executeJob(session: Session, job: Job, options: ExecutionOptions, lazily: boolean): Batches {
+export async function* chooseAndExecute(
+  session: Session,
+  query: RunnableQuery,
+  options: ExecutionOptions,
+  lazily: boolean,
+): Batches {
   // Not interrupted, since what the application sent before the run may still be running.
-  const circumstances = await session.connection.inspect();
-  const { copyTables, encoding, interruptible } = circumstances;
+  const state = await session.connection.inspect();
+  const { copyTables, encoding, interruptible } = state;
   const { dialect } = session.connection;
-  const timed = !interruptible && session.watch.deadline !== null;
-  const planFor = (strategy: Strategy): Plan => job.plan({ dialect, strategy, copyTables, timed, encoding });
+  const timed = !interruptible && session.supervisor.deadline !== null;
+  const planFor = (strategy: Strategy): Plan => query.plan({ dialect, strategy, copyTables, timed, encoding });
   const strategy = options.maxIterations === undefined ? (options.strategy ?? "auto") : "iterate";
-  const preferred = strategy === "auto" ? preference(circumstances, session, options) : null;
+  const preferred = strategy === "auto" ? preference(state, session, options) : null;
   const first = preferred && attempt(() => planFor(preferred));
   const plan = first && !(first instanceof RqlError) ? first : planFor(strategy);
   try {
-    yield* perform(session, job, plan, circumstances, lazily);
+    yield* executePlan(session, query, plan, state, lazily);
   } catch (error) {
     // Temporary tables are made before any row is given, so the run can start again without them.
     if (!(error instanceof DatabaseFailure) || error.kind !== "no-temporary-tables") throw error;
-    if (job.load) throw withoutTemporaryTables(error, "--data needs them, to load its files into");
+    if (query.load) throw withoutTemporaryTables(error, "--data needs them, to load its files into");
     if (plan.steps.length === 0) throw error;
     const single = attempt(() => planFor("single"));
     if (single instanceof RqlError) {
@@ -49,6 +54,6 @@ export async function* executeJob(session: Session, job: Job, options: Execution
       const advice = "leave out --strategy iterate and --max-iterations to run the query as a single statement";
       throw withoutTemporaryTables(error, `iteration needs them: ${advice}`);
     }
-    yield* perform(session, job, single, circumstances, lazily);
+    yield* executePlan(session, query, single, state, lazily);
   }
 }

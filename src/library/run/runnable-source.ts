@@ -2,20 +2,20 @@ import { planQuery } from "../../codegen/compile.js";
 import { dialects } from "../../engines/dialects.js";
 import type { NamedQuery, Table } from "../../typecheck/ir.js";
 import { usesOf } from "../../typecheck/uses.js";
-import { argumentsFor, type Job } from "../../runtime/job.js";
+import { argumentsFor, type RunnableQuery } from "../../runtime/run/runnable.js";
 import type { Limits } from "../../runtime/limits/limits.js";
 import type { QueryOptions } from "../../runtime/options.js";
 
 /** `loaded` gives the temporary table that stands in for a declared one. */
-export function jobFor(
+export function runnableSource(
   query: NamedQuery,
   options: QueryOptions,
   limits: Limits,
   loaded: ReadonlyMap<Table, string>,
-  load: Job["load"],
-): Job {
+  load: RunnableQuery["load"],
+): RunnableQuery {
   const { tables, params } = usesOf(query);
-  const settings = { optimize: options.optimize ?? true, loaded, rowLimit: limits.room?.rows };
+  const settings = { optimize: options.optimize ?? true, loaded, rowLimit: limits.resources?.rows };
   return {
     plan: (request) => planQuery(query, { ...settings, ...request, dialect: dialects[request.dialect] }),
     assumesUtf8: false,

@@ -6,10 +6,10 @@ import { findMisfits } from "../../engines/sqlite/cell-scan.js";
 import { driftDiagnostics, findDrift } from "../../runtime/schema/drift.js";
 import { declarations } from "../../runtime/schema/print.js";
 import { inSession, type Session } from "../../runtime/connection/session.js";
-import { unwatched } from "../../runtime/limits/watch.js";
+import { withoutLimits } from "../../runtime/limits/supervisor.js";
 
 function readCatalog<T>(db: Target, read: (session: Session) => Promise<T>): Promise<T> {
-  return unwatched((watch) => inSession(db, watch, (session) => session.alone(false, read)));
+  return withoutLimits((supervisor) => inSession(db, supervisor, (session) => session.transactOnce(false, read)));
 }
 
 /** `table` declarations for the named tables and views, or for all of them where none is named. */

@@ -4,15 +4,15 @@ import { usesOf } from "../../typecheck/uses.js";
 import { showType, type Row } from "../../language/types.js";
 import { connect, isReference } from "../../engines/connect.js";
 import { collect, type Connection } from "../../runtime/connection/connection.js";
-import { executeJob } from "../../runtime/execute.js";
+import { chooseAndExecute } from "../../runtime/run/choose-plan.js";
 import { limitsOf } from "../../runtime/limits/limits.js";
-import { dropStatement, loadRows, standInName } from "../../node/load.js";
+import { dropStatement, loadRows, standInName } from "./load.js";
 import type { QueryOptions, Target } from "../../runtime/options.js";
-import { jobFor } from "./query-job.js";
-import { evaluateWatched } from "../../node/reference/run.js";
+import { runnableSource } from "../run/runnable-source.js";
+import { evaluateSupervised } from "../../node/reference/run.js";
 import { Session } from "../../runtime/connection/session.js";
-import { heldUntilCertain } from "../../node/spool.js";
-import { unwatched, watched } from "../../runtime/limits/watch.js";
+import { bufferedIfUnbounded } from "../../node/spool.js";
+import { withoutLimits, supervised } from "../../runtime/limits/supervisor.js";
 
 /**
  * One connection, kept for many runs, one at a time. The caller may use it between them, and not during one.
@@ -49,7 +49,9 @@ function referenceDatabase(): OpenDatabase {
     async run(query, options = {}) {
       const limits = limitsOf(fixSummaries(query), options);
       return collect(
-        watched(limits, options, (watch) => evaluateWatched(query, standInsFor(query, loaded), options, watch)),
+        supervised(limits, options, (supervisor) =>
+          evaluateSupervised(query, standInsFor(query, loaded), options, supervisor),
+        ),
       );
     },
     close: () => Promise.resolve(),
@@ -60,8 +62,8 @@ function engineDatabase(connection: Connection): OpenDatabase {
   const loaded = new Map<string, string>();
   const load = async (tables: ReadonlyMap<Table, readonly Row[]>): Promise<void> => {
     if (tables.size === 0 && loaded.size === 0) return;
-    await unwatched((watch) =>
-      new Session(connection, watch).alone(true, async (session) => {
+    await withoutLimits((supervisor) =>
+      new Session(connection, supervisor).transactOnce(true, async (session) => {
         for (const name of loaded.values()) session.cleanup.push(dropStatement(connection.dialect, name));
         loaded.clear();
         for (const [table, rows] of tables) {
@@ -76,10 +78,13 @@ function engineDatabase(connection: Connection): OpenDatabase {
     load,
     async run(query, options = {}) {
       const limits = limitsOf(fixSummaries(query), options);
-      const job = jobFor(query, options, limits, standInsFor(query, loaded), null);
+      const runnable = runnableSource(query, options, limits, standInsFor(query, loaded), null);
       return collect(
-        watched(limits, options, (watch) =>
-          heldUntilCertain(executeJob(new Session(connection, watch), job, options, false), watch),
+        supervised(limits, options, (supervisor) =>
+          bufferedIfUnbounded(
+            chooseAndExecute(new Session(connection, supervisor), runnable, options, false),
+            supervisor,
+          ),
         ),
       );
     },
@@ -93,8 +98,8 @@ function engineDatabase(connection: Connection): OpenDatabase {
 
 export async function openDatabase(db: Target): Promise<OpenDatabase> {
   if (isReference(db)) return referenceDatabase();
-  const connection = await unwatched(async function* (watch) {
-    yield await connect(db, watch.signal);
+  const connection = await withoutLimits(async function* (supervisor) {
+    yield await connect(db, supervisor.signal);
   });
   await connection.gate?.open();
   return engineDatabase(connection);

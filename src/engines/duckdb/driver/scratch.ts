@@ -9,35 +9,35 @@ import type {
   CatalogColumn,
   CatalogName,
   Cells,
-  Circumstances,
+  ConnectionState,
 } from "../../../runtime/connection/connection.js";
-import type { Connection, Needs, TableInUse } from "../../../runtime/connection/connection.js";
+import type { Connection, Requirements, TableInUse } from "../../../runtime/connection/connection.js";
 import type { Gate } from "../../../runtime/connection/gate.js";
 import { hasFailed, type DuckdbConnection } from "./connection.js";
 import { copiesOf, type Copy } from "./copies.js";
 
-export class AsideConnection implements Connection {
+export class ScratchConnection implements Connection {
   readonly dialect = "duckdb";
   readonly gate: Gate | undefined;
   readonly #application: DuckdbConnection;
-  readonly #aside: DuckdbConnection;
+  readonly #scratch: DuckdbConnection;
   #drops: string[] = [];
   #stopped: boolean = false;
 
-  constructor(application: DuckdbConnection, aside: DuckdbConnection) {
+  constructor(application: DuckdbConnection, scratch: DuckdbConnection) {
     this.gate = application.gate;
     this.#application = application;
-    this.#aside = aside;
+    this.#scratch = scratch;
   }
 
-  inspect(): Promise<Circumstances> {
-    return this.#aside.inspect();
+  inspect(): Promise<ConnectionState> {
+    return this.#scratch.inspect();
   }
 
   /** The settings are made on both sides, since a view's meaning may depend on them. */
-  async begin(needs: Needs): Promise<void> {
-    await this.#application.begin({ ...needs, temporaryTables: false, room: null });
-    await this.#aside.begin(needs);
+  async begin(requirements: Requirements): Promise<void> {
+    await this.#application.begin({ ...requirements, temporaryTables: false, resources: null });
+    await this.#scratch.begin(requirements);
   }
 
   async fetchTables(tables: readonly TableInUse[]): Promise<void> {
@@ -45,7 +45,7 @@ export class AsideConnection implements Connection {
       try {
         await this.#make(copy);
       } catch (error) {
-        if (error instanceof DatabaseFailure && error.kind === "out-of-room") throw error;
+        if (error instanceof DatabaseFailure && error.kind === "out-of-resources") throw error;
         const problem = `cannot copy ${quote(copy.home[2])} out of the open transaction`;
         throw new DatabaseFailure("other", `${problem}: ${(error as Error).message}`);
       }
@@ -53,15 +53,15 @@ export class AsideConnection implements Connection {
   }
 
   execute(statement: BoundStatement): Promise<number> {
-    return this.#aside.execute(statement);
+    return this.#scratch.execute(statement);
   }
 
   rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void> {
-    return this.#aside.rows(statement, lazily);
+    return this.#scratch.rows(statement, lazily);
   }
 
   insert(table: string, rows: readonly (readonly Bound[])[]): Promise<void> {
-    return this.#aside.insert(table, rows);
+    return this.#scratch.insert(table, rows);
   }
 
   describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
@@ -73,7 +73,7 @@ export class AsideConnection implements Connection {
   }
 
   async end(cleanup: readonly string[]): Promise<void> {
-    await this.#aside.end([...cleanup, ...this.#drops.splice(0)]);
+    await this.#scratch.end([...cleanup, ...this.#drops.splice(0)]);
     // Any statement closes a stream that was left open, and with no harm to the transaction.
     await this.#application.end(["SELECT 1"]);
     this.#stopped = false;
@@ -81,17 +81,17 @@ export class AsideConnection implements Connection {
 
   interrupt(): Promise<void> {
     this.#stopped = true;
-    return this.#aside.interrupt();
+    return this.#scratch.interrupt();
   }
 
-  sever(): void {
-    this.#aside.sever();
+  destroy(): void {
+    this.#scratch.destroy();
   }
 
   async release(): Promise<void> {
     // The instance lasts until it is collected as garbage, and its threads would with it.
     await this.execute(plain("SET threads = 1")).catch(() => {});
-    await this.#aside.release();
+    await this.#scratch.release();
     await this.#application.release();
   }
 
@@ -99,7 +99,7 @@ export class AsideConnection implements Connection {
     const rows = await this.#application.stream(plain(copy.selection));
     await this.execute(plain(copy.creation(rows.columnTypes().map(String))));
     this.#drops.push(`DROP TABLE ${copy.name}`);
-    await this.#aside.append(copy.home, async (appender) => {
+    await this.#scratch.append(copy.home, async (appender) => {
       for await (const chunk of rows) {
         if (this.#stopped) throw new Error("the run was stopped");
         appender.appendDataChunk(chunk);

@@ -1,10 +1,10 @@
 // What a run needs to know of a query, whether it is planned now or was planned in advance.
-import type { Encoding, EngineName, Plan, Strategy } from "../codegen/plan/plan.js";
-import { RqlError } from "../diagnostics/error.js";
-import { listed, quote } from "../diagnostics/wording.js";
-import { showType, type ScalarType, type Value } from "../language/types.js";
-import type { DeclaredTable } from "./compiled.js";
-import type { Session } from "./connection/session.js";
+import type { Encoding, EngineName, Plan, Strategy } from "../../codegen/plan/plan.js";
+import { RqlError } from "../../diagnostics/error.js";
+import { listed, quote } from "../../diagnostics/wording.js";
+import { showType, type ScalarType, type Value } from "../../language/types.js";
+import type { DeclaredTable } from "../compiled.js";
+import type { Session } from "../connection/session.js";
 
 export interface PlanRequest {
   readonly dialect: EngineName;
@@ -19,7 +19,7 @@ export interface Argument {
   readonly value: Value;
 }
 
-export interface Job {
+export interface RunnableQuery {
   /** Throws a rejection where the dialect has no plan of that strategy. */
   plan(request: PlanRequest): Plan;
   /** Whether its plans were made for UTF-8 whatever the request, and may depend on that. */
