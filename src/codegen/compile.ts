@@ -17,7 +17,7 @@ import { planSteps } from "./plan/iteration/steps.js";
 import { identifier } from "./sql/names.js";
 import type { EmitOptions, PlanOptions } from "./options.js";
 import type { Plan } from "./plan/plan.js";
-import { expandedSize, finish, resultQuery } from "./sql/statement.js";
+import { expandedSize, printQuery, resultQuery, withSettings } from "./sql/statement.js";
 import { fixSummaries } from "./plan/summary.js";
 import { Scope, type WriteOptions } from "./sql/writer/scope.js";
 
@@ -98,8 +98,7 @@ export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
         : {
             steps: [],
             tables: [],
-            cleanup: [],
-            result: finish(scope, resultQuery(scope, program, program.definitions)),
+            result: printQuery(scope, resultQuery(scope, program, program.definitions)),
           };
     const columns = program.columns.map(({ label, type }) => ({ label, type }));
     const methods = choice.decisions.map(({ method }) => method);
@@ -137,9 +136,9 @@ export function emitQuery(query: NamedQuery, options: EmitOptions): Emitted {
         `${title} reads a subquery again at each use, and may find this statement too large; \`rqlc run\` computes each once`,
       );
     }
-    const settings = [...scope.settings];
     const head = options.view === undefined ? "" : viewHead(dialect, options.view);
-    const { sql, params } = finish(scope, result, (text) => head + text);
+    const { sql: text, params, settings } = printQuery(scope, result);
+    const sql = withSettings(dialect.settings, head + text, settings);
     if (head && params.length > 0)
       scope.refuse(`a view cannot take the param \`${params[0]}\`: give it a value with --param`);
     if (head && settings.length > 0) {

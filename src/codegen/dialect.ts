@@ -70,30 +70,17 @@ export interface NamedColumn {
   readonly type: ScalarType;
 }
 
-export interface TemporaryTable {
-  readonly name: string;
-  /** Each with its name, type and nullability. */
-  readonly columns: readonly string[];
-  readonly indexes: readonly (readonly NamedColumn[])[];
-  /** Where the rounds of a `fix` that may never end fill it. */
-  readonly rowLimit: number | undefined;
-}
-
+/** What the planner must know to write the queries of an iteration. The engine's work-tables.ts stores their rows. */
 export interface Iteration {
-  readonly create: (table: TemporaryTable) => string[];
-  readonly clear: (table: string) => string;
-  readonly drop: (table: string) => string;
-  readonly analyze: ((table: string) => string) | null;
+  /** Whether joins look rows up in indexes, so that a loaded table which each round reads is worth an indexed copy. */
   readonly usesIndexes: boolean;
   /** The JOIN that keeps the written order, for an engine that does better when told to start from the new rows. */
   readonly orderedJoin: string | null;
   /** Whether the new rows go to a table of their own, so that the engine's planner knows how many they are. */
   readonly copiesNewRows: boolean;
-  /** Whether INSERT … SELECT reads from the transaction's snapshot. If not, the user's tables are copied first. */
-  readonly insertSeesSnapshot: boolean;
-  /** Copies rows of the user's tables to a temporary table without locking them. */
-  readonly copy: (table: string, columns: readonly string[], query: string) => string;
-  /** Whether one statement must copy all tables for them to be of one moment. */
+  /** Whether filling a work table reads from the transaction's snapshot. If not, the user's tables are copied first. */
+  readonly fillSeesSnapshot: boolean;
+  /** Whether one query must copy all the user's tables for the copies to be of one moment. */
   readonly copiesAtOnce: boolean;
 }
 

@@ -1,6 +1,7 @@
 // Each stage of compiling a query, as text.
 import { propertyNames, type Property } from "../diagnostics/diagnostic.js";
 import { RqlError } from "../diagnostics/error.js";
+import { known } from "../diagnostics/unreachable.js";
 import type { Origin } from "../normalize/ir.js";
 import { normalizeInStages } from "../normalize/normalize.js";
 import { originsOf } from "../normalize/origin.js";
@@ -11,15 +12,12 @@ import { showType, type Column } from "../language/types.js";
 import { choose, type Choice } from "./plan/choose.js";
 import { planQuery, withinStack } from "./compile.js";
 import type { ExplainOptions, ExplainStage } from "./options.js";
-import type { Statement, Step } from "./plan/plan.js";
+import { indented, stepLines } from "./plan/iteration/show.js";
+import { withSettings } from "./sql/statement.js";
 import { summarize } from "./plan/summary.js";
 
 function title(origin: Origin): string {
   return `fix ${origin.name} (${summarize(origin).place})`;
-}
-
-function indented(lines: readonly string[]): string[] {
-  return lines.flatMap((line) => line.split("\n")).map((line) => `  ${line}`);
 }
 
 function rowType(columns: readonly Column[]): string {
@@ -46,40 +44,19 @@ function optimized({ program, applied }: Choice): string[] {
   return [...(rewrites.length > 0 ? rewrites : ["no rewrite applies"]), "", printProgram(program)];
 }
 
-function statements(all: readonly Statement[]): string[] {
-  return all.map(({ sql }) => `${sql};`);
-}
-
-function stepLines(step: Step): string[] {
-  switch (step.kind) {
-    case "execute":
-      return statements([step.statement]);
-    case "grow": {
-      const round = [
-        ...step.relations.flatMap(({ refresh }) => refresh),
-        ...step.relations.map(({ insert }) => insert),
-      ];
-      return [...statements(step.seed), "-- until a round adds nothing:", ...indented(statements(round))];
-    }
-    case "recompute": {
-      const compute = step.compute.flatMap(({ clear, insert }) => [clear, insert]);
-      const round = [...step.prepare.flatMap(stepLines), ...statements([...compute, ...step.changed, ...step.advance])];
-      return ["-- until a round changes nothing:", ...indented(round)];
-    }
-  }
-}
-
 export function explainQuery(query: NamedQuery, options: ExplainOptions): string {
   const { dialect } = options;
   return withinStack(query, () => {
     const { flat, program } = normalizeInStages(query);
     const choice = (): Choice => choose(query, dialect, "auto", options.optimize);
     const plan = (): string[] => {
-      const { steps, result } = planQuery(query, { ...options, strategy: "auto" });
+      const planned = planQuery(query, { ...options, strategy: "auto" });
+      const steps = planned.steps.length > 0 ? stepLines(planned, known(options.showAction)) : [];
+      const result = withSettings(dialect.settings, planned.result.sql, planned.result.settings);
       const methods = choice().decisions.map(
         ({ recursion, method, reason }) => `${title(recursion.origin)} on ${dialect.title}: ${method}, since ${reason}`,
       );
-      return [...methods, ...(methods.length > 0 ? [""] : []), ...steps.flatMap(stepLines), ...statements([result])];
+      return [...methods, ...(methods.length > 0 ? [""] : []), ...steps, `${result};`];
     };
     const stages: Record<ExplainStage, () => string[]> = {
       types: () => types(query),

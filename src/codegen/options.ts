@@ -1,6 +1,7 @@
 import type { Table } from "../typecheck/ir.js";
 import type { Value } from "../language/types.js";
 import type { Dialect } from "./dialect.js";
+import type { ShowAction } from "./plan/iteration/show.js";
 import type { Encoding, Strategy } from "./plan/plan.js";
 
 export interface PlanOptions {
@@ -33,6 +34,8 @@ export type ExplainStage = "types" | "normal" | "ir" | "optimized" | "plan";
 export interface ExplainOptions {
   readonly dialect: Dialect;
   readonly optimize: boolean;
+  /** The engine's statements for the steps of a plan. The `plan` stage needs it where the dialect can iterate. */
+  readonly showAction?: ShowAction | undefined;
   /** All of them if left out. */
   readonly stage?: ExplainStage;
 }

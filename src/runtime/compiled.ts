@@ -24,13 +24,14 @@ export interface CompiledParam {
   readonly default?: string | null;
 }
 
-export interface CompiledPlans {
+/** A plan for each strategy. `Form` differs only in the modules of earlier formats. */
+export interface CompiledPlans<Form = Plan> {
   /** The single statement, or why there is none. */
-  readonly single: Plan | string;
+  readonly single: Form | string;
   /** Iterates over copies of the tables, which is right on any connection; or why the dialect cannot. */
-  readonly iterate: Plan | string;
+  readonly iterate: Form | string;
   /** The planner's choice: one of the two above, or a third plan. */
-  readonly auto: Plan | "single" | "iterate";
+  readonly auto: Form | "single" | "iterate";
 }
 
 export interface CompiledQuery extends CompiledPlans {

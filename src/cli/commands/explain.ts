@@ -2,7 +2,8 @@ import { lowerQuery } from "../../codegen/compile.js";
 import { explainQuery } from "../../codegen/explain.js";
 import type { ExplainStage } from "../../codegen/options.js";
 import { dialects } from "../../engines/dialects.js";
-import { defaultEngine } from "../../engines/index.js";
+import { defaultEngine, engineNames } from "../../engines/index.js";
+import { workTableStorage } from "../../engines/work-tables.js";
 import { emit } from "../../library/emit.js";
 import { printProgram } from "../../normalize/print.js";
 import type { Context } from "../output.js";
@@ -33,10 +34,12 @@ export async function explainCommand(path: string, flags: ExplainFlags, context:
   const loaded = await loadQuery(path, flags, context);
   const { query, dialect = defaultEngine } = loaded;
   const { stage, optimize } = flags;
+  const engine = engineNames.find((name) => name === dialect);
+  const showAction = engine && workTableStorage[engine].show;
   const text =
     dialect === "datalog"
       ? explainDatalog(loaded, flags)
-      : explainQuery(query, { dialect: dialects[dialect], optimize, stage });
+      : explainQuery(query, { dialect: dialects[dialect], optimize, stage, showAction });
   await context.output.text(text);
   return 0;
 }

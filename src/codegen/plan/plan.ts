@@ -1,4 +1,5 @@
-// What the runtime carries out. A plan is plain JSON, so that a generated module can hold one.
+// What the runtime carries out. A plan is plain JSON, so that a generated module can hold one. Its only SQL is queries:
+// it says what to do with their rows as operations on work tables, which each engine carries out in its own way.
 import type { Property } from "../../diagnostics/diagnostic.js";
 import type { Column } from "../../language/types.js";
 
@@ -17,10 +18,25 @@ export interface Statement {
   readonly params: readonly string[];
 }
 
-/** The text of every statement in a part of a plan. */
-export function statementsIn(part: unknown): string[] {
+/** A place where a query's text names a work table, or a table that stands in for a declared one. */
+export interface TableMention {
+  readonly table: string;
+  /** The index in `sql` at which the name starts. */
+  readonly offset: number;
+}
+
+/** A SELECT, with what an engine must know to make a statement of it. */
+export interface PlanQuery extends Statement {
+  /** The settings that it needs, such as `time_zone='+00:00'`. They belong around the statement that it ends up in. */
+  readonly settings: readonly string[];
+  /** In the order of the text. A table that is named twice is listed twice. */
+  readonly mentions: readonly TableMention[];
+}
+
+/** The text of every query in a part of a plan. */
+export function queryTexts(part: unknown): string[] {
   if (typeof part !== "object" || part === null) return [];
-  return "sql" in part ? [String(part.sql)] : Object.values(part).flatMap(statementsIn);
+  return "sql" in part ? [String(part.sql)] : Object.values(part).flatMap(queryTexts);
 }
 
 /** The param that holds the number of the round before this one. No program can declare it. */
@@ -40,42 +56,83 @@ export interface FixSummary {
   readonly relaxed: readonly Property[];
 }
 
-/** Adds a round's new rows to one relation. */
-export interface Growth {
-  readonly insert: Statement;
-  /** The relations, by their place in the loop, whose new rows it reads. If none has any, it is skipped. */
-  readonly reads: readonly number[];
-  /** Run before a round if the relation gained rows in the last one, or in the one before that. */
-  readonly refresh: readonly Statement[];
-  /** Run before a round if the relation has doubled in size since they last ran. */
-  readonly analyze: readonly Statement[];
+export interface WorkColumn {
+  /** As SQL. */
+  readonly name: string;
+  /** The dialect's type for it, collation included. */
+  readonly sqlType: string;
+  readonly nullable: boolean;
+  /** Whether its values may have any length, so that a limit on rows is no limit on their bytes. */
+  readonly long: boolean;
 }
 
-export type Step =
-  | Readonly<{ kind: "execute"; statement: Statement }>
-  /** Semi-naive rounds, until one adds nothing. `seed` fills round 0, a statement for each relation. */
-  | Readonly<{ kind: "grow"; fix: FixSummary; seed: readonly Statement[]; relations: readonly Growth[] }>
-  /** Whole recomputation. Each of `changed` and `differsFromSaved` gives a row where two states differ. */
-  | Readonly<{
-      kind: "recompute";
-      fix: FixSummary;
-      prepare: readonly Step[];
-      compute: readonly Readonly<{ clear: Statement; insert: Statement }>[];
-      changed: readonly Statement[];
-      advance: readonly Statement[];
-      save: readonly Statement[];
-      differsFromSaved: readonly Statement[];
-    }>;
+/** A table that holds rows for the length of one run. */
+export interface WorkTable {
+  /** As SQL. */
+  readonly name: string;
+  readonly columns: readonly WorkColumn[];
+  /** The names of the columns of each index that would serve the plan's look-ups. */
+  readonly indexes: readonly (readonly string[])[];
+  /** The run's limit on rows, where the rounds of a `fix` that may never end fill the table. */
+  readonly rowLimit: number | null;
+}
+
+/** A query, and the work table that its rows go to. Columns match by position. */
+export interface Fill {
+  readonly table: string;
+  readonly query: PlanQuery;
+}
+
+/** A step that is no loop. `WorkTables`, in the runtime, says what each means. */
+export type Operation =
+  | (Readonly<{ kind: "materialize" }> & Fill)
+  | Readonly<{ kind: "snapshot"; copies: readonly Fill[] }>
+  | Readonly<{ kind: "analyze"; table: string }>;
+
+/** One relation of a semi-naive loop. */
+export interface GrowingRelation {
+  /** Holds all its rows so far. The last column is the round that added each. */
+  readonly table: string;
+  /** The rows of round 0. */
+  readonly seed: PlanQuery;
+  /** The rows that the next round appends. */
+  readonly newRows: PlanQuery;
+  /** The relations, by their place in the loop, whose last round `newRows` reads. It is skipped if none gained a row. */
+  readonly reads: readonly number[];
+  /** A copy of the last round's rows, where the dialect wants them in a table of their own. */
+  readonly delta: Fill | null;
+}
+
+/** Semi-naive rounds, until one adds nothing. */
+export interface GrowLoop {
+  readonly kind: "grow";
+  readonly fix: FixSummary;
+  readonly relations: readonly GrowingRelation[];
+}
+
+/** Rounds that each compute the whole next state from the current one, until the two are equal. */
+export interface RecomputeLoop {
+  readonly kind: "recompute";
+  readonly fix: FixSummary;
+  /** Computes the definitions inside the step, anew in each round. */
+  readonly prepare: readonly Step[];
+  /** The next state, with an entry for each relation. */
+  readonly compute: readonly Fill[];
+  /** For each relation, a query that gives a row if its next state differs from its current one. */
+  readonly changed: readonly PlanQuery[];
+  /** Makes the next state the current one. */
+  readonly advance: readonly Step[];
+  /** Keeps a copy of the current state, by which a later round can tell that the states repeat. */
+  readonly save: readonly Step[];
+  /** For each relation, a query that gives a row if its current state differs from that copy. */
+  readonly differsFromSaved: readonly PlanQuery[];
+}
+
+export type Step = Operation | GrowLoop | RecomputeLoop;
 
 /** How a `fix` is computed. The last two iterate; the others are part of one statement. */
 export type Method =
   "plain" | "several-arms" | "tagged" | "recurring" | "carried" | "history" | "semi-naive" | "recompute";
-
-/** A temporary table, with those of its columns whose values may have any length. Both are named in SQL. */
-export interface WorkTable {
-  readonly name: string;
-  readonly long: readonly string[];
-}
 
 /** The columns of a declared table that a plan reads. It has none where the table's rows are only counted. */
 export interface TableRead {
@@ -86,12 +143,11 @@ export interface TableRead {
 
 export interface Plan {
   readonly dialect: string;
+  /** The work tables. They start empty, and are dropped when the run ends. */
+  readonly tables: readonly WorkTable[];
   /** Empty where the result is a single statement. They need one connection and one snapshot. */
   readonly steps: readonly Step[];
-  readonly tables: readonly WorkTable[];
-  /** Drops what the steps create, and can be run whether or not they did. */
-  readonly cleanup: readonly string[];
-  readonly result: Statement;
+  readonly result: PlanQuery;
   readonly columns: readonly Column[];
   readonly reads: readonly TableRead[];
   /** Every `fix` in the query. The run is certain to end if none has a relaxed property. */

@@ -16,6 +16,8 @@ export const sqlSizeLimit = 8_000_000;
 export interface PrintOptions {
   readonly placeholder: (param: string) => string;
   readonly tooLarge: () => never;
+  /** Told of each table or CTE in a FROM clause, with the index in the text at which it starts. */
+  readonly onSource?: (name: string, offset: number) => void;
 }
 
 const lineWidth = 100;
@@ -30,7 +32,7 @@ function widthOf(part: Part, most: number): number {
   return width;
 }
 
-export function printSql(root: Part, { placeholder, tooLarge }: PrintOptions): string {
+export function printSql(root: Part, { placeholder, tooLarge, onSource }: PrintOptions): string {
   let text = "";
 
   function write(piece: string): void {
@@ -66,8 +68,9 @@ export function printSql(root: Part, { placeholder, tooLarge }: PrintOptions): s
   }
 
   function from(items: readonly FromItem[], keyword: string, indent: string): void {
-    items.forEach(({ join, source, on }, index) => {
+    items.forEach(({ join, source, reads, on }, index) => {
       write(`\n${indent}${index ? `${join} ` : keyword}`);
+      if (reads !== null) onSource?.(reads, text.length);
       if ("kind" in source) part(source, indent);
       else {
         write("(");

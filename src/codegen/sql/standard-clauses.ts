@@ -1,5 +1,5 @@
 // The spellings that several dialects share.
-import type { Dialect, Guards, Iteration, TemporaryTable } from "../dialect.js";
+import type { Dialect, Guards } from "../dialect.js";
 
 export const dollarPlaceholders: Dialect["placeholders"] = { numbered: true, write: (number) => `$${number}` };
 export const questionPlaceholders: Dialect["placeholders"] = { numbered: false, write: () => "?" };
@@ -18,9 +18,3 @@ export function limitOffset(all: string | null): Dialect["slice"] {
 export function offsetFetch(offset: bigint, limit: bigint | null): string {
   return `OFFSET ${offset} ROWS${limit === null ? "" : ` FETCH NEXT ${limit} ROWS ONLY`}`;
 }
-
-export function createTemporary({ name, columns }: TemporaryTable): string {
-  return `CREATE TEMPORARY TABLE ${name} (${columns.join(", ")})`;
-}
-
-export const insertSelect: Iteration["copy"] = (table, _, query) => `INSERT INTO ${table}\n${query}`;

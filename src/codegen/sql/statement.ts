@@ -6,7 +6,8 @@ import { needsFence } from "../../normalize/shape.js";
 import { rangesIn, relationsOf, relationsRead, selectsOf, withLocals } from "../../normalize/walk.js";
 import type { ScalarType } from "../../language/types.js";
 import { holdable, identifier } from "./names.js";
-import type { Statement } from "../plan/plan.js";
+import type { Settings } from "../dialect.js";
+import type { PlanQuery, TableMention } from "../plan/plan.js";
 import { singleMethod } from "../plan/planner.js";
 import { awaitingInputs } from "./recursion/awaited.js";
 import { carriedState } from "./recursion/carried.js";
@@ -150,12 +151,15 @@ export function resultQuery(scope: Scope, program: Program, definitions: readonl
   return withDefinitions(scope, definitions.slice(0, -1), roots, () => writeBody(scope, body, output));
 }
 
-/** Prints a query, within `wrap`, with the settings that writing it has asked for. */
-export function finish(scope: Scope, query: SqlQuery, wrap: (text: string) => string = (text) => text): Statement {
-  const { placeholders, settings, values } = scope.dialect;
-  const needed = settings && scope.settings.size > 0 ? settings.write([...scope.settings]) : null;
+/**
+ * Prints a query, followed by `ending`, and lists the settings that writing it has asked for. Only a hint, which has its
+ * place inside the SELECT, is part of the text: `withSettings` adds the other kinds.
+ */
+export function printQuery(scope: Scope, query: SqlQuery, ending: string = ""): PlanQuery {
+  const { placeholders, settings: syntax, values } = scope.dialect;
+  const settings = syntax ? [...scope.settings] : [];
   scope.settings.clear();
-  let hint = settings?.place === "hint" ? needed : null;
+  let hint = syntax?.place === "hint" && settings.length > 0 ? syntax.write(settings) : null;
   const hinted = mapResults(query, (select) => {
     const first = { ...select, hint };
     hint = null;
@@ -172,13 +176,22 @@ export function finish(scope: Scope, query: SqlQuery, wrap: (text: string) => st
       throw rejection([{ code: "limit", severity: "error", message, span: scope.options.span }]);
     },
   };
-  const plain = wrap(printSql(hinted, printing));
+  const mentions: TableMention[] = [];
+  const onSource = (table: string, offset: number): void => {
+    if (scope.workTables.has(table)) mentions.push({ table, offset });
+  };
+  const plain = printSql(hinted, { ...printing, onSource }) + ending;
   const probes = [...scope.probes.values()];
   scope.probes.clear();
   const text =
     probes.length > 0 ? known(values.probes).first(plain, printSql(joined(probes, "\nAND "), printing)) : plain;
-  const lines = [settings?.place === "before" && needed, text, settings?.place === "after" && needed];
-  return { sql: lines.filter(Boolean).join("\n"), params };
+  return { sql: text, params, settings, mentions };
+}
+
+/** The text of a statement, with its settings before or after it. */
+export function withSettings(syntax: Settings | null, text: string, settings: readonly string[]): string {
+  if (!syntax || syntax.place === "hint" || settings.length === 0) return text;
+  return syntax.place === "before" ? `${syntax.write(settings)}\n${text}` : `${text}\n${syntax.write(settings)}`;
 }
 
 /** How many tables an engine sees if it reads each CTE's text again at each use. */

@@ -1,12 +1,6 @@
 import { valueSyntax } from "../expressions.js";
 import type { Dialect } from "../../codegen/dialect.js";
-import {
-  createTemporary,
-  dollarPlaceholders,
-  insertSelect,
-  limitOffset,
-  noGuards,
-} from "../../codegen/sql/standard-clauses.js";
+import { dollarPlaceholders, limitOffset, noGuards } from "../../codegen/sql/standard-clauses.js";
 
 export const duckdb: Dialect = {
   name: "duckdb",
@@ -50,15 +44,10 @@ export const duckdb: Dialect = {
   subqueryCache: null,
   loadsNarrowInts: true,
   iteration: {
-    create: (table) => [createTemporary(table)],
-    clear: (table) => `DELETE FROM ${table}`,
-    drop: (table) => `DROP TABLE IF EXISTS temp.${table}`,
-    analyze: null,
     usesIndexes: false, // DuckDB joins by hashing.
     orderedJoin: null,
     copiesNewRows: false,
-    insertSeesSnapshot: true,
-    copy: insertSelect,
+    fillSeesSnapshot: true,
     copiesAtOnce: false,
   },
   guards: noGuards,

@@ -1,23 +1,6 @@
 import { valueSyntax } from "../expressions.js";
-import type { Dialect, NamedColumn, TemporaryTable } from "../../codegen/dialect.js";
-import { createTemporary, limitOffset, questionPlaceholders } from "../../codegen/sql/standard-clauses.js";
-
-/** An index holds only the start of a text column. */
-function indexOn(columns: readonly NamedColumn[]): string {
-  const isText = ({ type }: NamedColumn): boolean => /text|blob/i.test(valueSyntax.mariadb.storageType(type));
-  const prefix = Math.floor(180 / columns.length);
-  return `INDEX (${columns.map((column) => (isText(column) ? `${column.name}(${prefix})` : column.name)).join(", ")})`;
-}
-
-/**
- * CREATE INDEX would commit the open transaction. A run's settings make these MyISAM tables, and MyISAM stops a
- * file at the next power of 256 above the size that is named.
- */
-function create(table: TemporaryTable): string {
-  const { columns, indexes, rowLimit } = table;
-  const cap = rowLimit === undefined ? "" : ` MAX_ROWS = ${Math.max(rowLimit, 1_000_000)} AVG_ROW_LENGTH = 100`;
-  return `${createTemporary({ ...table, columns: [...columns, ...indexes.map(indexOn)] })}${cap}`;
-}
+import type { Dialect } from "../../codegen/dialect.js";
+import { limitOffset, questionPlaceholders } from "../../codegen/sql/standard-clauses.js";
 
 export const mariadb: Dialect = {
   name: "mariadb",
@@ -61,19 +44,10 @@ export const mariadb: Dialect = {
   subqueryCache: { setting: "optimizer_switch='subquery_cache=off'", condition: "RAND() < 2" },
   loadsNarrowInts: false,
   iteration: {
-    create: (table) => [create(table)],
-    clear: (table) => `DELETE FROM ${table}`, // TRUNCATE would commit the open transaction.
-    drop: (table) => `DROP TEMPORARY TABLE IF EXISTS ${table}`,
-    analyze: null,
     usesIndexes: true,
     orderedJoin: "STRAIGHT_JOIN",
     copiesNewRows: false,
-    insertSeesSnapshot: false,
-    // INSERT … SELECT reads the latest rows and locks them. A cursor is a plain consistent read.
-    copy: (table, columns, query) => {
-      const row = columns.map((column) => `rqlc_row.${column}`).join(", ");
-      return `BEGIN NOT ATOMIC FOR rqlc_row IN (${query}) DO INSERT INTO ${table} VALUES (${row}); END FOR; END`;
-    },
+    fillSeesSnapshot: false,
     copiesAtOnce: true,
   },
   guards: { reader: null, meter: null, armFunction: null, limitsInserts: true },

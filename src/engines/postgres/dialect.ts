@@ -1,14 +1,8 @@
 import { valueSyntax } from "../expressions.js";
-import type { Dialect, NamedColumn } from "../../codegen/dialect.js";
+import type { Dialect } from "../../codegen/dialect.js";
 import { postgresGuards } from "./guards.js";
-import { createTemporary, dollarPlaceholders, insertSelect, limitOffset } from "../../codegen/sql/standard-clauses.js";
+import { dollarPlaceholders, limitOffset } from "../../codegen/sql/standard-clauses.js";
 import { syntaxForEncoding } from "../encodings.js";
-
-/** A B-tree refuses an entry over some 2,700 bytes, so values of any length get a hash index. */
-function indexOn(columns: readonly NamedColumn[]): string {
-  const short = columns.filter(({ type }) => type.base !== "String" && type.base !== "List").map(({ name }) => name);
-  return short.length > 0 ? `(${short.join(", ")})` : `USING hash (${columns[0]?.name})`;
-}
 
 export const postgres: Dialect = {
   name: "postgres",
@@ -53,18 +47,10 @@ export const postgres: Dialect = {
   subqueryCache: null,
   loadsNarrowInts: false,
   iteration: {
-    create: (table) => [
-      createTemporary(table),
-      ...new Set(table.indexes.map((columns) => `CREATE INDEX ON ${table.name} ${indexOn(columns)}`)),
-    ],
-    clear: (table) => `TRUNCATE ${table}`, // Rows that DELETE leaves behind would be scanned in every round.
-    drop: (table) => `DROP TABLE IF EXISTS pg_temp.${table}`,
-    analyze: (table) => `ANALYZE ${table}`,
     usesIndexes: true,
     orderedJoin: null,
     copiesNewRows: true,
-    insertSeesSnapshot: true,
-    copy: insertSelect,
+    fillSeesSnapshot: true,
     copiesAtOnce: true,
   },
   guards: postgresGuards,

@@ -1,11 +1,6 @@
 import { valueSyntax } from "../expressions.js";
 import type { Dialect } from "../../codegen/dialect.js";
-import {
-  createTemporary,
-  insertSelect,
-  limitOffset,
-  questionPlaceholders,
-} from "../../codegen/sql/standard-clauses.js";
+import { limitOffset, questionPlaceholders } from "../../codegen/sql/standard-clauses.js";
 import { syntaxForEncoding } from "../encodings.js";
 
 export const sqlite: Dialect = {
@@ -52,21 +47,10 @@ export const sqlite: Dialect = {
   subqueryCache: null,
   loadsNarrowInts: false,
   iteration: {
-    create: (table) => [
-      createTemporary(table),
-      ...table.indexes.map((columns, number) => {
-        const names = columns.map(({ name }) => name).join(", ");
-        return `CREATE INDEX temp.${table.name}_index_${number} ON ${table.name} (${names})`;
-      }),
-    ],
-    clear: (table) => `DELETE FROM ${table}`,
-    drop: (table) => `DROP TABLE IF EXISTS temp.${table}`,
-    analyze: null,
     usesIndexes: true,
     orderedJoin: "CROSS JOIN",
     copiesNewRows: false,
-    insertSeesSnapshot: true,
-    copy: insertSelect,
+    fillSeesSnapshot: true,
     copiesAtOnce: false,
   },
   guards: { reader: null, meter: null, armFunction: "rqlc_guard", limitsInserts: true },

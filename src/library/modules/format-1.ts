@@ -1,22 +1,135 @@
-// The plans that rqlc 0.1.0 wrote into modules do not list the columns that they read, so those are found in their SQL.
-import { statementsIn, type Plan, type TableRead } from "../../codegen/plan/plan.js";
-import type { CompiledQuery, DeclaredTable } from "../../runtime/compiled.js";
+// Converts the plans of format 1, which rqlc 0.1.0 wrote. They hold whole statements where a plan has tables, operations
+// and queries. That version wrote each kind of statement in one fixed form, so the parts can be read back from the text.
+import {
+  queryTexts,
+  type Fill,
+  type FixSummary,
+  type Operation,
+  type Plan,
+  type PlanQuery,
+  type Statement,
+  type Step,
+  type TableRead,
+  type WorkTable,
+} from "../../codegen/plan/plan.js";
+import { at, known } from "../../diagnostics/unreachable.js";
+import type { CompiledPlans, CompiledQuery, DeclaredTable } from "../../runtime/compiled.js";
 import { folded, quoted } from "../../runtime/connection/names.js";
 
-type Format1Plan = Omit<Plan, "reads"> & Partial<Pick<Plan, "reads">>;
+type Statements = readonly Statement[];
 
-export interface Format1Query extends Omit<CompiledQuery, "single" | "iterate" | "auto"> {
-  readonly single: Format1Plan | string;
-  readonly iterate: Format1Plan | string;
-  readonly auto: Format1Plan | "single" | "iterate";
+type Format1Step =
+  | Readonly<{ kind: "execute"; statement: Statement }>
+  | Readonly<{
+      kind: "grow";
+      fix: FixSummary;
+      seed: Statements;
+      relations: readonly Readonly<{ insert: Statement; reads: readonly number[]; refresh: Statements }>[];
+    }>
+  | (Readonly<Record<"changed" | "advance" | "save" | "differsFromSaved", Statements>> &
+      Readonly<{
+        kind: "recompute";
+        fix: FixSummary;
+        prepare: readonly Format1Step[];
+        compute: readonly Readonly<{ insert: Statement }>[];
+      }>);
+
+interface Format1Plan extends Pick<Plan, "dialect" | "columns" | "fixes" | "methods">, Partial<Pick<Plan, "reads">> {
+  readonly steps: readonly Format1Step[];
+  readonly tables: readonly Readonly<{ name: string; long: readonly string[] }>[];
+  readonly result: Statement;
+}
+
+export interface Format1Query extends Omit<CompiledQuery, keyof CompiledPlans | "timed">, CompiledPlans<Format1Plan> {
+  readonly timed?: CompiledPlans<Format1Plan>;
+}
+
+const forms = {
+  settings: /^SET STATEMENT (.*) FOR\n/,
+  insert: /^INSERT INTO (\S+)\n(.*)$/s,
+  cursorCopy: /^BEGIN NOT ATOMIC FOR rqlc_row IN \((.*)\) DO INSERT INTO (\S+) VALUES [^\n]*$/s,
+  analyze: /^ANALYZE (\S+)$/,
+  table: /^CREATE TEMPORARY TABLE (\S+) \((.*)\)(?: MAX_ROWS = (\d+) .*)?$/,
+  column: /^(\S+) (.*?)( NOT NULL)?$/,
+  index: /^CREATE INDEX (?:\S+ )?ON (\S+) (?:USING hash )?\((.*)\)$/,
+};
+
+/** No engine that format 1 could iterate on needs a query's mentions. */
+function queryOf({ sql, params }: Statement): PlanQuery {
+  const [prefix = "", settings] = forms.settings.exec(sql) ?? [];
+  return { sql: sql.slice(prefix.length), params, settings: settings?.split(", ") ?? [], mentions: [] };
+}
+
+function fillOf(insert: Statement): Fill {
+  const query = queryOf(insert);
+  const [, table = "", sql = ""] = known(forms.insert.exec(query.sql) ?? undefined);
+  return { table, query: { ...query, sql } };
+}
+
+/** Statements that make or clear a table give none: tables are declared, and materializing one clears it. */
+function operationsOf(statement: Statement): Operation[] {
+  const query = queryOf(statement);
+  if (forms.insert.test(query.sql)) return [{ kind: "materialize", ...fillOf(statement) }];
+  const [, sql = "", copy] = forms.cursorCopy.exec(query.sql) ?? [];
+  if (copy) return [{ kind: "snapshot", copies: [{ table: copy, query: { ...query, sql } }] }];
+  const [, table] = forms.analyze.exec(query.sql) ?? [];
+  return table ? [{ kind: "analyze", table }] : [];
+}
+
+function stepsOf(step: Format1Step): Step[] {
+  if (step.kind === "execute") return operationsOf(step.statement);
+  if (step.kind === "grow") {
+    const relations = step.relations.map(({ insert, reads, refresh: [, delta] }, index) => {
+      const { table, query: seed } = fillOf(at(step.seed, index));
+      return { table, seed, newRows: fillOf(insert).query, reads, delta: delta ? fillOf(delta) : null };
+    });
+    return [{ kind: "grow", fix: step.fix, relations }];
+  }
+  const loop: Step = {
+    ...step,
+    prepare: step.prepare.flatMap(stepsOf),
+    compute: step.compute.map(({ insert }) => fillOf(insert)),
+    changed: step.changed.map(queryOf),
+    advance: step.advance.flatMap(operationsOf),
+    save: step.save.flatMap(operationsOf),
+    differsFromSaved: step.differsFromSaved.map(queryOf),
+  };
+  return [loop];
+}
+
+/** On SQLite nothing marks the copies of the user's tables, so all that is filled before the first loop is one snapshot. */
+function withLeadingSnapshot(steps: readonly Step[]): Step[] {
+  const loop = steps.findIndex((step) => "fix" in step);
+  const copies = steps.slice(0, loop < 0 ? steps.length : loop).filter((step) => step.kind === "materialize");
+  return copies.length > 0 ? [{ kind: "snapshot", copies }, ...steps.slice(copies.length)] : [...steps];
+}
+
+function tablesOf({ steps, tables }: Format1Plan): WorkTable[] {
+  const statements = steps.flatMap((step) => (step.kind === "execute" ? [step.statement.sql] : []));
+  const about = (name: string, form: RegExp): RegExpExecArray[] =>
+    statements.map((sql) => form.exec(sql)).filter((match): match is RegExpExecArray => match?.[1] === name);
+  return tables.map(({ name, long }) => {
+    const [, , definitions = "", rowLimit] = at(about(name, forms.table), 0);
+    const [columnList = "", ...inlineIndexes] = definitions.split(", INDEX ");
+    // A comma inside parentheses belongs to a type, as in DECIMAL(38, 18).
+    const columns = columnList.split(/, (?![^(]*\))/).map((definition) => {
+      const [, column = "", sqlType = "", notNull] = forms.column.exec(definition) ?? [];
+      return { name: column, sqlType, nullable: !notNull, long: long.includes(column) };
+    });
+    const keys = [
+      ...inlineIndexes.map((key) => key.slice(1, -1).replace(/\(\d+\)/g, "")),
+      ...about(name, forms.index).map(([, , key = ""]) => key),
+    ];
+    return { name, columns, indexes: keys.map((key) => key.split(", ")), rowLimit: rowLimit ? Number(rowLimit) : null };
+  });
 }
 
 /**
- * That version names a table's column only as `alias.column`, with or without quotes, so no column is missed.
+ * The columns that a plan reads. It names one only as `alias.column`, with or without quotes, so none is missed.
  * Aliases are not traced: a label that is read from one relation counts for every table that has it.
  */
 function readsInSql({ steps, result }: Format1Plan, tables: readonly DeclaredTable[]): TableRead[] {
-  const sql = folded(statementsIn([steps, result]).join("\n"));
+  const sql = folded(queryTexts([steps, result]).join("\n"));
   const plainNames = new Set(sql.match(/(?<=\.)\w+/g));
   const isNamed = (name: string): boolean =>
     plainNames.has(name) || sql.includes(`.${quoted(name)}`) || sql.includes(`.${quoted(name, "`")}`);
@@ -26,8 +139,20 @@ function readsInSql({ steps, result }: Format1Plan, tables: readonly DeclaredTab
   }));
 }
 
-export function fromFormat1(query: Format1Query): CompiledQuery {
+function planOf(plan: Format1Plan, declared: readonly DeclaredTable[]): Plan {
+  const { dialect, columns, fixes, methods, reads = readsInSql(plan, declared) } = plan;
+  const converted = plan.steps.flatMap(stepsOf);
+  const steps = dialect === "sqlite" ? withLeadingSnapshot(converted) : converted;
+  return { dialect, tables: tablesOf(plan), steps, result: queryOf(plan.result), columns, reads, fixes, methods };
+}
+
+export function fromFormat1({ timed, ...query }: Format1Query): CompiledQuery {
   const convert = <Text extends string>(plan: Format1Plan | Text): Plan | Text =>
-    typeof plan === "string" ? plan : { ...plan, reads: plan.reads ?? readsInSql(plan, query.tables) };
-  return { ...query, single: convert(query.single), iterate: convert(query.iterate), auto: convert(query.auto) };
+    typeof plan === "string" ? plan : planOf(plan, query.tables);
+  const plansOf = ({ single, iterate, auto }: CompiledPlans<Format1Plan>): CompiledPlans => ({
+    single: convert(single),
+    iterate: convert(iterate),
+    auto: convert(auto),
+  });
+  return { ...query, ...plansOf(query), ...(timed && { timed: plansOf(timed) }) };
 }

@@ -4,12 +4,13 @@ import type { CompiledQuery } from "../../runtime/compiled.js";
 import { fromFormat1, type Format1Query } from "./format-1.js";
 
 /** Raise it when the shape or meaning of a plan changes, and convert the earlier formats in `queryOfModule`. */
-export const moduleFormat = 1;
+export const moduleFormat = 2;
 
 const converted = new WeakMap<object, CompiledQuery>();
 
 /** A module's query, in the form that the runtime carries out. */
 export function queryOfModule(format: number, stored: object): CompiledQuery {
+  if (format === moduleFormat) return stored as CompiledQuery;
   if (format !== 1) {
     throw new RqlError(
       "usage",

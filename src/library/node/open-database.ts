@@ -6,7 +6,7 @@ import { connect, isReference } from "../../engines/connect.js";
 import { collect, type Connection } from "../../runtime/connection/connection.js";
 import { chooseAndExecute } from "../../runtime/run/choose-plan.js";
 import { limitsOf } from "../../runtime/limits/limits.js";
-import { dropStatement, loadRows, standInName } from "./load.js";
+import { dropAtEnd, loadRows, standInName } from "./load.js";
 import type { QueryOptions, Target } from "../../runtime/options.js";
 import { runnableSource } from "../run/runnable-source.js";
 import { evaluateSupervised } from "../../node/reference/run.js";
@@ -64,7 +64,7 @@ function engineDatabase(connection: Connection): OpenDatabase {
     if (tables.size === 0 && loaded.size === 0) return;
     await withoutLimits((supervisor) =>
       new Session(connection, supervisor).transactOnce(true, async (session) => {
-        for (const name of loaded.values()) session.cleanup.push(dropStatement(connection.dialect, name));
+        for (const name of loaded.values()) dropAtEnd(session, name);
         loaded.clear();
         for (const [table, rows] of tables) {
           const name = standInName();

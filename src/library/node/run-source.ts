@@ -7,7 +7,7 @@ import { isReference } from "../../engines/connect.js";
 import { collect } from "../../runtime/connection/connection.js";
 import { chooseAndExecute } from "../../runtime/run/choose-plan.js";
 import { limitsOf } from "../../runtime/limits/limits.js";
-import { dropStatement, loadFile, standInName } from "./load.js";
+import { dropAtEnd, loadFile, standInName } from "./load.js";
 import type { QueryOptions, Target } from "../../runtime/options.js";
 import { runnableSource } from "../run/runnable-source.js";
 import type { Session } from "../../runtime/connection/session.js";
@@ -45,7 +45,7 @@ async function* produce(query: NamedQuery, options: RunOptions, supervisor: Supe
   const standIns = files.map((file) => ({ ...file, name: standInName() }));
   const load = async (session: Session): Promise<void> => {
     for (const { name, table, path } of standIns) {
-      session.cleanup.push(dropStatement(session.connection.dialect, name));
+      dropAtEnd(session, name);
       await loadFile(session, name, table, path, reading);
     }
   };

@@ -1,6 +1,6 @@
 // A generated module's plans were written for UTF-8. In another encoding, those that order or count characters are
 // right only for some characters, such as ASCII, so the text that they would meet is searched for any other first.
-import { statementsIn, type Encoding, type Plan } from "../../codegen/plan/plan.js";
+import { queryTexts, type Encoding, type Plan } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { quote } from "../../diagnostics/wording.js";
 import type { ScalarType } from "../../language/types.js";
@@ -71,7 +71,7 @@ export async function checkEncoding(
   plan: Plan,
   encoding: Encoding,
 ): Promise<void> {
-  const sql = statementsIn([plan.steps, plan.result]).join("\n");
+  const sql = queryTexts([plan.steps, plan.result]).join("\n");
   const hazard = hazardOf(encoding, sql);
   if (!hazard.usedIn.test(sql)) return;
   const refuseIfFound = async (place: string, search: BoundStatement): Promise<void> => {

@@ -1,55 +1,62 @@
-// Drives a plan's steps. Only counts come back to Node.js; the rows stay in the database.
+// The loops of a plan. Only counts come back from the database; the rows stay in its work tables.
+import type { Fill, FixSummary, GrowLoop, PlanQuery, RecomputeLoop, Step } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
-import type { FixSummary, Statement, Step } from "../../codegen/plan/plan.js";
+import { unreachable } from "../../diagnostics/unreachable.js";
+import type { BoundQuery, WorkTables } from "./work-tables.js";
 
-export interface StepSession {
-  /** Gives the number of rows inserted. `round` is the value for `roundParam`. */
-  execute(statement: Statement, round?: bigint): Promise<number>;
-  hasRow(statement: Statement): Promise<boolean>;
-}
-
-export interface StepWatch {
-  /** Hears of each round that changed something, with the rows that the `fix` then holds. It throws to stop the run. */
+/** What the steps run on. Its two listeners throw to stop the run. */
+export interface StepContext {
+  readonly tables: WorkTables;
+  /** `round` is the value for `roundParam`. */
+  bind(query: PlanQuery, round?: bigint): BoundQuery;
+  /** Told how many rows a query has just put into a table. */
+  onFill(rows: number): Promise<void> | undefined;
+  /** Told of each round that changed something, with the number of rows that the `fix` then holds. */
   onRound(fix: FixSummary, round: number, rows: number): void;
 }
 
-type Of<Kind extends Step["kind"]> = Extract<Step, { kind: Kind }>;
-
-async function executeAll(session: StepSession, statements: readonly Statement[], round?: bigint): Promise<number> {
-  let rows = 0;
-  for (const statement of statements) rows += await session.execute(statement, round);
+async function fill(
+  context: StepContext,
+  operation: "materialize" | "append",
+  { table, query }: Fill,
+  round?: bigint,
+): Promise<number> {
+  const rows = await context.tables[operation](table, context.bind(query, round));
+  await context.onFill(rows);
   return rows;
 }
 
-async function anyRow(session: StepSession, statements: readonly Statement[]): Promise<boolean> {
-  for (const statement of statements) if (await session.hasRow(statement)) return true;
+async function anyDiffers(context: StepContext, comparisons: readonly PlanQuery[]): Promise<boolean> {
+  for (const query of comparisons) if (await context.tables.compare(context.bind(query))) return true;
   return false;
 }
 
-async function grow({ fix, seed, relations }: Of<"grow">, session: StepSession, watch: StepWatch): Promise<void> {
+async function grow(context: StepContext, { fix, relations }: GrowLoop): Promise<void> {
   const states = [];
-  for (const statement of seed) {
-    const rows = await session.execute(statement);
-    states.push({ rows, gained: rows, gainedBefore: 0, analyzed: 0 });
+  for (const relation of relations) {
+    // A loop inside another runs many times, and finds the rows that it left.
+    if (relation.delta) await context.tables.clear(relation.delta.table);
+    const rows = await fill(context, "materialize", { table: relation.table, query: relation.seed });
+    states.push({ ...relation, rows, gained: rows, gainedBefore: 0, rowsWhenAnalyzed: 0 });
   }
   for (let round = 0n; states.some(({ gained }) => gained > 0); round++) {
     const growing = states.map(({ gained }) => gained > 0);
-    for (const [index, state] of states.entries()) {
-      const { refresh = [], analyze = [] } = relations[index] ?? {};
-      if (state.gained + state.gainedBefore > 0) await executeAll(session, refresh, round);
-      if (state.rows > 2 * state.analyzed) {
-        await executeAll(session, analyze);
-        state.analyzed = state.rows;
+    for (const state of states) {
+      // After two rounds that added nothing, the delta is empty already.
+      if (state.delta && state.gained + state.gainedBefore > 0) await fill(context, "materialize", state.delta, round);
+      if (state.rows > 2 * state.rowsWhenAnalyzed) {
+        await context.tables.analyze(state.table);
+        state.rowsWhenAnalyzed = state.rows;
       }
     }
-    for (const [index, state] of states.entries()) {
-      const growth = relations[index];
+    for (const state of states) {
+      const { table, newRows: query, reads } = state;
       state.gainedBefore = state.gained;
-      state.gained = growth?.reads.some((read) => growing[read]) ? await session.execute(growth.insert, round) : 0;
+      state.gained = reads.some((read) => growing[read]) ? await fill(context, "append", { table, query }, round) : 0;
       state.rows += state.gained;
     }
     const rows = states.reduce((sum, state) => sum + state.rows, 0);
-    if (states.some(({ gained }) => gained > 0)) watch.onRound(fix, Number(round) + 1, rows);
+    if (states.some(({ gained }) => gained > 0)) context.onRound(fix, Number(round) + 1, rows);
   }
 }
 
@@ -62,34 +69,45 @@ function oscillation({ name, place }: FixSummary, earlier: number, round: number
 }
 
 /** Brent's method finds a cycle of states with one saved state, that of the last round that was a power of two. */
-async function recompute(step: Of<"recompute">, session: StepSession, watch: StepWatch): Promise<void> {
+async function recompute(context: StepContext, loop: RecomputeLoop): Promise<void> {
   let saved = { round: 0, rows: -1 };
-  for (let round = 1, before = -1; ; round++) {
-    await runSteps(step.prepare, session, watch);
+  for (let round = 1, rowsBefore = -1; ; round++) {
+    await runAll(context, loop.prepare);
     let rows = 0;
-    for (const { clear, insert } of step.compute) {
-      await session.execute(clear);
-      rows += await session.execute(insert);
-    }
+    for (const next of loop.compute) rows += await fill(context, "materialize", next);
     // States of different sizes differ, which saves comparing them. The size of the first is not known.
-    if ((round === 1 || rows === before) && !(await anyRow(session, step.changed))) return;
-    before = rows;
-    watch.onRound(step.fix, round, rows);
-    await executeAll(session, step.advance);
-    if (rows === saved.rows && !(await anyRow(session, step.differsFromSaved))) {
-      throw oscillation(step.fix, saved.round, round);
+    if ((round === 1 || rows === rowsBefore) && !(await anyDiffers(context, loop.changed))) return;
+    rowsBefore = rows;
+    context.onRound(loop.fix, round, rows);
+    await runAll(context, loop.advance);
+    if (rows === saved.rows && !(await anyDiffers(context, loop.differsFromSaved))) {
+      throw oscillation(loop.fix, saved.round, round);
     }
     if (round >= 2 * saved.round) {
-      await executeAll(session, step.save);
+      await runAll(context, loop.save);
       saved = { round, rows };
     }
   }
 }
 
-export async function runSteps(steps: readonly Step[], session: StepSession, watch: StepWatch): Promise<void> {
-  for (const step of steps) {
-    if (step.kind === "execute") await session.execute(step.statement);
-    else if (step.kind === "grow") await grow(step, session, watch);
-    else await recompute(step, session, watch);
+async function runAll(context: StepContext, steps: readonly Step[]): Promise<void> {
+  for (const step of steps) await runStep(context, step);
+}
+
+export async function runStep(context: StepContext, step: Step): Promise<void> {
+  switch (step.kind) {
+    case "materialize":
+      await fill(context, "materialize", step);
+      return;
+    case "snapshot":
+      return context.tables.snapshot(step.copies.map(({ table, query }) => ({ table, query: context.bind(query) })));
+    case "analyze":
+      return context.tables.analyze(step.table);
+    case "grow":
+      return grow(context, step);
+    case "recompute":
+      return recompute(context, step);
+    default:
+      return unreachable(step);
   }
 }

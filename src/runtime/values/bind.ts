@@ -1,11 +1,11 @@
-import { roundParam, type EngineName, type Statement } from "../../codegen/plan/plan.js";
+import { roundParam, type EngineName, type PlanQuery } from "../../codegen/plan/plan.js";
 import { valueSyntax } from "../../engines/expressions.js";
 import type { Bound } from "../../codegen/sql/expressions/syntax.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { known } from "../../diagnostics/unreachable.js";
 import { quote } from "../../diagnostics/wording.js";
 import type { ScalarType, Value } from "../../language/types.js";
-import type { BoundStatement } from "../connection/connection.js";
+import type { BoundQuery } from "../steps/work-tables.js";
 import type { Argument } from "../run/runnable.js";
 
 /** A value that the engine cannot hold is a wrong call, and `where` says whose it is. */
@@ -18,15 +18,15 @@ export function bindValue(dialect: EngineName, value: Value, type: ScalarType, w
   }
 }
 
-export type Binder = (statement: Statement, round?: bigint) => BoundStatement;
+export type Binder = (query: PlanQuery, round?: bigint) => BoundQuery;
 
 export function binderFor(dialect: EngineName, given: ReadonlyMap<string, Argument>): Binder {
   const bound = new Map<string, { value: Bound }>();
   for (const [name, { value, type }] of given) {
     bound.set(name, { value: bindValue(dialect, value, type, () => `the param ${quote(name)}`) });
   }
-  return ({ sql, params }, round) => ({
-    sql,
+  return ({ params, ...query }, round) => ({
+    ...query,
     values: params.map((name) => (name === roundParam ? known(round) : known(bound.get(name)).value)),
   });
 }

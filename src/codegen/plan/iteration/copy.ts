@@ -1,15 +1,15 @@
-// Copies of the tables that a plan reads: for one consistent state, or for indexes of our own.
+// Copies of the tables that a plan reads: so that every round sees one state of them, or to give them indexes.
 import { at } from "../../../diagnostics/unreachable.js";
 import type { Program, Relation, Select } from "../../../normalize/ir.js";
 import { columnOf, literal, rangeOver, scan } from "../../../normalize/scalars.js";
 import { mapSelects } from "../../../normalize/walk.js";
 import { intType } from "../../../language/types.js";
 import { columnsInUse } from "../columns-in-use.js";
-import type { Statement } from "../plan.js";
+import type { Fill, Operation } from "../plan.js";
 import { bagOf } from "../../sql/recursion/common-table.js";
 import { taggedLayout } from "../../sql/recursion/layout.js";
 import { reroute, type Route } from "../../sql/recursion/route.js";
-import { finish } from "../../sql/statement.js";
+import { printQuery } from "../../sql/statement.js";
 import { writeBody } from "../../sql/writer/body.js";
 import type { Workspace } from "./workspace.js";
 
@@ -32,22 +32,28 @@ function copyOf(workspace: Workspace, original: Relation, used: ReadonlySet<numb
   return { original, table, rows: { ranges: [range], where: [], outputs }, route };
 }
 
-function fromUsersTables(workspace: Workspace, table: Relation, arms: readonly Select[]): Statement {
-  const { scope, syntax } = workspace;
+/** The query names its columns as the table does, so that an engine can copy them by name. */
+function snapshotFill({ scope }: Workspace, table: Relation, arms: readonly Select[]): Fill {
   const { name, columns: names } = scope.source(table);
   const query = writeBody(scope, bagOf(...arms), { columns: table.columns, role: "inner", names });
-  return finish(scope, query, (text) => syntax.copy(name, names, text));
+  return { table: name, query: printQuery(scope, query) };
 }
 
-/** One statement reads all tables into one, and then each copy is filled from there. */
-function atOnce(workspace: Workspace, copies: readonly Copy[]): Statement[] {
+/** One query reads all the tables into one work table, and then each copy is filled from there. */
+function snapshotAtOnce(workspace: Workspace, copies: readonly Copy[]): Operation[] {
   const layout = taggedLayout(copies.map(({ table }) => table));
   const whole = workspace.table("snapshot", layout.columns);
   const arms = copies.map(({ table, rows }) => layout.pack(table, rows));
   const parts = copies.map(({ table }) =>
-    workspace.insert(table, bagOf(reroute(scan(table), () => layout.route(table, whole)))),
+    workspace.materialize(table, bagOf(reroute(scan(table), () => layout.route(table, whole)))),
   );
-  return [fromUsersTables(workspace, whole, arms), ...parts];
+  return [{ kind: "snapshot", copies: [snapshotFill(workspace, whole, arms)] }, ...parts];
+}
+
+function snapshot(workspace: Workspace, copies: readonly Copy[]): Operation[] {
+  if (copies.length === 0) return [];
+  if (copies.length > 1 && workspace.iteration.copiesAtOnce) return snapshotAtOnce(workspace, copies);
+  return [{ kind: "snapshot", copies: copies.map(({ table, rows }) => snapshotFill(workspace, table, [rows])) }];
 }
 
 /** Copies the tables that `wanted` picks, and gives the program that reads the copies. */
@@ -55,20 +61,19 @@ export function copyTables(
   workspace: Workspace,
   program: Program,
   wanted: (table: Relation) => boolean,
-): { program: Program; statements: Statement[] } {
+): { program: Program; operations: Operation[] } {
   const copies = [...columnsInUse(program)]
     .filter(([relation]) => relation.table && wanted(relation))
     .map(([relation, columns]) => copyOf(workspace, relation, columns));
-  const users = copies.filter(({ original }) => workspace.scope.source(original).stored);
-  const statements = [
-    ...(workspace.syntax.copiesAtOnce && users.length > 1
-      ? atOnce(workspace, users)
-      : users.map(({ table, rows }) => fromUsersTables(workspace, table, [rows]))),
-    ...copies.filter((copy) => !users.includes(copy)).map(({ table, rows }) => workspace.insert(table, bagOf(rows))),
-    ...copies.flatMap(({ table }) => workspace.analyze(table)),
+  const stored = copies.filter(({ original }) => workspace.scope.source(original).stored);
+  const loaded = copies.filter((copy) => !stored.includes(copy));
+  const operations = [
+    ...snapshot(workspace, stored),
+    ...loaded.map(({ table, rows }) => workspace.materialize(table, bagOf(rows))),
+    ...copies.map(({ table }) => workspace.analyze(table)),
   ];
   const routes = new Map(copies.map(({ original, route }) => [original, route]));
   const routed = (select: Select): Select => reroute(select, ({ relation }) => routes.get(relation));
   const definitions = program.definitions.map((definition) => mapSelects(definition, routed));
-  return { program: { ...program, definitions, result: routed(program.result) }, statements };
+  return { program: { ...program, definitions, result: routed(program.result) }, operations };
 }

@@ -2,12 +2,11 @@
 import type { Body, Recursion, Relation } from "../../../normalize/ir.js";
 import { scan } from "../../../normalize/scalars.js";
 import { intType } from "../../../language/types.js";
-import type { Statement, Step } from "../plan.js";
+import type { Operation, PlanQuery, Step } from "../plan.js";
 import { bagOf } from "../../sql/recursion/common-table.js";
 import { difference } from "../../sql/recursion/difference.js";
-import { finish } from "../../sql/statement.js";
 import { summarize } from "../summary.js";
-import { executing, type Workspace } from "./workspace.js";
+import type { Workspace } from "./workspace.js";
 
 export function recomputeSteps(workspace: Workspace, recursion: Recursion, localSteps: () => Step[]): Step[] {
   const states = recursion.equations.map((equation) => {
@@ -15,25 +14,21 @@ export function recomputeSteps(workspace: Workspace, recursion: Recursion, local
     const table = (suffix: string): Relation => workspace.table(name + suffix, columns);
     return { equation, base: table("_base"), current: table(""), next: table("_next"), saved: table("_saved") };
   });
-  const refill = (table: Relation, body: Body): Statement[] => [workspace.clear(table), workspace.insert(table, body)];
-  const copy = (to: Relation, from: Relation): Statement[] => refill(to, bagOf(scan(from)));
-  const differs = (a: Relation, b: Relation): Statement => {
+  const copy = (to: Relation, from: Relation): Operation => workspace.materialize(to, bagOf(scan(from)));
+  const differs = (a: Relation, b: Relation): PlanQuery => {
     const first: Body = { kind: "slice", select: difference(a, b), order: [], offset: 0n, limit: 1n };
-    return finish(workspace.scope, workspace.query(first, [{ label: "balance", type: intType }]));
+    return workspace.query(first, [{ label: "balance", type: intType }]);
   };
 
   const start = states.flatMap(({ equation, base, current }) => [
-    ...refill(base, bagOf(...equation.base)),
-    ...copy(current, base),
+    workspace.materialize(base, bagOf(...equation.base)),
+    copy(current, base),
   ]);
   for (const { equation, current } of states) workspace.keepIn(equation.relation, current);
   const prepare = workspace.scope.inRounds(recursion, localSteps);
   const compute = states.map(({ equation: { category, step }, base, next }) => {
     const body: Body = { kind: "union", arms: [scan(base), ...step], distinct: category === "set" };
-    return {
-      clear: workspace.clear(next),
-      insert: workspace.scope.inRounds(recursion, () => workspace.insert(next, body)),
-    };
+    return workspace.scope.inRounds(recursion, () => workspace.fill(next, body));
   });
   const loop: Step = {
     kind: "recompute",
@@ -41,9 +36,9 @@ export function recomputeSteps(workspace: Workspace, recursion: Recursion, local
     prepare,
     compute,
     changed: states.map(({ current, next }) => differs(current, next)),
-    advance: states.flatMap(({ current, next }) => [...copy(current, next), ...workspace.analyze(current)]),
-    save: states.flatMap(({ saved, current }) => copy(saved, current)),
+    advance: states.flatMap(({ current, next }) => [copy(current, next), workspace.analyze(current)]),
+    save: states.map(({ saved, current }) => copy(saved, current)),
     differsFromSaved: states.map(({ saved, current }) => differs(saved, current)),
   };
-  return [...executing(start), loop];
+  return [...start, loop];
 }

@@ -1,19 +1,20 @@
-// A program as steps over temporary tables, and a last statement that reads the result.
+// A program as steps over work tables, and a last query that reads the result.
 import type { Definition, Program, Recursion, Relation } from "../../../normalize/ir.js";
 import { scan } from "../../../normalize/scalars.js";
 import { rangesIn, relationsOf, relationsRead } from "../../../normalize/walk.js";
 import type { Method, Plan, Step } from "../plan.js";
 import { iterates } from "../planner.js";
 import { bagOf } from "../../sql/recursion/common-table.js";
-import { finish, resultQuery } from "../../sql/statement.js";
+import { printQuery, resultQuery } from "../../sql/statement.js";
 import type { Scope } from "../../sql/writer/scope.js";
 import { copyTables } from "./copy.js";
-import { growSteps } from "./grow.js";
+import { growLoop } from "./grow.js";
 import { recomputeSteps } from "./recompute.js";
-import { executing, Workspace } from "./workspace.js";
+import { Workspace } from "./workspace.js";
 
 export interface StepOptions {
   readonly methodOf: (recursion: Recursion) => Method;
+  /** The connection gives no snapshot, so the user's tables are copied before the first round. */
   readonly copyTables: boolean;
   /** The program is too large for one statement, so each definition gets a table. */
   readonly storesAll: boolean;
@@ -40,51 +41,41 @@ export function planSteps(
   scope: Scope,
   whole: Program,
   options: StepOptions,
-): Pick<Plan, "steps" | "tables" | "cleanup" | "result"> {
+): Pick<Plan, "steps" | "tables" | "result"> {
   const workspace = new Workspace(scope);
-  const { insertSeesSnapshot, usesIndexes } = workspace.syntax;
+  const { fillSeesSnapshot, usesIndexes } = workspace.iteration;
   const repeated = readEachRound(whole, options);
-  const { program, statements } = copyTables(workspace, whole, (table) =>
-    scope.source(table).stored ? options.copyTables || !insertSeesSnapshot : usesIndexes && repeated.has(table),
+  const { program, operations } = copyTables(workspace, whole, (table) =>
+    scope.source(table).stored ? options.copyTables || !fillSeesSnapshot : usesIndexes && repeated.has(table),
   );
   const shared = readByMany(program);
 
-  function store(definition: Definition, again: boolean): Step[] {
+  function store(definition: Definition): Step[] {
     workspace.keepUnstored(definition);
     const tables = relationsOf(definition).map((relation) => {
       const table = workspace.table(relation.name, relation.columns);
       const body = definition.kind === "view" ? definition.body : bagOf(scan(relation));
-      return { relation, table, insert: workspace.insert(table, body) };
+      return { relation, table, operation: workspace.materialize(table, body) };
     });
     for (const { relation, table } of tables) workspace.keepIn(relation, table);
-    return executing(
-      tables.flatMap(({ table, insert }) => [
-        ...(again ? [workspace.clear(table)] : []),
-        insert,
-        ...workspace.analyze(table),
-      ]),
-    );
+    return tables.flatMap(({ table, operation }) => [operation, workspace.analyze(table)]);
   }
 
-  function stepsOf(definition: Definition, again: boolean): Step[] {
+  /** A definition inside a step is `local`: it is computed again in each round of its recursion. */
+  function stepsOf(definition: Definition, local: boolean): Step[] {
     if (definition.kind === "recursion") {
       const method = options.methodOf(definition);
-      const locals = (): Step[] => definition.locals.flatMap((local) => stepsOf(local, true));
-      if (method === "semi-naive") return growSteps(workspace, definition, again);
+      const locals = (): Step[] => definition.locals.flatMap((inner) => stepsOf(inner, true));
+      if (method === "semi-naive") return [growLoop(workspace, definition)];
       if (method === "recompute") return recomputeSteps(workspace, definition, locals);
     }
     const reused = relationsOf(definition).some((relation) => repeated.has(relation) || shared.has(relation));
-    if (again || reused || options.storesAll) return store(definition, again);
+    if (local || reused || options.storesAll) return store(definition);
     workspace.keepUnstored(definition);
     return [];
   }
 
   const steps = program.definitions.flatMap((definition) => stepsOf(definition, false));
-  const result = finish(scope, resultQuery(scope, program, workspace.needs([program.result])));
-  return {
-    steps: [...workspace.creation(), ...executing(statements), ...steps],
-    tables: workspace.tables(),
-    cleanup: workspace.cleanup(),
-    result,
-  };
+  const result = printQuery(scope, resultQuery(scope, program, workspace.needs([program.result])));
+  return { tables: workspace.declarations(), steps: [...operations, ...steps], result };
 }

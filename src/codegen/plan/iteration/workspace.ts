@@ -1,11 +1,11 @@
-// The temporary tables of one plan, and the statements that fill them.
+// The work tables of one plan, and the queries that fill them.
 import { at, known } from "../../../diagnostics/unreachable.js";
 import type { Body, Definition, Relation, Select } from "../../../normalize/ir.js";
 import { rangesIn, relationsOf, relationsRead, selectsOfBody } from "../../../normalize/walk.js";
 import type { Iteration } from "../../dialect.js";
-import type { Statement, Step, WorkTable } from "../plan.js";
+import type { Fill, Operation, PlanQuery, WorkTable } from "../plan.js";
 import { mapResults, type Fragment, type SqlQuery } from "../../sql/tree.js";
-import { finish, withDefinitions } from "../../sql/statement.js";
+import { printQuery, withDefinitions } from "../../sql/statement.js";
 import { writeBody } from "../../sql/writer/body.js";
 import { isDerived } from "../../sql/writer/derived.js";
 import { longColumnsOf } from "../../sql/writer/meter.js";
@@ -13,32 +13,26 @@ import type { Scope } from "../../sql/writer/scope.js";
 import type { JoinStyle } from "../../sql/writer/select.js";
 import { indexesFor } from "./indexes.js";
 
-export interface Filling extends JoinStyle {
-  /** A last column that all rows get. */
-  readonly stamp?: Fragment;
-}
-
-export function plain(sql: string): Statement {
-  return { sql, params: [] };
-}
-
-export function executing(statements: readonly Statement[]): Step[] {
-  return statements.map((statement) => ({ kind: "execute", statement }));
+interface FillOptions extends JoinStyle {
+  /** The value of the table's last column, the number of the round, which the body does not compute. */
+  readonly round?: Fragment;
 }
 
 export class Workspace {
   readonly scope: Scope;
-  readonly syntax: Iteration;
+  readonly iteration: Iteration;
   /** Each table, with the sets of columns that its rows are looked up by. */
   readonly #tables = new Map<Relation, (readonly number[])[]>();
+  /** The tables that the rounds of a `fix` that may never end fill. */
   readonly #guarded = new Set<Relation>();
+  /** The table that holds each relation of the program. */
   readonly #aliases = new Map<Relation, Relation>();
   /** The definitions that no table holds. A statement that needs one has it in its WITH clause. */
   readonly #unstored = new Map<Relation, Definition>();
 
   constructor(scope: Scope) {
     this.scope = scope;
-    this.syntax = known(scope.dialect.iteration);
+    this.iteration = known(scope.dialect.iteration);
     scope.onLookup = (relation, columns) =>
       void this.#tables.get(this.#aliases.get(relation) ?? relation)?.push(columns);
   }
@@ -46,7 +40,7 @@ export class Workspace {
   /** A new table. Its name starts with `rqlc_t_`, so it needs no quotes and is not that of a loaded table. */
   table(name: string, columns: Relation["columns"]): Relation {
     const table = { name, columns };
-    this.scope.declare(table, "rqlc_t_");
+    this.scope.workTables.add(this.scope.declare(table, "rqlc_t_").name);
     this.#tables.set(table, []);
     return table;
   }
@@ -58,6 +52,7 @@ export class Workspace {
     this.#unstored.delete(relation);
   }
 
+  /** From here on each query that reads the definition computes it in its own WITH clause. */
   keepUnstored(definition: Definition): void {
     for (const relation of relationsOf(definition)) this.#unstored.set(relation, definition);
   }
@@ -83,58 +78,54 @@ export class Workspace {
     return this.scope.source(table).name;
   }
 
-  query(body: Body, columns: Relation["columns"], style: JoinStyle = {}): SqlQuery {
-    const write = (): SqlQuery => writeBody(this.scope, body, { ...style, columns, role: "inner" });
-    const definitions = this.needs(selectsOfBody(body));
-    return definitions.length > 0 ? withDefinitions(this.scope, definitions, [], write) : write();
+  query(body: Body, columns: Relation["columns"]): PlanQuery {
+    return printQuery(this.scope, this.#write(body, columns, {}));
   }
 
-  insert(table: Relation, body: Body, { stamp, ...style }: Filling = {}): Statement {
+  /** The body's rows, as a query whose columns are the table's. */
+  fill(table: Relation, body: Body, { round, ...style }: FillOptions = {}): Fill {
     const { guards, slice } = this.scope.dialect;
     const { rowLimit } = this.scope.options;
     if (this.scope.guarded) this.#guarded.add(table);
-    const rows = this.query(body, stamp ? table.columns.slice(0, -1) : table.columns, style);
-    const stamped = stamp ? mapResults(rows, (select) => ({ ...select, columns: [...select.columns, stamp] })) : rows;
+    const rows = this.#write(body, round ? table.columns.slice(0, -1) : table.columns, style);
+    const whole = round ? mapResults(rows, (select) => ({ ...select, columns: [...select.columns, round] })) : rows;
     // The rows past the limit are never read: a round that reaches it stops the run.
     const limits = this.scope.guarded && guards.limitsInserts && body.kind !== "slice";
     const limit = limits && rowLimit !== undefined ? `\n${slice(0n, BigInt(rowLimit + 1))}` : "";
-    return finish(this.scope, stamped, (text) => `INSERT INTO ${this.nameOf(table)}\n${text}${limit}`);
+    return { table: this.nameOf(table), query: printQuery(this.scope, whole, limit) };
   }
 
-  clear(table: Relation): Statement {
-    return plain(this.syntax.clear(this.nameOf(table)));
+  materialize(table: Relation, body: Body): Operation {
+    return { kind: "materialize", ...this.fill(table, body) };
   }
 
-  analyze(table: Relation): Statement[] {
-    return this.syntax.analyze ? [plain(this.syntax.analyze(this.nameOf(table)))] : [];
+  analyze(table: Relation): Operation {
+    return { kind: "analyze", table: this.nameOf(table) };
   }
 
   /** To be called last, when every look-up is known. */
-  creation(): Step[] {
-    const { values } = this.scope.dialect;
-    const statements = [...this.#tables].flatMap(([table, lookups]) => {
-      const { name: from, columns: names } = this.scope.source(table);
-      const columns = table.columns.map(({ type }, index) => ({ name: at(names, index), type }));
-      return this.syntax.create({
-        name: from,
-        columns: columns.map(
-          ({ name, type }) => `${name} ${values.storageType(type)}${type.nullable ? "" : " NOT NULL"}`,
-        ),
-        indexes: indexesFor(lookups, table.columns).map((index) => index.map((column) => at(columns, column))),
-        rowLimit: this.#guarded.has(table) ? this.scope.options.rowLimit : undefined,
-      });
+  declarations(): WorkTable[] {
+    const { dialect, options } = this.scope;
+    return [...this.#tables].map(([table, lookups]) => {
+      const { name, columns: names } = this.scope.source(table);
+      const long = new Set(longColumnsOf(this.scope, table).map((column) => column.name));
+      return {
+        name,
+        columns: table.columns.map(({ type }, index) => ({
+          name: at(names, index),
+          sqlType: dialect.values.storageType(type),
+          nullable: type.nullable,
+          long: long.has(at(names, index)),
+        })),
+        indexes: indexesFor(lookups, table.columns).map((index) => index.map((column) => at(names, column))),
+        rowLimit: this.#guarded.has(table) ? (options.rowLimit ?? null) : null,
+      };
     });
-    return executing(statements.map(plain));
   }
 
-  tables(): WorkTable[] {
-    return [...this.#tables.keys()].map((table) => ({
-      name: this.nameOf(table),
-      long: longColumnsOf(this.scope, table).map(({ name }) => name),
-    }));
-  }
-
-  cleanup(): string[] {
-    return [...this.#tables.keys()].map((table) => this.syntax.drop(this.nameOf(table)));
+  #write(body: Body, columns: Relation["columns"], style: JoinStyle): SqlQuery {
+    const write = (): SqlQuery => writeBody(this.scope, body, { ...style, columns, role: "inner" });
+    const definitions = this.needs(selectsOfBody(body));
+    return definitions.length > 0 ? withDefinitions(this.scope, definitions, [], write) : write();
   }
 }

@@ -54,12 +54,15 @@ export class Scope {
   onLookup: ((relation: Relation, columns: readonly number[]) => void) | undefined;
   /** Whether what is being written runs in each round of a `fix` that may never end, and so needs the guards. */
   guarded: boolean = false;
+  /** The names of the plan's work tables, and of the tables that stand in for declared ones. */
+  readonly workTables: Set<string>;
   readonly #sources = new Map<Relation, Source>();
   readonly #relationName: (hint: string) => string;
 
   constructor(options: WriteOptions) {
     this.options = options;
     this.dialect = options.dialect;
+    this.workTables = new Set(options.loaded.values());
     const tables = options.tables.flatMap(({ path }) => path.map(({ text }) => text));
     this.#relationName = createNamer([...tables, ...options.loaded.values()]);
   }

@@ -12,6 +12,7 @@ import type {
 } from "../../../runtime/connection/connection.js";
 import type { Connection, Requirements, Ownership } from "../../../runtime/connection/connection.js";
 import type { Gate } from "../../../runtime/connection/gate.js";
+import { creationFailure } from "../work-tables.js";
 import { describeTable, listTables } from "./catalog.js";
 import { assignments, settingLiteral, settingsFor } from "./settings.js";
 import type { Flavour, Wire } from "./wire.js";
@@ -86,7 +87,9 @@ export class MysqlConnection implements Connection {
     if (!temporaryTables || this.dialect !== "mariadb") return;
     const [mixed] = await this.#wire.read(plain("SELECT 1 FROM DUAL WHERE @@log_bin AND @@binlog_format = 'MIXED'"));
     if (!mixed) return;
-    await this.execute(plain("CREATE TEMPORARY TABLE rqlc_unlogged AS SELECT UUID() AS id"));
+    await this.execute(plain("CREATE TEMPORARY TABLE rqlc_unlogged AS SELECT UUID() AS id")).catch((error: unknown) => {
+      throw creationFailure(error);
+    });
     this.#undo.unshift(plain("DROP TEMPORARY TABLE rqlc_unlogged"));
   }
 
@@ -103,7 +106,7 @@ export class MysqlConnection implements Connection {
     }
     for (const [, code, message] of await this.#wire.read(plain("SHOW WARNINGS"))) {
       if (!lossWarnings.includes(Number(code))) continue;
-      throw this.#wire.failure({ errno: Number(code), message: String(message), fatal: false }, statement.sql);
+      throw this.#wire.failure({ errno: Number(code), message: String(message), fatal: false });
     }
     if (held) yield held;
   }
@@ -137,8 +140,9 @@ export class MysqlConnection implements Connection {
   /** No catalog shows a temporary table. Its short values are bounded by the limit on rows, so the long are added up. */
   async temporaryBytes(tables: readonly WorkTable[]): Promise<number> {
     let bytes = 0;
-    for (const { name, long } of tables.filter(({ long }) => long.length > 0)) {
-      const sums = long.map((column) => `sum(length(${column}))`);
+    for (const { name, columns } of tables) {
+      const sums = columns.filter(({ long }) => long).map((column) => `sum(length(${column.name}))`);
+      if (sums.length === 0) continue;
       for (const sum of (await this.#wire.read(plain(`SELECT ${sums.join(", ")} FROM ${name}`))).flat())
         bytes += Number(sum);
     }

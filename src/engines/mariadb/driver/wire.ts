@@ -78,7 +78,7 @@ export class Wire {
   execute(statement: BoundStatement): Promise<ResultSetHeader> {
     return new Promise<ResultSetHeader>((resolve, reject) => {
       const done = (error: QueryError | null, header: unknown): void =>
-        error ? reject(this.failure(error, statement.sql)) : resolve(header as ResultSetHeader);
+        error ? reject(this.failure(error)) : resolve(header as ResultSetHeader);
       const request = this.#request(statement);
       this.#send((client) =>
         statement.values.length === 0 ? client.query(request, done) : client.execute(request, done),
@@ -93,7 +93,7 @@ export class Wire {
       try {
         await new Promise((resolve, reject) => {
           // A lost connection is reported to the connection alone, where a statement has no callback.
-          client.on("error", (fail = (error) => reject(this.failure(error, statement.sql))));
+          client.on("error", (fail = (error) => reject(this.failure(error))));
           const request = this.#request(statement);
           const command = this.#send(() =>
             statement.values.length === 0 ? client.query(request) : client.execute(request),
@@ -161,14 +161,13 @@ export class Wire {
     stream.destroy();
   }
 
-  failure(error: Pick<QueryError, "errno" | "message" | "fatal">, sql: string): DatabaseFailure {
+  failure(error: Pick<QueryError, "errno" | "message" | "fatal">): DatabaseFailure {
     const { errno = 0, message } = error;
     if (error.fatal || errno <= 0 || disconnectErrors.includes(errno)) {
       this.broken = true;
       return new DatabaseFailure("lost", `the connection to ${this.#engine} was lost: ${message}`);
     }
-    const denied = [1044, 1142].includes(errno) && /^\s*CREATE TEMPORARY/i.test(sql);
-    const kind = denied ? "no-temporary-tables" : (failureKinds[errno] ?? "other");
+    const kind = failureKinds[errno] ?? "other";
     const advice = errno === noDatabase ? "; name one in the URL, as in mariadb://HOST/DATABASE" : "";
     const failure = new DatabaseFailure(
       kind,

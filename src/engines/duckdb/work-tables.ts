@@ -1,0 +1,12 @@
+import { createTemporary, temporaryTables } from "../../runtime/steps/temporary-tables.js";
+import type { WorkTableStorage } from "../../runtime/steps/work-tables.js";
+
+/** DuckDB joins by hashing and keeps its own statistics, so its tables get no indexes and are never analyzed. */
+export const duckdbWorkTables: WorkTableStorage = temporaryTables({
+  create: (table) => [createTemporary(table)],
+  clear: (table) => `DELETE FROM ${table}`,
+  analyze: null,
+  drop: (table) => `DROP TABLE IF EXISTS temp.main.${table}`,
+  load: (table) => ({ create: createTemporary(table), analyze: null }),
+  loadFile: (table, select) => `CREATE TEMPORARY TABLE ${table} AS ${select}`,
+});

@@ -1,0 +1,58 @@
+// The interface between a plan's steps and an engine. The steps say which rows a name stands for, and the engine's
+// work-tables.ts decides how to hold them: in a temporary table, in several, or behind a view that it redefines.
+import type { ShowAction } from "../../codegen/plan/iteration/show.js";
+import type { PlanQuery, WorkTable } from "../../codegen/plan/plan.js";
+import type { Bound } from "../../codegen/sql/expressions/syntax.js";
+import type { BoundStatement, Cells } from "../connection/connection.js";
+
+/** A plan's query, with a value for each of its placeholders. */
+export type BoundQuery = BoundStatement & Pick<PlanQuery, "settings" | "mentions">;
+
+export type BoundRows = readonly (readonly Bound[])[];
+
+/** All that work tables need of a connection. */
+export interface StatementSender {
+  /** Gives the number of rows that the statement inserted. */
+  execute(statement: BoundStatement): Promise<number>;
+  /** Sends statements that must all read one state of the user's tables. */
+  executeTogether(statements: readonly BoundStatement[]): Promise<void>;
+  /** Gives the rows of a statement that has few. */
+  read(statement: BoundStatement): Promise<Cells[]>;
+  /** Sends rows to a temporary table, by the driver's fastest way. */
+  insert(table: string, rows: BoundRows): Promise<void>;
+}
+
+/** The work tables of one transaction. Once a table is created, a query can read its current rows by its name. */
+export interface WorkTables {
+  /** Makes a table with no rows. */
+  create(table: WorkTable): Promise<void>;
+  /** Replaces the table's rows with those of a query that does not read it, and gives their number. */
+  materialize(table: string, query: BoundQuery): Promise<number>;
+  /** Adds the rows of a query, which may read the table as it was before, and gives their number. */
+  append(table: string, query: BoundQuery): Promise<number>;
+  /** Fills empty tables from the user's tables, without locking those. Each query names its columns as its table does. */
+  snapshot(copies: readonly Readonly<{ table: string; query: BoundQuery }>[]): Promise<void>;
+  clear(table: string): Promise<void>;
+  /** Says that the table's size has changed enough for an engine that keeps statistics to take them again. */
+  analyze(table: string): Promise<void>;
+  /** Runs a query that compares two tables, and says whether they differ: whether it gives a row. */
+  compare(query: BoundQuery): Promise<boolean>;
+  /** The statement that gives the rows of a plan's last query. */
+  select(query: BoundQuery): Promise<BoundStatement>;
+  /** Makes a table that stands in for a declared one, from rows outside the database. It may outlast the transaction. */
+  load(table: WorkTable, batches: AsyncIterable<BoundRows>): Promise<void>;
+  /** The same from a SELECT that reads a file, on an engine that can read files. */
+  loadFile?(table: string, select: string): Promise<void>;
+  /**
+   * The statements that drop a table, whether or not it was made. The connection sends them as it ends the transaction,
+   * since a run that has failed or was stopped can send nothing itself.
+   */
+  drop(table: string): string[];
+}
+
+/** One engine's way to keep work tables. */
+export interface WorkTableStorage {
+  open(sender: StatementSender): WorkTables;
+  /** The statements that those tables would send, for `explain`. */
+  readonly show: ShowAction;
+}
