@@ -3,20 +3,32 @@ import { defineConfig } from "vitest/config";
 
 const pathTo = (file: string): string => fileURLToPath(new URL(file, import.meta.url));
 
+const alias = {
+  "./entry-point.js": pathTo("test/support/child-bundle.ts"),
+  // The package's own bundle: its entry loads some 600 modules, in every test file.
+  chevrotain: pathTo("node_modules/chevrotain/lib/chevrotain.mjs"),
+};
+
+// DuckDB and SQLite are native modules, which are safest with a process for each test file.
+const common = { pool: "forks", testTimeout: 60_000, hookTimeout: 60_000 };
+
 export default defineConfig({
   test: {
-    alias: {
-      "./entry-point.js": pathTo("test/support/child-bundle.ts"),
-      // The package's own bundle: its entry loads some 600 modules, in every test file.
-      chevrotain: pathTo("node_modules/chevrotain/lib/chevrotain.mjs"),
-    },
-    include: ["test/**/*.test.ts"],
     globalSetup: ["test/support/global-setup.ts"],
-    // DuckDB and SQLite are native modules, which are safest with a process for each test file.
-    pool: "forks",
     // The default leaves a core free, which on two cores halves the speed.
     maxWorkers: "100%",
-    testTimeout: 60_000,
-    hookTimeout: 60_000,
+    projects: [
+      { test: { ...common, name: "all", alias, include: ["test/**/*.test.ts"] } },
+      {
+        // The tests that depend on a driver, again with the oldest pg and mysql2 that package.json allows.
+        test: {
+          ...common,
+          name: "oldest-drivers",
+          alias: { ...alias, pg: "pg-oldest", mysql2: "mysql2-oldest" },
+          env: { RQLC_TEST_OLDEST_DRIVERS: "true" },
+          include: ["test/runtime/{application,drivers,sharing,stops,urls,values}.test.ts"],
+        },
+      },
+    ],
   },
 });

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test, vi } from "vitest";
 import { runQuery } from "../../src/library/node/run-source.js";
 import { hasOpenssl, useCertificates } from "../support/certificates.js";
-import { createDatabase, hasMariadb } from "../support/engines.js";
+import { createDatabase, hasMariadb, oldestDrivers } from "../support/engines.js";
 import { freePort, startMariadb, startPostgres, type Server } from "../support/servers.js";
 import { failureOf, queryOf, useDatabase } from "./programs.js";
 
@@ -29,6 +29,13 @@ function placed(name: string, table = "place"): string {
 }
 
 const nameOf = ({ url }: { url: string }) => new URL(url).pathname.slice(1);
+
+/** The oldest drivers would ignore these options, so there the URL must be refused. */
+async function refusedAsTooNew(db: string): Promise<boolean> {
+  if (!oldestDrivers || !/channel_binding=require|sslnegotiation=direct|ssl-crl=/.test(db)) return false;
+  expect(await problemAt(db)).toMatch(/needs a newer version of (pg|mysql2)/);
+  return true;
+}
 
 beforeEach(() => void vi.stubEnv("HOME", file("")));
 afterEach(() => void vi.unstubAllEnvs());
@@ -99,7 +106,10 @@ describe("a PostgreSQL URL", () => {
     ...["requiressl=1", "sslaccept=strict", "ssl=true", "channel_binding=require"].map(
       (one) => [one, /not support SSL/] as const,
     ),
-  ])("refuses %s", async (options, problem) => expect(await problemAt(`${first.url}?${options}`)).toMatch(problem));
+  ])("refuses %s", async (options, problem) => {
+    if (await refusedAsTooNew(`${first.url}?${options}`)) return;
+    expect(await problemAt(`${first.url}?${options}`)).toMatch(problem);
+  });
 
   test.each([
     ["PGGSSENCMODE", "require"],
@@ -109,7 +119,8 @@ describe("a PostgreSQL URL", () => {
     ["PGREQUIRESSL", "1"],
   ])("obeys %s=%s", async (variable, value) => {
     vi.stubEnv(variable, value);
-    expect(await problemAt(first.url)).toMatch(/gssencmode|SSL|standby|require_auth/);
+    const tooNew = oldestDrivers && variable === "PGCHANNELBINDING";
+    expect(await problemAt(first.url)).toMatch(tooNew ? /newer version of pg/ : /gssencmode|SSL|standby|require_auth/);
   });
 
   test("tries several hosts in turn, and connects to `hostaddr`", async () => {
@@ -160,6 +171,7 @@ describe.runIf(hasOpenssl)("a PostgreSQL server with TLS", () => {
     ["scram:a:b", "sslmode=require&channel_binding=require&require_auth=scram-sha-256", "tls"],
     ["clear:a%3Ab", "require_auth=!md5,!none", "tls"],
   ])("lets in %s with `%s`", async (login, options, expected) => {
+    if (await refusedAsTooNew(url(login, options))) return;
     expect(await placeAt(url(login, options))).toBe(expected);
   });
 
@@ -180,6 +192,7 @@ describe.runIf(hasOpenssl)("a PostgreSQL server with TLS", () => {
     ["clear:a:b", "require_auth=scram-sha-256", /`password`, which require_auth/],
     ["postgres", "require_auth=!none", /`none`, which require_auth/],
   ])("keeps out %s with `%s`", async (login, options, problem) => {
+    if (await refusedAsTooNew(url(login, options))) return;
     expect(await problemAt(url(login, options))).toMatch(problem);
   });
 
@@ -239,7 +252,10 @@ describe.runIf(hasMariadb && hasOpenssl)("a MariaDB server with TLS", () => {
     ["sslaccept=strict&sslcert=@ca.crt", "tls"],
     ["ssl-mode=VERIFY_IDENTITY&ssl-ca=@ca.crt&ssl-crl=@empty.crl", "tls"],
     ['ssl={"rejectUnauthorized":false}', "tls"],
-  ])("takes %s", async (options, expected) => expect(await placeAt(`${url}?${options}`)).toBe(expected));
+  ])("takes %s", async (options, expected) => {
+    if (await refusedAsTooNew(`${url}?${options}`)) return;
+    expect(await placeAt(`${url}?${options}`)).toBe(expected);
+  });
 
   test("is found by its socket", async () => {
     const closed = Object.assign(new URL(url), { port: String(await freePort()) });
@@ -254,5 +270,8 @@ describe.runIf(hasMariadb && hasOpenssl)("a MariaDB server with TLS", () => {
     ["ssl-ca=@stranger.crt", /certificate/],
     ["ssl-ca=@ca.crt&ssl-crl=@revoked.crl", /revoked/],
     ["useSSL=true&enabledTLSProtocols=TLSv1.3", /protocol version|TLS/],
-  ])("fails %s", async (options, problem) => expect(await problemAt(`${url}?${options}`)).toMatch(problem));
+  ])("fails %s", async (options, problem) => {
+    if (await refusedAsTooNew(`${url}?${options}`)) return;
+    expect(await problemAt(`${url}?${options}`)).toMatch(problem);
+  });
 });

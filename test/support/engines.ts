@@ -8,8 +8,11 @@ export type Engine = "postgres" | "sqlite" | "duckdb" | "mariadb";
 
 export const allEngines: readonly Engine[] = ["postgres", "sqlite", "duckdb", "mariadb"];
 export const hasMariadb = Boolean(process.env.RQLC_TEST_MARIADB);
+/** Whether `pg` and `mysql2` stand for their oldest supported versions, as vitest.config.ts has it for some tests. */
+export const oldestDrivers = process.env.RQLC_TEST_OLDEST_DRIVERS === "true";
+const wanted: readonly Engine[] = oldestDrivers ? ["postgres", "mariadb"] : allEngines;
 /** Those that can run on this machine. */
-export const engines: readonly Engine[] = allEngines.filter((engine) => engine !== "mariadb" || hasMariadb);
+export const engines: readonly Engine[] = wanted.filter((engine) => engine !== "mariadb" || hasMariadb);
 
 export interface TestDatabase {
   readonly engine: Engine;

@@ -2,23 +2,27 @@
 import type { DuckDBAppender, DuckDBDataChunk, DuckDBPreparedStatement, DuckDBVector } from "@duckdb/node-api";
 import type { Bound } from "../../../codegen/sql/expressions/syntax.js";
 import { timestampFromMicroseconds } from "../../../language/calendar.js";
+import { unsupportedVersion } from "../../../node/private-members.js";
 import { inBatches } from "../../../runtime/connection/batches.js";
 import type { Cells } from "../../../runtime/connection/connection.js";
 
 type Reader = (index: number) => unknown;
 
-/** The vector's own field: 16 bytes a string, which hold its length and then its first bytes, or all of up to 12. */
+/** The vector's private fields. `dataView` has 16 bytes a string, which hold its length and then its first bytes, or all of up to 12. */
 interface StringVector {
   readonly dataView?: DataView;
-  readonly validity: { itemValid(index: number): boolean };
+  readonly validity?: { itemValid(index: number): boolean };
 }
 
 const varcharTypeId = 17;
 const inlineLength = 12;
 const byteOrderMark = 0xefbbbf;
 
-/** The driver's decoder drops a leading U+FEFF, and is slow for the short keys that most results consist of. */
-function stringReader(vector: DuckDBVector, view: DataView, validity: StringVector["validity"]): Reader {
+/** The driver's decoder drops a leading U+FEFF, which only the vector's bytes show. Short strings are read from them too. */
+function stringReader(vector: DuckDBVector): Reader {
+  const { dataView: view, validity } = vector as unknown as StringVector;
+  if (!view || view.byteLength < 16 * vector.itemCount) throw unsupportedVersion("@duckdb/node-api", "dataView");
+  if (!validity) throw unsupportedVersion("@duckdb/node-api", "validity");
   const inline = Buffer.from(view.buffer, view.byteOffset, view.byteLength).toString("latin1");
   return (index) => {
     if (!validity.itemValid(index)) return null;
@@ -34,8 +38,7 @@ function stringReader(vector: DuckDBVector, view: DataView, validity: StringVect
 }
 
 function readerOf(vector: DuckDBVector): Reader {
-  const { dataView, validity } = vector as unknown as StringVector;
-  if (Number(vector.type.typeId) === varcharTypeId && dataView) return stringReader(vector, dataView, validity);
+  if (Number(vector.type.typeId) === varcharTypeId) return stringReader(vector);
   if ("getItemVector" in vector) {
     return (index) => {
       const items = (vector.getItemVector as (index: number) => DuckDBVector | null)(index);

@@ -5,7 +5,7 @@ import { Gate, missingMember, override } from "../../../runtime/connection/gate.
 
 type Method = (...args: unknown[]) => unknown;
 
-/** How a connection keeps track of its prepared statements. */
+/** A connection's private list of its prepared statements, and the only way to those made before the run. */
 interface Registry {
   readonly preparedStatements?: readonly WeakRef<object>[];
   add(statement: object): void;
@@ -14,6 +14,7 @@ interface Registry {
 export function closeGate(handle: Handle): Gate {
   const registry = (handle as unknown as { preparedStatements?: Registry }).preparedStatements;
   if (!registry?.preparedStatements) throw missingMember("@duckdb/node-api", "preparedStatements");
+  if (typeof registry.add !== "function") throw missingMember("@duckdb/node-api", "preparedStatements.add");
   const held: (() => Promise<void>)[] = [];
   const restorers: (() => void)[] = [];
   const guard = (object: object, ...names: string[]): void => {

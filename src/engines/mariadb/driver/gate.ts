@@ -1,13 +1,14 @@
-// Every command of a mysql2 connection goes through `addCommand`, those of prepared statements and of bound methods too.
-import type { Writable } from "node:stream";
+// mysql2 has no public way to reserve a connection, so this takes over its private `addCommand`. Every command goes
+// through that, those of prepared statements and of bound methods too.
 import type { Connection as Client } from "mysql2";
 import { Gate, missingMember, override } from "../../../runtime/connection/gate.js";
+import { socketOf } from "./internals.js";
 
 type AddCommand = (this: Client, command: object) => unknown;
 
 interface Internals {
   addCommand?: AddCommand;
-  readonly stream: Writable;
+  /** The flags of the server's last answer. Absent from the versions whose escaping ignores `sql_mode`. */
   readonly serverStatus?: number;
 }
 
@@ -15,8 +16,10 @@ const noBackslashEscapesFlag = 512;
 
 /** mysql2 escapes a statement's values at once, by the `sql_mode` in force, which during a run is the run's. */
 function keepEscaping(client: Client): () => void {
-  const { serverStatus = 0 } = client as Client & Internals;
-  if ((serverStatus & noBackslashEscapesFlag) === 0) return () => {};
+  const { serverStatus } = client as Client & Internals;
+  if (serverStatus === undefined && "noBackslashEscapes" in client.config)
+    throw missingMember("mysql2", "serverStatus");
+  if (((serverStatus ?? 0) & noBackslashEscapesFlag) === 0) return () => {};
   return override(client.config, "noBackslashEscapes", { value: true });
 }
 
@@ -28,7 +31,7 @@ export function closeGate(client: Client): Gate {
   // mysql2 swaps in a method that refuses all commands, on a failure and on `end()`. What came before `end()` still runs.
   let refuse: AddCommand | undefined;
   const send = (command: object): unknown =>
-    (refuse && !internals.stream.writable ? refuse : addCommand).call(client, command);
+    (refuse && !socketOf(client).writable ? refuse : addCommand).call(client, command);
   const add = (command: object): unknown => {
     if (!gate.holds) return send(command);
     if (refuse) return refuse.call(client, command);
@@ -37,8 +40,8 @@ export function closeGate(client: Client): Gate {
     return command;
   };
   const restorers = [
-    override(client, "addCommand", { get: () => add, set: (method: AddCommand) => void (refuse = method) }),
     keepEscaping(client),
+    override(client, "addCommand", { get: () => add, set: (method: AddCommand) => void (refuse = method) }),
   ];
   const gate = new Gate(() => {
     for (const restore of restorers) restore();

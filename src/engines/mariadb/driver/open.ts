@@ -8,12 +8,14 @@ import { takeTurn } from "../../../runtime/connection/turns.js";
 import { MysqlConnection } from "./connection.js";
 import { closeGate } from "./gate.js";
 import { optionsOf } from "./options.js";
+import { refuseIgnoredTls } from "./tls.js";
 import { Wire } from "./wire.js";
 
 const eitherEngine = "MariaDB or MySQL";
 
 async function connectClient(options: ConnectionOptions, signal: AbortSignal): Promise<Client> {
   const mysql = await loadDriver("mysql2", "MariaDB", async () => (await import("mysql2")).default);
+  await refuseIgnoredTls(options.ssl);
   const client = mysql.createConnection(options);
   absorbErrors(client);
   let onAbort = (): void => {};

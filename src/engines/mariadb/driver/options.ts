@@ -32,7 +32,10 @@ const harmless = [
   "useInformationSchema",
 ];
 
-/** mysql2 gives TLS no name for an IP address, so Node.js would check the certificate against `localhost`. */
+/**
+ * mysql2 gives TLS no name for an IP address and has no option for one, so Node.js would check the certificate against
+ * `localhost`. Node.js takes the name from the socket's private `_host`; without that, the right certificate is refused.
+ */
 function socketNamed(host: string, port: number): () => Socket {
   return () => Object.assign(connect({ host, port, noDelay: true, keepAlive: true }), { _host: host });
 }

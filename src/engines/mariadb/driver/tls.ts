@@ -50,6 +50,17 @@ export function isNativeSsl(name: string, value: string): boolean {
   return name === "ssl" && /^\s*\{|^"?Amazon RDS"?$/.test(value);
 }
 
+/** The first mysql2 that hands these settings on to Node.js. Without `crl`, a revoked certificate would be accepted. */
+const newerSettings = { since: "3.25.0", names: ["crl", "pfx", "ecdhCurve", "secureOptions", "sigalgs"] };
+
+export async function refuseIgnoredTls(ssl: SslOptions | string | undefined): Promise<void> {
+  const name = newerSettings.names.find((name) => typeof ssl === "object" && name in ssl);
+  if (!name) return;
+  const { version } = (await import("mysql2/package.json", { with: { type: "json" } })).default;
+  if (version.localeCompare(newerSettings.since, "en", { numeric: true }) >= 0) return;
+  throw refusal(name, "needs a newer version of mysql2: run `npm install mysql2@latest`");
+}
+
 /** Gathers a URL's options for TLS. */
 export class TlsOptions {
   readonly #asked: Map<Level, string> = new Map();

@@ -1,6 +1,5 @@
 // Statements and cancellation on a mysql2 connection, untouched by the application's options.
-import type { Socket } from "node:net";
-import type { Connection as Client, FieldPacket, QueryError, QueryOptions, ResultSetHeader } from "mysql2";
+import type { Connection as Client, FieldPacket, QueryError, QueryOptions, ResultSetHeader, TypeCast } from "mysql2";
 import { pullBatches } from "../../../runtime/connection/batches.js";
 import {
   collect,
@@ -12,6 +11,7 @@ import {
 } from "../../../runtime/connection/connection.js";
 import type { Gate } from "../../../runtime/connection/gate.js";
 import { absorbErrors } from "../../../node/network.js";
+import { connectAgain, socketOf } from "./internals.js";
 
 export type Flavour = "mariadb" | "mysql";
 
@@ -26,10 +26,11 @@ const options = {
   jsonStrings: true,
 };
 
-/** Older versions of mysql2 put the connection's cast function in the place of anything but another function. */
-function uncast(_field: unknown, next: () => unknown): unknown {
-  return next();
-}
+/**
+ * Gives a cell as `options` ask. Older versions of mysql2 put the connection's cast function in the place of anything but
+ * another function. They also ignore a statement's `jsonStrings`, and would round the numbers in MySQL's JSON.
+ */
+const uncast: TypeCast = (field, next) => (field.type === "JSON" ? field.string("utf8") : next());
 
 const failureKinds: Readonly<Record<number, FailureKind>> = {
   1021: "out-of-resources", // The disk is full.
@@ -66,6 +67,7 @@ export class Wire {
   async identify(): Promise<Flavour> {
     let flavour = flavours.get(this.#client);
     if (!flavour) {
+      socketOf(this.#client); // An unsupported mysql2 fails here, and not when a run must be stopped.
       // The limit overrides sql_select_limit.
       const [[version] = []] = await this.read(plain("SELECT version() LIMIT 1"));
       flavours.set(this.#client, (flavour = String(version).includes("MariaDB") ? "mariadb" : "mysql"));
@@ -128,6 +130,7 @@ export class Wire {
 
   /** A server holds only so many prepared statements, for all its clients together. */
   unprepare(): void {
+    // mysql2 files a statement under its options as well as its text, though its types allow only the text here.
     for (const sql of this.#prepared)
       this.#send((client) => client.unprepare({ ...options, sql } as unknown as string));
     this.#prepared.clear();
@@ -135,15 +138,9 @@ export class Wire {
 
   /** From a second connection, made like the first: the application's pool may have none to spare. */
   killQuery(): Promise<void> {
-    const { config, threadId } = this.#client;
-    // A pool's connections are of a subclass, whose constructor takes the pool.
-    const base = (
-      "release" in this.#client ? Object.getPrototypeOf(this.#client.constructor) : this.#client.constructor
-    ) as new (options: object) => Client;
+    const { threadId } = this.#client;
     return new Promise((resolve) => {
-      const other = new base({
-        config: Object.assign(Object.create(Object.getPrototypeOf(config) as object) as object, config),
-      });
+      const other = connectAgain(this.#client);
       absorbErrors(other);
       const finish = (): void => {
         clearTimeout(timer);
@@ -157,8 +154,7 @@ export class Wire {
 
   destroy(): void {
     this.broken = true;
-    const { stream } = this.#client as Client & { stream: Socket };
-    stream.destroy();
+    socketOf(this.#client).destroy();
   }
 
   failure(error: Pick<QueryError, "errno" | "message" | "fatal">): DatabaseFailure {
@@ -184,7 +180,7 @@ export class Wire {
 
   #request({ sql, values }: BoundStatement): QueryOptions {
     if (values.length > 0) this.#prepared.add(sql);
-    const typeCast = typeof this.#client.config.typeCast === "function" ? uncast : true;
+    const typeCast = typeof this.#client.config.typeCast === "function" || this.#engine === "MySQL" ? uncast : true;
     return { ...options, typeCast, sql, values: [...values] };
   }
 }

@@ -1,5 +1,7 @@
 // `require_auth` and `channel_binding`. pg answers whatever the server asks for, so its requests are checked first.
+// pg has no public hook for that, so this listens to the private events of its connection.
 import type { Client } from "pg";
+import { unsupportedVersion } from "../../../node/private-members.js";
 import { meaningOf, refusal } from "../../../node/url-options.js";
 import type { Options } from "./options.js";
 
@@ -54,5 +56,12 @@ export function restrictAuthentication(client: Client, options: Options): void {
     });
   }
   connection.on("authenticationSASLFinal", () => (authenticated = true));
-  connection.on("authenticationOk", () => authenticated || check("none"));
+  let accepted = false;
+  connection.on("authenticationOk", () => {
+    accepted = true;
+    if (!authenticated) check("none");
+  });
+  // Were the events renamed, none of the checks above would run.
+  if (!mustBind && options.require_auth === undefined) return;
+  connection.once("readyForQuery", () => accepted || fail(unsupportedVersion("pg", "authenticationOk").message));
 }

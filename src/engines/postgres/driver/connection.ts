@@ -13,6 +13,7 @@ import type {
 } from "../../../runtime/connection/connection.js";
 import type { Connection, FailureKind, Requirements, Ownership } from "../../../runtime/connection/connection.js";
 import type { Gate } from "../../../runtime/connection/gate.js";
+import { RqlError } from "../../../diagnostics/error.js";
 import { columnsFrom, columnsQuery, nameFrom, qualifiedName, tablesSql } from "./catalog.js";
 import { closeGate } from "./gate.js";
 import {
@@ -24,7 +25,7 @@ import {
   memorySettings,
   type Settings,
 } from "./settings.js";
-import { cancel, copyText, send, type Exchange } from "./wire.js";
+import { cancel, loadRows, send } from "./wire.js";
 
 /** Of SQLSTATE: no such table or schema, no privilege, or a kind of table that the command does not take. */
 const unsuitable = /^(42|3F|0A)/;
@@ -112,7 +113,7 @@ export class PostgresConnection implements Connection {
   rows(statement: BoundStatement): AsyncGenerator<Cells[], void> {
     const { stream } = this.#client.connection;
     return pullBatches({
-      start: (onRow) => this.#send(statement, { onRow }),
+      start: (onRow) => this.#send(statement, onRow),
       pause: () => stream.pause(),
       resume: () => stream.resume(),
       interrupt: () => this.interrupt(),
@@ -120,7 +121,7 @@ export class PostgresConnection implements Connection {
   }
 
   async insert(table: string, rows: readonly (readonly Bound[])[]): Promise<void> {
-    await this.#send(plain(`COPY pg_temp.${table} FROM STDIN`), { input: copyText(rows) });
+    await this.#translating(() => loadRows(this.#client, `pg_temp.${table}`, rows));
   }
 
   async describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
@@ -196,10 +197,16 @@ export class PostgresConnection implements Connection {
     return collect(this.rows(statement));
   }
 
-  async #send(statement: BoundStatement, exchange?: Exchange): Promise<number> {
+  #send(statement: BoundStatement, onRow?: (cells: Cells) => void): Promise<number> {
+    return this.#translating(() => send(this.#client, statement, onRow));
+  }
+
+  /** Turns pg's errors into the runtime's failures. */
+  async #translating<T>(call: () => Promise<T>): Promise<T> {
     try {
-      return await send(this.#client, statement, exchange);
+      return await call();
     } catch (caught) {
+      if (caught instanceof RqlError) throw caught;
       const error = caught as DatabaseError;
       if (error.severity !== undefined && !/^(57P0[1-5]|08)/.test(error.code ?? "") && error.severity !== "FATAL") {
         const failure = new DatabaseFailure(kindOf(error), `PostgreSQL: ${error.message}`, error.column);

@@ -74,6 +74,15 @@ function configFor(options: Options, { host, address, port }: Server, ssl: Conne
   };
 }
 
+/** An older pg ignores the settings that it does not know. A newer one keeps them in these members. */
+function refuseIgnoredOptions(client: Client, options: Options, usesTls: boolean): void {
+  const needsNewer = "needs a newer version of pg: run `npm install pg@latest`";
+  if (options.channel_binding === "require" && !("enableChannelBinding" in client))
+    throw refusal("channel_binding", needsNewer);
+  if (usesTls && options.sslnegotiation === "direct" && !("sslNegotiation" in client))
+    throw refusal("sslnegotiation", needsNewer);
+}
+
 /** Ends the search, as in libpq: the server is there, and has said no. */
 function isRejection(error: unknown): boolean {
   const { severity, code } = error as DatabaseError;
@@ -91,6 +100,7 @@ async function connectTo(
   const errors: Error[] = [];
   for (const ssl of choices) {
     const client = new Driver(configFor(options, server, ssl));
+    refuseIgnoredOptions(client, options, ssl !== false);
     absorbErrors(client);
     restrictAuthentication(client, options);
     let reached = false;

@@ -1,7 +1,8 @@
-// The application's statements stay in the client's own queue, where the run's go ahead of them.
-// Overriding `query` instead would miss a copy of it that the application has bound earlier.
+// pg has no public way to reserve a client, so this takes over its private queue: the application's statements stay in
+// it, and the run's go ahead of them. Overriding `query` would miss a copy that the application has bound earlier.
 import type { Client } from "pg";
 import { Gate, missingMember, override } from "../../../runtime/connection/gate.js";
+import { internalsOf } from "./internals.js";
 import { isOwnQuery } from "./wire.js";
 
 interface Queues {
@@ -18,13 +19,14 @@ export function closeGate(client: Client): Gate {
   const queues = client as Queues;
   const [pulse, queue] = [queues._pulseQueryQueue, queues._queryQueue ?? queues.queryQueue];
   if (!pulse || !queue) throw missingMember("pg", pulse ? "_queryQueue" : "_pulseQueryQueue");
+  if (internalsOf(client).pipeline && !queues._sentQueryQueue) throw missingMember("pg", "_sentQueryQueue");
   const earlier = new Set(queue);
-  const mayGo = (query: object): boolean => earlier.has(query) || isOwnQuery(query);
+  const maySend = (query: object): boolean => earlier.has(query) || isOwnQuery(query);
   const restore = override(client, "_pulseQueryQueue", {
     value() {
       const all = queue.splice(0);
-      const held = all.filter((query) => !mayGo(query));
-      queue.push(...all.filter(mayGo));
+      const held = all.filter((query) => !maySend(query));
+      queue.push(...all.filter(maySend));
       // With nothing to send or to wait for, the client would emit `drain`.
       if (queue.length > 0 || queues._sentQueryQueue?.length) pulse.call(client);
       for (const query of held) queue.push(query);

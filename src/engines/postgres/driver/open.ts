@@ -5,6 +5,7 @@ import { absorbErrors, cannotConnect } from "../../../node/network.js";
 import { takeTurn } from "../../../runtime/connection/turns.js";
 import { PostgresConnection } from "./connection.js";
 import { dial } from "./dial.js";
+import { internalsOf } from "./internals.js";
 import { optionsOf, searchPathOf } from "./options.js";
 
 export async function openUrl(url: string, signal: AbortSignal): Promise<Connection> {
@@ -27,9 +28,9 @@ export async function adoptPool(handle: object): Promise<Connection> {
 }
 
 export function adoptClient(handle: object): Promise<Connection> {
-  const client = handle as Client & { _connected?: boolean; _connecting?: boolean };
-  // `pg` would queue the statements for ever.
-  if (client._connected === false && client._connecting === false) {
+  const client = handle as Client;
+  const { _connected, _connecting } = internalsOf(client);
+  if (!_connected && !_connecting) {
     throw new RqlError("usage", "the pg client is not connected: call its connect() first");
   }
   return takeTurn(client, (release) => {

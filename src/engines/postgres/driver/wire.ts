@@ -1,8 +1,12 @@
 // Statements, COPY and cancellation on a `pg` client, untouched by the application's type parsers.
 import { connect } from "node:net";
-import type { Client, ClientConfig, Query, QueryResult } from "pg";
+import type { Client, QueryResult, Submittable } from "pg";
+import { from as copyFrom } from "pg-copy-streams";
+import { parse as parseArray } from "postgres-array";
 import type { Bound } from "../../../codegen/sql/expressions/syntax.js";
 import type { BoundStatement, Cells } from "../../../runtime/connection/connection.js";
+import { unsupportedVersion } from "../../../node/private-members.js";
+import { internalsOf } from "./internals.js";
 
 type Parser = (text: string) => unknown;
 
@@ -12,16 +16,12 @@ const asBoolean: Parser = (text) => text === "t";
 /** An array of several dimensions stays text, which no List accepts. */
 function asArray(element: Parser): Parser {
   return (text) => {
-    const items = text.slice(text.indexOf("{") + 1, -1);
-    if (items.startsWith("{")) return text;
-    return (items.match(/"[^"\\]*(?:\\.[^"\\]*)*"|[^,]+/gs) ?? []).map((item) => {
-      if (item === "NULL") return null;
-      return element(item.startsWith('"') ? item.slice(1, -1).replace(/\\(.)/gs, "$1") : item);
-    });
+    const items = parseArray(text, element);
+    return items.some(Array.isArray) ? text : items;
   };
 }
 
-/** Of the integers, the floats, numeric, the strings, date, the timestamps and uuid. */
+/** The OIDs of arrays of the integers, the floats, numeric, the strings, date, the timestamps and uuid. */
 const arrayTypes = [1005, 1007, 1016, 1021, 1022, 1231, 1003, 1009, 1014, 1015, 1182, 1115, 1185, 2951];
 
 const parsers = new Map<number, Parser>([
@@ -30,59 +30,43 @@ const parsers = new Map<number, Parser>([
   ...arrayTypes.map((oid): [number, Parser] => [oid, asArray(asText)]),
 ]);
 
-const types = { getTypeParser: (oid: number): Parser => parsers.get(oid) ?? asText };
+const asBinary: Parser = () => {
+  throw unsupportedVersion("pg", "binary");
+};
 
-interface CopyChannel {
-  sendCopyFromChunk(chunk: Buffer): void;
-  endCopyFrom(): void;
-}
-
-export interface Exchange {
-  readonly onRow?: (cells: Cells) => void;
-  /** The input of a COPY … FROM STDIN. */
-  readonly input?: Buffer;
-}
+const types = {
+  getTypeParser: (oid: number, format?: string): Parser =>
+    format === "binary" ? asBinary : (parsers.get(oid) ?? asText),
+};
 
 const ownQueries = new WeakSet<object>();
 
+/** Whether rqlc sent the query, and not the application. */
 export function isOwnQuery(query: object): boolean {
   return ownQueries.has(query);
 }
 
-/**
- * A client's `query_timeout` abandons a statement and leaves it running, and would drop the ROLLBACK behind it from the
- * queue. It also takes the errors of a query that has no callback.
- */
-function liftReadTimeout(client: Client, query: Query, reject: (error: Error) => void): void {
-  if (!(client as { connectionParameters?: ClientConfig }).connectionParameters?.query_timeout) return;
-  Object.assign(query, { query_timeout: 2 ** 31 - 1, callback: (error: Error | null) => error && reject(error) });
+function submit(client: Client, query: Submittable, reject: (error: Error) => void): void {
+  // A client's `query_timeout` would abandon the statement while it runs, and drop the ROLLBACK behind it from the queue.
+  // With a timeout pg reports errors only to a callback. Other queries get none, since pg keeps all rows for it.
+  if (internalsOf(client).connectionParameters.query_timeout) {
+    Object.assign(query, { query_timeout: 2 ** 31 - 1, callback: (error?: Error | null) => error && reject(error) });
+  }
+  ownQueries.add(query);
+  client.query(query);
 }
 
 /** Gives the number of rows that the statement affected. Without values, the SQL may hold several statements. */
-export function send(
-  client: Client,
-  { sql, values }: BoundStatement,
-  { onRow, input }: Exchange = {},
-): Promise<number> {
+export function send(client: Client, { sql, values }: BoundStatement, onRow?: (cells: Cells) => void): Promise<number> {
   return new Promise((resolve, reject) => {
-    const QueryClass = (client.constructor as unknown as { Query: new (config: object) => Query }).Query;
     const texts = values.map((value) => (value === null ? null : String(value)));
-    const query = new QueryClass({ text: sql, values: texts, rowMode: "array", types });
-    // A client made with `binary: true` would impose that on the query.
+    const query = new (internalsOf(client).constructor.Query)({ text: sql, values: texts, rowMode: "array", types });
+    // A client made with `binary: true` sets this on every query, and pg has no option that declines it.
     Object.defineProperty(query, "binary", { get: () => false, set() {} });
-    if (input) {
-      const handleCopyInResponse = (channel: CopyChannel): void => {
-        channel.sendCopyFromChunk(input);
-        channel.endCopyFrom();
-      };
-      Object.assign(query, { handleCopyInResponse });
-    }
     if (onRow) query.on("row", (row) => onRow(row as Cells));
     query.on("error", reject);
     query.on("end", (result) => resolve((result as QueryResult).rowCount ?? 0));
-    liftReadTimeout(client, query, reject);
-    ownQueries.add(query);
-    client.query(query);
+    submit(client, query, reject);
   });
 }
 
@@ -95,8 +79,31 @@ function copyCell(value: Bound): string {
     : String(value);
 }
 
-export function copyText(rows: readonly (readonly Bound[])[]): Buffer {
-  return Buffer.from(rows.map((row) => `${row.map(copyCell).join("\t")}\n`).join(""));
+type Rows = readonly (readonly Bound[])[];
+
+function copyRows(client: Client, table: string, rows: Rows): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const stream = copyFrom(`COPY ${table} FROM STDIN`).on("error", reject).on("finish", resolve);
+    submit(client, stream, reject);
+    stream.end(rows.map((row) => `${row.map(copyCell).join("\t")}\n`).join(""));
+  });
+}
+
+/** Older versions of pg count a statement's values in a signed 16-bit integer. */
+const mostPlaceholders = 32_767;
+
+async function insertRows(client: Client, table: string, rows: Rows): Promise<void> {
+  const rowsAtOnce = Math.floor(mostPlaceholders / (rows[0]?.length ?? 1));
+  for (let start = 0; start < rows.length; start += rowsAtOnce) {
+    const values: Bound[] = [];
+    const tuples = rows.slice(start, start + rowsAtOnce).map((row) => row.map((value) => `$${values.push(value)}`));
+    await send(client, { sql: `INSERT INTO ${table} VALUES (${tuples.join("), (")})`, values });
+  }
+}
+
+/** A client in pipeline mode refuses pg-copy-streams. */
+export function loadRows(client: Client, table: string, rows: Rows): Promise<void> {
+  return (internalsOf(client).pipeline ? insertRows : copyRows)(client, table, rows);
 }
 
 const cancelRequestCode = 80877102;
@@ -106,7 +113,9 @@ const cancelRequestCode = 80877102;
  * The server closes the socket once it has signalled the session, so the request cannot strike a later statement.
  */
 export function cancel(client: Client): Promise<void> {
-  const { host, port, processID, secretKey } = client as Client & { processID: number; secretKey: number };
+  const { host, port } = client;
+  const { processID, secretKey } = internalsOf(client);
+  if (processID === null || secretKey === null) return Promise.resolve();
   const request = Buffer.alloc(16);
   [request.length, cancelRequestCode, processID, secretKey].forEach((word, index) =>
     request.writeInt32BE(word, 4 * index),
