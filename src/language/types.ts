@@ -6,6 +6,9 @@ export type AtomType = Readonly<{ base: AtomName; nullable: boolean }>;
 /** The type of one cell. Lists do not nest, since PostgreSQL has no ragged arrays. */
 export type ScalarType = AtomType | Readonly<{ base: "List"; element: AtomType; nullable: boolean }>;
 
+/** A type apart from its nullability and its elements. `type-traits.ts` describes each. */
+export type BaseType = ScalarType["base"];
+
 export interface Column {
   readonly label: string;
   readonly type: ScalarType;

@@ -1,6 +1,6 @@
 // `if`, `&&`, `||` and `coalesce` compute an operand only where the earlier ones leave the answer open.
-import { at } from "../diagnostics/unreachable.js";
-import type { Operator } from "../language/operators.js";
+import { at, unreachable } from "../diagnostics/unreachable.js";
+import { type Operator, isLazy } from "../language/operators.js";
 import { boolType } from "../language/types.js";
 import { canFail } from "./hazards.js";
 import type { Scalar, Select } from "./ir.js";
@@ -15,6 +15,7 @@ function orElse(condition: Scalar, fallback: boolean): Scalar {
 
 /** The conditions under which the operand after these is computed. */
 function guardsAfter(operator: Operator, earlier: readonly Scalar[]): Scalar[] {
+  if (!isLazy(operator)) return [];
   switch (operator) {
     case "if":
       if (earlier.length === 0) return [];
@@ -26,7 +27,7 @@ function guardsAfter(operator: Operator, earlier: readonly Scalar[]): Scalar[] {
     case "coalesce":
       return earlier.map((operand) => operation("isNull", [operand], boolType));
     default:
-      return [];
+      return unreachable(operator);
   }
 }
 

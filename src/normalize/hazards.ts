@@ -1,27 +1,16 @@
-// What can end a run with an error, or keep it from ending. It must not be computed for rows that the program excludes.
+// A hazard is a computation that can end a run with an error, or keep it from ending.
+// It must not be computed for rows that the program excludes.
 import type { Violation } from "../typecheck/ir.js";
-import type { AggregateFunction, Operator } from "../language/operators.js";
+import { aggregateTraits } from "../language/aggregates.js";
+import { operators } from "../language/operators.js";
 import type { OpenDefinition } from "./catalog.js";
 import type { Definition, Relation, Scalar } from "./ir.js";
 import { rangesIn, scalarsOf, selectsOf, some } from "./walk.js";
 
-const fallible: ReadonlySet<Operator | AggregateFunction | null> = new Set([
-  "add",
-  "subtract",
-  "multiply",
-  "divide",
-  "negate",
-  "abs",
-  "toInt",
-  "addDays",
-  "sum",
-  "avg",
-] as const);
-
 /** Whether this node, apart from its operands, can end the run with an error. */
 export function isFallible(scalar: Scalar): boolean {
-  if (scalar.kind === "operation") return fallible.has(scalar.operator);
-  return scalar.kind === "subquery" && fallible.has(scalar.aggregate);
+  if (scalar.kind === "operation") return operators[scalar.operator].canFail;
+  return scalar.kind === "subquery" && scalar.aggregate !== null && aggregateTraits[scalar.aggregate].canFail;
 }
 
 function varies(scalar: Scalar): boolean {
@@ -43,7 +32,7 @@ export function isHazard(definition: Definition): boolean {
   if (definition.kind === "recursion") {
     if (mayNeverEnd(definition.origin.violations)) return true;
   } else if (definition.body.kind === "group") {
-    if (definition.body.aggregates.some((aggregate) => fallible.has(aggregate.function))) return true;
+    if (definition.body.aggregates.some((aggregate) => aggregateTraits[aggregate.function].canFail)) return true;
   }
   return selectsOf(definition).flatMap(scalarsOf).some(canFail);
 }

@@ -4,7 +4,7 @@
 //   for x in limit(q, n)    becomes   for x in q where size(rows of q before x) < n
 //   for g in groupBy(q, …)  becomes   for x in q yield (keys of x, aggregates of the rows of q with those keys)
 import { at, known } from "../diagnostics/unreachable.js";
-import type { AggregateFunction } from "../language/operators.js";
+import { type AggregateFunction, aggregateTraits } from "../language/aggregates.js";
 import { boolType, intType, withNullability, type ScalarType } from "../language/types.js";
 import type { OpenDefinition } from "./catalog.js";
 import { inSafeOrder } from "./guards.js";
@@ -195,7 +195,8 @@ export function inlinePerRow(arm: Select, recursive: ReadonlySet<Relation>, inli
     const inSubqueries = (scalar: Scalar): Scalar => {
       if (scalar.kind === "operation") return { ...scalar, operands: scalar.operands.map(inSubqueries) };
       if (!("select" in scalar)) return scalar;
-      const ignoresRepeats = scalar.kind === "exists" || scalar.aggregate === "min" || scalar.aggregate === "max";
+      const ignoresRepeats =
+        scalar.kind === "exists" || (scalar.aggregate !== null && aggregateTraits[scalar.aggregate].picks !== null);
       const inner = inline(scalar.select, ignoresRepeats, rows);
       if (scalar.kind === "exists" || !scalar.aggregate || inner.outputs.length === 0) {
         return { ...scalar, select: inner };

@@ -1,7 +1,8 @@
 // λIR: named relations in dependency order, each made of flat joins. No FROM clause holds a subquery.
 import type { Span } from "../diagnostics/span.js";
 import type { Category, Param, Table, Violation } from "../typecheck/ir.js";
-import type { AggregateFunction, Operator } from "../language/operators.js";
+import type { AggregateFunction } from "../language/aggregates.js";
+import type { Operator } from "../language/operators.js";
 import type { Column, ScalarType, Value } from "../language/types.js";
 
 /** A user's table, or a relation that a definition gives. Compared by identity; names need not be unique. */

@@ -1,26 +1,10 @@
 // λIR as text, for `explain`.
 import { at } from "../diagnostics/unreachable.js";
 import { shorten } from "../diagnostics/wording.js";
-import type { Operator } from "../language/operators.js";
+import { operators } from "../language/operators.js";
 import { valueToJson } from "../language/format.js";
 import type { Alias, Body, Definition, Program, Range, Relation, Scalar, Select, SortKey } from "./ir.js";
 import { nameEach } from "./namer.js";
-
-const infix = new Map<Operator, string>([
-  ["add", "+"],
-  ["subtract", "-"],
-  ["multiply", "*"],
-  ["divide", "/"],
-  ["remainder", "%"],
-  ["equal", "=="],
-  ["notEqual", "!="],
-  ["less", "<"],
-  ["lessOrEqual", "<="],
-  ["greater", ">"],
-  ["greaterOrEqual", ">="],
-  ["and", "&&"],
-  ["or", "||"],
-]);
 
 /** A literal or a label is cut to this, since it is printed at each of its uses. */
 const longestText = 200;
@@ -50,9 +34,9 @@ function printSelect(whole: Select, nameOf: RelationNames): string {
       case "subquery":
         return `${value.aggregate ?? "only"}(${select(value.select)})`;
       case "operation": {
-        const symbol = infix.get(value.operator);
-        if (!symbol) return `${value.operator}(${list(value.operands, ", ")})`;
-        const text = value.operands.map((operand) => scalar(operand, true)).join(` ${symbol} `);
+        const { notation } = operators[value.operator];
+        if (notation.form !== "infix") return `${value.operator}(${list(value.operands, ", ")})`;
+        const text = value.operands.map((operand) => scalar(operand, true)).join(` ${notation.symbol} `);
         return nested ? `(${text})` : text;
       }
     }

@@ -4,7 +4,7 @@ import { positionOf } from "../diagnostics/report.js";
 import type { Span } from "../diagnostics/span.js";
 import { at, unreachable } from "../diagnostics/unreachable.js";
 import type { Aggregate, Expression } from "../typecheck/ir.js";
-import type { Operator } from "../language/operators.js";
+import type { Operator, LazyOperator, StrictOperator } from "../language/operators.js";
 import { addDays } from "../language/calendar.js";
 import * as decimal from "../language/decimal.js";
 import { valueToText } from "../language/format.js";
@@ -14,12 +14,6 @@ import type { Inputs } from "./context.js";
 import { compare, isList, RowSet, same } from "./rows.js";
 
 export type Operation = Extract<Expression, { kind: "operation" }>;
-
-/** Those that do not compute all their operands. */
-export type LazyOperator = "and" | "or" | "if" | "coalesce";
-
-/** Those that are not simply null when an operand is. */
-type NullAwareOperator = "same" | "isNull" | "least" | "greatest" | "list" | "append" | "prepend";
 
 type Apply = (operands: readonly Value[]) => Value;
 
@@ -85,7 +79,7 @@ function extreme(values: readonly Value[], type: ScalarType, sign: 1 | -1): Valu
 }
 
 /** The operator on operands of which none is null. */
-function strictOperator(operator: Exclude<Operator, LazyOperator | NullAwareOperator>, node: Operation): Apply {
+function strictOperator(operator: StrictOperator, node: Operation): Apply {
   const { type } = at(node.operands, 0);
   const order = (operands: readonly Value[]): number => compare(at(operands, 0), at(operands, 1), type);
   switch (operator) {
@@ -152,6 +146,7 @@ function strictOperator(operator: Exclude<Operator, LazyOperator | NullAwareOper
   }
 }
 
+/** The cases here are the operators that look at null operands. The type checker lets only strict ones past them. */
 export function operatorFunction(operator: Exclude<Operator, LazyOperator>, node: Operation): Apply {
   switch (operator) {
     case "same":

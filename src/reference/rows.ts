@@ -1,4 +1,5 @@
 // The order and the equality of values and rows. Each value has one spelling, so equality needs no type.
+import { unreachable } from "../diagnostics/unreachable.js";
 import { compareDecimals } from "../language/decimal.js";
 import type { Row, ScalarType, Value } from "../language/types.js";
 
@@ -42,8 +43,15 @@ export function compare(a: Value, b: Value, type: ScalarType): number {
     case "Timestamp":
       // Without the Z, a whole second is a prefix of its fractions.
       return compareCodePoints((a as string).slice(0, -1), (b as string).slice(0, -1));
-    default:
+    case "Int":
+    case "Float":
+    case "Bool":
+    case "Date":
+    case "Uuid":
+    case "Null":
       return a < b ? -1 : 1;
+    default:
+      return unreachable(type);
   }
 }
 

@@ -3,8 +3,9 @@ import { type Span, textOf } from "../diagnostics/span.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { at, unreachable } from "../diagnostics/unreachable.js";
 import { quote } from "../diagnostics/wording.js";
+import { atomNames, baseTypes, typeTraits } from "../language/type-traits.js";
 import type { Labelled, RowType, TypeSyntax } from "../parser/syntax.js";
-import { type AtomName, type Column, type ScalarType, showType, withNullability } from "../language/types.js";
+import { type Column, type ScalarType, showType, withNullability } from "../language/types.js";
 import type { CheckContext } from "./context.js";
 import { describe } from "./describe.js";
 import { apply } from "./expect.js";
@@ -21,19 +22,7 @@ import {
 import { joinColumns, valuesOf } from "./queries.js";
 import { flatten, openAgg, openAggAsValue } from "./rows.js";
 
-const atomNames: readonly AtomName[] = ["Int", "Float", "Decimal", "Bool", "String", "Date", "Timestamp", "Uuid"];
-
 export const typeNames: readonly string[] = [...atomNames, "List", "Query", "Agg"];
-
-const sqlTypes: readonly (readonly [RegExp, string])[] = [
-  [/^(?:integer|bigint|smallint|serial|long)$/i, "Int"],
-  [/^(?:text|varchar|char|str)$/i, "String"],
-  [/^(?:double|real|number)$/i, "Float"],
-  [/^numeric$/i, "Decimal"],
-  [/^boolean$/i, "Bool"],
-  [/^(?:datetime|timestamptz)$/i, "Timestamp"],
-  [/^array$/i, "List"],
-];
 
 type NamedType = Extract<TypeSyntax, { kind: "named" }>;
 
@@ -60,7 +49,7 @@ export function scalarType(context: CheckContext, type: TypeSyntax, role: string
   }
   const base = atomNames.find((atom) => atom === name.text);
   if (!base) {
-    const meant = sqlTypes.find(([pattern]) => pattern.test(name.text))?.[1] ?? name.text;
+    const meant = baseTypes.find((one) => typeTraits[one].foreignNames.includes(name.text.toLowerCase())) ?? name.text;
     const [hint = `the types of values are ${atomNames.join(", ")} and List[…]`] = didYouMean(meant, typeNames);
     return context.fail(name.span, `there is no type ${quote(name.text)}`, { code: "name", hints: [hint] });
   }

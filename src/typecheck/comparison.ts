@@ -6,21 +6,12 @@ import { listContains } from "./builtins/lists.js";
 import type { CheckContext } from "./context.js";
 import { describe } from "./describe.js";
 import { expectQuery, expectValue } from "./expect.js";
-import { literal, operation, strictOperation, typed, unify } from "./expressions.js";
+import { literal, operation, operationGiving, typed, unify } from "./expressions.js";
 import type { Expression, Query, RowVariable } from "./ir.js";
 import type { Denotation, CheckedTerm } from "./denotation.js";
-import type { Operator } from "../language/operators.js";
+import { type Operator, infixOperator } from "../language/operators.js";
 import { columnsHint, filterBy } from "./queries.js";
 import { cellsOfRow, elementOf, flatten, openAgg, sameLabels } from "./rows.js";
-
-const operators: Readonly<Record<Comparison, Operator>> = {
-  "==": "equal",
-  "!=": "notEqual",
-  "<": "less",
-  "<=": "lessOrEqual",
-  ">": "greater",
-  ">=": "greaterOrEqual",
-};
 
 /** The two sides of an operator. */
 export interface Sides {
@@ -31,7 +22,7 @@ export interface Sides {
 }
 
 export function not(context: CheckContext, operand: Expression, span: Span): Expression {
-  return strictOperation(context, "not", [operand], "Bool", span);
+  return operationGiving(context, "not", [operand], "Bool", span);
 }
 
 export function exists(context: CheckContext, query: Query, spelling: string, span: Span): Expression {
@@ -51,7 +42,7 @@ function compareCells(
   ];
   const operands = unify(context, pair, `the two sides of \`${sides.symbol}\``).expressions;
   const withTypes = operands.map((operand) => typed(context, operand));
-  return strictOperation(context, operator, withTypes, "Bool", sides.span);
+  return operationGiving(context, operator, withTypes, "Bool", sides.span);
 }
 
 /** A tuple is matched by position, and two rows by their labels too. */
@@ -70,7 +61,7 @@ function equalRows(context: CheckContext, sides: Sides, found: Denotation = side
     });
   }
   const tests = a.cells.map((cell, index) => compareCells(context, "equal", cell, at(b.cells, index), sides));
-  return tests.length === 1 ? at(tests, 0) : strictOperation(context, "and", tests, "Bool", span);
+  return tests.length === 1 ? at(tests, 0) : operationGiving(context, "and", tests, "Bool", span);
 }
 
 function isComposite({ denotation }: CheckedTerm): boolean {
@@ -86,7 +77,7 @@ export function compare(context: CheckContext, symbol: Comparison, sides: Sides)
   }
   const role = `each side of \`${symbol}\``;
   const [a, b] = [expectValue(context, left, role), expectValue(context, right, role)];
-  return compareCells(context, operators[symbol], a, b, sides);
+  return compareCells(context, infixOperator(symbol), a, b, sides);
 }
 
 /** Like `in` over a query, it is never null. */

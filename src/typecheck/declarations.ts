@@ -1,6 +1,7 @@
 import type { Span } from "../diagnostics/span.js";
 import { at } from "../diagnostics/unreachable.js";
 import { quote } from "../diagnostics/wording.js";
+import { isNumber, typeTraits } from "../language/type-traits.js";
 import type { Module } from "../parser/modules.js";
 import type { Name, ParamDeclaration, QueryDeclaration, TableDeclaration, Term } from "../parser/syntax.js";
 import { parseValue } from "../language/parse.js";
@@ -72,8 +73,8 @@ function constantOf(expression: Expression): Value | undefined {
 
 /** The types that have no literal of their own take their default as text, and a Decimal as a number too. */
 function spelledDefault(context: CheckContext, term: Term, type: ScalarType): Value | undefined {
-  if (term.kind !== "literal" || !["Decimal", "Date", "Timestamp", "Uuid"].includes(type.base)) return undefined;
-  if (term.type !== "String" && !(type.base === "Decimal" && (term.type === "Float" || term.type === "Int")))
+  if (term.kind !== "literal" || !typeTraits[type.base].literalFunction) return undefined;
+  if (term.type !== "String" && !(isNumber(type.base) && (term.type === "Float" || term.type === "Int")))
     return undefined;
   return parseValue(term.text, type) ?? context.fail(term.span, `${quote(term.text)} is not a valid ${type.base}`);
 }

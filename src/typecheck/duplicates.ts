@@ -3,26 +3,16 @@ import type { Span } from "../diagnostics/span.js";
 import type { Graph } from "./graph.js";
 import type { NamedQuery } from "./ir.js";
 import { type IrNode, partsOf } from "./nodes.js";
-import type { AggregateFunction } from "../language/operators.js";
+import { aggregateTraits } from "../language/aggregates.js";
 
 /** What tells two equal rows from one: a query's result, or an operation such as `sum` or `limit`. */
 export type Counter = Readonly<{ kind: "result" }> | Readonly<{ kind: "operation"; operation: string; span: Span }>;
-
-const countsRepeats: Readonly<Record<AggregateFunction, boolean>> = {
-  sum: true,
-  avg: true,
-  count: true,
-  countRows: true,
-  min: false,
-  max: false,
-  countDistinct: false,
-};
 
 /** What counts the rows of a node's parts, given what counts its own. */
 function counterOfParts(node: IrNode, own: Counter | null, graph: Graph): Counter | null {
   switch (node.kind) {
     case "group": {
-      const aggregate = node.aggregates.find((one) => countsRepeats[one.function]);
+      const aggregate = node.aggregates.find((one) => aggregateTraits[one.function].countsDuplicates);
       if (!aggregate) return null;
       const counting = graph.infoOf(node).spelling === "size" ? "size" : "count";
       const operation = aggregate.function === "countRows" ? counting : aggregate.function;

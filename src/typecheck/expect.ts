@@ -1,9 +1,11 @@
 // The checking direction: each function takes what an operation was given, and returns it as what is needed or fails.
 import type { Span } from "../diagnostics/span.js";
-import type { ScalarType } from "../language/types.js";
+import { at } from "../diagnostics/unreachable.js";
+import { atomNames, type OperandType, typesIn } from "../language/type-traits.js";
+import type { BaseType } from "../language/types.js";
 import type { CheckContext } from "./context.js";
 import { describe } from "./describe.js";
-import { widen } from "./expressions.js";
+import { widen, literalHint } from "./expressions.js";
 import type { Expression } from "./ir.js";
 import type { Denotation, CheckedTerm, QueryDenotation } from "./denotation.js";
 import { openAggAsValue } from "./rows.js";
@@ -38,46 +40,55 @@ export function expectValue(
     : mismatch(context, operand, role, wanted, valueHint(denotation));
 }
 
-type Base = ScalarType["base"];
-
-export interface Wanted {
+export interface ExpectedType {
   /** A bare null is taken for the first. */
-  readonly bases: readonly [Base, ...Base[]];
+  readonly bases: readonly BaseType[];
   readonly words: string;
-  readonly hints?: Readonly<Partial<Record<Base, string>>>;
+  /** What to do about a value of another type. */
+  readonly hints?: Readonly<Partial<Record<BaseType, string>>>;
 }
 
-export const aBool: Wanted = { bases: ["Bool"], words: "a Bool" };
-export const anInt: Wanted = {
-  bases: ["Int"],
-  words: "an Int",
-  hints: { Float: "convert it with `toInt`", Decimal: "convert it with `toInt`" },
-};
-export const aNumber: Wanted = { bases: ["Int", "Float", "Decimal"], words: "a number" };
-export const aList: Wanted = { bases: ["List"], words: "a List" };
-export const aString: Wanted = {
-  bases: ["String"],
-  words: "a String",
-  hints: Object.fromEntries(
-    ["Int", "Float", "Decimal", "Bool", "Date", "Timestamp", "Uuid"].map((base) => [
-      base,
-      "convert it with `toString`",
-    ]),
-  ),
+const conversionHints: Readonly<Partial<Record<OperandType, ExpectedType["hints"]>>> = {
+  Int: { Float: "convert it with `toInt`", Decimal: "convert it with `toInt`" },
+  String: Object.fromEntries(atomNames.map((base) => [base, "convert it with `toString`"])),
+  moment: { String: literalHint("Date") },
 };
 
+/** What a signature asks of an operand, with the words for an error. */
+export function expectedType(operand: OperandType): ExpectedType {
+  const bases = typesIn(operand);
+  const named = bases.map((base) => `${/^[AEIO]/.test(base) ? "an" : "a"} ${base}`).join(" or ");
+  const words = operand === "any" ? "a value" : operand === "number" ? "a number" : named;
+  return { bases, words, hints: conversionHints[operand] };
+}
+
+export const aBool: ExpectedType = expectedType("Bool");
+export const anInt: ExpectedType = expectedType("Int");
+export const aNumber: ExpectedType = expectedType("number");
+export const aList: ExpectedType = expectedType("List");
+
 /** A bare null stays as it is. */
-export function expectOrNull(context: CheckContext, operand: CheckedTerm, role: string, wanted: Wanted): Expression {
+export function expectOrNull(
+  context: CheckContext,
+  operand: CheckedTerm,
+  role: string,
+  wanted: ExpectedType,
+): Expression {
   const expression = expectValue(context, operand, role, wanted.words);
   const { base } = expression.type;
   if (base === "Null" || wanted.bases.includes(base)) return expression;
   return mismatch(context, operand, role, wanted.words, wanted.hints?.[base]);
 }
 
-export function expectType(context: CheckContext, operand: CheckedTerm, role: string, wanted: Wanted): Expression {
+export function expectType(
+  context: CheckContext,
+  operand: CheckedTerm,
+  role: string,
+  wanted: ExpectedType,
+): Expression {
   const expression = expectOrNull(context, operand, role, wanted);
   if (expression.type.base !== "Null") return expression;
-  const [base] = wanted.bases;
+  const base = at(wanted.bases, 0);
   const element = { base: "Null", nullable: false } as const;
   return widen(context, expression, base === "List" ? { base, element, nullable: true } : { base, nullable: true });
 }

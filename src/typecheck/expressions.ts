@@ -1,10 +1,18 @@
 // Building expressions, and making their types agree.
 import type { Span } from "../diagnostics/span.js";
-import { type AtomType, sameBase, type ScalarType, type Value, withNullability } from "../language/types.js";
+import { convertNumber, typeTraits } from "../language/type-traits.js";
+import {
+  sameBase,
+  type ScalarType,
+  type Value,
+  withNullability,
+  type AtomName,
+  type BaseType,
+} from "../language/types.js";
 import type { CheckContext } from "./context.js";
 import { describeType } from "./describe.js";
 import type { Expression } from "./ir.js";
-import type { Operator } from "../language/operators.js";
+import { type Operator, mayGiveNull } from "../language/operators.js";
 
 export function literal(context: CheckContext, value: Value, type: ScalarType, span: Span): Expression {
   return context.graph.add({ kind: "literal", value, type, span });
@@ -20,15 +28,20 @@ export function operation(
   return context.graph.add({ kind: "operation", operator, operands, type, span });
 }
 
-/** An operation that is null where an operand is. */
-export function strictOperation(
+/** An operation that is nullable as its operator's null rule says, whatever `result` says. */
+export function operationGiving(
   context: CheckContext,
   operator: Operator,
   operands: readonly Expression[],
-  base: AtomType["base"],
+  result: AtomName | ScalarType,
   span: Span,
 ): Expression {
-  return operation(context, operator, operands, { base, nullable: operands.some(({ type }) => type.nullable) }, span);
+  const nullable = mayGiveNull(
+    operator,
+    operands.map(({ type }) => type),
+  );
+  const type = typeof result === "string" ? { base: result, nullable } : withNullability(result, nullable);
+  return operation(context, operator, operands, type, span);
 }
 
 /** The type of a column that holds both: a null goes with anything, and nothing else changes type. */
@@ -42,8 +55,6 @@ export function joinTypes(a: ScalarType, b: ScalarType): ScalarType | undefined 
   return a.base === "Null" ? withNullability(b, nullable) : undefined;
 }
 
-const numbersByWidth: readonly ScalarType["base"][] = ["Int", "Decimal", "Float"];
-
 /** As `joinTypes`, but numbers widen. */
 export function widerType(a: ScalarType, b: ScalarType): ScalarType | undefined {
   const nullable = a.nullable || b.nullable;
@@ -51,8 +62,9 @@ export function widerType(a: ScalarType, b: ScalarType): ScalarType | undefined 
     const element = widerType(a.element, b.element);
     return element && element.base !== "List" ? { base: "List", element, nullable } : undefined;
   }
-  const [first, second] = [numbersByWidth.indexOf(a.base), numbersByWidth.indexOf(b.base)];
-  return first < 0 || second < 0 ? joinTypes(a, b) : withNullability(first > second ? a : b, nullable);
+  if (typeTraits[a.base].widensTo.some((base) => base === b.base)) return withNullability(b, nullable);
+  if (typeTraits[b.base].widensTo.some((base) => base === a.base)) return withNullability(a, nullable);
+  return joinTypes(a, b);
 }
 
 /** The numbers in a list widen only where the list is written out. */
@@ -78,9 +90,9 @@ export function widen(context: CheckContext, expression: Expression, target: Sca
   }
   if (expression.kind === "literal") {
     const { value } = expression;
-    if (typeof value === "object") return literal(context, value, type, span);
-    if (type.base === "Decimal") return literal(context, String(value), type, span);
-    if (Number.isFinite(Number(value))) return literal(context, Number(value) + 0, type, span);
+    if (typeof value === "object" || typeof value === "boolean") return literal(context, value, type, span);
+    const number = convertNumber(value, type.base);
+    if (typeof number !== "number" || Number.isFinite(number)) return literal(context, number, type, span);
   }
   return operation(context, "widen", [expression], type, span);
 }
@@ -91,18 +103,22 @@ export interface LocatedExpression {
   readonly span: Span;
 }
 
-const constructors: Readonly<Partial<Record<ScalarType["base"], string>>> = {
-  Date: 'write a Date as `date("2026-01-31")`',
-  Timestamp: 'write a Timestamp as `timestamp("2026-01-31T12:00:00Z")`',
-  Uuid: 'write a Uuid as `uuid("…")`',
-  Decimal: 'write a Decimal as `decimal("1.10")`',
-};
+/** A longer example, such as a Uuid's, would bury the hint. */
+const longestExample = 20;
+
+/** How to write a value of a type that has no literal in the grammar. */
+export function literalHint(base: BaseType): string | undefined {
+  const { literalFunction } = typeTraits[base];
+  if (!literalFunction) return undefined;
+  const { name, example } = literalFunction;
+  return `write a ${base} as \`${name}("${example.length > longestExample ? "…" : example}")\``;
+}
 
 function clashHints(a: ScalarType, b: ScalarType): string[] {
   if (a.base !== "String" && b.base !== "String") return [];
   const other = a.base === "String" ? b : a;
   if (other.base === "List") return [];
-  return [constructors[other.base] ?? `drop the quotes, or convert the ${other.base} with \`toString\``];
+  return [literalHint(other.base) ?? `drop the quotes, or convert the ${other.base} with \`toString\``];
 }
 
 export function clash(context: CheckContext, what: string, first: LocatedExpression, second: LocatedExpression): never {

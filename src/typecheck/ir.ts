@@ -3,7 +3,8 @@
 import type { Property } from "../diagnostics/diagnostic.js";
 import type { Span } from "../diagnostics/span.js";
 import type { Column, ScalarType, Value } from "../language/types.js";
-import type { AggregateFunction, Operator } from "../language/operators.js";
+import type { AggregateFunction } from "../language/aggregates.js";
+import type { Operator } from "../language/operators.js";
 
 /** A name in the database. One in backticks is exact; a plain one is as if typed unquoted in SQL. */
 export interface DatabaseName {

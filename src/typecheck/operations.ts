@@ -8,31 +8,35 @@ import { builtins } from "./builtins/index.js";
 import { compare, isMember, not, type Sides } from "./comparison.js";
 import type { CheckContext } from "./context.js";
 import { describe } from "./describe.js";
-import { aBool, anInt, aNumber, expectCondition, expectOrNull, expectType, mismatch, type Wanted } from "./expect.js";
-import { literal, operation, typed, strictOperation, unify, widen } from "./expressions.js";
+import {
+  aBool,
+  aNumber,
+  expectCondition,
+  expectOrNull,
+  expectType,
+  mismatch,
+  type ExpectedType,
+  expectedType,
+} from "./expect.js";
+import { literal, operation, typed, operationGiving, unify, widen } from "./expressions.js";
 import type { Expression } from "./ir.js";
 import { asValue, type Denotation, type CheckedTerm, type RowDenotation } from "./denotation.js";
-import type { Operator } from "../language/operators.js";
+import { infixOperator, operators } from "../language/operators.js";
 import { openAgg } from "./rows.js";
-
-const arithmeticOperators: Readonly<Record<Arithmetic, Operator>> = {
-  "+": "add",
-  "-": "subtract",
-  "*": "multiply",
-  "/": "divide",
-  "%": "remainder",
-};
 
 const joinStrings = "join strings with `stringConcat(a, b)`";
 const moveDate = "move a date with `addDays(date, days)`";
-const aSummand: Wanted = { ...aNumber, hints: { String: joinStrings, Date: moveDate, Timestamp: moveDate } };
+const summandHints: ExpectedType["hints"] = { String: joinStrings, Date: moveDate, Timestamp: moveDate };
 
 function isNonZeroLiteral(expression: Expression): boolean {
   return expression.kind === "literal" && expression.value !== null && Number(expression.value) !== 0;
 }
 
 function arithmetic(context: CheckContext, symbol: Arithmetic, { left, right, span }: Sides): Expression {
-  const wanted = symbol === "%" ? anInt : symbol === "+" || symbol === "-" ? aSummand : aNumber;
+  const operator = infixOperator(symbol);
+  const { signature, nulls } = operators[operator];
+  const expected = signature.kind === "unified" ? expectedType(signature.operands) : aNumber;
+  const wanted = symbol === "+" || symbol === "-" ? { ...expected, hints: summandHints } : expected;
   const role = `each side of \`${symbol}\``;
   const pair = [left, right].map((side) => ({
     expression: expectOrNull(context, side, role, wanted),
@@ -43,9 +47,9 @@ function arithmetic(context: CheckContext, symbol: Arithmetic, { left, right, sp
     ? pair.map(({ expression }) => widen(context, expression, { base: "Float", nullable: false }))
     : unify(context, pair, role).expressions.map((operand) => typed(context, operand));
   const [first, second] = [at(operands, 0), at(operands, 1)];
-  const mayDivideByZero = (symbol === "/" || symbol === "%") && !isNonZeroLiteral(second);
+  const mayDivideByZero = nulls === "if-any-or-zero-divisor" && !isNonZeroLiteral(second);
   const nullable = first.type.nullable || second.type.nullable || mayDivideByZero;
-  return operation(context, arithmeticOperators[symbol], operands, { ...first.type, nullable }, span);
+  return operation(context, operator, operands, { ...first.type, nullable }, span);
 }
 
 function concatenate(context: CheckContext, { left, right, span }: Sides): Denotation {
@@ -115,7 +119,7 @@ export function logic(
       ? expectType(context, side, role, { ...aBool, hints: { String: joinStrings } })
       : expectCondition(context, side, role),
   );
-  return asValue(strictOperation(context, symbol === "&&" ? "and" : "or", operands, "Bool", span));
+  return asValue(operationGiving(context, infixOperator(symbol), operands, "Bool", span));
 }
 
 export function unary(context: CheckContext, symbol: "!" | "-", operand: CheckedTerm, span: Span): Denotation {

@@ -5,7 +5,8 @@ import { joined, sql, type Fragment } from "../../src/codegen/sql/tree.js";
 import type { Operand } from "../../src/codegen/sql/expressions/syntax.js";
 import { aggregateOf, operatorFunction, Overflow } from "../../src/reference/operators.js";
 import { compare } from "../../src/reference/rows.js";
-import type { AggregateFunction, Operator } from "../../src/language/operators.js";
+import type { AggregateFunction } from "../../src/language/aggregates.js";
+import type { Operator } from "../../src/language/operators.js";
 import type { ScalarType, Value } from "../../src/language/types.js";
 import { engines } from "../support/engines.js";
 import {

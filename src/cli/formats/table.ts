@@ -1,6 +1,7 @@
 import stringWidth from "string-width";
 import { at } from "../../diagnostics/unreachable.js";
 import { valueToText } from "../../language/format.js";
+import { isNumber } from "../../language/type-traits.js";
 import type { ScalarType, Value } from "../../language/types.js";
 import { escapeCell, palette } from "../terminal.js";
 import type { FormatOptions, RowFormat } from "./format.js";
@@ -25,7 +26,7 @@ function widthOf(text: string): number {
 export function tableFormat({ columns, colour }: FormatOptions): RowFormat {
   const { bold, dim } = palette(colour);
   const labels = columns.map(({ label }) => escapeCell(label));
-  const numeric = columns.map(({ type }) => ["Int", "Float", "Decimal"].includes(type.base));
+  const numeric = columns.map(({ type }) => isNumber(type.base));
   let waiting: string[][] = [];
   let characters = 0;
   let printed = false;

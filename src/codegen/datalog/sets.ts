@@ -7,7 +7,8 @@ import type { View } from "../../normalize/ir.js";
 import { restrict } from "../../normalize/rows.js";
 import { columnOf, columnsOf, literal, not, operation, rangeOver, same, scan, test } from "../../normalize/scalars.js";
 import { mapRanges, replaceIn, scalarsOf, selectsOf, visit, withLocals } from "../../normalize/walk.js";
-import type { AggregateFunction, Operator } from "../../language/operators.js";
+import type { AggregateFunction } from "../../language/aggregates.js";
+import type { Operator } from "../../language/operators.js";
 import { boolType, intType, withNullability, type Column, type ScalarType } from "../../language/types.js";
 
 export interface SetDefinition {

@@ -1,6 +1,6 @@
 // Negation and aggregates. Each reads one predicate, which holds the subquery's rows by their outer values.
 import { at, known } from "../../diagnostics/unreachable.js";
-import type { AggregateFunction } from "../../language/operators.js";
+import type { AggregateFunction } from "../../language/aggregates.js";
 import type { ScalarType } from "../../language/types.js";
 import type { Select } from "../../normalize/ir.js";
 import { scalarsOf, visit } from "../../normalize/walk.js";

@@ -1,10 +1,11 @@
 // Recognizes closures: relations made of all the chains of their base's rows under an associative composition.
 // A chain has the same value however it is bracketed, so it may be grown at either end, or by doubling.
 import { at } from "../../diagnostics/unreachable.js";
+import { typeTraits } from "../../language/type-traits.js";
 import type { Alias, Equation, Range, Relation, Scalar, Select } from "../../normalize/ir.js";
 import { alike, columnOf, present, rangeOver } from "../../normalize/scalars.js";
 import { freeAliases, replace, scalarsOf, withAliases, withFreshAliases } from "../../normalize/walk.js";
-import type { Operator } from "../../language/operators.js";
+import { operators } from "../../language/operators.js";
 import {
   columnsMentioned,
   conditionsOf,
@@ -26,8 +27,6 @@ export interface Composition {
   readonly farColumns: ReadonlySet<number>;
 }
 
-const commutative: ReadonlySet<Operator> = new Set(["add", "multiply", "least", "greatest", "and", "or"]);
-
 /** Whether a column is the two chains' values in it under an associative operator, as a sum of costs is. */
 function accumulates(output: Scalar, index: number, near: Alias, far: Alias): boolean {
   if (output.kind !== "operation") return false;
@@ -36,10 +35,11 @@ function accumulates(output: Scalar, index: number, near: Alias, far: Alias): bo
   const terms = flatten(output);
   const places = [near, far].map((alias) => terms.findIndex((term) => isColumn(term, alias, index)));
   if (places.includes(-1) || !terms.every((term, place) => places.includes(place) || isConstant(term))) return false;
-  if (operator === "stringConcat") return places.includes(0) && places.includes(terms.length - 1);
+  const { algebra } = operators[operator];
+  if (algebra === "associative") return places.includes(0) && places.includes(terms.length - 1);
   // Rounding makes the bracketing of Floats matter.
-  const rounds = output.type.base === "Float" && (operator === "add" || operator === "multiply");
-  return commutative.has(operator) && !rounds;
+  const rounds = typeTraits[output.type.base].rounds && operators[operator].makesValues;
+  return algebra === "associative-commutative" && !rounds;
 }
 
 /**

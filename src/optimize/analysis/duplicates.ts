@@ -1,11 +1,13 @@
 // Whether the result depends on how often a row occurs.
 import { unreachable } from "../../diagnostics/unreachable.js";
 import type { Relation, View } from "../../normalize/ir.js";
-import type { AggregateFunction } from "../../language/operators.js";
+import { type AggregateFunction, aggregateTraits } from "../../language/aggregates.js";
 import { isColumn, isOperation } from "./conditions.js";
 import type { Sink, Uses } from "./uses.js";
 
-const blindToRepeats: ReadonlySet<AggregateFunction | null> = new Set(["min", "max", "countDistinct"]);
+function ignoresDuplicates(aggregate: AggregateFunction | null): boolean {
+  return aggregate !== null && !aggregateTraits[aggregate].countsDuplicates;
+}
 
 /** Whether only the first row of a view's order, or of each of its partitions, is ever read. */
 export function keepsFirstOnly(uses: Uses, { relation, body }: View): boolean {
@@ -27,12 +29,12 @@ function verdictOf(uses: Uses, sink: Sink): boolean | Relation {
     case "opaque":
       return false;
     case "subquery":
-      return sink.scalar.kind === "exists" || blindToRepeats.has(sink.scalar.aggregate);
+      return sink.scalar.kind === "exists" || ignoresDuplicates(sink.scalar.aggregate);
     case "equation":
       return sink.equation.category === "set" || sink.equation.relation;
     case "view":
       if (sink.body.kind === "union") return sink.body.distinct || sink.relation;
-      if (sink.body.kind === "group") return sink.body.aggregates.every((one) => blindToRepeats.has(one.function));
+      if (sink.body.kind === "group") return sink.body.aggregates.every((one) => ignoresDuplicates(one.function));
       return keepsFirstOnly(uses, sink);
     default:
       return unreachable(sink);

@@ -1,5 +1,6 @@
 // Follows a column back through the steps of a recursion, to where each row got its value from.
-import { at, known } from "../../diagnostics/unreachable.js";
+import { at, known, unreachable } from "../../diagnostics/unreachable.js";
+import { operators, valueMovementOf } from "../../language/operators.js";
 import type { Range, Recursion, Relation, Scalar, Select } from "../../normalize/ir.js";
 import { alike, columnOf } from "../../normalize/scalars.js";
 import { rangesOver } from "../../normalize/shape.js";
@@ -78,22 +79,23 @@ function movesFrom(side: 1 | -1, output: Scalar, source: Scalar, proves: Prover)
       factor,
     );
   const opposite = side > 0 ? -1 : 1;
-  switch (output.operator) {
-    case "add":
+  const movement = valueMovementOf(output.operator);
+  switch (movement) {
+    case "sum":
       return shifted(0, 1, side) ?? shifted(1, 0, side);
-    case "addDays":
+    case "shift":
       return shifted(0, 1, side);
-    case "subtract":
+    case "difference":
       return shifted(0, 1, opposite);
-    case "multiply":
+    case "product":
       return scaled(0, () => is(1, { side, limit: 1 })) ?? scaled(1, () => is(0, { side, limit: 1 }));
-    case "divide":
+    case "quotient":
       return side < 0 ? scaled(0, () => is(1, { side: 1, limit: 1 })) : undefined;
-    case "if":
+    case "branch":
       return both(moves(1), () => moves(2));
-    case "least":
-    case "greatest":
-      if (side > 0 !== (output.operator === "greatest")) return undefined;
+    case "minimum":
+    case "maximum":
+      if (side > 0 !== (movement === "maximum")) return undefined;
       // These skip a null operand, and then give another one, which may lie on either side of the source.
       return operands
         .flatMap((_, index) => {
@@ -101,8 +103,14 @@ function movesFrom(side: 1 | -1, output: Scalar, source: Scalar, proves: Prover)
           return proof ? [proof] : [];
         })
         .sort((a, b) => a.length - b.length)[0];
-    default:
+    case "negation":
+    case "conversion":
+    case "magnitude":
+    case "first-not-null":
+    case null:
       return undefined;
+    default:
+      return unreachable(movement);
   }
 }
 
@@ -123,9 +131,9 @@ export function movingColumn(
 function extendsSource(output: Scalar, source: Scalar): boolean {
   if (output.kind !== "operation") return alike(output, source);
   const extending = output.operands.map((operand) => extendsSource(operand, source));
-  if (output.operator === "append" || output.operator === "prepend") return at(extending, 0);
-  if (output.operator === "if") return at(extending, 1) && at(extending, 2);
-  return output.operator === "stringConcat" && extending.includes(true);
+  const { movement } = operators[output.operator];
+  if (movement.kind === "extension") return movement.of === "first" ? at(extending, 0) : extending.includes(true);
+  return valueMovementOf(output.operator) === "branch" && at(extending, 1) && at(extending, 2);
 }
 
 /** The lineage of a list or string that no step shortens. */

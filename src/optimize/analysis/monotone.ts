@@ -1,5 +1,6 @@
 // Which way a value or a condition moves when one value within it rises.
-import { at } from "../../diagnostics/unreachable.js";
+import { at, unreachable } from "../../diagnostics/unreachable.js";
+import { operators, valueMovementOf } from "../../language/operators.js";
 import type { Scalar } from "../../normalize/ir.js";
 import { alike } from "../../normalize/scalars.js";
 import { some } from "../../normalize/walk.js";
@@ -19,7 +20,7 @@ function times(trend: Trend, factor: Trend): Trend {
   return trend && factor && (trend === factor ? 1 : -1);
 }
 
-function together(trends: readonly Trend[]): Trend {
+function combined(trends: readonly Trend[]): Trend {
   const moving = new Set(trends.filter((trend) => trend !== 0));
   return moving.size === 0 ? 0 : moving.size === 1 ? [...moving][0] : undefined;
 }
@@ -43,32 +44,34 @@ export function trendOf(scalar: Scalar, subject: Subject): Trend {
   const { operands } = scalar;
   const trends = operands.map((operand) => trendOf(operand, subject));
   const [first, second] = trends;
-  switch (scalar.operator) {
-    case "add":
-    case "addDays":
-    case "toFloat":
-    case "toInt":
-    case "widen":
-      return together(trends);
-    case "least":
-    case "greatest":
-    case "coalesce":
+  const movement = valueMovementOf(scalar.operator);
+  switch (movement) {
+    case "sum":
+    case "shift":
+    case "conversion":
+      return combined(trends);
+    case "minimum":
+    case "maximum":
+    case "first-not-null":
       // These make a value of a null, and so would let a row through that an earlier row's bound has stopped.
-      return subject.scalar.type.nullable ? undefined : together(trends);
-    case "subtract":
-      return together([first, times(second, -1)]);
-    case "negate":
+      return subject.scalar.type.nullable ? undefined : combined(trends);
+    case "difference":
+      return combined([first, times(second, -1)]);
+    case "negation":
       return times(first, -1);
-    case "multiply":
+    case "product":
       return first === 0
         ? times(second, signOf(at(operands, 0), subject))
         : times(first, signOf(at(operands, 1), subject));
-    case "divide":
+    case "quotient":
       return second === 0 ? times(first, signOf(at(operands, 1), subject)) : undefined;
-    case "if":
-      return first === 0 ? together(trends) : undefined;
-    default:
+    case "branch":
+      return first === 0 ? combined(trends) : undefined;
+    case "magnitude":
+    case null:
       return undefined;
+    default:
+      return unreachable(movement);
   }
 }
 
@@ -78,31 +81,29 @@ export function truthTrendOf(condition: Scalar, subject: Subject): Trend {
   if (condition.kind === "exists") {
     const { ranges, where } = condition.select;
     if (ranges.some(({ on }) => on?.some((one) => mentions(one, subject)))) return undefined;
-    return subject.scalar.type.nullable ? undefined : together(where.map((one) => truthTrendOf(one, subject)));
+    return subject.scalar.type.nullable ? undefined : combined(where.map((one) => truthTrendOf(one, subject)));
   }
   if (condition.kind !== "operation") return trendOf(condition, subject);
   const { operands } = condition;
-  const excess = (a: number, b: number): Trend =>
-    together([trendOf(at(operands, a), subject), times(trendOf(at(operands, b), subject), -1)]);
-  switch (condition.operator) {
-    case "and":
-    case "or":
-      return together(operands.map((operand) => truthTrendOf(operand, subject)));
-    case "if": {
-      // With `false` as its last branch, it is an `and` that takes a null for false.
-      const otherwise = at(operands, 2);
-      if (otherwise.kind !== "literal" || otherwise.value !== false || subject.scalar.type.nullable) return undefined;
-      return together(operands.map((operand) => truthTrendOf(operand, subject)));
+  const truthTrends = (): Trend => combined(operands.map((operand) => truthTrendOf(operand, subject)));
+  const { movement } = operators[condition.operator];
+  switch (movement.kind) {
+    case "logic":
+      return times(truthTrends(), movement.side);
+    case "comparison": {
+      const [left, right] = operands.map((operand) => trendOf(operand, subject));
+      return times(combined([left, times(right, -1)]), movement.side);
     }
-    case "not":
-      return times(truthTrendOf(at(operands, 0), subject), -1);
-    case "greater":
-    case "greaterOrEqual":
-      return excess(0, 1);
-    case "less":
-    case "lessOrEqual":
-      return excess(1, 0);
-    default:
+    case "value": {
+      // An `if` with `false` as its last branch is an `and` that takes a null for false.
+      const otherwise = movement.as === "branch" ? at(operands, 2) : undefined;
+      const isAnd = otherwise?.kind === "literal" && otherwise.value === false;
+      return isAnd && !subject.scalar.type.nullable ? truthTrends() : undefined;
+    }
+    case "extension":
+    case "unknown":
       return undefined;
+    default:
+      return unreachable(movement);
   }
 }

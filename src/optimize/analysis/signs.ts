@@ -1,5 +1,7 @@
 // Proves that a number is never below, or never above, 0 or 1, or that a value is never null.
-import { at } from "../../diagnostics/unreachable.js";
+import { at, unreachable } from "../../diagnostics/unreachable.js";
+import { operators, valueMovementOf } from "../../language/operators.js";
+import { convertNumber } from "../../language/type-traits.js";
 import type { Relation, Scalar, Select } from "../../normalize/ir.js";
 import { alike, anyOf, exists, literal, operation, scan, test } from "../../normalize/scalars.js";
 import { boolType } from "../../language/types.js";
@@ -37,17 +39,12 @@ function numberIn(scalar: Scalar): bigint | number | string | undefined {
   return typeof scalar.value === "object" || typeof scalar.value === "boolean" ? undefined : scalar.value;
 }
 
-const comparisons = {
-  greater: { side: 1, strict: true },
-  greaterOrEqual: { side: 1, strict: false },
-  less: { side: -1, strict: true },
-  lessOrEqual: { side: -1, strict: false },
-} as const;
-
 /** Whether a condition such as `e.cost > 0` implies the sign. */
 function implies(condition: Scalar, scalar: Scalar, sign: Sign): boolean {
-  if (condition.kind !== "operation" || !(condition.operator in comparisons)) return false;
-  const { side, strict } = comparisons[condition.operator as keyof typeof comparisons];
+  if (condition.kind !== "operation") return false;
+  const { movement } = operators[condition.operator];
+  if (movement.kind !== "comparison") return false;
+  const { side, strict } = movement;
   const [subject, other] = side === sign.side ? condition.operands : condition.operands.toReversed();
   const number = other && numberIn(other);
   if (!subject || number === undefined || !alike(subject, scalar)) return false;
@@ -56,8 +53,7 @@ function implies(condition: Scalar, scalar: Scalar, sign: Sign): boolean {
 
 function violationOf(scalar: Scalar, claim: Claim): Scalar {
   if (claim === "not-null") return operation("isNull", [scalar], boolType);
-  const { base } = scalar.type;
-  const limit = base === "Int" ? BigInt(claim.limit) : base === "Float" ? claim.limit : String(claim.limit);
+  const limit = convertNumber(claim.limit, scalar.type.base);
   return test(claim.side > 0 ? "less" : "greater", scalar, literal(limit, scalar.type));
 }
 
@@ -74,42 +70,54 @@ function hasSign({ operator, operands }: Operation, sign: Sign, holds: Holds): b
     return value !== undefined && literalMeets(value, sign);
   };
   const opposite = side > 0 ? -1 : 1;
-  switch (operator) {
-    case "abs":
-    case "length":
+  const movement = valueMovementOf(operator);
+  switch (movement) {
+    case "magnitude":
       return side > 0 && limit === 0;
-    case "widen":
-    case "toFloat":
-    case "toInt":
-    case "coalesce":
+    case "conversion":
+    case "first-not-null":
       return operands.every((one) => holds(one, sign));
-    case "least":
-    case "greatest":
-      if (side > 0 === (operator === "greatest") && operands.some(meetsAlone)) return true;
+    case "minimum":
+    case "maximum":
+      if (side > 0 === (movement === "maximum") && operands.some(meetsAlone)) return true;
       return operands.every((one) => holds(one, sign));
-    case "if":
+    case "branch":
       return operand(1, sign) && operand(2, sign);
-    case "add":
+    case "sum":
       return operand(0, sign) && operand(1, { side, limit: 0 });
-    case "subtract":
+    case "difference":
       return operand(0, sign) && operand(1, { side: opposite, limit: 0 });
-    case "negate":
+    case "negation":
       return limit === 0 && operand(0, { side: opposite, limit: 0 });
-    case "multiply":
+    case "product":
       return (side > 0 || limit === 0) && operand(0, sign) && operand(1, { side: 1, limit });
-    case "divide":
+    case "quotient":
       return limit === 0 && operand(0, sign) && operand(1, { side: 1, limit: 0 });
-    default:
+    case "shift":
+    case null:
       return false;
+    default:
+      return unreachable(movement);
   }
 }
 
 function isNotNull({ operator, operands }: Operation, holds: Holds): boolean {
   const all = (some: readonly Scalar[]): boolean => some.every((one) => holds(one, "not-null"));
-  if (operator === "if") return all(operands.slice(1));
-  // Only a zero divisor makes a null of operands that are not.
-  const divides = operator === "divide" || operator === "remainder";
-  return all(operands) && (!divides || holds(at(operands, 1), { side: 1, limit: 1 }));
+  const { nulls } = operators[operator];
+  switch (nulls) {
+    case "if-picked":
+      return all(operands.slice(1));
+    case "if-any-or-zero-divisor":
+      return all(operands) && holds(at(operands, 1), { side: 1, limit: 1 });
+    case "if-any":
+    case "if-all":
+    case "if-first":
+    case "if-undecided":
+    case "never":
+      return all(operands);
+    default:
+      return unreachable(nulls);
+  }
 }
 
 /**
@@ -119,12 +127,12 @@ function isNotNull({ operator, operands }: Operation, holds: Holds): boolean {
 export function prove(
   uses: Uses,
   goal: Scalar,
-  place: Select,
+  within: Select,
   wanted: Claim,
   own?: ReadonlySet<Relation>,
 ): RuntimeChecks | undefined {
   const checks: RuntimeCheck[] = [];
-  // No failure is ever recovered from, so a claim that has been taken up may be assumed from then on.
+  // The induction hypotheses. If one of them cannot be proved the whole proof fails, so none is ever withdrawn.
   const assumed = new Map<Relation, Set<string>>();
 
   function check(claim: Claim, failed: Scalar): boolean {
@@ -175,10 +183,10 @@ export function prove(
     return ofColumn(range.relation, scalar.index, claim);
   }
 
-  return holds(goal, place, wanted) ? checks : undefined;
+  return holds(goal, within, wanted) ? checks : undefined;
 }
 
 /** Whether a number has a sign for all data. */
-export function alwaysHas(uses: Uses, goal: Scalar, place: Select, sign: Sign): boolean {
-  return prove(uses, goal, place, sign)?.length === 0;
+export function alwaysHas(uses: Uses, goal: Scalar, within: Select, sign: Sign): boolean {
+  return prove(uses, goal, within, sign)?.length === 0;
 }

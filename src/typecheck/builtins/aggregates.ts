@@ -1,16 +1,18 @@
 import type { Span } from "../../diagnostics/span.js";
 import { at } from "../../diagnostics/unreachable.js";
+import { listed, quote } from "../../diagnostics/wording.js";
+import type { OperandType } from "../../language/type-traits.js";
 import { intType, type ScalarType, withNullability } from "../../language/types.js";
 import type { Grouping } from "../context.js";
-import { aNumber, expectCondition, mismatch } from "../expect.js";
-import { operation, strictOperation, typed } from "../expressions.js";
+import { expectCondition, mismatch } from "../expect.js";
+import { operation, operationGiving, typed } from "../expressions.js";
 import { groupSubstitution } from "../grouping.js";
 import type { Aggregate, Expression, Query, RowVariable } from "../ir.js";
 import { asQuery, asValue, type Denotation, type CheckedTerm, type QueryDenotation } from "../denotation.js";
-import type { AggregateFunction } from "../../language/operators.js";
+import { type AggregateFunction, aggregateNames, aggregateTraits } from "../../language/aggregates.js";
 import { filterBy, mapTo } from "../queries.js";
 import { elementOf, flatten } from "../rows.js";
-import { builtin, type Builtins, type Call } from "./call.js";
+import { builtin, type Builtins, type Call, type Builtin } from "./call.js";
 
 /** The innermost `agg` or `groupBy`. Combinators may stand in between, if the aggregate does not use their rows. */
 function groupingFor(call: Call, cells: readonly Expression[]): Grouping {
@@ -41,7 +43,7 @@ function aggregate(call: Call, request: Request, cells: readonly Expression[]): 
   const { context, span } = call;
   const grouping = groupingFor(call, cells);
   // A group with keys is never empty.
-  const mayBeEmpty = grouping.keyCount === 0 && ["min", "max", "avg"].includes(request.function);
+  const mayBeEmpty = grouping.keyCount === 0 && aggregateTraits[request.function].overNoValues === "null";
   const type = withNullability(request.type, request.type.nullable || mayBeEmpty);
   const index = grouping.keyCount + grouping.aggregates.push({ ...request, type, span }) - 1;
   return asValue(context.graph.add({ kind: "column", row: grouping.row, index, type, span }));
@@ -53,25 +55,25 @@ function refuseQuery(call: Call, hint: string): void {
   mismatch(call.context, operand, call.role(0), "a value of each row", hint);
 }
 
-function summary(name: "sum" | "avg" | "min" | "max"): (call: Call) => Denotation {
+function ofValue(name: AggregateFunction, wanted: OperandType): (call: Call) => Denotation {
   return (call) => {
     refuseQuery(call, `write \`agg(query, (row) -> ${name}(row.column))\``);
-    const argument = call.value(0, name === "sum" || name === "avg" ? aNumber : undefined);
-    const { nullable } = argument.type;
-    const type: ScalarType =
-      name === "avg" ? { base: "Float", nullable } : withNullability(argument.type, nullable && name !== "sum");
+    const { result, overNoValues } = aggregateTraits[name];
+    const argument = call.valueOfType(0, wanted);
+    const nullable = argument.type.nullable && overNoValues === "null";
+    const type = result === "argument" ? withNullability(argument.type, nullable) : { base: result, nullable };
     return aggregate(call, { function: name, argument, type }, [argument]);
   };
 }
 
 /** `toString` tells all values of a type apart, so a list of the cells' texts stands for the row. */
 function asOneValue({ context, span }: Call, cells: readonly Expression[]): Expression {
-  const texts = cells.map((cell) => strictOperation(context, "toString", [typed(context, cell)], "String", span));
+  const texts = cells.map((cell) => operationGiving(context, "toString", [typed(context, cell)], "String", span));
   const element = { base: "String", nullable: texts.some(({ type }) => type.nullable) } as const;
   return operation(context, "list", texts, { base: "List", element, nullable: false }, span);
 }
 
-function count(name: "count" | "countDistinct"): (call: Call) => Denotation {
+function ofValueOrRow(name: AggregateFunction): (call: Call) => Denotation {
   return (call) => {
     refuseQuery(call, name === "count" ? "count a query's rows with `size(query)`" : "write `size(distinct(query))`");
     const { shape, cells } = flatten(call.context, call.operand(0), call.role(0));
@@ -139,8 +141,9 @@ function grouped(call: Call, keyAt: number | undefined, selectAt: number, having
 }
 
 function withoutAggregate({ context }: Call, span: Span): never {
+  const names = aggregateNames.filter((name) => aggregateTraits[name].notation).map(quote);
   return context.fail(span, "the result of `agg` has no aggregate", {
-    hints: ["use `sum`, `avg`, `min`, `max`, `count` or `countDistinct`, or `map` for a result for each row"],
+    hints: [`use ${listed(names, "or")}, or \`map\` for a result for each row`],
   });
 }
 
@@ -151,6 +154,13 @@ function size(call: Call): Denotation {
   return asValue(context.graph.add({ kind: "scalar", query, index: 0, type: intType, span }));
 }
 
+function aggregateBuiltin(name: AggregateFunction): [string, Builtin][] {
+  const { notation, argument } = aggregateTraits[name];
+  if (!notation || argument === "none") return [];
+  const check = argument === "value-or-row" ? ofValueOrRow(name) : ofValue(name, argument);
+  return [[name, builtin(notation.parameters, notation.summary, check)]];
+}
+
 export const aggregateBuiltins: Builtins = {
   agg: builtin("query, row -> result", "One row of aggregates over all rows; it serves as a value too.", (call) =>
     grouped(call, undefined, 1),
@@ -159,10 +169,5 @@ export const aggregateBuiltins: Builtins = {
     grouped(call, 1, 2, call.operands.length > 3 ? 3 : undefined),
   ),
   size: builtin("query", "The number of rows.", size),
-  sum: builtin("number", "The total; 0 over no values.", summary("sum")),
-  avg: builtin("number", "The mean, as a Float; null over no values.", summary("avg")),
-  min: builtin("value", "The smallest value; null over no values.", summary("min")),
-  max: builtin("value", "The largest value; null over no values.", summary("max")),
-  count: builtin("value", "Of a row, the number of rows; of a value, those that are not null.", count("count")),
-  countDistinct: builtin("value", "The number of different values that are not null.", count("countDistinct")),
+  ...Object.fromEntries(aggregateNames.flatMap(aggregateBuiltin)),
 };

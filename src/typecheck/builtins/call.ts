@@ -1,8 +1,8 @@
 import type { Span } from "../../diagnostics/span.js";
 import { at } from "../../diagnostics/unreachable.js";
+import type { OperandType } from "../../language/type-traits.js";
 import type { CheckContext } from "../context.js";
-import { expectQuery, expectType, expectValue, mismatch, type Wanted } from "../expect.js";
-import type { LocatedExpression } from "../expressions.js";
+import { expectQuery, expectType, expectValue, mismatch, type ExpectedType, expectedType } from "../expect.js";
 import type { Expression } from "../ir.js";
 import type { FunctionDenotation, Denotation, CheckedTerm, QueryDenotation } from "../denotation.js";
 import type { RowFunction } from "../queries.js";
@@ -45,13 +45,14 @@ export class Call {
     return expectQuery(this.context, this.operand(index), this.role(index));
   }
 
-  value(index: number, wanted?: Wanted): Expression {
+  value(index: number, wanted?: ExpectedType): Expression {
     const [operand, role] = [this.operand(index), this.role(index)];
     return wanted ? expectType(this.context, operand, role, wanted) : expectValue(this.context, operand, role);
   }
 
-  values(): LocatedExpression[] {
-    return this.operands.map(({ span }, index) => ({ expression: this.value(index), span }));
+  /** A value as a signature asks for it. A bare null gets a type, unless any type will do. */
+  valueOfType(index: number, type: OperandType): Expression {
+    return this.value(index, type === "any" ? undefined : expectedType(type));
   }
 
   function(index: number): FunctionDenotation {

@@ -5,14 +5,13 @@ import { aggregateBuiltins } from "./aggregates.js";
 import { type Builtin, Call } from "./call.js";
 import { fixBuiltins } from "./fix.js";
 import { hostBuiltins } from "./host.js";
-import { listBuiltins } from "./lists.js";
 import { orderBuiltins } from "./order.js";
 import { relationBuiltins } from "./relations.js";
 import { valueBuiltins } from "./values.js";
 
 export const builtins: ReadonlyMap<string, Builtin> = new Map(
-  [relationBuiltins, fixBuiltins, aggregateBuiltins, orderBuiltins, valueBuiltins, listBuiltins, hostBuiltins].flatMap(
-    (group) => Object.entries(group),
+  [relationBuiltins, fixBuiltins, aggregateBuiltins, orderBuiltins, valueBuiltins, hostBuiltins].flatMap((group) =>
+    Object.entries(group),
   ),
 );
 

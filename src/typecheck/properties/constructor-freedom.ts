@@ -4,19 +4,9 @@ import { at, unreachable } from "../../diagnostics/unreachable.js";
 import type { Graph } from "../graph.js";
 import type { Expression, Fix, FixParameter, Query, RowVariable } from "../ir.js";
 import { type IrNode, partsOf } from "../nodes.js";
-import type { AggregateFunction, Operator } from "../../language/operators.js";
+import { aggregateTraits } from "../../language/aggregates.js";
+import { operators } from "../../language/operators.js";
 import { type Finding, recursionIn } from "./rule.js";
-
-const makesValues: Readonly<Record<Operator | AggregateFunction, boolean>> = {
-  ...{ add: true, subtract: true, multiply: true, divide: true, remainder: true, negate: true, abs: true },
-  ...{ toFloat: true, toInt: true, toString: true, addDays: true, length: true },
-  ...{ stringConcat: true, substring: true, lower: true, upper: true, list: true, append: true, prepend: true },
-  ...{ sum: true, avg: true, count: true, countDistinct: true, countRows: true },
-  ...{ equal: false, notEqual: false, less: false, lessOrEqual: false, greater: false, greaterOrEqual: false },
-  ...{ same: false, isNull: false, stringContains: false, startsWith: false, contains: false },
-  ...{ and: false, or: false, not: false, if: false, coalesce: false, widen: false },
-  ...{ min: false, max: false, least: false, greatest: false },
-};
 
 /** For each column, whether its values may have come from a recursive query's rows. */
 type Taint = readonly boolean[];
@@ -65,7 +55,7 @@ class TaintAnalysis {
       tainted = this.query(expression.query).includes(true);
     } else if (expression.kind === "operation") {
       for (const operand of expression.operands) tainted = this.#value(operand) || tainted;
-      if (tainted && makesValues[expression.operator]) this.offences.add(expression.span);
+      if (tainted && operators[expression.operator].makesValues) this.offences.add(expression.span);
     }
     this.#done.set(expression, [tainted]);
     return tainted;
@@ -112,7 +102,7 @@ class TaintAnalysis {
         const source = this.#bind(query.row, this.query(query.source));
         const aggregates = query.aggregates.map(({ function: name, argument, span }) => {
           const tainted = argument ? this.#value(argument) : source.includes(true);
-          if (tainted && makesValues[name]) this.offences.add(span);
+          if (tainted && aggregateTraits[name].makesValues) this.offences.add(span);
           return tainted;
         });
         return [...this.#values(query.keys), ...aggregates];

@@ -1,5 +1,6 @@
 // P2: more rows in a recursive relation must never take a row away from the step's result.
 import { quote } from "../../diagnostics/wording.js";
+import { type Operator, operators } from "../../language/operators.js";
 import type { Graph } from "../graph.js";
 import type { Fix } from "../ir.js";
 import { type IrNode, partsOf } from "../nodes.js";
@@ -48,6 +49,12 @@ function threatOf(node: IrNode, spelling: string | undefined, isFilterTruth: boo
   }
 }
 
+/** Whether an operand that turns true can only make the result true as well, as in `&&` and `||`. */
+function risesWithTruth(operator: Operator): boolean {
+  const { movement } = operators[operator];
+  return movement.kind === "logic" && movement.side > 0;
+}
+
 export function monotonicity(fix: Fix, graph: Graph): Finding[] {
   const parameterIn = recursionIn(fix, graph);
   const findings: Finding[] = [];
@@ -70,7 +77,7 @@ export function monotonicity(fix: Fix, graph: Graph): Finding[] {
       });
       return;
     }
-    const passesTruth = isFilterTruth && node.kind === "operation" && ["and", "or"].includes(node.operator);
+    const passesTruth = isFilterTruth && node.kind === "operation" && risesWithTruth(node.operator);
     const condition = node.kind === "filter" && spelling !== "groupBy" ? node.condition : undefined;
     for (const part of partsOf(node)) visit(part, passesTruth || part === condition);
   };

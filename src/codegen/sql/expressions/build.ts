@@ -1,5 +1,5 @@
 import { at, known } from "../../../diagnostics/unreachable.js";
-import type { Operator } from "../../../language/operators.js";
+import { type Operator, isStrict } from "../../../language/operators.js";
 import { boolType, type ScalarType } from "../../../language/types.js";
 import { sql, type Fragment } from "../tree.js";
 import { orderKey } from "./comparison.js";
@@ -7,21 +7,6 @@ import type { TemplateContext, ValueDialect } from "./dialect.js";
 import { cases, compare } from "./fragments.js";
 import { applied, failingIf, fromTruth, literalOf, reusing, templateFor, sqlOf, testOf, typed } from "./operands.js";
 import type { Operand, OutputRole, ValueContext, ValueSyntax } from "./syntax.js";
-
-/** The operators that can give a value though an operand is null. */
-const nullTolerant: ReadonlySet<Operator> = new Set<Operator>([
-  "same",
-  "and",
-  "or",
-  "if",
-  "isNull",
-  "coalesce",
-  "least",
-  "greatest",
-  "list",
-  "append",
-  "prepend",
-]);
 
 function isNull({ type, constant }: Operand): boolean {
   return type.base === "Null" || constant === null;
@@ -42,8 +27,7 @@ function checkedText(context: TemplateContext, operand: Operand): Operand {
 
 function apply(context: TemplateContext, operator: Operator, operands: readonly Operand[]): Operand {
   const { type } = context;
-  if (type.base === "Null" || (!nullTolerant.has(operator) && operands.some(isNull)))
-    return literalOf(context, null, type);
+  if (type.base === "Null" || (isStrict(operator) && operands.some(isNull))) return literalOf(context, null, type);
   if (operator === "list") {
     const elements = operands.map(({ constant }) => constant);
     if (elements.every((element) => element !== undefined)) return literalOf(context, elements, type);

@@ -1,5 +1,6 @@
 // What a dialect says about values. `build.ts` makes a `ValueSyntax` of it.
-import type { AggregateFunction, Operator } from "../../../language/operators.js";
+import type { AggregateFunction } from "../../../language/aggregates.js";
+import type { Operator } from "../../../language/operators.js";
 import type { ScalarType, Value } from "../../../language/types.js";
 import type { Fragment } from "../tree.js";
 import type { Bound, IndexKey, Lookup, Operand, OutputRole, Probes, ValueContext } from "./syntax.js";

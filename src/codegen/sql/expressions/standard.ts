@@ -1,6 +1,7 @@
 // The operators and aggregates in standard SQL. A dialect overrides those that its engine reads otherwise.
 import { at } from "../../../diagnostics/unreachable.js";
-import type { AggregateFunction, Operator } from "../../../language/operators.js";
+import type { AggregateFunction } from "../../../language/aggregates.js";
+import type { Operator } from "../../../language/operators.js";
 import { sameBase, type Value } from "../../../language/types.js";
 import { Binding, sql, type Fragment } from "../tree.js";
 import { binary, division, negate, negateFloat, checkedResult } from "./arithmetic.js";

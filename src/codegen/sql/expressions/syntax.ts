@@ -1,4 +1,5 @@
-import type { AggregateFunction, Operator } from "../../../language/operators.js";
+import type { AggregateFunction } from "../../../language/aggregates.js";
+import type { Operator } from "../../../language/operators.js";
 import type { ScalarType, Value } from "../../../language/types.js";
 import type { Fragment } from "../tree.js";
 

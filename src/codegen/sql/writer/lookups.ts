@@ -1,7 +1,8 @@
 // The columns by which an index may pick or order the rows of a select's ranges.
 import type { Alias, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { freeAliases, subqueriesIn } from "../../../normalize/walk.js";
-import type { AggregateFunction, Operator } from "../../../language/operators.js";
+import { type AggregateFunction, aggregateTraits } from "../../../language/aggregates.js";
+import type { Operator } from "../../../language/operators.js";
 
 type ColumnScalar = Extract<Scalar, { kind: "column" }>;
 
@@ -35,7 +36,7 @@ const comparisons: ReadonlySet<Operator> = new Set<Operator>([
 ]);
 
 export function isExtreme(aggregate: AggregateFunction | null): boolean {
-  return aggregate === "min" || aggregate === "max";
+  return aggregate !== null && aggregateTraits[aggregate].picks !== null;
 }
 
 function isConstant(scalar: Scalar): boolean {

@@ -1,6 +1,7 @@
 // One round of a `fix` that may never end can make more rows than a disk holds, and an engine that sorts or hashes
 // them spills them all before it gives one. A meter counts them on their way there.
 import { at, known } from "../../../diagnostics/unreachable.js";
+import { typeTraits } from "../../../language/type-traits.js";
 import type { Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { scan } from "../../../normalize/scalars.js";
 import { visit } from "../../../normalize/walk.js";
@@ -20,7 +21,7 @@ export function isMetered(relation: Relation): relation is Metered {
 
 /** Whether a value of the type may have any length. */
 function isLong({ base }: ScalarType): boolean {
-  return base === "String" || base === "List" || base === "Decimal";
+  return typeTraits[base].isUnbounded;
 }
 
 /** The columns of its own ranges that a select's long outputs are made of, once for each use. */

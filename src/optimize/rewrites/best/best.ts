@@ -5,7 +5,7 @@
 import { at, unreachable } from "../../../diagnostics/unreachable.js";
 import type { Best, Equation, Program, Recursion, Relation, View } from "../../../normalize/ir.js";
 import { columnOf } from "../../../normalize/scalars.js";
-import type { AggregateFunction } from "../../../language/operators.js";
+import { type AggregateFunction, aggregateTraits } from "../../../language/aggregates.js";
 import { withCeiling } from "./ceiling.js";
 import { flipped, linearClosure } from "../../analysis/closure.js";
 import { isColumn } from "../../analysis/conditions.js";
@@ -29,7 +29,7 @@ interface Preference {
 type ColumnUse = "picked" | "ignored" | Preference | undefined;
 
 function picks(aggregate: AggregateFunction | null, better: number): boolean {
-  return aggregate === (better > 0 ? "max" : "min");
+  return aggregate !== null && aggregateTraits[aggregate].picks === (better > 0 ? 1 : -1);
 }
 
 /** `moves` says for each output which way it goes when the row gets better. */
@@ -39,7 +39,7 @@ function useInView(uses: Uses, view: View, { select, range }: Use, index: number
   if (body.kind === "group") {
     const fits = body.aggregates.every((one) => {
       const move = one.index === null ? undefined : at(moves, one.index);
-      return move === 0 ? ["min", "max", "countDistinct"].includes(one.function) : move && picks(one.function, move);
+      return move === 0 ? !aggregateTraits[one.function].countsDuplicates : move && picks(one.function, move);
     });
     return fits && moves.slice(0, body.keys).every((move) => move === 0) ? "picked" : undefined;
   }
