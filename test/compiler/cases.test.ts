@@ -1,60 +1,13 @@
 // Every case in test/cases, on every engine: run under each strategy, as the statement that `emit` prints, and as a
 // generated module.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { findDataFile, readRows } from "../../src/node/csv/index.js";
-import { usesOf } from "../../src/typecheck/uses.js";
-import { valueToJson } from "../../src/language/format.js";
-import { parseValue } from "../../src/language/parse.js";
 import { emittedRows, isProperRefusal } from "../differential/emitted.js";
-import { isEndless } from "../differential/expectation.js";
 import { moduleRows } from "../differential/generated-module.js";
 import { declaredTables } from "../differential/native-tables.js";
 import { openScratch } from "../differential/scratch.js";
 import { engines } from "../support/engines.js";
-import { cases, programOf, useEngine } from "./support.js";
-
-async function tablesOf(folder, tables) {
-  const loaded = new Map();
-  for (const table of tables) {
-    const path = findDataFile(folder, table.name);
-    const rows = [];
-    if (path) for await (const batch of readRows(path, table.columns, {})) rows.push(...batch);
-    loaded.set(table, rows);
-  }
-  return loaded;
-}
-
-function paramsOf({ args = [] }, params) {
-  const given = args.filter((_, index) => args[index - 1] === "--param").map((pair) => pair.split("="));
-  return new Map(given.map(([name, text]) => [name, parseValue(text, params.find((one) => one.name === name).type)]));
-}
-
-async function prepare({ name, folder, source, expected }) {
-  const program = programOf(source);
-  const { query } = program;
-  const given = { tables: await tablesOf(folder, program.tables), params: paramsOf(expected, program.params) };
-  const violated = usesOf(query).fixes.flatMap(({ violations }) => violations.map(({ code }) => code));
-  const needsOptimizer = name.startsWith("optimizer") && isEndless(query, given);
-  return { name, source, expected, query, violated, needsOptimizer, ...given };
-}
-
-const runnable = await Promise.all(cases.filter(({ expected }) => expected.rows).map(prepare));
-
-function expectRows({ query, expected }, rows) {
-  const { columns } = query.body;
-  const objects = rows.map((row) =>
-    Object.fromEntries(columns.map(({ label, type }, index) => [label, JSON.parse(valueToJson(row[index], type))])),
-  );
-  const arranged = (all) => (expected.ordered ? all : all.toSorted((a, b) => a.localeCompare(b)));
-  expect(arranged(objects.map((row) => JSON.stringify(row)))).toEqual(
-    arranged(expected.rows.map((row) => JSON.stringify(row))),
-  );
-}
-
-async function run(engine, one, options) {
-  await engine.load(one.tables);
-  return engine.run(one.query, { ...options, params: one.params });
-}
+import { expectRows, run, runnable } from "./runnable-cases.js";
+import { useEngine } from "./support.js";
 
 describe.each(engines)("on %s", (name) => {
   const engine = useEngine(name);
