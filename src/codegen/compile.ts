@@ -12,7 +12,7 @@ import type { Column } from "../language/types.js";
 import { candidatesFor } from "./plan/candidates.js";
 import { choose, methodIn, needsSteps } from "./plan/choose.js";
 import { tableReads } from "./plan/columns-in-use.js";
-import type { Dialect } from "./dialect.js";
+import { variantOf, type Dialect } from "./dialect.js";
 import { planSteps } from "./plan/iteration/steps.js";
 import { identifier } from "./sql/names.js";
 import type { EmitOptions, PlanOptions } from "./options.js";
@@ -77,16 +77,15 @@ export function lowerQuery(query: NamedQuery, options: { readonly optimize: bool
 }
 
 export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
-  const { strategy, loaded = new Map(), rowLimit, copyTables = false, timed = false, encoding } = options;
-  const values = (encoding && options.dialect.valuesFor?.(encoding)) ?? options.dialect.values;
-  const dialect = { ...options.dialect, values };
+  const { strategy, loaded = new Map(), rowLimit, copyTables = false } = options;
+  const dialect = variantOf(options.dialect, options);
   if (strategy === "iterate" && !dialect.iteration) {
     throw new RqlError("rejected", `rqlc cannot iterate on ${dialect.title}; use --strategy single or auto`);
   }
   return withinStack(query, () => {
     const choice = choose(query, dialect, strategy, options.optimize);
     const { program } = choice;
-    const scope = scopeFor(query, dialect, { purpose: "run", loaded, rowLimit, timed });
+    const scope = scopeFor(query, dialect, { purpose: "run", loaded, rowLimit });
     const storesAll = isTooLargeToPlan(program) && strategy !== "single" && dialect.iteration !== null;
     const statements =
       storesAll || needsSteps(choice)

@@ -1,7 +1,6 @@
 import type { ScalarType } from "../language/types.js";
-import type { Encoding } from "./plan/plan.js";
-import type { Fragment, SqlQuery } from "./sql/tree.js";
 import type { ValueSyntax } from "./sql/expressions/syntax.js";
+import type { Workaround } from "./workaround.js";
 
 export interface Naming {
   readonly quotes: readonly [string, string];
@@ -12,36 +11,32 @@ export interface Naming {
   readonly longestBytes: number;
   /** Finds what no name can hold. */
   readonly forbidden: RegExp;
-  /** Added to an alias that a subquery mentions, where an inner column of that name would be taken for a struct. */
-  readonly outerAliasSuffix: string;
   /** What stands between a table and its alias. */
   readonly tableAlias: " AS " | " ";
 }
 
+/** What the engine's SQL can express. Every engine answers each of these; a fault of one engine is a `Workaround`. */
 export interface Capabilities {
+  /** WITH RECURSIVE, where others write only WITH. */
   readonly recursiveKeyword: boolean;
   /** UNION in a recursive CTE, as well as UNION ALL. */
   readonly setRecursion: boolean;
-  /** How a recursive CTE takes several arms that each read it once. */
+  /** How a recursive CTE takes several arms that each read it once: in one union, under a nested WITH, or not at all. */
   readonly severalArms: "flat" | "inner-with" | "none";
-  /** How a step can see all rows so far: as `recurring.p`, or by passing them on from round to round. */
-  readonly wholeState: "recurring" | "carried" | null;
-  /** ORDER BY in a recursive CTE, which picks the row to go on from. */
-  readonly orderedQueue: boolean;
+  /**
+   * How a step can see all rows so far, and not only the last round's: through a table that the engine offers for the
+   * CTE, or by passing them on from round to round under a nested WITH.
+   */
+  readonly wholeState:
+    Readonly<{ method: "recurring"; table: (commonTable: string) => string }> | Readonly<{ method: "carried" }> | null;
   readonly outerJoinInStep: boolean;
   readonly aggregateInStep: boolean;
-  /** EXISTS with an equality that holds a subquery. Without it, the equality is put under IS TRUE. */
-  readonly subqueryInCorrelation: boolean;
-  /** A subquery in a CASE is computed only for the rows that take its branch. Without it, the subquery tests that. */
-  readonly lazySubqueries: boolean;
-  /** A subquery in a step sees all of an earlier CTE. Without it, the base reads that CTE too. */
-  readonly commonTableInStepSubquery: boolean;
   /** `AS MATERIALIZED`. */
   readonly materializedHint: boolean;
   /** ORDER BY at the end of a view. */
   readonly orderedViews: boolean;
-  /** Whether a SELECT without tables must say `FROM DUAL`. */
-  readonly dual: "never" | "with-where" | "always";
+  /** Whether a column can hold only values of its declared type. */
+  readonly typedColumns: boolean;
 }
 
 export interface Limits {
@@ -49,8 +44,6 @@ export interface Limits {
   readonly commonTables: number;
   /** The most arms that read one recursive CTE. */
   readonly recursiveArms: number;
-  /** The most work in preparing recursive CTEs, where one of n arms takes n! times that of all it reads. */
-  readonly preparation: number;
   /** The most tables in one join. */
   readonly joinedTables: number;
   /** Whether the engine reads a CTE's text again at each use, so that uses multiply. */
@@ -74,8 +67,8 @@ export interface NamedColumn {
 export interface Iteration {
   /** Whether joins look rows up in indexes, so that a loaded table which each round reads is worth an indexed copy. */
   readonly usesIndexes: boolean;
-  /** The JOIN that keeps the written order, for an engine that does better when told to start from the new rows. */
-  readonly orderedJoin: string | null;
+  /** Whether each query that fills a table for a `fix` that may never end has a LIMIT just past the row limit. */
+  readonly limitsFills: boolean;
   /** Whether the new rows go to a table of their own, so that the engine's planner knows how many they are. */
   readonly copiesNewRows: boolean;
   /** Whether filling a work table reads from the transaction's snapshot. If not, the user's tables are copied first. */
@@ -84,16 +77,21 @@ export interface Iteration {
   readonly copiesAtOnce: boolean;
 }
 
-/** What keeps a `fix` that may never end in check, on an engine that has no way of its own. Only `run` adds these. */
-export interface Guards {
-  /** A subquery that gives the rows of a CTE, and fails once they are too many. `long` are its columns of any length. */
-  readonly reader: ((name: string, long: readonly NamedColumn[], rowLimit: number) => string) | null;
-  /** The same for the rows that a join of a step derives. */
-  readonly meter: ((rows: SqlQuery, long: readonly NamedColumn[], rowLimit: number) => Fragment) | null;
-  /** A function of the runtime that each join of a step calls with the length of a row, so that it can be stopped. */
-  readonly armFunction: string | null;
-  /** Whether each INSERT of an iteration ends in a LIMIT just past the row limit. */
-  readonly limitsInserts: boolean;
+/** What a connection can need of a plan, beyond what is true of its engine. */
+export interface ConnectionNeeds {
+  /** Nothing outside a statement can stop it at the timeout, so each must read the clock. */
+  readonly timed?: boolean;
+  /** Left out where the database orders and counts text as it would in UTF-8. */
+  readonly encoding?: Readonly<{ name: string }> | undefined;
+}
+
+/** How a dialect changes for each of the `ConnectionNeeds`. A need that the engine never has is left out. */
+export interface Variants {
+  readonly timed?: Workaround;
+  /** Takes the engine's own name for the encoding. */
+  readonly encoded?: (encoding: string) => ValueSyntax;
+  /** An encoding to plan for in advance, where the SQL for UTF-8 does not show whether it depends on the encoding. */
+  readonly trialEncoding?: string;
 }
 
 export interface Dialect {
@@ -111,15 +109,19 @@ export interface Dialect {
   /** An ORDER BY term that decides nothing, where a slice or a window must have one. */
   readonly anyOrder: string | null;
   readonly settings: Settings | null;
-  /**
-   * For an engine that reuses a subquery's answer for outer strings that are equal under their column's collation:
-   * the setting that stops it, and for a view, a condition that does.
-   */
-  readonly subqueryCache: Readonly<{ setting: string; condition: string }> | null;
-  /** Whether `--data` may load small Ints into narrower columns, which must then be read like a user's. */
-  readonly loadsNarrowInts: boolean;
+  /** The table of one row that a SELECT without tables must name. Null where FROM can be left out. */
+  readonly dummyTable: Readonly<{ name: string; needed: "always" | "with-where" }> | null;
   /** Null where `run` cannot iterate. */
   readonly iteration: Iteration | null;
-  readonly guards: Guards;
-  readonly valuesFor?: (encoding: Encoding) => ValueSyntax;
+  readonly workarounds: readonly Workaround[];
+  readonly variants?: Variants;
+}
+
+export function variantOf(dialect: Dialect, { timed, encoding }: ConnectionNeeds): Dialect {
+  const { values, workarounds, variants = {} } = dialect;
+  return {
+    ...dialect,
+    values: encoding && variants.encoded ? variants.encoded(encoding.name) : values,
+    workarounds: timed && variants.timed ? [...workarounds, variants.timed] : workarounds,
+  };
 }

@@ -1,10 +1,10 @@
 import type { Table } from "../typecheck/ir.js";
 import type { Value } from "../language/types.js";
-import type { Dialect } from "./dialect.js";
+import type { ConnectionNeeds, Dialect } from "./dialect.js";
 import type { ShowAction } from "./plan/iteration/show.js";
-import type { Encoding, Strategy } from "./plan/plan.js";
+import type { Strategy } from "./plan/plan.js";
 
-export interface PlanOptions {
+export interface PlanOptions extends ConnectionNeeds {
   readonly dialect: Dialect;
   readonly optimize: boolean;
   readonly strategy: Strategy;
@@ -14,10 +14,6 @@ export interface PlanOptions {
   readonly copyTables?: boolean;
   /** The most rows that a `fix` which may never end can hold, on engines that have no such limit of their own. */
   readonly rowLimit?: number;
-  /** Nothing else can stop a statement at the timeout, so each must read the clock. Only on SQLite. */
-  readonly timed?: boolean;
-  /** Left out for UTF-8. */
-  readonly encoding?: Encoding | undefined;
 }
 
 export interface EmitOptions {

@@ -1,8 +1,8 @@
 // Picks the program to write, optimized or not, and a method for each of its recursions.
 import { rejection } from "../../diagnostics/error.js";
 import { known } from "../../diagnostics/unreachable.js";
-import type { Program, Recursion, Relation } from "../../normalize/ir.js";
-import { relationsOf, relationsRead, withLocals } from "../../normalize/walk.js";
+import type { Definition, Program, Recursion } from "../../normalize/ir.js";
+import { relationsOf, withLocals } from "../../normalize/walk.js";
 import type { Applied, Target } from "../../optimize/optimize.js";
 import type { NamedQuery } from "../../typecheck/ir.js";
 import { candidatesFor } from "./candidates.js";
@@ -22,31 +22,26 @@ function targetOf({ supports, iteration }: Dialect, strategy: Strategy): Target 
   return {
     setRecursion: supports.setRecursion,
     best: iterating || supports.wholeState !== null,
-    generalRecursion: iterating || supports.wholeState === "recurring",
+    generalRecursion: iterating || supports.wholeState?.method === "recurring",
     codesStrings: iterating,
   };
-}
-
-function factorial(count: number): number {
-  return count > 1 ? count * factorial(count - 1) : 1;
 }
 
 /** The decisions, or the first recursion for which there is none. */
 function decideAll(program: Program, dialect: Dialect, strategy: Strategy): Choice["decisions"] | Recursion {
   const decisions = [];
-  // The work of preparing each relation that is no table, as `Limits.preparation` counts it.
-  const efforts = new Map<Relation, number>();
+  const commonTables: Definition[] = [];
   for (const definition of withLocals(program.definitions)) {
-    let effort = relationsRead(definition).reduce((sum, read) => sum + (efforts.get(read) ?? 0), 0);
     if (definition.kind === "recursion") {
-      const arms = definition.equations.flatMap(({ step }) => step).length;
-      if (arms > 1) effort = factorial(arms) * Math.max(effort, 1);
-      const decision = decide(definition, dialect, strategy, effort <= dialect.limits.preparation);
+      const allowed = dialect.workarounds.every(
+        ({ allowsRecursion }) => allowsRecursion?.(definition, commonTables) ?? true,
+      );
+      const decision = decide(definition, dialect, strategy, allowed);
       if (!decision) return definition;
       decisions.push({ ...decision, recursion: definition });
-      if (iterates(decision.method)) effort = 0;
+      if (iterates(decision.method)) continue;
     }
-    for (const relation of relationsOf(definition)) efforts.set(relation, effort);
+    commonTables.push(definition);
   }
   return decisions;
 }

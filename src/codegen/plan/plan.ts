@@ -42,11 +42,6 @@ export function queryTexts(part: unknown): string[] {
 /** The param that holds the number of the round before this one. No program can declare it. */
 export const roundParam = "`round";
 
-/** The bytes that one row of a `fix` that may never end can have on PostgreSQL, under a limit on rows. */
-export function widestRow(rowLimit: number): number {
-  return Math.min(Math.max(Math.ceil(rowLimit * 0.4), 8_000_000), 400_000_000);
-}
-
 /** A `fix`, for progress and for the message when a run is stopped. */
 export interface FixSummary {
   readonly name: string;

@@ -38,7 +38,7 @@ function prunes({ equations }: Recursion): boolean {
 /** The way to compute it within one statement, if the dialect has one. */
 export function singleMethod(recursion: Recursion, dialect: Dialect): Decision | null {
   const { equations } = recursion;
-  const { wholeState } = dialect.supports;
+  const wholeState = dialect.supports.wholeState?.method;
   // Carrying the state is worth its cost only where the relation might be infinite without pruning.
   const makesValues = recursion.origin.violations.some(({ code }) => code === "P6");
   const keepsBest = prunes(recursion) && (wholeState === "recurring" || (wholeState === "carried" && makesValues));
@@ -66,15 +66,10 @@ export function iterationMethod(recursion: Recursion, because: string): Decision
 /** The single statements that copy the whole state in each round lose to temporary tables. */
 const slowerThanIteration: ReadonlySet<Method> = new Set(["carried", "history"]);
 
-/** Null where the strategy asks for what the dialect cannot do. `affordable`: the engine could prepare it as a CTE. */
-export function decide(
-  recursion: Recursion,
-  dialect: Dialect,
-  strategy: Strategy,
-  affordable: boolean,
-): Decision | null {
+/** Null where the strategy asks for what the dialect cannot do. `allowed`: no workaround rules out a CTE. */
+export function decide(recursion: Recursion, dialect: Dialect, strategy: Strategy, allowed: boolean): Decision | null {
   if (strategy === "iterate") return dialect.iteration && iterationMethod(recursion, "iteration was asked for");
-  const single = affordable ? singleMethod(recursion, dialect) : null;
+  const single = allowed ? singleMethod(recursion, dialect) : null;
   if (strategy === "single" || !dialect.iteration) return single;
   if (!single) return iterationMethod(recursion, `${dialect.title} has no single statement for it`);
   if (slowerThanIteration.has(single.method))

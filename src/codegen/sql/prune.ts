@@ -21,7 +21,7 @@ function partsOf(part: Exclude<Part, string>): readonly Part[] {
   }
 }
 
-/** The CTEs that the body reaches. MariaDB 10.11 crashes on an INSERT with an unused CTE that reads a recursive one. */
+/** The CTEs that the body reaches. An unused one counts against the engine's limit, and can even crash a server. */
 export function reachable(tables: readonly CommonTable[], body: SqlQuery): CommonTable[] {
   const read = new Set<string | null>();
   const seen = new Set<Part>();

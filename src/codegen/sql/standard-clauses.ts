@@ -1,10 +1,8 @@
 // The spellings that several dialects share.
-import type { Dialect, Guards } from "../dialect.js";
+import type { Dialect } from "../dialect.js";
 
 export const dollarPlaceholders: Dialect["placeholders"] = { numbered: true, write: (number) => `$${number}` };
 export const questionPlaceholders: Dialect["placeholders"] = { numbered: false, write: () => "?" };
-
-export const noGuards: Guards = { reader: null, meter: null, armFunction: null, limitsInserts: false };
 
 /** LIMIT and OFFSET. `all` is the count that stands for no limit, where OFFSET cannot stand alone. */
 export function limitOffset(all: string | null): Dialect["slice"] {

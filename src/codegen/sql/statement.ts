@@ -9,16 +9,16 @@ import { holdable, identifier } from "./names.js";
 import type { Settings } from "../dialect.js";
 import type { PlanQuery, TableMention } from "../plan/plan.js";
 import { singleMethod } from "../plan/planner.js";
-import { awaitingInputs } from "./recursion/awaited.js";
 import { carriedState } from "./recursion/carried.js";
 import { viewTable } from "./recursion/common-table.js";
 import { stateHistory } from "./recursion/history.js";
 import { workingTable } from "./recursion/working-table.js";
 import { printSql, sqlSizeLimit, type PrintOptions } from "./print.js";
 import { reachable } from "./prune.js";
-import type { CommonTable, SqlQuery } from "./tree.js";
-import { joined, mapResults, sql } from "./tree.js";
-import { readsAsHaving, writeBody, writeSelect, type Output } from "./writer/body.js";
+import type { CommonTable, Part, SqlQuery } from "./tree.js";
+import { mapResults, sql } from "./tree.js";
+import { readsAsHaving, writeBody, writeSelect } from "./writer/body.js";
+import type { Output } from "./writer/output.js";
 import type { Scope } from "./writer/scope.js";
 
 /** An engine parses nested subqueries by recursion, so inlining stops at this depth. */
@@ -26,7 +26,10 @@ const deepestInlining = 8;
 
 function recursionTables(scope: Scope, planned: Recursion): CommonTable[] {
   const { method } = known(singleMethod(planned, scope.dialect));
-  const recursion = awaitingInputs(scope, planned);
+  const recursion = scope.dialect.workarounds.reduce(
+    (one, { rewriteRecursion }) => rewriteRecursion?.(one, scope) ?? one,
+    planned,
+  );
   const setting = scope.dialect.settings?.recursion;
   if (setting) scope.settings.add(setting);
   if (method === "carried") return carriedState(scope, recursion);
@@ -156,7 +159,7 @@ export function resultQuery(scope: Scope, program: Program, definitions: readonl
  * place inside the SELECT, is part of the text: `withSettings` adds the other kinds.
  */
 export function printQuery(scope: Scope, query: SqlQuery, ending: string = ""): PlanQuery {
-  const { placeholders, settings: syntax, values } = scope.dialect;
+  const { placeholders, settings: syntax, workarounds } = scope.dialect;
   const settings = syntax ? [...scope.settings] : [];
   scope.settings.clear();
   let hint = syntax?.place === "hint" && settings.length > 0 ? syntax.write(settings) : null;
@@ -180,11 +183,11 @@ export function printQuery(scope: Scope, query: SqlQuery, ending: string = ""): 
   const onSource = (table: string, offset: number): void => {
     if (scope.workTables.has(table)) mentions.push({ table, offset });
   };
-  const plain = printSql(hinted, { ...printing, onSource }) + ending;
-  const probes = [...scope.probes.values()];
-  scope.probes.clear();
-  const text =
-    probes.length > 0 ? known(values.probes).first(plain, printSql(joined(probes, "\nAND "), printing)) : plain;
+  const print = (part: Part): string => printSql(part, printing);
+  const text = workarounds.reduce(
+    (one, { finishStatement }) => finishStatement?.(one, scope, print) ?? one,
+    printSql(hinted, { ...printing, onSource }) + ending,
+  );
   return { sql: text, params, settings, mentions };
 }
 

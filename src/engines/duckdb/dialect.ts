@@ -1,18 +1,23 @@
-import { valueSyntax } from "../expressions.js";
 import type { Dialect } from "../../codegen/dialect.js";
-import { dollarPlaceholders, limitOffset, noGuards } from "../../codegen/sql/standard-clauses.js";
+import { buildSyntax } from "../../codegen/sql/expressions/build.js";
+import { dollarPlaceholders, limitOffset } from "../../codegen/sql/standard-clauses.js";
+import { duckdb as expressions } from "./expressions/index.js";
+import { aliasReadAsStruct } from "./workarounds/alias-read-as-struct.js";
+import { eagerSubqueries } from "./workarounds/eager-subqueries.js";
+import { hashedWholeState } from "./workarounds/hashed-whole-state.js";
+import { narrowOverflow } from "./workarounds/narrow-overflow.js";
+import { unfinishedCommonTable } from "./workarounds/unfinished-common-table.js";
 
 export const duckdb: Dialect = {
   name: "duckdb",
   title: "DuckDB",
-  values: valueSyntax.duckdb,
+  values: buildSyntax(expressions),
   naming: {
     quotes: ['"', '"'],
     folds: "nothing",
     quoting: "where-needed",
     longestBytes: Infinity,
     forbidden: /\0/gu,
-    outerAliasSuffix: "_row",
     tableAlias: " AS ",
   },
   placeholders: dollarPlaceholders,
@@ -20,35 +25,29 @@ export const duckdb: Dialect = {
     recursiveKeyword: true,
     setRecursion: true,
     severalArms: "inner-with", // Flat, all arms but the last would be taken for the anchor.
-    wholeState: "recurring",
-    orderedQueue: false,
+    wholeState: { method: "recurring", table: (name) => `recurring.${name}` },
     outerJoinInStep: true,
     aggregateInStep: true,
-    subqueryInCorrelation: true,
-    lazySubqueries: false,
-    commonTableInStepSubquery: false,
     materializedHint: true,
     orderedViews: true,
-    dual: "never",
+    typedColumns: true,
   },
   limits: {
     commonTables: Infinity,
     recursiveArms: Infinity,
-    preparation: Infinity,
     joinedTables: Infinity,
     expandsCommonTables: false,
   },
   slice: limitOffset(null),
   anyOrder: null,
   settings: null,
-  subqueryCache: null,
-  loadsNarrowInts: true,
+  dummyTable: null,
   iteration: {
     usesIndexes: false, // DuckDB joins by hashing.
-    orderedJoin: null,
+    limitsFills: false,
     copiesNewRows: false,
     fillSeesSnapshot: true,
     copiesAtOnce: false,
   },
-  guards: noGuards,
+  workarounds: [aliasReadAsStruct, eagerSubqueries, hashedWholeState, narrowOverflow, unfinishedCommonTable],
 };

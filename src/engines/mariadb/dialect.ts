@@ -1,11 +1,16 @@
-import { valueSyntax } from "../expressions.js";
 import type { Dialect } from "../../codegen/dialect.js";
+import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { limitOffset, questionPlaceholders } from "../../codegen/sql/standard-clauses.js";
+import { mariadb as expressions } from "./expressions/index.js";
+import { collatedSubqueryCache } from "./workarounds/collated-subquery-cache.js";
+import { factorialPreparation } from "./workarounds/factorial-preparation.js";
+import { misjudgedJoinOrder } from "./workarounds/misjudged-join-order.js";
+import { subqueryInEquality } from "./workarounds/subquery-in-equality.js";
 
 export const mariadb: Dialect = {
   name: "mariadb",
   title: "MariaDB",
-  values: valueSyntax.mariadb,
+  values: buildSyntax(expressions),
   naming: {
     quotes: ["`", "`"],
     folds: "nothing",
@@ -13,7 +18,6 @@ export const mariadb: Dialect = {
     longestBytes: 255,
     // Names are in utf8mb3, and a label loses the spaces and control characters before it.
     forbidden: /[\0\u{10000}-\u{10ffff}]|^[\s\p{Cc}]/gu,
-    outerAliasSuffix: "",
     tableAlias: " AS ",
   },
   placeholders: questionPlaceholders,
@@ -22,18 +26,14 @@ export const mariadb: Dialect = {
     setRecursion: true,
     severalArms: "flat",
     wholeState: null,
-    orderedQueue: false,
     outerJoinInStep: true,
     aggregateInStep: true,
-    subqueryInCorrelation: false,
-    lazySubqueries: true,
-    commonTableInStepSubquery: true,
     materializedHint: false,
     orderedViews: true,
-    dual: "with-where",
+    typedColumns: true,
   },
   // Preparing a recursive CTE takes several times the memory for each further arm: 16 exhaust a server.
-  limits: { commonTables: 64, recursiveArms: 8, preparation: 50_000, joinedTables: 61, expandsCommonTables: true },
+  limits: { commonTables: 64, recursiveArms: 8, joinedTables: 61, expandsCommonTables: true },
   slice: limitOffset("18446744073709551615"),
   anyOrder: null,
   settings: {
@@ -41,14 +41,13 @@ export const mariadb: Dialect = {
     place: "before",
     write: (settings) => `SET STATEMENT ${settings.join(", ")} FOR`,
   },
-  subqueryCache: { setting: "optimizer_switch='subquery_cache=off'", condition: "RAND() < 2" },
-  loadsNarrowInts: false,
+  dummyTable: { name: "DUAL", needed: "with-where" },
   iteration: {
     usesIndexes: true,
-    orderedJoin: "STRAIGHT_JOIN",
+    limitsFills: true,
     copiesNewRows: false,
     fillSeesSnapshot: false,
     copiesAtOnce: true,
   },
-  guards: { reader: null, meter: null, armFunction: null, limitsInserts: true },
+  workarounds: [subqueryInEquality, collatedSubqueryCache, factorialPreparation, misjudgedJoinOrder],
 };

@@ -1,21 +1,21 @@
-import { valueSyntax } from "../expressions.js";
 import type { Dialect } from "../../codegen/dialect.js";
+import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { mariadb } from "../mariadb/dialect.js";
-import { noGuards } from "../../codegen/sql/standard-clauses.js";
+import { mysql as expressions } from "../mariadb/expressions/index.js";
+import { subqueryInEquality } from "../mariadb/workarounds/subquery-in-equality.js";
 
 export const mysql: Dialect = {
   ...mariadb,
   name: "mysql",
   title: "MySQL",
-  values: valueSyntax.mysql,
+  values: buildSyntax(expressions),
   naming: { ...mariadb.naming, quoting: "always" },
-  limits: { ...mariadb.limits, commonTables: Infinity, recursiveArms: Infinity, preparation: Infinity },
+  limits: { ...mariadb.limits, commonTables: Infinity, recursiveArms: Infinity },
   settings: {
     recursion: "cte_max_recursion_depth=4294967295",
     place: "hint",
     write: (settings) => `/*+ ${settings.map((setting) => `SET_VAR(${setting})`).join(" ")} */`,
   },
-  subqueryCache: null,
   iteration: null, // One statement cannot name a temporary table twice.
-  guards: noGuards,
+  workarounds: [subqueryInEquality],
 };

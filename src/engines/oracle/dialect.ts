@@ -1,18 +1,18 @@
-import { valueSyntax } from "../expressions.js";
 import type { Dialect } from "../../codegen/dialect.js";
-import { noGuards, offsetFetch } from "../../codegen/sql/standard-clauses.js";
+import { buildSyntax } from "../../codegen/sql/expressions/build.js";
+import { offsetFetch } from "../../codegen/sql/standard-clauses.js";
+import { oracle as expressions } from "./expressions/index.js";
 
 export const oracle: Dialect = {
   name: "oracle",
   title: "Oracle",
-  values: valueSyntax.oracle,
+  values: buildSyntax(expressions),
   naming: {
     quotes: ['"', '"'],
     folds: "upper",
     quoting: "always",
     longestBytes: 128,
     forbidden: /[\0"]/gu,
-    outerAliasSuffix: "",
     tableAlias: " ",
   },
   placeholders: { numbered: true, write: (number) => `:p${number}` },
@@ -21,28 +21,22 @@ export const oracle: Dialect = {
     setRecursion: false,
     severalArms: "none", // A recursive CTE has exactly two branches.
     wholeState: null,
-    orderedQueue: false,
     outerJoinInStep: true,
     aggregateInStep: false,
-    subqueryInCorrelation: true,
-    lazySubqueries: true,
-    commonTableInStepSubquery: true,
     materializedHint: false,
     orderedViews: true,
-    dual: "always",
+    typedColumns: true,
   },
   limits: {
     commonTables: Infinity,
     recursiveArms: 1,
-    preparation: Infinity,
     joinedTables: Infinity,
     expandsCommonTables: false,
   },
   slice: offsetFetch,
   anyOrder: "NULL",
   settings: null,
-  subqueryCache: null,
-  loadsNarrowInts: false,
+  dummyTable: { name: "DUAL", needed: "always" },
   iteration: null,
-  guards: noGuards,
+  workarounds: [],
 };

@@ -1,21 +1,20 @@
-import { valueSyntax } from "../expressions.js";
 import type { Dialect } from "../../codegen/dialect.js";
-import { postgresGuards } from "./guards.js";
+import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { dollarPlaceholders, limitOffset } from "../../codegen/sql/standard-clauses.js";
-import { syntaxForEncoding } from "../encodings.js";
+import { postgres as expressions } from "./expressions/index.js";
+import { valuesInEncoding } from "./workarounds/legacy-encodings.js";
+import { unboundedRecursion } from "./workarounds/unbounded-recursion.js";
 
 export const postgres: Dialect = {
   name: "postgres",
   title: "PostgreSQL",
-  values: valueSyntax.postgres,
-  valuesFor: ({ kind }) => syntaxForEncoding[kind],
+  values: buildSyntax(expressions),
   naming: {
     quotes: ['"', '"'],
     folds: "lower",
     quoting: "where-needed",
     longestBytes: 63,
     forbidden: /\0/gu,
-    outerAliasSuffix: "",
     tableAlias: " AS ",
   },
   placeholders: dollarPlaceholders,
@@ -23,35 +22,30 @@ export const postgres: Dialect = {
     recursiveKeyword: true,
     setRecursion: true,
     severalArms: "inner-with", // The recursive table may be named only once.
-    wholeState: "carried",
-    orderedQueue: false,
+    wholeState: { method: "carried" },
     outerJoinInStep: true,
     aggregateInStep: true,
-    subqueryInCorrelation: true,
-    lazySubqueries: true,
-    commonTableInStepSubquery: true,
     materializedHint: true,
     orderedViews: true,
-    dual: "never",
+    typedColumns: true,
   },
   limits: {
     commonTables: Infinity,
     recursiveArms: Infinity,
-    preparation: Infinity,
     joinedTables: Infinity,
     expandsCommonTables: false,
   },
   slice: limitOffset(null),
   anyOrder: null,
   settings: null,
-  subqueryCache: null,
-  loadsNarrowInts: false,
+  dummyTable: null,
   iteration: {
     usesIndexes: true,
-    orderedJoin: null,
+    limitsFills: true,
     copiesNewRows: true,
     fillSeesSnapshot: true,
     copiesAtOnce: true,
   },
-  guards: postgresGuards,
+  workarounds: [unboundedRecursion],
+  variants: { encoded: valuesInEncoding },
 };

@@ -1,20 +1,24 @@
-import { valueSyntax } from "../expressions.js";
 import type { Dialect } from "../../codegen/dialect.js";
+import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { limitOffset, questionPlaceholders } from "../../codegen/sql/standard-clauses.js";
-import { syntaxForEncoding } from "../encodings.js";
+import { emittedSqlite, sqlite as expressions } from "./expressions/index.js";
+import { misjudgedJoinOrder } from "./workarounds/misjudged-join-order.js";
+import { scatteredDuplicateSearch } from "./workarounds/scattered-duplicate-search.js";
+import { skippedMisfits } from "./workarounds/skipped-misfits.js";
+import { unboundedRecursion } from "./workarounds/unbounded-recursion.js";
+import { uninterruptibleStatement } from "./workarounds/uninterruptible-statement.js";
+import { valuesInUtf16 } from "./workarounds/utf-16-order.js";
 
 export const sqlite: Dialect = {
   name: "sqlite",
   title: "SQLite",
-  values: valueSyntax.sqlite,
-  valuesFor: ({ kind }) => syntaxForEncoding[kind],
+  values: buildSyntax(expressions, emittedSqlite),
   naming: {
     quotes: ['"', '"'],
     folds: "nothing",
     quoting: "where-needed",
     longestBytes: Infinity,
     forbidden: /\0/gu,
-    outerAliasSuffix: "",
     tableAlias: " AS ",
   },
   placeholders: questionPlaceholders,
@@ -23,35 +27,30 @@ export const sqlite: Dialect = {
     setRecursion: true,
     severalArms: "flat",
     wholeState: null, // A step sees one row at a time.
-    orderedQueue: true,
     outerJoinInStep: true,
     aggregateInStep: true,
-    subqueryInCorrelation: true,
-    lazySubqueries: true,
-    commonTableInStepSubquery: true,
     materializedHint: true,
     orderedViews: true,
-    dual: "never",
+    typedColumns: false,
   },
   // A union has up to 500 arms, and the anchor takes up to 8.
   limits: {
     commonTables: Infinity,
     recursiveArms: 492,
-    preparation: Infinity,
     joinedTables: 64,
     expandsCommonTables: true,
   },
   slice: limitOffset("-1"),
   anyOrder: null,
   settings: null,
-  subqueryCache: null,
-  loadsNarrowInts: false,
+  dummyTable: null,
   iteration: {
     usesIndexes: true,
-    orderedJoin: "CROSS JOIN",
+    limitsFills: true,
     copiesNewRows: false,
     fillSeesSnapshot: true,
     copiesAtOnce: false,
   },
-  guards: { reader: null, meter: null, armFunction: "rqlc_guard", limitsInserts: true },
+  workarounds: [misjudgedJoinOrder, scatteredDuplicateSearch, skippedMisfits, unboundedRecursion],
+  variants: { timed: uninterruptibleStatement, encoded: valuesInUtf16, trialEncoding: "UTF-16le" },
 };

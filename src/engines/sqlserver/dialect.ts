@@ -1,18 +1,18 @@
-import { valueSyntax } from "../expressions.js";
 import type { Dialect } from "../../codegen/dialect.js";
-import { noGuards, offsetFetch } from "../../codegen/sql/standard-clauses.js";
+import { buildSyntax } from "../../codegen/sql/expressions/build.js";
+import { offsetFetch } from "../../codegen/sql/standard-clauses.js";
+import { sqlserver as expressions } from "./expressions/index.js";
 
 export const sqlserver: Dialect = {
   name: "sqlserver",
   title: "SQL Server",
-  values: valueSyntax.sqlserver,
+  values: buildSyntax(expressions),
   naming: {
     quotes: ["[", "]"],
     folds: "nothing",
     quoting: "always",
     longestBytes: 128,
     forbidden: /\0/gu,
-    outerAliasSuffix: "",
     tableAlias: " AS ",
   },
   placeholders: { numbered: true, write: (number) => `@p${number}` },
@@ -21,28 +21,22 @@ export const sqlserver: Dialect = {
     setRecursion: false,
     severalArms: "flat",
     wholeState: null,
-    orderedQueue: false,
     outerJoinInStep: false,
     aggregateInStep: false,
-    subqueryInCorrelation: true,
-    lazySubqueries: true,
-    commonTableInStepSubquery: true,
     materializedHint: false,
     orderedViews: false,
-    dual: "never",
+    typedColumns: true,
   },
   limits: {
     commonTables: Infinity,
     recursiveArms: Infinity,
-    preparation: Infinity,
     joinedTables: Infinity,
     expandsCommonTables: true,
   },
   slice: offsetFetch,
   anyOrder: "(SELECT NULL)",
   settings: { recursion: "MAXRECURSION 0", place: "after", write: (settings) => `OPTION (${settings.join(", ")})` },
-  subqueryCache: null,
-  loadsNarrowInts: false,
+  dummyTable: null,
   iteration: null,
-  guards: noGuards,
+  workarounds: [],
 };

@@ -50,6 +50,7 @@ export function precompile(query: NamedQuery, options: PrecompileOptions): Compi
   const planFor: Planner = (more) =>
     planQuery(query, { dialect: dialects[dialect], optimize, rowLimit: maxRows || undefined, ...more });
   const auto = planFor({ strategy: "auto" });
+  const { timed, trialEncoding } = dialects[dialect].variants ?? {};
   const { params, tables } = usesOf(query);
   return {
     dialect,
@@ -58,9 +59,9 @@ export function precompile(query: NamedQuery, options: PrecompileOptions): Compi
     tables: tables.map(declaredTable),
     maxRows,
     ...plansOf(planFor, auto, false),
-    ...(dialect === "sqlite" && {
-      timed: plansOf(planFor, planFor({ strategy: "auto", timed: true }), true),
-      ordersText: !isSame(auto, planFor({ strategy: "auto", encoding: { kind: "sqlite-utf16", name: "UTF-16" } })),
+    ...(timed && { timed: plansOf(planFor, planFor({ strategy: "auto", timed: true }), true) }),
+    ...(trialEncoding && {
+      ordersText: !isSame(auto, planFor({ strategy: "auto", encoding: { name: trialEncoding } })),
     }),
   };
 }

@@ -8,9 +8,9 @@ import { mapResults, type Fragment, type SqlQuery } from "../../sql/tree.js";
 import { printQuery, withDefinitions } from "../../sql/statement.js";
 import { writeBody } from "../../sql/writer/body.js";
 import { isDerived } from "../../sql/writer/derived.js";
-import { longColumnsOf } from "../../sql/writer/meter.js";
+import { longColumnsOf } from "../../sql/writer/long-columns.js";
 import type { Scope } from "../../sql/writer/scope.js";
-import type { JoinStyle } from "../../sql/writer/select.js";
+import type { JoinStyle } from "../../sql/writer/output.js";
 import { indexesFor } from "./indexes.js";
 
 interface FillOptions extends JoinStyle {
@@ -84,13 +84,13 @@ export class Workspace {
 
   /** The body's rows, as a query whose columns are the table's. */
   fill(table: Relation, body: Body, { round, ...style }: FillOptions = {}): Fill {
-    const { guards, slice } = this.scope.dialect;
+    const { slice } = this.scope.dialect;
     const { rowLimit } = this.scope.options;
     if (this.scope.guarded) this.#guarded.add(table);
     const rows = this.#write(body, round ? table.columns.slice(0, -1) : table.columns, style);
     const whole = round ? mapResults(rows, (select) => ({ ...select, columns: [...select.columns, round] })) : rows;
     // The rows past the limit are never read: a round that reaches it stops the run.
-    const limits = this.scope.guarded && guards.limitsInserts && body.kind !== "slice";
+    const limits = this.scope.guarded && this.iteration.limitsFills && body.kind !== "slice";
     const limit = limits && rowLimit !== undefined ? `\n${slice(0n, BigInt(rowLimit + 1))}` : "";
     return { table: this.nameOf(table), query: printQuery(this.scope, whole, limit) };
   }

@@ -9,7 +9,7 @@ import type { CommonTable, SqlQuery } from "../tree.js";
 import { writeBody } from "../writer/body.js";
 import { asOneSelect } from "../writer/derived.js";
 import type { Scope } from "../writer/scope.js";
-import { anchorArms, bagOf, guardReaders, headOf, unpack, viewTable } from "./common-table.js";
+import { anchorArms, bagOf, headOf, recursiveTable, unpack, viewTable } from "./common-table.js";
 import { layoutOf } from "./layout.js";
 import { narrowed } from "./route.js";
 import { gain, newDerivations, type Store } from "./semi-naive.js";
@@ -52,9 +52,8 @@ export function carriedState(scope: Scope, recursion: Recursion): CommonTable[] 
   const passedOn = restrict(flagged(scan(known), false), exists(scan(found)));
   const body = writeBody(scope, bagOf(flagged(scan(found), true), passedOn), { columns: state.columns, role: "step" });
   const arms: SqlQuery[] = [...anchorArms(scope, state, bases, 8), { kind: "with", keyword: "WITH", tables, body }];
-  guardReaders(scope, recursion, state);
   return [
-    { ...head, query: { kind: "compound", operator: "UNION ALL", arms } },
+    recursiveTable({ ...head, query: { kind: "compound", operator: "UNION ALL", arms } }, { scope, recursion, state }),
     ...unpack(scope, recursion, (relation) => narrowed(layout.route(relation, state), isFresh)),
   ];
 }

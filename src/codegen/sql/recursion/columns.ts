@@ -1,9 +1,14 @@
-// Where the values in a recursion's columns come from, which allows two speed-ups of a plain statement.
+// Where the values in a recursion's columns come from.
 import { at } from "../../../diagnostics/unreachable.js";
 import type { Equation, Relation, Select } from "../../../normalize/ir.js";
 import type { TableColumn } from "../../../typecheck/ir.js";
 
-function originOf({ ranges, outputs }: Select, index: number, own: Relation): TableColumn | "itself" | undefined {
+/** The table's column that an arm copies to an output, or `itself` where it passes on the same column of `own`. */
+export function originOf(
+  { ranges, outputs }: Select,
+  index: number,
+  own: Relation,
+): TableColumn | "itself" | undefined {
   const output = at(outputs, index);
   if (output.kind !== "column") return undefined;
   const source = ranges.find(({ alias }) => alias === output.alias)?.relation;
@@ -23,13 +28,4 @@ export function copiedColumns({ relation, base, step }: Equation): Set<number> {
     );
   };
   return new Set([...relation.columns.keys()].filter(isCopied));
-}
-
-/**
- * Where a set starts from a whole table and carries its first column along, finishing one value of that column before
- * the next keeps the search for duplicates within a few pages. Gives that column's position.
- */
-export function localityColumn({ relation, category, base, step }: Equation): 1 | undefined {
-  const whole = base.every(({ ranges, where }) => ranges.length > 0 && where.length === 0);
-  return category === "set" && whole && step.every((arm) => originOf(arm, 0, relation) === "itself") ? 1 : undefined;
 }

@@ -2,10 +2,10 @@
 import type { Body, Definition, Recursion, Relation, Select } from "../../../normalize/ir.js";
 import { scan } from "../../../normalize/scalars.js";
 import { relationsOf } from "../../../normalize/walk.js";
+import type { RecursionSite } from "../../workaround.js";
 import type { CommonTable, SqlQuery } from "../tree.js";
 import { fewArms, writeBody, writeSelect } from "../writer/body.js";
 import { asOneSelect } from "../writer/derived.js";
-import { longColumnsOf } from "../writer/meter.js";
 import type { Scope } from "../writer/scope.js";
 import { reroute, type Route } from "./route.js";
 
@@ -36,13 +36,10 @@ export function anchorArms(scope: Scope, state: Relation, arms: readonly Select[
   return few.map((arm) => writeSelect(scope, arm, { columns, role: "anchor", narrow }));
 }
 
-/** Makes later readers of a recursive CTE stop at the row limit. */
-export function guardReaders(scope: Scope, recursion: Recursion, state: Relation): void {
-  const { reader } = scope.dialect.guards;
-  const { rowLimit } = scope.options;
-  const source = scope.source(state);
-  if (!reader || rowLimit === undefined || !scope.guards(recursion)) return;
-  scope.bind(state, { ...source, from: reader(source.name, longColumnsOf(scope, state), rowLimit) });
+/** A recursive CTE as the dialect's workarounds leave it. Call it before writing what reads the CTE from outside. */
+export function recursiveTable(table: CommonTable, site: RecursionSite): CommonTable {
+  const { workarounds } = site.scope.dialect;
+  return workarounds.reduce((one, { finishRecursion }) => finishRecursion?.(one, site) ?? one, table);
 }
 
 /** Lets the recursion's relations be read out of the CTE that holds them all. */

@@ -10,7 +10,7 @@ import type { CommonTable, SqlQuery } from "../tree.js";
 import { writeSelect } from "../writer/body.js";
 import { asOneSelect } from "../writer/derived.js";
 import type { Scope } from "../writer/scope.js";
-import { anchorArms, bagOf, guardReaders, headOf, unpack, viewTable, type WriteDefinitions } from "./common-table.js";
+import { anchorArms, bagOf, headOf, recursiveTable, unpack, viewTable, type WriteDefinitions } from "./common-table.js";
 import { difference } from "./difference.js";
 import { taggedLayout } from "./layout.js";
 import { narrowed } from "./route.js";
@@ -55,9 +55,8 @@ export function stateHistory(scope: Scope, recursion: Recursion, writeDefinition
   const body = writeSelect(scope, changed, { columns: state.columns, role: "step" });
   const keyword = locals.some(({ kind }) => kind === "recursion") ? "WITH RECURSIVE" : "WITH";
   const arms: SqlQuery[] = [...anchor, { kind: "with", keyword, tables, body }];
-  guardReaders(scope, recursion, state);
   return [
-    { ...head, query: { kind: "compound", operator: "UNION ALL", arms } },
+    recursiveTable({ ...head, query: { kind: "compound", operator: "UNION ALL", arms } }, { scope, recursion, state }),
     ...unpack(scope, recursion, (relation) =>
       narrowed(layout.route(relation, state), (range) => test("equal", columnOf(range, width), lastRound(state))),
     ),

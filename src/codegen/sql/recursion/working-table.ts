@@ -4,16 +4,18 @@ import type { Recursion, Relation, Select } from "../../../normalize/ir.js";
 import { scan } from "../../../normalize/scalars.js";
 import { relationsOf } from "../../../normalize/walk.js";
 import type { CommonTable, SqlQuery } from "../tree.js";
-import { writeBody, writeSelect, type Output } from "../writer/body.js";
+import { writeBody, writeSelect } from "../writer/body.js";
+import type { Output } from "../writer/output.js";
 import type { Scope } from "../writer/scope.js";
-import { anchorArms, bagOf, guardReaders, headOf, unpack, viewTable } from "./common-table.js";
+import { anchorArms, bagOf, headOf, recursiveTable, unpack, viewTable } from "./common-table.js";
 import { layoutOf } from "./layout.js";
 import { gain, newDerivations, type Store } from "./semi-naive.js";
-import { copiedColumns, localityColumn } from "./columns.js";
+import { copiedColumns } from "./columns.js";
 
 /** For a linear recursion; and, where the engine has `recurring`, for any in rule form over sets. */
 export function workingTable(scope: Scope, recursion: Recursion, usesRecurring: boolean): CommonTable[] {
   const { equations } = recursion;
+  const { severalArms, typedColumns, wholeState } = scope.dialect.supports;
   const relations = relationsOf(recursion);
   const layout = layoutOf(relations);
   const state: Relation = relations.length > 1 ? { name: layout.name, columns: layout.columns } : at(relations, 0);
@@ -21,12 +23,12 @@ export function workingTable(scope: Scope, recursion: Recursion, usesRecurring: 
   const [only] = relations.length === 1 ? equations : [];
   const simple = only?.step.length === 1 && only.base.length === 1 && !usesRecurring;
   // Where a cell can have any type, it must be checked before a set takes it for a new value.
-  const narrow = simple && !scope.dialect.values.probes ? copiedColumns(only) : undefined;
+  const narrow = simple && typedColumns ? copiedColumns(only) : undefined;
   scope.bind(state, { ...scope.source(state), narrow });
   const recurring: Relation = { ...state };
-  scope.bind(recurring, { ...scope.source(state), from: `recurring.${scope.source(state).name}` });
+  const source = scope.source(state);
+  if (wholeState?.method === "recurring") scope.bind(recurring, { ...source, from: wholeState.table(source.name) });
 
-  const { severalArms } = scope.dialect.supports;
   const several = equations.flatMap(({ step }) => step).length > 1;
   const latest: Relation =
     several && severalArms === "inner-with" && !usesRecurring ? { ...state, name: "latest" } : state;
@@ -47,7 +49,7 @@ export function workingTable(scope: Scope, recursion: Recursion, usesRecurring: 
     columns: state.columns,
     role: "step",
     narrow,
-    hashesRight: usesRecurring ? new Set([state, recurring]) : undefined,
+    recursiveInputs: usesRecurring ? new Set([state, recurring]) : undefined,
   };
   const stepArms = (): SqlQuery[] => {
     if (severalArms !== "inner-with" || steps.length === 1) return steps.map((arm) => writeSelect(scope, arm, output));
@@ -60,8 +62,6 @@ export function workingTable(scope: Scope, recursion: Recursion, usesRecurring: 
     ...scope.inRounds(recursion, stepArms),
   ];
   const operator = at(equations, 0).category === "set" ? "UNION" : "UNION ALL";
-  const orderBy = simple && scope.dialect.supports.orderedQueue ? localityColumn(only) : undefined;
-  guardReaders(scope, recursion, state);
-  const table: CommonTable = { ...head, query: { kind: "compound", operator, arms, orderBy } };
+  const table = recursiveTable({ ...head, query: { kind: "compound", operator, arms } }, { scope, recursion, state });
   return relations.length > 1 ? [table, ...unpack(scope, recursion, (one) => layout.route(one, state))] : [table];
 }

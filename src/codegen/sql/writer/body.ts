@@ -5,22 +5,11 @@ import { literal, rangeOver } from "../../../normalize/scalars.js";
 import { freeAliases, subqueriesIn } from "../../../normalize/walk.js";
 import { boolType, intType, type Column } from "../../../language/types.js";
 import { joined, sql, sqlSelect, type Fragment, type SqlQuery, type SqlSelect } from "../tree.js";
-import type { Operand, OutputRole } from "../expressions/syntax.js";
-import { asOneSelect, derived } from "./derived.js";
-import { isExtreme } from "./lookups.js";
-import { isMetered, metered, throughMeter } from "./meter.js";
+import type { Operand } from "../expressions/syntax.js";
+import { asOneSelect, derived, isDerived } from "./derived.js";
+import type { JoinStyle, Output } from "./output.js";
 import type { Scope } from "./scope.js";
-import { SelectWriter, type JoinStyle } from "./select.js";
-
-/** What a query's rows are for. */
-export interface Output extends JoinStyle {
-  readonly columns: readonly Column[];
-  readonly role: OutputRole;
-  /** The columns' names in SQL, where no column list gives them. */
-  readonly names?: readonly string[];
-  /** The columns that keep the width of a user's column. */
-  readonly narrow?: ReadonlySet<number>;
-}
+import { isMinOrMax, SelectWriter } from "./select.js";
 
 type Of<Kind extends Body["kind"]> = Extract<Body, { kind: Kind }>;
 
@@ -28,13 +17,17 @@ type Of<Kind extends Body["kind"]> = Extract<Body, { kind: Kind }>;
 export const armsInOneUnion = 200;
 
 /** A subquery in FROM is joined in the style of the select that reads it. */
-function writerFor(scope: Scope, { fromNewRows, hashesRight }: JoinStyle): SelectWriter {
+function writerFor(scope: Scope, { fromNewRows, recursiveInputs }: JoinStyle): SelectWriter {
   return new SelectWriter(scope, (relation: Relation, body: Body) => {
     const names = scope.columnNames(relation);
-    const output: Output = { fromNewRows, hashesRight, columns: relation.columns, role: "inner", names };
-    if (!isMetered(relation)) return writeBody(scope, body, output);
-    return throughMeter(scope, relation, writeJoin(scope, relation.select, output, []));
+    const output: Output = { fromNewRows, recursiveInputs, columns: relation.columns, role: "inner", names };
+    return isDerived(relation) && relation.write ? relation.write(output) : writeBody(scope, body, output);
   });
+}
+
+function asIntermediate(scope: Scope, select: Select): Select {
+  const { workarounds } = scope.dialect;
+  return workarounds.reduce((one, { rewriteIntermediate }) => rewriteIntermediate?.(one, scope) ?? one, select);
 }
 
 function endsInName(fragment: Fragment, name: string): boolean {
@@ -90,10 +83,10 @@ function grouping(
   { columns, ...style }: Omit<Output, "role">,
 ): { clauses: Pick<SqlSelect, "from" | "where" | "groupBy">; row: Operand[] } {
   const { values } = scope.dialect;
-  const input = metered(scope, body.select);
+  const input = asIntermediate(scope, body.select);
   const select = withPlainKeys(input, input.outputs.slice(0, body.keys), columns.slice(0, body.keys));
   const extremes = body.aggregates.flatMap(({ function: name, index }) =>
-    isExtreme(name) ? [at(select.outputs, known(index))] : [],
+    isMinOrMax(name) ? [at(select.outputs, known(index))] : [],
   );
   const clauses = writer.join(select, style, extremes);
   const operands = select.outputs.map((scalar) => writer.operand(scalar));
@@ -109,17 +102,18 @@ function grouping(
   };
 }
 
-/** A step's rows go straight to its CTE, whose readers count them. */
 export function writeSelect(scope: Scope, select: Select, output: Output, order: readonly SortKey[] = []): SqlSelect {
-  return writeJoin(scope, output.role === "inner" ? metered(scope, select) : select, output, order);
+  return writeJoin(scope, output.role === "inner" ? asIntermediate(scope, select) : select, output, order);
 }
 
-function writeJoin(scope: Scope, select: Select, output: Output, order: readonly SortKey[]): SqlSelect {
+/** As `writeSelect`, but takes the select as it is, without the hook `rewriteIntermediate`. */
+export function writeJoin(scope: Scope, select: Select, output: Output, order: readonly SortKey[] = []): SqlSelect {
   const writer = writerFor(scope, output);
   const [range, ...others] = select.ranges;
   const body = range && others.length === 0 ? scope.inlined.get(range.relation) : undefined;
   let clauses: Partial<SqlSelect>;
-  // A string is sorted under another collation than it is grouped under, which PostgreSQL takes for another value.
+  // A string is sorted under another collation than it is grouped under, so an engine may take its sort key for
+  // a value that is not grouped.
   const sortsText = order.some(({ index }) => at(select.outputs, index).type.base === "String");
   if (range && body?.kind === "group" && readsAsHaving(select, body) && !sortsText) {
     const grouped = grouping(scope, writer, body, range.relation);
@@ -167,7 +161,7 @@ function writeUnion(scope: Scope, { arms, distinct }: Of<"union">, output: Outpu
 
 function writeRank(scope: Scope, body: Of<"rank">, output: Output): SqlSelect {
   const writer = writerFor(scope, output);
-  const input = metered(scope, body.select);
+  const input = asIntermediate(scope, body.select);
   const keys = [...body.partition, ...body.order.map(({ index }) => index)].map((index) => at(input.outputs, index));
   const select = withPlainKeys(input, keys, output.columns);
   const clauses = writer.join(select, {}, sortKeys(select, body.order));
@@ -193,7 +187,7 @@ export function writeBody(scope: Scope, body: Body, output: Output): SqlQuery {
       return sqlSelect({ ...clauses, columns: outputList(scope, writer, row, output) });
     }
     case "slice": {
-      // SQL Server refuses to fetch no rows.
+      // In standard SQL, FETCH takes at least one row.
       if (body.limit === 0n) return writeSelect(scope, noRows(output.columns), output);
       const select = writeSelect(scope, body.select, output, body.order);
       const slice = scope.dialect.slice(body.offset, body.limit);

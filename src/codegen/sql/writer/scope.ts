@@ -10,7 +10,6 @@ import type { Table } from "../../../typecheck/ir.js";
 import type { Value } from "../../../language/types.js";
 import type { Dialect } from "../../dialect.js";
 import { identifier, innerName, tableName } from "../names.js";
-import type { Fragment } from "../tree.js";
 import { summarize } from "../../plan/summary.js";
 import type { ValueContext } from "../expressions/syntax.js";
 
@@ -21,7 +20,6 @@ export interface WriteOptions {
   readonly literals: ReadonlyMap<string, Value>;
   readonly loaded: ReadonlyMap<Table, string>;
   readonly rowLimit: number | undefined;
-  readonly timed?: boolean;
   /** The whole query, for a diagnostic that has no better place. */
   readonly span: Span;
   /** The user's tables, whose names no CTE may take. */
@@ -46,8 +44,6 @@ export class Scope {
   readonly warnings: Diagnostic[] = [];
   /** The settings that the statement being written needs. */
   readonly settings = new Set<string>();
-  /** The probes that the statement being written must evaluate first, each under a key that its repeats share. */
-  readonly probes = new Map<string | Fragment, Fragment>();
   /** Views that are written where they are read. */
   readonly inlined = new Map<Relation, Body>();
   /** Hears which columns each join looks rows up by. */
@@ -67,14 +63,15 @@ export class Scope {
     this.#relationName = createNamer([...tables, ...options.loaded.values()]);
   }
 
-  guards({ origin }: Recursion): boolean {
+  /** Whether a run has to bound this recursion: it may never end, or is computed in each round of one that may not. */
+  needsGuards({ origin }: Recursion): boolean {
     return this.guarded || (this.options.purpose === "run" && summarize(origin).relaxed.length > 0);
   }
 
   /** Writes what runs in each round of a recursion. */
   inRounds<T>(recursion: Recursion, write: () => T): T {
     const outer = this.guarded;
-    this.guarded = this.guards(recursion);
+    this.guarded = this.needsGuards(recursion);
     const written = write();
     this.guarded = outer;
     return written;
@@ -105,10 +102,7 @@ export class Scope {
     const source = this.#sources.get(relation);
     if (source || !table) return known(source);
     const loaded = this.options.loaded.get(table);
-    if (loaded) {
-      const narrow = new Set(this.dialect.loadsNarrowInts ? table.columns.keys() : []);
-      return { name: loaded, columns: table.columns.map((_, index) => `c${index}`), narrow, stored: false };
-    }
+    if (loaded) return { name: loaded, columns: table.columns.map((_, index) => `c${index}`), stored: false };
     const names = [...table.path.map(({ text }) => text), ...table.columns.map(({ label }) => label)];
     // What a name may start with matters only for a result's column.
     const impossible = names.find((name) => `_${name}`.search(this.dialect.naming.forbidden) >= 0);

@@ -3,80 +3,50 @@ import type { Span } from "../../../diagnostics/span.js";
 import { at, known, unreachable } from "../../../diagnostics/unreachable.js";
 import type { Alias, Body, Range, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { createNamer } from "../../../normalize/namer.js";
-import { columnOf, equalitySides } from "../../../normalize/scalars.js";
-import { freeAliases, scalarsOf, some, subqueriesIn } from "../../../normalize/walk.js";
+import { aggregateTraits, type AggregateFunction } from "../../../language/aggregates.js";
 import type { ScalarType } from "../../../language/types.js";
+import type { JoinClauses, JoinSite, Subquery, SubqueryClauses } from "../../workaround.js";
 import { innerName } from "../names.js";
-import { Binding, joined, sql, sqlAt, sqlSelect } from "../tree.js";
-import type { Fragment, FromItem, SqlQuery, SqlSelect } from "../tree.js";
+import { Binding, sql, sqlAt, sqlSelect } from "../tree.js";
+import type { Fragment, FromItem, SqlQuery } from "../tree.js";
 import { allOf, cases } from "../expressions/fragments.js";
 import type { Operand, ValueContext } from "../expressions/syntax.js";
-import { withBranchConditions } from "./branches.js";
-import { clockChecks } from "./clock.js";
 import { isDerived } from "./derived.js";
 import { orderJoins, type Join } from "./joins.js";
-import { bareColumn, isExtreme, lookupsIn } from "./lookups.js";
-import { longColumnsIn } from "./meter.js";
+import type { JoinStyle } from "./output.js";
 import type { Scope } from "./scope.js";
 
-export interface JoinStyle {
-  /** The first range holds a round's new rows, and the join should start there. */
-  readonly fromNewRows?: boolean;
-  /** Relations whose sizes the engine cannot tell apart, so that it hashes the right side: the first range goes there. */
-  readonly hashesRight?: ReadonlySet<Relation>;
-}
-
-type Cells = (index: number, type: ScalarType) => Operand;
+type ColumnReader = (index: number, type: ScalarType) => Operand;
 type WriteDerived = (relation: Relation, body: Body) => SqlQuery | Fragment;
-
-/** `probes` are conditions that must be evaluated before the select, for each row around it. */
-type Clauses = Pick<SqlSelect, "from" | "where"> & Readonly<{ probes: readonly Fragment[] }>;
 
 const comparison = sqlAt(Binding.comparison);
 
-function after(probes: readonly Fragment[], subquery: Fragment): Fragment {
-  return probes.length > 0 ? cases([[allOf(probes), subquery]]) : subquery;
+export function isMinOrMax(aggregate: AggregateFunction | null): boolean {
+  return aggregate !== null && aggregateTraits[aggregate].picks !== null;
 }
 
-/** The same inner joins, each with its two sides swapped. */
-function mirrored(items: readonly FromItem[]): FromItem[] {
-  return items.reduce<FromItem[]>((joined, item) => {
-    const [only, ...others] = joined;
-    if (!only) return [item];
-    const right = others.length === 0 ? only : { source: joined, reads: null };
-    return [
-      { ...item, on: [] },
-      { ...right, join: item.join, on: item.on },
-    ];
-  }, []);
-}
-
-function mentionsOuterText(subquery: Scalar): boolean {
-  const outer = freeAliases([subquery]);
-  return some(
-    subquery,
-    (one) => one.kind === "column" && outer.has(one.alias) && ["String", "List"].includes(one.type.base),
-  );
+function withPreconditions(preconditions: readonly Fragment[], subquery: Fragment): Fragment {
+  return preconditions.length > 0 ? cases([[allOf(preconditions), subquery]]) : subquery;
 }
 
 /** Aliases are unique within one writer, so a subquery can never capture a name. */
 export class SelectWriter {
-  readonly #scope: Scope;
+  readonly scope: Scope;
   readonly #writeDerived: WriteDerived;
-  readonly #rows = new Map<Alias, Cells>();
+  readonly #rows = new Map<Alias, ColumnReader>();
   readonly #namer = createNamer();
 
   constructor(scope: Scope, writeDerived: WriteDerived) {
-    this.#scope = scope;
+    this.scope = scope;
     this.#writeDerived = writeDerived;
   }
 
   context(span?: Span): ValueContext {
-    return this.#scope.valueContext((hint) => this.#alias(hint), span);
+    return this.scope.valueContext((hint) => this.#alias(hint), span);
   }
 
   #alias(hint: string): string {
-    return this.#scope.quote(this.#namer(innerName(hint)));
+    return this.scope.quote(this.#namer(innerName(hint)));
   }
 
   /** Lets an alias stand for values that are already written. */
@@ -84,101 +54,67 @@ export class SelectWriter {
     this.#rows.set(alias, (index) => at(row, index));
   }
 
-  /** Writes FROM and WHERE, and brings the select's ranges into scope. `ordered` is as for `lookupsIn`. */
-  join(select: Select, style: JoinStyle = {}, ordered: readonly Scalar[] = []): Pick<SqlSelect, "from" | "where"> {
-    const { from, where: conditions, probes } = this.#clauses(select, style, ordered);
-    const where = [...conditions, ...probes];
-    const { armFunction } = this.#scope.dialect.guards;
-    if (!this.#scope.guarded || !armFunction || select.ranges.length === 0) return { from, where };
-    // A column of each range makes the call wait for the innermost loop.
-    const cell = (column: Scalar): Fragment => {
-      const { stored, sql: value } = this.operand(column);
-      return stored ?? value;
-    };
-    const lengths = longColumnsIn(select).map((column) => sql`coalesce(length(${cell(column)}), 0)`);
-    const size = lengths.length > 0 ? joined(lengths, " + ") : sql`0`;
-    const cells = select.ranges.map((range) => cell(columnOf(range, 0)));
-    return { from, where: [...where, sql`${armFunction}(${joined([size, ...cells], ", ")})`] };
+  /** Writes FROM and WHERE, and brings the select's ranges into scope. For `sortKeys`, see `JoinSite`. */
+  join(select: Select, style: JoinStyle = {}, sortKeys: readonly Scalar[] = []): JoinClauses {
+    const { from, where } = this.#clauses({ select, style, sortKeys, inSubquery: false });
+    return { from, where };
   }
 
-  #clauses(select: Select, style: JoinStyle = {}, ordered: readonly Scalar[] = []): Clauses {
-    const { dialect } = this.#scope;
-    if (select.ranges.length > dialect.limits.joinedTables) {
-      this.#scope.refuse(
-        `${dialect.title} joins at most ${dialect.limits.joinedTables} tables, not ${select.ranges.length}`,
-      );
+  #clauses(request: Omit<JoinSite, "writer" | "ranges">): SubqueryClauses {
+    const { select } = request;
+    const { title, limits, dummyTable, workarounds } = this.scope.dialect;
+    if (select.ranges.length > limits.joinedTables) {
+      this.scope.refuse(`${title} joins at most ${limits.joinedTables} tables, not ${select.ranges.length}`);
     }
     const { joins, where: rest } = orderJoins(select);
-    const inSubqueries = freeAliases(subqueriesIn(scalarsOf(select)).flatMap(scalarsOf));
-    const sources = joins.map(({ range }) => this.#source(range, inSubqueries.has(range.alias)));
-    for (const { range, lookup } of joins) if (lookup.length > 0) this.#scope.onLookup?.(range.relation, lookup);
-    const clocks = (range: Range): Fragment[] => clockChecks(this.#scope, select, range, (one) => this.operand(one));
-    const items = joins.map((join, index): FromItem => {
-      const { source, reads } = at(sources, index);
-      const link = this.#link(join, style);
-      return { ...link, on: join.range.on ? [...clocks(join.range), ...link.on] : link.on, source, reads };
+    const items = this.#fromItems(select, joins);
+    const site: JoinSite = { ...request, writer: this, ranges: joins.map(({ range }) => range) };
+    const added = workarounds.flatMap(({ addConditions }) => addConditions?.(site) ?? []);
+    const conditions = [...rest.map((condition) => this.condition(condition)), ...added.flatMap(({ where }) => where)];
+    const { from, where } = workarounds.reduce<JoinClauses>(
+      (clauses, { rewriteJoin }) => rewriteJoin?.(clauses, site) ?? clauses,
+      { from: items, where: conditions },
+    );
+    const preconditions = added.flatMap((one) => one.preconditions ?? []);
+    // An outer join needs a left side.
+    if (joins[0]?.range.on) return { from: [this.#oneRow(), ...from], where, preconditions };
+    if (from.length === 0 && dummyTable && (dummyTable.needed === "always" || where.length > 0)) {
+      return { from: [{ join: "", source: sql`${dummyTable.name}`, reads: null, on: [] }], where, preconditions };
+    }
+    return { from, where, preconditions };
+  }
+
+  #fromItems(select: Select, joins: readonly Join[]): FromItem[] {
+    const { dialect, onLookup } = this.scope;
+    const renamed = new Map(dialect.workarounds.flatMap(({ renameAliases }) => [...(renameAliases?.(select) ?? [])]));
+    const sources = joins.map(({ range }) => this.#source(range, renamed.get(range.alias) ?? range.alias.name));
+    for (const { range, lookup } of joins) if (lookup.length > 0) onLookup?.(range.relation, lookup);
+    return joins.map(({ range, on: conditions }, index): FromItem => {
+      const on = conditions.map((condition) => this.condition(condition));
+      if (range.on) return { ...at(sources, index), join: "LEFT JOIN", on: on.length > 0 ? on : [comparison`1 = 1`] };
+      return { ...at(sources, index), join: on.length > 0 ? "JOIN" : "CROSS JOIN", on };
     });
-    const mirrors =
-      style.hashesRight && joins.every(({ range }) => !range.on && style.hashesRight?.has(range.relation));
-    const from = mirrors ? mirrored(items) : items;
-    const { own, outer } = this.#probes(select, ordered);
-    const where = [
-      ...select.ranges.flatMap((range) => (range.on ? [] : clocks(range))),
-      ...rest.map((condition) => this.condition(condition)),
-      ...ordered.flatMap(bareColumn).flatMap((key) => this.operand(key).indexKey?.check ?? []),
-      ...own,
-    ];
-    const { dual } = dialect.supports;
-    if (joins[0]?.range.on) from.unshift(this.#unit());
-    else if (from.length === 0 && (dual === "always" || (dual === "with-where" && where.length > 0))) {
-      from.push({ join: "", source: sql`DUAL`, reads: null, on: [] });
-    }
-    return { from, where, probes: outer };
   }
 
-  /**
-   * Gives each probe to the outermost place that knows its values: the statement, the select around a subquery, or the
-   * select itself. Further in, it would not run where the index finds no row.
-   */
-  #probes(select: Select, ordered: readonly Scalar[]): Record<"own" | "outer", Fragment[]> {
-    const { probes } = this.#scope.dialect.values;
-    const placed: Record<"own" | "outer", Fragment[]> = { own: [], outer: [] };
-    if (!probes) return placed;
-    for (const { relation, column, values, prefix } of lookupsIn(select, ordered)) {
-      if (!this.operand(column).indexKey) continue;
-      const { name: table, columns } = this.#scope.source(relation);
-      const lookup = {
-        table,
-        column: at(columns, column.index),
-        values: values.map((value) => this.operand(value)),
-        prefix: prefix.map(({ index, value }) => ({ column: at(columns, index), value: this.operand(value) })),
-      };
-      const context = { ...this.context(), column: at(relation.columns, column.index).label };
-      const probe = probes.write(lookup, column.type, context);
-      if (!probe) continue;
-      const inputs = [...values, ...prefix.map(({ value }) => value)];
-      const needs = freeAliases(inputs);
-      const key = inputs.length === 0 ? `${table}.${lookup.column} ${column.type.base}` : probe;
-      if (needs.size === 0) this.#scope.probes.set(key, probe);
-      else placed[select.ranges.some(({ alias }) => needs.has(alias)) ? "own" : "outer"].push(probe);
-    }
-    return placed;
-  }
-
-  /** A table of one row. */
-  #unit(): FromItem {
-    const unit = sqlSelect({ columns: [sql`1 AS one`], ...this.join({ ranges: [], where: [], outputs: [] }) });
-    const source = sql`${unit}${this.#scope.dialect.naming.tableAlias}${this.#alias("unit")}`;
+  #oneRow(): FromItem {
+    const row = sqlSelect({ columns: [sql`1 AS one`], ...this.join({ ranges: [], where: [], outputs: [] }) });
+    const source = sql`${row}${this.scope.dialect.naming.tableAlias}${this.#alias("unit")}`;
     return { join: "", source, reads: null, on: [] };
   }
 
-  #source({ alias, relation }: Range, inSubquery: boolean): Pick<FromItem, "source" | "reads"> {
-    const { values, naming } = this.#scope.dialect;
-    const name = this.#alias(alias.name + (inSubquery ? naming.outerAliasSuffix : ""));
-    const body = isDerived(relation) ? relation.body : this.#scope.inlined.get(relation);
-    const named = body ? undefined : this.#scope.source(relation);
+  #source({ alias, relation }: Range, hint: string): Pick<FromItem, "source" | "reads"> {
+    const { scope } = this;
+    const { values, naming, workarounds } = scope.dialect;
+    const name = this.#alias(hint);
+    const body = isDerived(relation) ? relation.body : scope.inlined.get(relation);
+    const named = body
+      ? undefined
+      : workarounds.reduce(
+          (source, { rewriteSource }) => rewriteSource?.(source, relation, scope) ?? source,
+          scope.source(relation),
+        );
     const from = named ? (named.from ?? named.name) : this.#writeDerived(relation, known(body));
-    const columns = named?.columns ?? this.#scope.columnNames(relation);
+    const columns = named?.columns ?? scope.columnNames(relation);
     this.#rows.set(alias, (index, type) => {
       const column = sql`${name}.${at(columns, index)}`;
       const stored = named?.stored || (type.base === "Int" && named?.narrow?.has(index));
@@ -189,55 +125,41 @@ export class SelectWriter {
     return { source, reads: named?.name ?? null };
   }
 
-  #link({ range, on: conditions }: Join, { fromNewRows }: JoinStyle): Pick<FromItem, "join" | "on"> {
-    const on = conditions.map((condition) => this.condition(condition));
-    if (range.on) return { join: "LEFT JOIN", on: on.length > 0 ? on : [comparison`1 = 1`] };
-    const { orderedJoin = null } = this.#scope.dialect.iteration ?? {};
-    if (fromNewRows && orderedJoin) return { join: orderedJoin, on };
-    if (on.length > 0) return { join: "JOIN", on };
-    // Where CROSS JOIN would fix the order, a JOIN needs no ON.
-    return { join: orderedJoin === "CROSS JOIN" ? "JOIN" : "CROSS JOIN", on };
+  #subquery(subquery: Subquery): SubqueryClauses {
+    const write = this.scope.dialect.workarounds.reduce(
+      (inner, { writeSubquery }) => (writeSubquery ? (one: Subquery) => writeSubquery(one, inner, this) : inner),
+      (one: Subquery) => this.#plainSubquery(one),
+    );
+    return write(subquery);
   }
 
-  #subquery(scalar: Extract<Scalar, { select: Select }>): Clauses {
-    const { dialect, options, settings } = this.#scope;
-    const { select } = scalar;
-    const apart = dialect.supports.subqueryInCorrelation
-      ? []
-      : select.where.filter((one) => subqueriesIn([one]).length > 0 && equalitySides(one).length > 0);
-    const ordered = scalar.kind === "subquery" && isExtreme(scalar.aggregate) ? select.outputs : [];
-    const rest = select.where.filter((one) => !apart.includes(one));
-    const { from, where, probes } = this.#clauses({ ...select, where: rest }, {}, ordered);
-    const clauses = {
-      probes,
-      // MariaDB answers an aggregate without a table once, for all outer rows.
-      from: scalar.kind === "subquery" && select.ranges.length === 0 ? [this.#unit()] : from,
-      where: [...where, ...apart.map((one) => comparison`(${this.condition(one)}) IS TRUE`)],
-    };
-    if (!dialect.subqueryCache || !mentionsOuterText(scalar)) return clauses;
-    if (options.inView)
-      return { ...clauses, where: [...clauses.where, comparison`${dialect.subqueryCache.condition}`] };
-    settings.add(dialect.subqueryCache.setting);
-    return clauses;
+  #plainSubquery(subquery: Subquery): SubqueryClauses {
+    const { select } = subquery;
+    const sortKeys = subquery.kind === "subquery" && isMinOrMax(subquery.aggregate) ? select.outputs : [];
+    const clauses = this.#clauses({ select, style: {}, sortKeys, inSubquery: true });
+    // Without a table, an engine may compute an aggregate once for all outer rows. Every engine takes this form.
+    const needsTable = subquery.kind === "subquery" && select.ranges.length === 0;
+    return needsTable ? { ...clauses, from: [this.#oneRow()] } : clauses;
   }
 
   condition(scalar: Scalar): Fragment {
-    return this.#scope.dialect.values.condition(this.operand(scalar), this.context());
+    return this.scope.dialect.values.condition(this.operand(scalar), this.context());
   }
 
   operand(scalar: Scalar): Operand {
-    return this.#operand(this.#scope.dialect.supports.lazySubqueries ? scalar : withBranchConditions(scalar));
+    const { workarounds } = this.scope.dialect;
+    return this.#operand(workarounds.reduce((one, { rewriteScalar }) => rewriteScalar?.(one) ?? one, scalar));
   }
 
   #operand(scalar: Scalar): Operand {
-    const { values } = this.#scope.dialect;
+    const { values } = this.scope.dialect;
     const { type } = scalar;
     switch (scalar.kind) {
       case "literal":
         return values.literal(scalar.value, type, this.context());
       case "param": {
         const { name, span } = scalar.param;
-        const value = this.#scope.options.literals.get(name);
+        const value = this.scope.options.literals.get(name);
         if (value !== undefined) return values.literal(value, type, this.context(span));
         return values.placeholder(sql`${{ kind: "placeholder", param: name }}`, type, this.context(span));
       }
@@ -250,16 +172,18 @@ export class SelectWriter {
         return values.apply(scalar.operator, operands, type, this.context(scalar.span));
       }
       case "exists": {
-        const { probes, ...clauses } = this.#subquery(scalar);
-        return values.predicate(after(probes, sql`EXISTS ${sqlSelect({ columns: [sql`1`], ...clauses })}`));
+        const { preconditions, ...clauses } = this.#subquery(scalar);
+        return values.predicate(
+          withPreconditions(preconditions, sql`EXISTS ${sqlSelect({ columns: [sql`1`], ...clauses })}`),
+        );
       }
       case "subquery": {
-        const { probes, ...clauses } = this.#subquery(scalar);
+        const { preconditions, ...clauses } = this.#subquery(scalar);
         const [output] = scalar.select.outputs.map((one) => this.operand(one));
         const context = this.context();
         const value = scalar.aggregate ? values.aggregate(scalar.aggregate, output ?? null, type, context) : output;
         const columns = [values.output(known(value), "inner", context)];
-        return values.computed(after(probes, sql`${sqlSelect({ columns, ...clauses })}`), type);
+        return values.computed(withPreconditions(preconditions, sql`${sqlSelect({ columns, ...clauses })}`), type);
       }
       default:
         return unreachable(scalar);

@@ -1,5 +1,5 @@
 // A run's settings. All are local to its transaction, so that nothing leaks to another client of a pooler.
-import { widestRow } from "../../../codegen/plan/plan.js";
+import { widestRow } from "../widest-row.js";
 import type { ResourceLimits } from "../../../runtime/connection/connection.js";
 
 export type Settings = Readonly<Record<string, string>>;

@@ -1,13 +1,13 @@
 // SQLite on the application's connection cannot be interrupted, so a statement with a timeout has to read the clock
 // itself. Each loop of each join does, or a filter that passes no row would keep it from ever doing so.
+import { at } from "../../../diagnostics/unreachable.js";
 import type { Range, Scalar, Select } from "../../../normalize/ir.js";
 import { columnOf } from "../../../normalize/scalars.js";
 import { scalarsOf, visit } from "../../../normalize/walk.js";
-import { sql, type Fragment } from "../tree.js";
-import type { Operand } from "../expressions/syntax.js";
-import type { Scope } from "./scope.js";
+import { sql, type Fragment } from "../../../codegen/sql/tree.js";
+import type { JoinSite, Workaround } from "../../../codegen/workaround.js";
 
-/** One that the select reads anyway if possible, so that an index which covers it still does. */
+/** A column of the range: if possible one that the select reads anyway, so that a covering index still covers it. */
 function anyColumn(select: Select, range: Range): Scalar | undefined {
   let found: Scalar | undefined;
   for (const scalar of scalarsOf(select)) {
@@ -20,14 +20,22 @@ function anyColumn(select: Select, range: Range): Scalar | undefined {
  * The condition for one range's loop, if one is needed. It always holds, and calls out of SQLite for one row in 32.
  * The column only ties it to that loop. It is never computed, which might fail for a row that a filter drops.
  */
-export function clockChecks(
-  scope: Scope,
-  select: Select,
-  range: Range,
-  write: (column: Scalar) => Operand,
-): Fragment[] {
-  const column = scope.options.timed && anyColumn(select, range);
+function clockChecks({ select, writer }: JoinSite, range: Range): Fragment[] {
+  const column = anyColumn(select, range);
   if (!column) return [];
-  const { stored, sql: value } = write(column);
+  const { stored, sql: value } = writer.operand(column);
   return [sql`CASE WHEN random() & 31 THEN 1 WHEN rqlc_in_time() THEN 1 ELSE ${stored ?? value} END`];
 }
+
+export const uninterruptibleStatement: Workaround = {
+  rewriteJoin({ from, where }, site) {
+    const innerRanges = site.select.ranges.filter(({ on }) => !on);
+    return {
+      from: from.map((item, index) => {
+        const range = at(site.ranges, index);
+        return range.on ? { ...item, on: [...clockChecks(site, range), ...item.on] } : item;
+      }),
+      where: [...innerRanges.flatMap((range) => clockChecks(site, range)), ...where],
+    };
+  },
+};

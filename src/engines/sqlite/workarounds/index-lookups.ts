@@ -1,7 +1,6 @@
 // The columns by which an index may pick or order the rows of a select's ranges.
 import type { Alias, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { freeAliases, subqueriesIn } from "../../../normalize/walk.js";
-import { type AggregateFunction, aggregateTraits } from "../../../language/aggregates.js";
 import type { Operator } from "../../../language/operators.js";
 
 type ColumnScalar = Extract<Scalar, { kind: "column" }>;
@@ -35,10 +34,6 @@ const comparisons: ReadonlySet<Operator> = new Set<Operator>([
   "greaterOrEqual",
 ]);
 
-export function isExtreme(aggregate: AggregateFunction | null): boolean {
-  return aggregate !== null && aggregateTraits[aggregate].picks !== null;
-}
-
 function isConstant(scalar: Scalar): boolean {
   return freeAliases([scalar]).size === 0 && subqueriesIn([scalar]).length === 0;
 }
@@ -71,12 +66,12 @@ function comparisonsIn(condition: Scalar, required: boolean): Comparison[] {
 
 /**
  * Each column alone, then with constants, with other rows' values, and with a prefix: which of them an index serves
- * depends on the range that the engine starts from. `ordered` are what the select sorts by, or takes a `min` or `max` of.
+ * depends on the range that the engine starts from. `sortKeys` are what the select sorts by, or takes a `min` or `max` of.
  */
-export function lookupsIn({ ranges, where }: Select, ordered: readonly Scalar[]): ColumnLookup[] {
+export function lookupsIn({ ranges, where }: Select, sortKeys: readonly Scalar[]): ColumnLookup[] {
   const all = [
     ...[...where, ...ranges.flatMap(({ on }) => on ?? [])].flatMap((condition) => comparisonsIn(condition, true)),
-    ...ordered
+    ...sortKeys
       .slice(0, probedKeys)
       .flatMap(bareColumn)
       .map((column) => ({ column, value: null, fixes: false })),

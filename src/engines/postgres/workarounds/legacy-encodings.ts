@@ -1,16 +1,14 @@
-// Text in a database that does not store UTF-8, where an engine's own order or lengths are not those of code points.
-import type { Encoding } from "../codegen/plan/plan.js";
-import { sql, type Fragment } from "../codegen/sql/tree.js";
-import { buildSyntax } from "../codegen/sql/expressions/build.js";
-import type { Ordering, Template, TemplateContext, ValueDialect } from "../codegen/sql/expressions/dialect.js";
-import { call, cast, collate, compare } from "../codegen/sql/expressions/fragments.js";
-import { elementOf, failingIf, reusing, strictly } from "../codegen/sql/expressions/operands.js";
-import { substring } from "../codegen/sql/expressions/strings.js";
-import type { Operand, ValueSyntax } from "../codegen/sql/expressions/syntax.js";
-import { inDefaultCollation, mapped } from "./postgres/expressions/text.js";
-import { postgres } from "./postgres/expressions/index.js";
-import { listOrdering, orderedByKey } from "./sqlite/expressions/lists.js";
-import { sqlite } from "./sqlite/expressions/index.js";
+// In a database that does not store UTF-8, PostgreSQL orders text by the bytes of that encoding, and counts its
+// characters, which need not be code points. These spellings convert the text to UTF-8 first.
+import { sql, type Fragment } from "../../../codegen/sql/tree.js";
+import { buildSyntax } from "../../../codegen/sql/expressions/build.js";
+import type { Ordering, Template, TemplateContext, ValueDialect } from "../../../codegen/sql/expressions/dialect.js";
+import { call, cast, collate, compare } from "../../../codegen/sql/expressions/fragments.js";
+import { elementOf, failingIf, reusing, strictly } from "../../../codegen/sql/expressions/operands.js";
+import { substring } from "../../../codegen/sql/expressions/strings.js";
+import type { Operand, ValueSyntax } from "../../../codegen/sql/expressions/syntax.js";
+import { inDefaultCollation, mapped } from "../expressions/text.js";
+import { postgres } from "../expressions/index.js";
 
 /** From SQL_ASCII this converts nothing, and fails where the bytes are not UTF-8. */
 function utf8(text: Fragment): Fragment {
@@ -88,22 +86,6 @@ const cutBytes: Template = substring((context, text, start, count) =>
 /** SQL_ASCII takes each byte as a character. Bytes of UTF-8 are in the order of their code points already. */
 const postgresBytes: ValueDialect = { ...postgres, operators: { ...postgres.operators, length, substring: cutBytes } };
 
-const sqliteUtf16: ValueDialect = {
-  ...sqlite,
-  orderings: {
-    ...sqlite.orderings,
-    String: {
-      key: (_, text) => call("rqlc_text_key", text.sql),
-      restore: (_, key) => call("rqlc_key_text", key),
-    },
-    List: orderedByKey((context, list) =>
-      elementOf(list.type).base === "String" ? call("rqlc_texts_key", list.sql) : listOrdering.key(context, list),
-    ),
-  },
-};
-
-export const syntaxForEncoding: Readonly<Record<Encoding["kind"], ValueSyntax>> = {
-  "postgres-legacy": buildSyntax(postgresLegacy),
-  "postgres-bytes": buildSyntax(postgresBytes),
-  "sqlite-utf16": buildSyntax(sqliteUtf16),
-};
+export function valuesInEncoding(encoding: string): ValueSyntax {
+  return buildSyntax(encoding === "SQL_ASCII" ? postgresBytes : postgresLegacy);
+}

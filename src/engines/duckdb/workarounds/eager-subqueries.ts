@@ -5,13 +5,14 @@ import { mapGuarded } from "../../../normalize/guards.js";
 import { canFail } from "../../../normalize/hazards.js";
 import type { Scalar, Select } from "../../../normalize/ir.js";
 import { freeAliases, subqueriesIn, visit } from "../../../normalize/walk.js";
+import type { Workaround } from "../../../codegen/workaround.js";
 
 /** A condition that can fail is safe only in its own branch, and one with a subquery would double the work. */
 function canRepeat(condition: Scalar): boolean {
   return !canFail(condition) && subqueriesIn([condition]).length === 0;
 }
 
-export function withBranchConditions(scalar: Scalar): Scalar {
+function withBranchConditions(scalar: Scalar): Scalar {
   const fallible = new Set<Select>();
   visit(scalar, (inner) => {
     // A subquery that mentions no outer row is computed once, and a condition would make that once for each row.
@@ -22,3 +23,5 @@ export function withBranchConditions(scalar: Scalar): Scalar {
     fallible.has(select) ? { ...select, where: [...select.where, ...guards.filter(canRepeat)] } : select,
   );
 }
+
+export const eagerSubqueries: Workaround = { rewriteScalar: withBranchConditions };

@@ -10,11 +10,12 @@ import {
   relationsRead,
   scalarsOf,
   selectsOfBody,
+  withLocals,
 } from "../../../normalize/walk.js";
-import { withLocals } from "../../../normalize/walk.js";
 import { intType } from "../../../language/types.js";
-import { noRows } from "../writer/body.js";
-import type { Scope } from "../writer/scope.js";
+import { noRows } from "../../../codegen/sql/writer/body.js";
+import type { Scope } from "../../../codegen/sql/writer/scope.js";
+import type { Workaround } from "../../../codegen/workaround.js";
 
 /** The earlier CTEs that may end up in a subquery of the step. A local or an inlined view may be written into one. */
 function readInSubqueries({ inlined }: Scope, recursion: Recursion): Relation[] {
@@ -38,10 +39,12 @@ function hasNegativeSize(relation: Relation): Scalar {
   return test("less", { kind: "subquery", aggregate: "countRows", select, type: intType }, literal(0n, intType));
 }
 
-export function awaitingInputs(scope: Scope, recursion: Recursion): Recursion {
-  const awaited = scope.dialect.supports.commonTableInStepSubquery ? [] : readInSubqueries(scope, recursion);
-  if (awaited.length === 0) return recursion;
-  const first = at(recursion.equations, 0);
-  const arm = { ...noRows(first.relation.columns), where: [anyOf(awaited.map(hasNegativeSize))] };
-  return { ...recursion, equations: recursion.equations.with(0, { ...first, base: [...first.base, arm] }) };
-}
+export const unfinishedCommonTable: Workaround = {
+  rewriteRecursion(recursion, scope) {
+    const awaited = readInSubqueries(scope, recursion);
+    if (awaited.length === 0) return recursion;
+    const first = at(recursion.equations, 0);
+    const arm = { ...noRows(first.relation.columns), where: [anyOf(awaited.map(hasNegativeSize))] };
+    return { ...recursion, equations: recursion.equations.with(0, { ...first, base: [...first.base, arm] }) };
+  },
+};

@@ -1,0 +1,78 @@
+// The points at which an engine can change what the generator writes. An engine's faults are known only to its own
+// workarounds, so a new fault adds a file to that engine and asks nothing of the others.
+import type { Alias, Definition, Range, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
+import type { CommonTable, Fragment, SqlSelect } from "./sql/tree.js";
+import type { JoinStyle } from "./sql/writer/output.js";
+import type { Scope, Source } from "./sql/writer/scope.js";
+import type { SelectWriter } from "./sql/writer/select.js";
+
+/** An EXISTS or a scalar subquery. */
+export type Subquery = Extract<Scalar, { select: Select }>;
+
+export type JoinClauses = Pick<SqlSelect, "from" | "where">;
+
+export interface SubqueryClauses extends JoinClauses {
+  /** Conditions that the enclosing select evaluates first, as in `CASE WHEN preconditions THEN (subquery) END`. */
+  readonly preconditions: readonly Fragment[];
+}
+
+/** A select whose FROM and WHERE are being written. The writer can spell any column of its ranges. */
+export interface JoinSite {
+  readonly writer: SelectWriter;
+  readonly select: Select;
+  /** The select's ranges in the order of the items in FROM. */
+  readonly ranges: readonly Range[];
+  readonly style: JoinStyle;
+  /** What the select sorts by, or takes a `min` or `max` of. */
+  readonly sortKeys: readonly Scalar[];
+  /** Whether the select is that of an EXISTS or a scalar subquery. */
+  readonly inSubquery: boolean;
+}
+
+export interface AddedConditions {
+  /** Appended to WHERE. */
+  readonly where: readonly Fragment[];
+  /** Only for a select in a subquery: see `SubqueryClauses`. */
+  readonly preconditions?: readonly Fragment[];
+}
+
+/** A recursion that has been written as a recursive CTE. */
+export interface RecursionSite {
+  readonly scope: Scope;
+  readonly recursion: Recursion;
+  /** The relation that the CTE holds: the recursion's only one, or one that packs them all. */
+  readonly state: Relation;
+}
+
+/**
+ * Every hook is optional, and none may change a query's rows. Where several of a dialect's workarounds have the same
+ * hook, they apply in the order of its list, each to the result of the one before.
+ */
+export interface Workaround {
+  /** Whether the engine can take a recursion as a CTE, in one statement with the `earlier` definitions. */
+  readonly allowsRecursion?: (recursion: Recursion, earlier: readonly Definition[]) => boolean;
+
+  // These rewrite the IR just before it is written.
+  readonly rewriteRecursion?: (recursion: Recursion, scope: Scope) => Recursion;
+  /** For a select whose rows go on to a sort, a grouping, a table or a CTE that is not recursive. */
+  readonly rewriteIntermediate?: (select: Select, scope: Scope) => Select;
+  /** For a whole condition or output, and not again for its operands. */
+  readonly rewriteScalar?: (scalar: Scalar) => Scalar;
+
+  // These change the SQL as it is written.
+  /** Other names for some of a select's aliases. The writer makes them unique. */
+  readonly renameAliases?: (select: Select) => ReadonlyMap<Alias, string>;
+  /** For each range that reads a table or a CTE by its name. */
+  readonly rewriteSource?: (source: Source, relation: Relation, scope: Scope) => Source;
+  readonly addConditions?: (site: JoinSite) => AddedConditions;
+  readonly rewriteJoin?: (clauses: JoinClauses, site: JoinSite) => JoinClauses;
+  /** May change the subquery before it calls `write`, and the clauses afterwards. */
+  readonly writeSubquery?: (
+    subquery: Subquery,
+    write: (subquery: Subquery) => SubqueryClauses,
+    writer: SelectWriter,
+  ) => SubqueryClauses;
+  readonly finishRecursion?: (table: CommonTable, site: RecursionSite) => CommonTable;
+  /** May only add to the end of the text, into which a plan has offsets. `print` goes on numbering the placeholders. */
+  readonly finishStatement?: (text: string, scope: Scope, print: (fragment: Fragment) => string) => string;
+}
