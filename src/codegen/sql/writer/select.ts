@@ -11,6 +11,7 @@ import { Binding, sql, sqlAt, sqlSelect } from "../tree.js";
 import type { Fragment, FromItem, SqlQuery } from "../tree.js";
 import { allOf, cases } from "../expressions/fragments.js";
 import type { Operand, ValueContext } from "../expressions/syntax.js";
+import { bareColumn } from "./bare-column.js";
 import { isDerived } from "./derived.js";
 import { orderJoins, type Join } from "./joins.js";
 import type { JoinStyle } from "./output.js";
@@ -70,7 +71,12 @@ export class SelectWriter {
     const items = this.#fromItems(select, joins);
     const site: JoinSite = { ...request, writer: this, ranges: joins.map(({ range }) => range) };
     const added = workarounds.flatMap(({ addConditions }) => addConditions?.(site) ?? []);
-    const conditions = [...rest.map((condition) => this.condition(condition)), ...added.flatMap(({ where }) => where)];
+    const conditions = [
+      ...rest.map((condition) => this.condition(condition)),
+      // A sort key is written without its check, so that an index can give the order.
+      ...request.sortKeys.flatMap(bareColumn).flatMap((key) => this.operand(key).indexKey?.check ?? []),
+      ...added.flatMap(({ where }) => where),
+    ];
     const { from, where } = workarounds.reduce<JoinClauses>(
       (clauses, { rewriteJoin }) => rewriteJoin?.(clauses, site) ?? clauses,
       { from: items, where: conditions },

@@ -2,8 +2,7 @@
 import type { Alias, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { freeAliases, subqueriesIn } from "../../../normalize/walk.js";
 import type { Operator } from "../../../language/operators.js";
-
-type ColumnScalar = Extract<Scalar, { kind: "column" }>;
+import { bareColumn, type ColumnScalar } from "../../../codegen/sql/writer/bare-column.js";
 
 interface Comparison {
   readonly column: ColumnScalar;
@@ -36,13 +35,6 @@ const comparisons: ReadonlySet<Operator> = new Set<Operator>([
 
 function isConstant(scalar: Scalar): boolean {
   return freeAliases([scalar]).size === 0 && subqueriesIn([scalar]).length === 0;
-}
-
-/** The column that a scalar is in SQL, if any: a widening within one type changes nothing there. */
-export function bareColumn(scalar: Scalar): ColumnScalar[] {
-  if (scalar.kind === "column") return [scalar];
-  if (scalar.kind !== "operation" || scalar.operator !== "widen") return [];
-  return scalar.operands.filter(({ type }) => type.base === scalar.type.base).flatMap(bareColumn);
 }
 
 function aliasOf(value: Scalar | null): Alias | null {

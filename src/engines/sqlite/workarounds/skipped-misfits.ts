@@ -7,7 +7,7 @@ import { joined, type Fragment } from "../../../codegen/sql/tree.js";
 import type { Scope } from "../../../codegen/sql/writer/scope.js";
 import type { SelectWriter } from "../../../codegen/sql/writer/select.js";
 import type { Workaround } from "../../../codegen/workaround.js";
-import { bareColumn, lookupsIn, type ColumnLookup } from "./index-lookups.js";
+import { lookupsIn, type ColumnLookup } from "./index-lookups.js";
 
 /** The probes that the statement being written evaluates first, each under a key that its repeats share. */
 const statementProbes = new WeakMap<Scope, Map<string | Fragment, Fragment>>();
@@ -45,9 +45,7 @@ export const skippedMisfits: Workaround = {
       if (needs.size === 0) addToStatement(writer.scope, lookup, probe);
       else (select.ranges.some(({ alias }) => needs.has(alias)) ? own : outer).push(probe);
     }
-    // A sort key is written without its check, so that an index can give the order.
-    const checks = sortKeys.flatMap(bareColumn).flatMap((key) => writer.operand(key).indexKey?.check ?? []);
-    return inSubquery ? { where: [...checks, ...own], preconditions: outer } : { where: [...checks, ...own, ...outer] };
+    return inSubquery ? { where: own, preconditions: outer } : { where: [...own, ...outer] };
   },
 
   finishStatement(text, scope, print) {
