@@ -18,11 +18,17 @@ export type {
   CompileOptions,
   Database,
   DialectName,
+  Driver,
+  DriverCell,
+  DriverConnection,
+  DriverRow,
+  DriverValue,
   ParamValue,
   ResultColumn,
   ResultRow,
   ResultValue,
   RunOptions,
+  SqliteValue,
 } from "./library/types.js";
 
 async function checkAgainst(

@@ -6,9 +6,11 @@ import { checkOptions } from "./options.js";
 import { javaScriptNotation, readParams } from "./params.js";
 import { rowObjects } from "./rows.js";
 import type { CallOptions, Database } from "./types.js";
+import { platform } from "./node/platform.js";
 
 export { RqlError };
 export type { CallOptions, Database };
+export type { Driver, DriverCell, DriverConnection, DriverRow, DriverValue, SqliteValue } from "./types.js";
 
 /** An Int in a result: a number, or a bigint under `{ bigint: true }`. */
 export type Int<Big extends boolean> = Big extends true ? bigint : number;
@@ -35,6 +37,6 @@ export async function execute<Row>(
   checkOptions(options, ["strategy", "timeout", "maxIterations", "signal", "bigint"]);
   const { bigint = false, ...limits } = options;
   const values = readParams(query.params, Object.entries(params), javaScriptNotation);
-  const rows = await runCompiled(query, { ...limits, db, params: values });
+  const rows = await runCompiled(query, { ...limits, db, params: values }, platform);
   return rowObjects(rows, query.columns, bigint, refuseLargeInt) as Row[];
 }

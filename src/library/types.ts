@@ -1,14 +1,26 @@
-// The library's public types. They name no driver, so they type-check where none is installed.
+// The library's public types. They name no database package, so they type-check where none is installed.
 import type { Property, ReportedDiagnostic } from "../diagnostics/diagnostic.js";
-import { sqlDialectNames } from "../engines/index.js";
+import { sqlDialectNames, type EngineName } from "../engines/index.js";
+import type { Driver as AnyDriver } from "../runtime/driver.js";
 
 export const dialectNames = [...sqlDialectNames, "datalog"] as const;
 export const strategyNames = ["auto", "single", "iterate"] as const;
 
 export type DialectName = (typeof dialectNames)[number];
 
-/** A URL, or the application's own connection or pool: `pg`, `mysql2`, `better-sqlite3` or `@duckdb/node-api`. */
-export type Database = string | object;
+export type { DriverCell, DriverConnection, DriverRow, DriverValue, SqliteValue } from "../runtime/driver.js";
+
+/**
+ * Lets rqlc run queries through any database client: it names its `dialect`, and its `connect` gives a
+ * `DriverConnection`. Pass it wherever a `db` is taken. {@link AnyDriver} has an example.
+ */
+export type Driver = AnyDriver<EngineName>;
+
+/**
+ * A {@link Driver}. In Node.js also a URL, or the application's own connection or pool: `pg`, `mysql2`,
+ * `better-sqlite3` or `@duckdb/node-api`.
+ */
+export type Database = string | Driver | object;
 
 export type ParamValue = number | bigint | boolean | string | Date | null | readonly ParamValue[];
 export type ResultValue = number | bigint | boolean | string | null | ResultValue[];

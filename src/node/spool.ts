@@ -1,4 +1,3 @@
-// Holds back the rows of a run that may never end, until it has.
 import { randomUUID } from "node:crypto";
 import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -7,19 +6,22 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { deserialize, getHeapStatistics, serialize } from "node:v8";
 import { RqlError } from "../diagnostics/error.js";
 import type { Row } from "../language/types.js";
-import { weigh } from "../runtime/connection/batches.js";
+import { weigh, type Batches } from "../runtime/connection/batches.js";
 import { fileProblem } from "./files/file-problem.js";
-import type { Supervisor } from "../runtime/limits/supervisor.js";
+import type { Spool } from "../runtime/limits/spool.js";
 
-type Batches = AsyncGenerator<readonly Row[], void>;
-
-/** A file with no name, which nothing can leave behind. */
-class Spool {
+/** Keeps the first batches in memory, and the rest in a file that is unlinked at once, so that none is left behind. */
+export class FileSpool implements Spool {
   bytes: number = 0;
+  /** JavaScript's objects take some three times a row's weight, so this is a tenth of the heap. */
+  #freeWeight: number = Math.min(getHeapStatistics().heap_size_limit / 30, 64_000_000);
+  readonly #inMemory: (readonly Row[])[] = [];
   readonly #lengths: number[] = [];
   #descriptor: number | undefined;
 
   write(batch: readonly Row[]): void {
+    if (this.#freeWeight >= 0) this.#freeWeight -= weigh(batch);
+    if (this.#freeWeight >= 0) return void this.#inMemory.push(batch);
     const buffer = serialize(batch);
     try {
       if (this.#descriptor === undefined) {
@@ -39,6 +41,7 @@ class Spool {
   }
 
   async *read(): Batches {
+    for (let batch = this.#inMemory.shift(); batch; batch = this.#inMemory.shift()) yield batch;
     let offset = 0;
     for (const length of this.#lengths) {
       const buffer = Buffer.allocUnsafe(length);
@@ -51,29 +54,4 @@ class Spool {
   close(): void {
     if (this.#descriptor !== undefined) closeSync(this.#descriptor);
   }
-}
-
-async function* onceComplete(batches: Batches, supervisor: Supervisor): Batches {
-  // The engine's objects take some three times a row's weight, so this is a tenth of the heap.
-  let free = Math.min(getHeapStatistics().heap_size_limit / 30, 64_000_000);
-  const held: (readonly Row[])[] = [];
-  const spool = new Spool();
-  try {
-    for await (const batch of batches) {
-      if (free >= 0) free -= weigh(batch);
-      if (free >= 0) held.push(batch);
-      else spool.write(batch);
-      if (spool.bytes > (supervisor.limits.resources?.bytes ?? Infinity)) throw supervisor.stopForSize();
-    }
-    supervisor.complete();
-    for (let batch = held.shift(); batch; batch = held.shift()) yield batch;
-    yield* spool.read();
-  } finally {
-    spool.close();
-  }
-}
-
-/** The batches as they come where the run is certain to end, and otherwise once it has ended. */
-export function bufferedIfUnbounded(batches: Batches, supervisor: Supervisor): Batches {
-  return supervisor.limits.certainToEnd ? batches : onceComplete(batches, supervisor);
 }

@@ -2,8 +2,8 @@ import type { FixSummary, Strategy } from "../codegen/plan/plan.js";
 import type { Value } from "../language/types.js";
 
 /**
- * A URL, or the application's own connection: a `pg` client or pool, a `mysql2` connection or pool of either style,
- * a `better-sqlite3` database, or a DuckDB connection or instance.
+ * What a `db` option holds: a Driver, or in Node.js also a URL or a connection or pool of a package that has a
+ * built-in driver. The Platform tells them apart.
  */
 export type Target = string | object;
 
@@ -26,7 +26,7 @@ export interface ExecutionOptions {
   readonly signal?: AbortSignal | undefined;
   /** Called five times a second, until the first rows are given. */
   readonly onProgress?: ((progress: Progress) => void) | undefined;
-  /** Hears at once why the run was stopped, which its reader learns only when it asks for more rows. */
+  /** Called as soon as the run is stopped. Whoever reads the rows gets the error only on asking for more. */
   readonly onStop?: ((error: unknown) => void) | undefined;
 }
 

@@ -1,12 +1,13 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
-import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { valueSyntax } from "../../src/engines/expressions.js";
-import { plainFile, selectFromPlainFile } from "../../src/node/csv/index.js";
+import { plainFile } from "../../src/node/csv/index.js";
 import { parseValue } from "../../src/language/parse.js";
 import { declared, folderWith, rowsAt, saved } from "./files.js";
+import { selectFromPlainFile } from "../../src/engines/duckdb/driver/csv.js";
+import fc from "fast-check";
 
 const instance = await DuckDBInstance.create();
 const connection = await instance.connect();

@@ -63,7 +63,7 @@ test.each(engines)("a module runs on %s, inside the application's transaction", 
 
 test("the entry that modules import holds no stage of the compiler", () => {
   const sources = readFileSync(join(root, "dist/runtime.cjs"), "utf8").match(/^\/\/ (src|node_modules)\/.*/gm);
-  expect(sources).toContain("// src/runtime/run-plan.ts");
+  expect(sources).toContain("// src/runtime/run/run-compiled.ts");
   expect(
     sources?.filter((path) => /chevrotain|src\/(parser|typecheck|normalize|optimize|reference)\//.test(path)),
   ).toEqual([]);

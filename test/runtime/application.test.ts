@@ -2,12 +2,21 @@ import mysql from "mysql2/promise";
 import pg from "pg";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { precompile } from "../../src/library/modules/precompile.js";
-import { runCompiled } from "../../src/runtime/run/run-compiled.js";
 import { runQuery } from "../../src/library/node/run-source.js";
 import { engines, hasMariadb, type Engine } from "../support/engines.js";
 import { mysqlHandle, openConnection, otherKinds, pgHandle, type Handle } from "./handles.js";
-import { closure, createEdges, edgesTable, endless, failureOf, multiplying } from "./programs.js";
-import { queryOf, strategies, useDatabase } from "./programs.js";
+import {
+  closure,
+  createEdges,
+  edgesTable,
+  endless,
+  failureOf,
+  multiplying,
+  queryOf,
+  runCompiled,
+  strategies,
+  useDatabase,
+} from "./programs.js";
 
 /** A connection's settings, and its temporary tables where the engine lists them. */
 const stateQueries: Record<Engine, string[]> = {

@@ -1,11 +1,10 @@
 // Databases and connections that are not in UTF-8 give the rows of the reference evaluator, or a refusal.
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { precompile } from "../../src/library/modules/precompile.js";
-import { runCompiled } from "../../src/runtime/run/run-compiled.js";
 import { runQuery } from "../../src/library/node/run-source.js";
 import { createDatabase, hasMariadb, type Engine, type TestDatabase } from "../support/engines.js";
 import { openConnection } from "./handles.js";
-import { failureOf, queryOf, strategies } from "./programs.js";
+import { failureOf, queryOf, runCompiled, strategies } from "./programs.js";
 
 const table = "table words(n: Int, w: String)\n";
 

@@ -7,12 +7,21 @@ import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { loadDriver } from "../../src/node/packages.js";
 import { precompile } from "../../src/library/modules/precompile.js";
-import { runCompiled } from "../../src/runtime/run/run-compiled.js";
 import { runQuery } from "../../src/library/node/run-source.js";
 import { engines, hasMariadb, pathOf } from "../support/engines.js";
 import { freePort, startMariadb, startPostgres } from "../support/servers.js";
 import { openConnection, otherKinds } from "./handles.js";
-import { closure, createEdges, edgesTable, endless, failureOf, queryOf, strategies, useDatabase } from "./programs.js";
+import {
+  closure,
+  createEdges,
+  edgesTable,
+  endless,
+  failureOf,
+  queryOf,
+  runCompiled,
+  strategies,
+  useDatabase,
+} from "./programs.js";
 
 const servers = engines.filter((engine) => engine === "postgres" || engine === "mariadb");
 const password = "hunter2-s3cret";

@@ -4,6 +4,9 @@ import { RqlError } from "../../src/diagnostics/error.js";
 import { fileLoader } from "../../src/node/files/files.js";
 import { checkProgram } from "../../src/typecheck/check.js";
 import { createDatabase, type Engine, type TestDatabase } from "../support/engines.js";
+import { platform } from "../../src/library/node/platform.js";
+import type { CompiledQuery } from "../../src/runtime/compiled.js";
+import { runCompiled as runOnPlatform, type CompiledRunOptions } from "../../src/runtime/run/run-compiled.js";
 
 export function programOf(text: string) {
   const options = { enforce: new Set(["P1"] as const), strict: false, load: fileLoader };
@@ -14,6 +17,10 @@ export function programOf(text: string) {
 
 export function queryOf(text: string) {
   return programOf(text).queries[0]!;
+}
+
+export function runCompiled(query: CompiledQuery, options: CompiledRunOptions) {
+  return runOnPlatform(query, options, platform);
 }
 
 export const strategies = ["single", "iterate"] as const;

@@ -2,9 +2,8 @@
 import Sqlite from "better-sqlite3";
 import { afterAll, describe, expect, test } from "vitest";
 import { precompile } from "../../src/library/modules/precompile.js";
-import { runCompiled } from "../../src/runtime/run/run-compiled.js";
 import { runQuery } from "../../src/library/node/run-source.js";
-import { failureOf, numbers, queryOf, strategies } from "./programs.js";
+import { failureOf, numbers, queryOf, runCompiled, strategies } from "./programs.js";
 
 const db = new Sqlite(":memory:").exec(`CREATE TABLE t AS
   WITH RECURSIVE c(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM c WHERE n < 200000) SELECT n FROM c`);

@@ -1,16 +1,18 @@
 // Sends SQL that a ValueSyntax has spelled straight to a real engine, with nothing of the runtime in between.
 import { DuckDBInstance, DuckDBListValue } from "@duckdb/node-api";
-import Sqlite from "better-sqlite3";
-import mysql from "mysql2/promise";
-import pg from "pg";
 import { printSql } from "../../src/codegen/sql/print.js";
 import { sql, type Fragment } from "../../src/codegen/sql/tree.js";
 import { valueSyntax } from "../../src/engines/expressions.js";
-import type { Bound, Operand, ValueContext } from "../../src/codegen/sql/expressions/syntax.js";
-import { registerFunctions } from "../../src/engines/sqlite/functions.js";
+import type { Operand, ValueContext } from "../../src/codegen/sql/expressions/syntax.js";
+import { registerFunctions } from "../../src/engines/sqlite/driver/functions.js";
 import { parseValue } from "../../src/language/parse.js";
 import type { ScalarType, Value } from "../../src/language/types.js";
 import { createDatabase, type Engine } from "../support/engines.js";
+import type { Bound } from "../../src/codegen/bound-values.js";
+import { runtimes } from "../../src/engines/runtimes.js";
+import Sqlite from "better-sqlite3";
+import mysql from "mysql2/promise";
+import pg from "pg";
 
 interface Driver {
   send(text: string, values: Bound[]): Promise<unknown[][]>;
@@ -109,7 +111,7 @@ export async function openSession(engine: Engine) {
   }
 
   function param(value: Value, type: ScalarType): Operand {
-    return syntax.placeholder(placeholder(syntax.bind(value, type)), type, context);
+    return syntax.placeholder(placeholder(value === null ? null : runtimes[engine].bind(value, type)), type, context);
   }
 
   function print(statement: Fragment | string, values: Bound[] = []): string {

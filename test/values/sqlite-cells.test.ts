@@ -1,15 +1,14 @@
 // A SQLite cell that does not fit its declared type is an error wherever a comparison depends on it.
 import { spawnSync } from "node:child_process";
-import Sqlite from "better-sqlite3";
 import { describe, expect, test } from "vitest";
 import { planQuery } from "../../src/codegen/compile.js";
 import { dialects } from "../../src/engines/dialects.js";
 import { compile, run } from "../../src/index.js";
 import { precompile } from "../../src/library/modules/precompile.js";
-import { runCompiled } from "../../src/runtime/run/run-compiled.js";
 import { checkDrift } from "../../src/library/node/schema.js";
-import { registerFunctions } from "../../src/engines/sqlite/functions.js";
-import { programOf, queryOf } from "../runtime/programs.js";
+import { registerFunctions } from "../../src/engines/sqlite/driver/functions.js";
+import { programOf, queryOf, runCompiled } from "../runtime/programs.js";
+import Sqlite from "better-sqlite3";
 
 const uuid = (digit: number): string => `a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a1${digit}`;
 

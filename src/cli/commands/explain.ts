@@ -3,11 +3,11 @@ import { explainQuery } from "../../codegen/explain.js";
 import type { ExplainStage } from "../../codegen/options.js";
 import { dialects } from "../../engines/dialects.js";
 import { defaultEngine, engineNames } from "../../engines/index.js";
-import { workTableStorage } from "../../engines/work-tables.js";
 import { emit } from "../../library/emit.js";
 import { printProgram } from "../../normalize/print.js";
 import type { Context } from "../output.js";
 import { loadQuery, type LoadedQuery, type QueryFlags } from "./load-query.js";
+import { runtimes } from "../../engines/runtimes.js";
 
 export interface ExplainFlags extends QueryFlags {
   readonly stage?: ExplainStage;
@@ -35,7 +35,7 @@ export async function explainCommand(path: string, flags: ExplainFlags, context:
   const { query, dialect = defaultEngine } = loaded;
   const { stage, optimize } = flags;
   const engine = engineNames.find((name) => name === dialect);
-  const showAction = engine && workTableStorage[engine].show;
+  const showAction = engine && runtimes[engine].workTables.show;
   const text =
     dialect === "datalog"
       ? explainDatalog(loaded, flags)

@@ -11,6 +11,7 @@ import type { DeclaredColumn } from "../../runtime/compiled.js";
 import { collect, DatabaseFailure, plain } from "../../runtime/connection/connection.js";
 import type { Session } from "../../runtime/connection/session.js";
 import type { Drift } from "../../runtime/schema/drift.js";
+import type { EngineName } from "../index.js";
 
 const sampledRows = 10_000;
 
@@ -41,7 +42,7 @@ export async function findMisfits(
   tables: readonly Table[],
   known: readonly Drift[],
 ): Promise<Drift[]> {
-  const dialect = dialects[session.connection.dialect];
+  const dialect = dialects[session.connection.engine.name as EngineName];
   const { probes } = dialect.values;
   if (!probes) return [];
   const misfits: Drift[] = [];

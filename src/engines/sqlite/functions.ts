@@ -1,5 +1,4 @@
 // What SQLite's own SQL cannot do exactly. `run` gives these functions to its connection.
-import type { Database } from "better-sqlite3";
 import { at } from "../../diagnostics/unreachable.js";
 import { quote } from "../../diagnostics/wording.js";
 import {
@@ -15,12 +14,17 @@ import { valueToJson } from "../../language/format.js";
 import { lowerText, upperText } from "../../language/letter-case.js";
 import { fitsInt, splitJsonArray } from "../../language/parse.js";
 import type { AtomName, AtomType, ScalarType } from "../../language/types.js";
-import { batchDecoder } from "../../runtime/values/decode.js";
+import { batchDecoder, type CellFormat } from "../../runtime/values/decode.js";
+import type { SqliteValue } from "../../runtime/driver.js";
+import { textKeyFunctions } from "./text-keys.js";
 
-type Cell = string | number | bigint | Uint8Array;
+type Cell = NonNullable<SqliteValue>;
+
+/** Each cell has a storage class of its own, so the text "1" in an Int column does not fit. */
+export const cells: CellFormat = { textual: false, parseArray: null };
 
 /** Each gives null, without being called, if an argument is null. */
-type SqliteFunction = (...cells: Cell[]) => Cell;
+type SqliteFunction = (...args: Cell[]) => Cell;
 
 function decimal(cell: Cell): string {
   const value = parseDecimal(String(cell));
@@ -67,14 +71,15 @@ function typeFrom(text: string): ScalarType {
 /** A user's cell as the generated SQL holds its type. One that does not fit is an error, lest a filter drop it. */
 function stored(cell: Cell, typeText: Cell, label: Cell): Cell {
   const type = typeFrom(String(typeText));
-  const value = at(at(batchDecoder([{ label: String(label), type }], "sqlite")([[cell]]), 0), 0);
+  const value = at(at(batchDecoder([{ label: String(label), type }], cells)([[cell]]), 0), 0);
   if (typeof value === "bigint" || typeof value === "number") return value;
   if (typeof value === "boolean") return BigInt(value);
   if (typeof value !== "string") return valueToJson(value, type);
   return type.base === "Timestamp" ? value.slice(0, -1) : value;
 }
 
-export const sqliteFunctions: Readonly<Record<string, SqliteFunction>> = {
+const strictFunctions: Readonly<Record<string, SqliteFunction>> = {
+  ...textKeyFunctions,
   rqlc_stored: stored,
   rqlc_decimal_add: (a, b) => addDecimals(decimal(a), decimal(b)),
   rqlc_decimal_subtract: (a, b) => subtractDecimals(decimal(a), decimal(b)),
@@ -90,21 +95,16 @@ export const sqliteFunctions: Readonly<Record<string, SqliteFunction>> = {
   rqlc_substr: (text, start, length) => [...String(text)].splice(Number(start) - 1, Number(length)).join(""),
 };
 
-/** SQLite refuses to define a function again while a statement is open. */
-const prepared = new WeakSet<Database>();
+/** Deterministic, and of any number of arguments. */
+export const scalarFunctions: readonly (readonly [name: string, compute: (...args: SqliteValue[]) => SqliteValue])[] =
+  Object.entries(strictFunctions).map(([name, compute]) => [
+    name,
+    (...args) => (args.includes(null) ? null : compute(...(args as Cell[]))),
+  ]);
 
-export function registerFunctions(database: Database): void {
-  if (prepared.has(database)) return;
-  const options = { deterministic: true, safeIntegers: true };
-  for (const [name, compute] of Object.entries(sqliteFunctions)) {
-    database.function(name, { ...options, varargs: true }, (...cells: unknown[]) =>
-      cells.includes(null) ? null : compute(...(cells as Cell[])),
-    );
-  }
-  database.aggregate<Cell | null>("rqlc_decimal_sum", {
-    ...options,
-    start: "0",
-    step: (total, cell) => (cell === null ? total : addDecimals(String(total), decimal(cell))),
-  });
-  prepared.add(database);
-}
+export const decimalSum = {
+  name: "rqlc_decimal_sum",
+  start: "0",
+  step: (total: SqliteValue, cell: SqliteValue): SqliteValue =>
+    cell === null ? total : addDecimals(String(total), decimal(cell)),
+};

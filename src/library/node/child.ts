@@ -1,6 +1,11 @@
 // The entry point of the child process, which answers its parent's requests one by one.
 import { known } from "../../diagnostics/unreachable.js";
-import { callMethod, openSyncDatabase, type SyncDatabase } from "../../engines/sqlite/driver/sync-database.js";
+import {
+  callMethod,
+  openSyncDatabase,
+  type SyncDatabase,
+  type SyncMethod,
+} from "../../engines/sqlite/driver/sync-database.js";
 import { evaluateHere, type Batches } from "../../node/reference/evaluation.js";
 import { encodeError, type Reply, type Request } from "../../node/child/protocol.js";
 import { startWatchdog } from "../../node/child/watchdog.js";
@@ -22,8 +27,8 @@ async function answer(request: Request): Promise<unknown> {
     case "open":
       database = await openSyncDatabase(request.path);
       return undefined;
-    case "store":
-      return callMethod(known(database), request.method, request.args);
+    case "call":
+      return callMethod(known(database), request.method as SyncMethod, request.args);
     case "evaluate": {
       let noticed = 0;
       evaluated = evaluateHere(request.evaluation, {

@@ -1,13 +1,16 @@
 // Rows from files or from memory, into temporary tables that stand in for declared ones.
-import { valueSyntax } from "../../engines/expressions.js";
 import { quote } from "../../diagnostics/wording.js";
 import type { Table } from "../../typecheck/ir.js";
-import type { Row } from "../../language/types.js";
+import type { Row, ScalarType } from "../../language/types.js";
 import { bindValue } from "../../runtime/values/bind.js";
-import { plainFile, readRows, selectFromPlainFile, type ReadOptions } from "../../node/csv/index.js";
+import { plainFile, readRows, type ReadOptions } from "../../node/csv/index.js";
 import { openWorkTables } from "../../runtime/steps/run-steps.js";
 import type { BoundRows } from "../../runtime/steps/work-tables.js";
 import type { Session } from "../../runtime/connection/session.js";
+import type { EngineName } from "../../engines/index.js";
+import { dialects } from "../../engines/dialects.js";
+import { drivers } from "../../engines/drivers.js";
+import type { EngineRuntime } from "../../runtime/engine.js";
 
 let namesGiven = 0;
 
@@ -19,13 +22,17 @@ export function dropAtEnd(session: Session, name: string): void {
   session.cleanup.push(...openWorkTables(session).drop(name));
 }
 
+function storageTypeOn(engine: EngineRuntime): (type: ScalarType) => string {
+  return (type) => dialects[engine.name as EngineName].values.storageType(type);
+}
+
 export async function loadRows(
   session: Session,
   name: string,
   table: Table,
   batches: AsyncIterable<readonly Row[]> | Iterable<readonly Row[]>,
 ): Promise<void> {
-  const { dialect } = session.connection;
+  const { engine } = session.connection;
   const { columns } = table;
   const places = columns.map(({ label, type }) => ({
     type,
@@ -34,12 +41,12 @@ export async function loadRows(
   async function* bound(): AsyncGenerator<BoundRows> {
     for await (const batch of batches) {
       yield batch.map((row) =>
-        places.map(({ type, where }, index) => bindValue(dialect, row[index] ?? null, type, where)),
+        places.map(({ type, where }, index) => bindValue(engine, row[index] ?? null, type, where)),
       );
     }
   }
   const workColumns = columns.map(({ type }, index) => {
-    return { name: `c${index}`, sqlType: valueSyntax[dialect].storageType(type), nullable: true, long: false };
+    return { name: `c${index}`, sqlType: storageTypeOn(engine)(type), nullable: true, long: false };
   });
   await openWorkTables(session).load({ name, columns: workColumns, indexes: [], rowLimit: null }, bound());
 }
@@ -51,11 +58,12 @@ export async function loadFile(
   path: string,
   options: ReadOptions,
 ): Promise<void> {
-  const { dialect } = session.connection;
-  const tables = openWorkTables(session);
-  const file = tables.loadFile ? await plainFile(path, table.columns, options) : null;
-  const verify: ReadOptions["verify"] = (value, type) => valueSyntax[dialect].bind(value, type);
+  const { engine, ownership } = session.connection;
+  // The engine behind a user's driver may not see this machine's files.
+  const selectFromCsv = ownership === "borrowed" ? null : drivers[engine.name as EngineName].selectFromCsv;
+  const file = selectFromCsv && (await plainFile(path, table.columns, options));
+  const verify: ReadOptions["verify"] = (value, type) => value === null || engine.bind(value, type);
   if (!file) return loadRows(session, name, table, readRows(path, table.columns, { ...options, verify }));
-  const select = selectFromPlainFile(file, (type) => valueSyntax[dialect].storageType(type));
-  await tables.loadFile?.(name, select);
+  const select = selectFromCsv(file, storageTypeOn(engine));
+  await openWorkTables(session).loadFile?.(name, select);
 }

@@ -2,7 +2,6 @@ import { fixSummaries } from "../../codegen/plan/summary.js";
 import type { NamedQuery, Table } from "../../typecheck/ir.js";
 import { usesOf } from "../../typecheck/uses.js";
 import { showType, type Row } from "../../language/types.js";
-import { connect, isReference } from "../../engines/connect.js";
 import { collect, type Connection } from "../../runtime/connection/connection.js";
 import { chooseAndExecute } from "../../runtime/run/choose-plan.js";
 import { limitsOf } from "../../runtime/limits/limits.js";
@@ -11,8 +10,10 @@ import type { QueryOptions, Target } from "../../runtime/options.js";
 import { runnableSource } from "../run/runnable-source.js";
 import { evaluateSupervised } from "../../node/reference/run.js";
 import { Session } from "../../runtime/connection/session.js";
-import { bufferedIfUnbounded } from "../../node/spool.js";
-import { withoutLimits, supervised } from "../../runtime/limits/supervisor.js";
+import { supervised, withoutLimits } from "../../runtime/limits/supervisor.js";
+import { platform } from "./platform.js";
+import { isReference } from "../../node/url.js";
+import { spooledIfUnbounded } from "../../runtime/limits/spool.js";
 
 /**
  * One connection, kept for many runs, one at a time. The caller may use it between them, and not during one.
@@ -47,7 +48,7 @@ function referenceDatabase(): OpenDatabase {
       return Promise.resolve();
     },
     async run(query, options = {}) {
-      const limits = limitsOf(fixSummaries(query), options);
+      const limits = limitsOf(fixSummaries(query), options, platform);
       return collect(
         supervised(limits, options, (supervisor) =>
           evaluateSupervised(query, standInsFor(query, loaded), options, supervisor),
@@ -77,13 +78,14 @@ function engineDatabase(connection: Connection): OpenDatabase {
   return {
     load,
     async run(query, options = {}) {
-      const limits = limitsOf(fixSummaries(query), options);
+      const limits = limitsOf(fixSummaries(query), options, platform);
       const runnable = runnableSource(query, options, limits, standInsFor(query, loaded), null);
       return collect(
         supervised(limits, options, (supervisor) =>
-          bufferedIfUnbounded(
+          spooledIfUnbounded(
             chooseAndExecute(new Session(connection, supervisor), runnable, options, false),
             supervisor,
+            () => platform.createSpool(),
           ),
         ),
       );
@@ -99,7 +101,7 @@ function engineDatabase(connection: Connection): OpenDatabase {
 export async function openDatabase(db: Target): Promise<OpenDatabase> {
   if (isReference(db)) return referenceDatabase();
   const connection = await withoutLimits(async function* (supervisor) {
-    yield await connect(db, supervisor.signal);
+    yield await platform.connect(db, supervisor.signal);
   });
   await connection.gate?.open();
   return engineDatabase(connection);

@@ -3,7 +3,6 @@ import type { NamedQuery, Table } from "../../typecheck/ir.js";
 import { usesOf } from "../../typecheck/uses.js";
 import type { Row } from "../../language/types.js";
 import { findDataFile, readRows, type ReadOptions } from "../../node/csv/index.js";
-import { isReference } from "../../engines/connect.js";
 import { collect } from "../../runtime/connection/connection.js";
 import { chooseAndExecute } from "../../runtime/run/choose-plan.js";
 import { limitsOf } from "../../runtime/limits/limits.js";
@@ -11,8 +10,11 @@ import { dropAtEnd, loadFile, standInName } from "./load.js";
 import type { QueryOptions, Target } from "../../runtime/options.js";
 import { runnableSource } from "../run/runnable-source.js";
 import type { Session } from "../../runtime/connection/session.js";
-import { runOn } from "../../runtime/connection/sharing.js";
+import { connectAndRun } from "../../runtime/connection/sharing.js";
 import { supervised, type Supervisor } from "../../runtime/limits/supervisor.js";
+import { platform } from "./platform.js";
+import { isReference } from "../../node/url.js";
+import type { Batches } from "../../runtime/connection/batches.js";
 
 export interface RunOptions extends QueryOptions {
   readonly db: Target;
@@ -21,8 +23,6 @@ export interface RunOptions extends QueryOptions {
   /** Told of what had to be assumed about a data file. */
   readonly onNotice?: ((message: string) => void) | undefined;
 }
-
-type Batches = AsyncGenerator<readonly Row[], void>;
 
 function dataFiles(query: NamedQuery, folder: string | undefined): { table: Table; path: string }[] {
   if (folder === undefined) return [];
@@ -51,11 +51,13 @@ async function* produce(query: NamedQuery, options: RunOptions, supervisor: Supe
   };
   const loaded = new Map(standIns.map(({ table, name }) => [table, name]));
   const runnable = runnableSource(query, options, supervisor.limits, loaded, files.length > 0 ? load : null);
-  yield* runOn(options.db, supervisor, (session) => chooseAndExecute(session, runnable, options, lazily));
+  yield* connectAndRun(platform, options.db, supervisor, (session) =>
+    chooseAndExecute(session, runnable, options, lazily),
+  );
 }
 
 async function* start(query: NamedQuery, options: RunOptions, lazily: boolean): Batches {
-  yield* supervised(limitsOf(fixSummaries(query), options), options, (supervisor) =>
+  yield* supervised(limitsOf(fixSummaries(query), options, platform), options, (supervisor) =>
     produce(query, options, supervisor, lazily && supervisor.limits.certainToEnd),
   );
 }

@@ -1,15 +1,18 @@
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import type { Table } from "../../typecheck/ir.js";
-import { isReference } from "../../engines/connect.js";
 import type { Target } from "../../runtime/options.js";
 import { findMisfits } from "../../engines/sqlite/cell-scan.js";
 import { driftDiagnostics, findDrift } from "../../runtime/schema/drift.js";
 import { declarations } from "../../runtime/schema/print.js";
 import { inSession, type Session } from "../../runtime/connection/session.js";
 import { withoutLimits } from "../../runtime/limits/supervisor.js";
+import { platform } from "./platform.js";
+import { isReference } from "../../node/url.js";
 
 function readCatalog<T>(db: Target, read: (session: Session) => Promise<T>): Promise<T> {
-  return withoutLimits((supervisor) => inSession(db, supervisor, (session) => session.transactOnce(false, read)));
+  return withoutLimits((supervisor) =>
+    inSession(platform, db, supervisor, (session) => session.transactOnce(false, read)),
+  );
 }
 
 /** `table` declarations for the named tables and views, or for all of them where none is named. */

@@ -5,6 +5,7 @@ import { usesOf } from "../../typecheck/uses.js";
 import { argumentsFor, type RunnableQuery } from "../../runtime/run/runnable.js";
 import type { Limits } from "../../runtime/limits/limits.js";
 import type { QueryOptions } from "../../runtime/options.js";
+import type { EngineName } from "../../engines/index.js";
 
 /** `loaded` gives the temporary table that stands in for a declared one. */
 export function runnableSource(
@@ -17,7 +18,7 @@ export function runnableSource(
   const { tables, params } = usesOf(query);
   const settings = { optimize: options.optimize ?? true, loaded, rowLimit: limits.resources?.rows };
   return {
-    plan: (request) => planQuery(query, { ...settings, ...request, dialect: dialects[request.dialect] }),
+    plan: (request) => planQuery(query, { ...settings, ...request, dialect: dialects[request.dialect as EngineName] }),
     assumesUtf8: false,
     arguments: argumentsFor(params, options.params),
     tables: tables.filter((table) => !loaded.has(table)),

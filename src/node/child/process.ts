@@ -14,8 +14,8 @@ export class Child {
   readonly #process: ChildProcess;
   readonly #waiters: Waiter[] = [];
   readonly #closed: Promise<void>;
-  #death: Error | null = null;
-  #complaints: string = "";
+  #exitCause: Error | null = null;
+  #stderr: string = "";
 
   /** `onNotice` takes what the child reports in the course of a call. */
   constructor(role: string, flags: readonly string[] = [], onNotice: (notice: unknown) => void = () => {}) {
@@ -29,27 +29,27 @@ export class Child {
       stdio: ["ignore", "ignore", "pipe", "ipc"],
       detached: process.platform !== "win32", // Ctrl-C is for the parent to answer.
     });
-    this.#process.stderr?.on("data", (chunk) => (this.#complaints = (this.#complaints + String(chunk)).slice(0, 8192)));
+    this.#process.stderr?.on("data", (chunk) => (this.#stderr = (this.#stderr + String(chunk)).slice(0, 8192)));
     this.#process.on("message", (reply: Reply) => {
       if (reply.kind === "notice") onNotice(reply.notice);
       else if (reply.kind === "value") this.#waiters.shift()?.resolve(reply.value);
       else this.#waiters.shift()?.reject(decodeError(reply.error));
     });
     this.#closed = new Promise((resolve) => {
-      const die = (error: Error): void => {
-        this.#death ??= error;
-        for (const waiter of this.#waiters.splice(0)) waiter.reject(this.#death);
+      const onExit = (error: Error): void => {
+        this.#exitCause ??= error;
+        for (const waiter of this.#waiters.splice(0)) waiter.reject(this.#exitCause);
         resolve();
       };
-      this.#process.on("close", (code, signal) => die(this.#exitError(role, signal ?? `exit code ${code}`)));
-      this.#process.on("error", (error) => die(new RqlError("database", `cannot start ${role}: ${error.message}`)));
+      this.#process.on("close", (code, signal) => onExit(this.#exitError(role, signal ?? `exit code ${code}`)));
+      this.#process.on("error", (error) => onExit(new RqlError("database", `cannot start ${role}: ${error.message}`)));
     });
   }
 
   /** Calls are answered in order. */
   call(request: Request): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      if (this.#death) throw this.#death;
+      if (this.#exitCause) throw this.#exitCause;
       this.#process.send(request, () => {}); // If it is not delivered, the child is dead, and `close` says why.
       this.#waiters.push({ resolve, reject });
     });
@@ -62,9 +62,9 @@ export class Child {
   }
 
   #exitError(role: string, end: string): Error {
-    if (this.#complaints.includes(outOfMemoryMark))
+    if (this.#stderr.includes(outOfMemoryMark))
       return new DatabaseFailure("out-of-resources", `${role} ran out of memory`);
-    const complaint = /^\w*Error: .*/m.exec(this.#complaints)?.[0];
-    return new DatabaseFailure("lost", `${role} ended unexpectedly (${complaint ?? end})`);
+    const errorLine = /^\w*Error: .*/m.exec(this.#stderr)?.[0];
+    return new DatabaseFailure("lost", `${role} ended unexpectedly (${errorLine ?? end})`);
   }
 }

@@ -1,12 +1,12 @@
 import { RqlError, type ErrorKind } from "../../diagnostics/error.js";
 import { DatabaseFailure, type FailureKind } from "../../runtime/connection/connection.js";
-import type { SyncMethod } from "../../engines/sqlite/driver/sync-database.js";
 import type { Evaluation } from "../reference/evaluation.js";
 
 export type Request =
   | Readonly<{ kind: "limit-memory"; bytes: number | null }>
   | Readonly<{ kind: "open"; path: string | null }>
-  | Readonly<{ kind: "store"; method: SyncMethod; args: readonly unknown[] }>
+  /** Calls a method of the database that is open. */
+  | Readonly<{ kind: "call"; method: string; args: readonly unknown[] }>
   | Readonly<{ kind: "evaluate"; evaluation: Evaluation }>
   /** The next batch of an evaluation's rows. */
   | Readonly<{ kind: "rows" }>;

@@ -1,4 +1,4 @@
-// The bulk path: files so plain that DuckDB's own reader must give the very rows that `readRows` gives.
+// The bulk path: files so plain that an engine's own CSV reader must give the very rows that `readRows` gives.
 import { isUtf8 } from "node:buffer";
 import { resolve, sep } from "node:path";
 import { at } from "../../diagnostics/unreachable.js";
@@ -113,23 +113,4 @@ function unmatched(rows: RegExp, text: string): string {
   let end = (rows.lastIndex = 0);
   while (rows.test(text)) end = rows.lastIndex;
   return text.slice(end);
-}
-
-/** A DuckDB query for the file's rows, with the declared columns in order as c0, c1… of the given SQL types, but for small Ints. */
-export function selectFromPlainFile(file: PlainFile, storageType: (type: ScalarType) => string): string {
-  const types = Array<string>(file.width).fill("VARCHAR");
-  for (const { type, place } of file.columns) {
-    types[place] = type.base === "Int" && file.smallInts ? "INTEGER" : storageType(type);
-  }
-  const outputs = file.columns.map(({ type, place }, index) => {
-    return `${type.base === "String" && !type.nullable ? `coalesce(f${place}, '')` : `f${place}`} AS c${index}`;
-  });
-  const text = (value: string): string => `'${value.replaceAll("'", "''")}'`;
-  const settings = [
-    `columns = {${types.map((type, place) => `f${place}: ${text(type)}`).join(", ")}}`,
-    `new_line = '${file.lineEnd === "\n" ? "\\n" : "\\r\\n"}'`,
-    `auto_detect = false, header = true, delim = ',', quote = '"', escape = '"', allow_quoted_nulls = false`,
-    "compression = 'none', hive_partitioning = false",
-  ];
-  return `SELECT ${outputs.join(", ")} FROM read_csv(${text(file.path)}, ${settings.join(", ")})`;
 }

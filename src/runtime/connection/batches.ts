@@ -1,6 +1,9 @@
-// Rows as batches of a bounded size, which are pulled.
-import { setTimeout as sleep } from "node:timers/promises";
+// Results come in batches of a bounded size, each read only when it is asked for.
 import type { Cells } from "./connection.js";
+import { unref } from "../timers.js";
+import type { Row } from "../../language/types.js";
+
+export type Batches = AsyncGenerator<readonly Row[], void>;
 
 /** In the units of `weigh`. A batch of wide rows has few of them. */
 export const batchWeight = 256 * 1024;
@@ -36,8 +39,9 @@ export async function interruptUntil(work: Promise<unknown>, interrupt: () => Pr
     () => true,
     () => true,
   );
+  const pause = (): Promise<boolean> => new Promise((resolve) => unref(setTimeout(resolve, 50, false)));
   do await interrupt();
-  while (!(await Promise.race([settled, sleep(50, false, { ref: false })])));
+  while (!(await Promise.race([settled, pause()])));
 }
 
 export interface RowSource {

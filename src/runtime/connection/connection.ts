@@ -1,9 +1,10 @@
-// The driver interface. An engine is added as one implementation of `Connection` and one dialect.
-import type { Encoding, EngineName, WorkTable } from "../../codegen/plan/plan.js";
-import type { Bound } from "../../codegen/sql/expressions/syntax.js";
+// What a run asks of a database session. Each engine implements it once, on top of a Channel.
+import type { Encoding, WorkTable } from "../../codegen/plan/plan.js";
 import type { DatabaseName } from "../../typecheck/ir.js";
 import type { Column } from "../../language/types.js";
 import type { Gate } from "./gate.js";
+import type { Bound } from "../../codegen/bound-values.js";
+import type { EngineRuntime } from "../engine.js";
 
 /** A result's cells as the driver gives them: null, bigint, number, boolean, string, bytes, or an array of these. */
 export type Cells = unknown[];
@@ -13,29 +14,34 @@ export interface BoundStatement {
   readonly values: readonly Bound[];
 }
 
-/** What a run that is not certain to end may take up. */
+/** The size limit of a run that is not certain to end. */
 export interface ResourceLimits {
   readonly rows: number;
   readonly bytes: number;
 }
 
-/** The memory that an engine inside a process may take: half the room, or what any query needs if that is more. */
+/** The memory that an engine inside a process may take: half the size limit, or what any query needs if that is more. */
 export function memoryFor({ bytes }: ResourceLimits): number {
   return Math.max(Math.floor(bytes / 2), 256_000_000);
 }
 
 /** What the connection's present state means for planning. */
 export interface ConnectionState {
-  /** A transaction would not keep other writes out of the rounds, or would block them. */
+  /** Iteration must read copies of the tables, since a transaction would either see other writes or block them. */
   readonly copyTables: boolean;
-  /** One statement reads one state of the tables, where several would need copies of them all. */
+  /** A single statement is cheaper here: it reads one snapshot, where iteration must first copy every table. */
   readonly prefersSingle: boolean;
-  /** Whether a statement can be stopped on request. A timeout always stops it. */
+  /** Whether a statement can be stopped on request. */
   readonly interruptible: boolean;
+  /** Whether a timeout stops a statement only if the plan has it read the clock. */
+  readonly pollsClock?: boolean;
+  /** Why the timeout or the size limit could not stop a statement that never ends. Left out where both can. */
+  readonly whyUnbounded?: string | undefined;
   /** Left out where text is ordered and counted as in UTF-8. */
   readonly encoding?: Encoding | undefined;
 }
 
+/** What a piece of work requires of its transaction. */
 export interface Requirements {
   /** Whether the work makes temporary tables, and so takes several statements that must see one snapshot. */
   readonly temporaryTables: boolean;
@@ -69,13 +75,14 @@ export interface CatalogName {
 
 /** The sole use of one connection. Each piece of work stands between `begin` and `end`, and throws DatabaseFailure. */
 export interface Connection {
-  readonly dialect: EngineName;
+  readonly engine: EngineRuntime;
+  readonly ownership: Ownership;
   /** Holds back the application's statements on its own connection, until `release`. */
   readonly gate?: Gate | undefined;
   inspect(): Promise<ConnectionState>;
   /** Opens a transaction or joins the application's, and makes the settings that results depend on. */
   begin(requirements: Requirements): Promise<void>;
-  /** The rest of beginning, which may have to wait for others, and so can be interrupted. */
+  /** Follows `begin` with the set-up that may block on other sessions, chiefly table locks. It can be interrupted. */
   acquireLocks?(requirements: Requirements): Promise<void>;
   /** Gives the number of rows inserted. */
   execute(statement: BoundStatement): Promise<number>;
@@ -94,7 +101,7 @@ export interface Connection {
   destroy(): void;
   /** Closes the connection, or gives it back. */
   release(): Promise<void>;
-  /** Brings the tables to where the plan runs, if that is not where they are. */
+  /** Copies the tables into the database where the plan runs, if that is a scratch database. */
   fetchTables?(tables: readonly TableInUse[]): Promise<void>;
   /** Runs the statements that copy the user's tables, all as of one moment, where no transaction may stay open. */
   copyTables?(statements: readonly BoundStatement[]): Promise<void>;
@@ -102,8 +109,15 @@ export interface Connection {
   temporaryBytes?(tables: readonly WorkTable[]): Promise<number>;
 }
 
-/** Made for this run, taken from the application's pool for it, or in use by the application. */
-export type Ownership = "owned" | "pooled" | "shared";
+export type Ownership =
+  /** Opened for this run, and closed after it. */
+  | "owned"
+  /** Taken from the application's pool. */
+  | "pooled"
+  /** Lent by a user's driver. The application does not use it meanwhile, but may have a transaction or locks open. */
+  | "borrowed"
+  /** The application's own connection, which it may try to use during the run. */
+  | "shared";
 
 export type FailureKind =
   | "no-temporary-tables"
@@ -125,7 +139,7 @@ export class DatabaseFailure extends Error {
   readonly column: string | undefined;
 
   constructor(kind: FailureKind, message: string, column?: string) {
-    // SQL has no way to raise an error, so a statement's own checks put their words inside one that they provoke.
+    // A SELECT cannot raise an error of its own, so generated checks provoke another error with "rqlc: …" in its text.
     super(/rqlc: ([^'"]*)/.exec(message)?.[1] ?? message);
     this.kind = kind;
     this.column = column;

@@ -1,15 +1,8 @@
-import type { DatabaseName } from "../../typecheck/ir.js";
-
 export function quoted(name: string, quote: '"' | "`" = '"'): string {
   return quote + name.replaceAll(quote, quote + quote) + quote;
 }
 
-/** PostgreSQL and DuckDB fold only ASCII letters. */
+/** In lower case as engines fold a name: only its ASCII letters change. */
 export function folded(name: string): string {
   return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
-}
-
-/** The name that PostgreSQL looks for. */
-export function foldedName({ text, exact }: DatabaseName): string {
-  return exact ? text : folded(text);
 }

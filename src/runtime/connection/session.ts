@@ -1,9 +1,9 @@
 // One run's use of a connection: no statement starts once the run is stopped, and one that is running is interrupted.
 import { interruptUntil } from "./batches.js";
-import { connect } from "../../engines/connect.js";
 import { DatabaseFailure, type BoundStatement, type Cells, type Connection, type Requirements } from "./connection.js";
 import type { Target } from "../options.js";
 import type { Supervisor } from "../limits/supervisor.js";
+import type { Platform } from "../platform.js";
 
 export class Session {
   readonly connection: Connection;
@@ -21,7 +21,7 @@ export class Session {
     supervisor.signal.addEventListener("abort", () => this.#interrupt());
   }
 
-  /** Ends this use of the connection as a stop would, though the run goes on. */
+  /** Interrupts this attempt so that the application can use its connection. The run then starts again. */
   preempt(): void {
     this.#preempted = true;
     this.#interrupt();
@@ -32,6 +32,7 @@ export class Session {
     if (this.#preempted) throw new DatabaseFailure("preempted", "the application needed its connection");
   }
 
+  /** Makes one call on the connection, which a stop or a preemption interrupts. */
   async runInterruptibly<T>(start: (connection: Connection) => Promise<T>): Promise<T> {
     this.check();
     const work = start(this.connection);
@@ -40,7 +41,7 @@ export class Session {
       return await work;
     } finally {
       this.#running = null;
-      // A request that is still on its way must not strike the clean-up.
+      // A cancel request that is still in flight could otherwise cancel the clean-up.
       if (this.#interrupting) await this.#interrupting;
     }
   }
@@ -98,11 +99,12 @@ export class Session {
 
 /** Connects for the length of the work. */
 export async function* inSession<T>(
+  platform: Platform,
   target: Target,
   supervisor: Supervisor,
   work: (session: Session) => AsyncIterable<T>,
 ): AsyncGenerator<T, void> {
-  const connection = await connect(target, supervisor.signal);
+  const connection = await platform.connect(target, supervisor.signal);
   try {
     yield* work(new Session(connection, supervisor));
   } finally {

@@ -21,3 +21,16 @@ export async function takeTurn(
     throw error;
   }
 }
+
+/** A stopped run does not wait for its turn or for a pool. A connection that arrives too late is released. */
+export function abandonOnAbort(connecting: Promise<Connection>, signal: AbortSignal): Promise<Connection> {
+  return new Promise((resolve, reject) => {
+    const abandon = (): void => {
+      reject(signal.reason as Error);
+      connecting.then((connection) => connection.release()).catch(() => {});
+    };
+    if (signal.aborted) return abandon();
+    signal.addEventListener("abort", abandon);
+    connecting.finally(() => signal.removeEventListener("abort", abandon)).then(resolve, reject);
+  });
+}

@@ -1,9 +1,9 @@
-import { totalmem } from "node:os";
 import type { FixSummary } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import type { ResourceLimits } from "../connection/connection.js";
 import { defaultMaxRows, defaultTimeout, type QueryOptions } from "../options.js";
 import { mayNeverEnd, type FixProgress, type Stop } from "./stops.js";
+import type { Platform } from "../platform.js";
 
 export interface Limits {
   readonly fixes: readonly FixSummary[];
@@ -12,6 +12,8 @@ export interface Limits {
   readonly iterations: number | null;
   readonly resources: ResourceLimits | null;
 }
+
+export const noLimits: Limits = { fixes: [], certainToEnd: true, seconds: null, iterations: null, resources: null };
 
 const bytesForRow = 100;
 
@@ -22,15 +24,19 @@ function checkNumber(flag: string, value: number | undefined, whole: boolean): v
   throw new RqlError("usage", `${flag} must be a ${whole ? "whole " : ""}number that is not negative`);
 }
 
-/** Unless the rows were asked for by number, a small machine gives less room: a third of its memory. */
-function resourcesFor(maxRows: number | undefined): ResourceLimits | null {
+/** Under the default limit on rows, the bytes are capped at a third of the machine's memory. */
+function resourcesFor(maxRows: number | undefined, memoryBytes: () => number): ResourceLimits | null {
   if (maxRows === 0) return null;
   const rows = maxRows ?? defaultMaxRows;
-  const memory = rows === defaultMaxRows ? Math.min(totalmem(), process.constrainedMemory() || Infinity) : Infinity;
+  const memory = rows === defaultMaxRows ? memoryBytes() : Infinity;
   return { rows, bytes: Math.max(leastBytes, Math.floor(Math.min(rows * bytesForRow, memory / 3))) };
 }
 
-export function limitsOf(fixes: readonly FixSummary[], options: QueryOptions): Limits {
+export function limitsOf(
+  fixes: readonly FixSummary[],
+  options: QueryOptions,
+  platform: Pick<Platform, "memoryBytes">,
+): Limits {
   const { timeout, maxIterations, maxRows, strategy } = options;
   checkNumber("--timeout", timeout, false);
   checkNumber("--max-iterations", maxIterations, true);
@@ -47,11 +53,11 @@ export function limitsOf(fixes: readonly FixSummary[], options: QueryOptions): L
     certainToEnd,
     seconds: (timeout ?? (certainToEnd ? 0 : defaultTimeout)) || null,
     iterations: maxIterations ?? null,
-    resources: certainToEnd ? null : resourcesFor(maxRows),
+    resources: certainToEnd ? null : resourcesFor(maxRows, () => platform.memoryBytes()),
   };
 }
 
-/** The stop that a round brings about, if any. */
+/** The limit, if any, that a `fix` has passed with this round. */
 export function exceededLimit({ iterations, resources }: Limits, { fix, round, rows }: FixProgress): Stop | null {
   if (iterations !== null && round > iterations) return { kind: "iterations", limit: iterations };
   return resources && mayNeverEnd(fix) && rows > resources.rows ? { kind: "size", rows: resources.rows } : null;

@@ -1,10 +1,11 @@
-// The clock, the limits and the caller's signal of one run.
+// Stops a run at its timeout, at a limit or on the caller's signal, and reports its progress.
 import { RqlError } from "../../diagnostics/error.js";
 import { at } from "../../diagnostics/unreachable.js";
 import { DatabaseFailure } from "../connection/connection.js";
-import { exceededLimit, limitsOf, type Limits } from "./limits.js";
+import { exceededLimit, noLimits, type Limits } from "./limits.js";
 import type { ExecutionOptions } from "../options.js";
 import { stoppedError, type FixProgress, type Stop } from "./stops.js";
+import { unref, type Timer } from "../timers.js";
 
 const tickMilliseconds = 200;
 const longestTimer = 2 ** 31 - 1;
@@ -15,13 +16,13 @@ const graceMilliseconds = 800;
 export class Supervisor {
   readonly limits: Limits;
   fixProgress: FixProgress | null = null;
-  /** Called when a stopped run has not ended within its grace. */
+  /** Called when a stopped run has not ended within the grace period. */
   onOverdue: () => void = () => {};
   readonly #stopper: AbortController = new AbortController();
   readonly #started: number = Date.now();
   #deadline: number | null;
-  readonly #timer: NodeJS.Timeout | undefined;
-  readonly #ticker: NodeJS.Timeout | undefined;
+  readonly #timer: Timer | undefined;
+  readonly #ticker: Timer | undefined;
   readonly #stopListening: () => void;
 
   constructor(limits: Limits, { signal, onProgress }: ExecutionOptions) {
@@ -29,7 +30,7 @@ export class Supervisor {
     const milliseconds = 1000 * (limits.seconds ?? Infinity);
     this.#deadline = milliseconds > longestTimer ? null : this.#started + milliseconds;
     if (this.#deadline !== null) this.#timer = setTimeout(() => this.#timeOut(), milliseconds);
-    if (onProgress) this.#ticker = setInterval(() => this.#report(onProgress), tickMilliseconds).unref();
+    if (onProgress) this.#ticker = unref(setInterval(() => this.#report(onProgress), tickMilliseconds));
     const onAbort = (): void => void this.stop({ kind: "signal", reason: signal?.reason });
     signal?.addEventListener("abort", onAbort);
     this.#stopListening = () => signal?.removeEventListener("abort", onAbort);
@@ -45,13 +46,13 @@ export class Supervisor {
     return this.#deadline;
   }
 
-  /** The first stop is the one that counts. Gives its error. */
+  /** Gives the error to throw, which is that of the first stop. */
   stop(stop: Stop): unknown {
     if (!this.signal.aborted) this.#stopper.abort(stoppedError(stop, this.limits.fixes, this.fixProgress));
     return this.signal.reason;
   }
 
-  /** `failure` is the engine's own complaint, which is all there is to tell where the size limit is lifted. */
+  /** `failure` is the engine's own message, which is reported where the size limit is lifted. */
   stopForSize(failure: string = ""): unknown {
     const { resources } = this.limits;
     return this.stop(resources ? { kind: "size", rows: resources.rows } : { kind: "exhausted", failure });
@@ -69,8 +70,8 @@ export class Supervisor {
     if (stop) throw this.stop(stop);
   }
 
-  /** Rows are going out, and progress would get in their way. */
-  quiet(): void {
+  /** Called at the first rows, since a progress line would be mixed up with them. */
+  endProgress(): void {
     clearInterval(this.#ticker);
   }
 
@@ -81,7 +82,7 @@ export class Supervisor {
   }
 
   dispose(): void {
-    this.quiet();
+    this.endProgress();
     this.complete();
     this.#stopListening();
   }
@@ -111,8 +112,8 @@ export class Supervisor {
 }
 
 /**
- * The batches of a piece of work, under a watch. A stop makes the work clean up even if nobody is reading from it,
- * and reaches the reader within the grace even if the work hangs.
+ * The batches of a piece of work, under a Supervisor. A stop makes the work clean up even if nobody is reading from it,
+ * and reaches the reader within the grace period even if the work hangs.
  */
 export async function* supervised<T>(
   limits: Limits,
@@ -122,9 +123,9 @@ export async function* supervised<T>(
   const supervisor = new Supervisor(limits, options);
   const work = start(supervisor);
   let wake = (): void => {};
-  let woundDown: Promise<unknown> | undefined;
+  let cleanedUp: Promise<unknown> | undefined;
   supervisor.signal.addEventListener("abort", () => {
-    woundDown = new Promise<void>((resolve) => {
+    cleanedUp = new Promise<void>((resolve) => {
       const overdue = setTimeout(() => resolve(supervisor.onOverdue()), graceMilliseconds);
       const onEnd = (): void => resolve(clearTimeout(overdue));
       work.return().then(onEnd, onEnd);
@@ -142,13 +143,13 @@ export async function* supervised<T>(
       });
       supervisor.signal.throwIfAborted();
       if (!next || next.done) return;
-      supervisor.quiet();
+      supervisor.endProgress();
       yield next.value;
     }
   } catch (error) {
     throw supervisor.explain(error);
   } finally {
-    await (woundDown ?? work.return().catch(() => {}));
+    await (cleanedUp ?? work.return().catch(() => {}));
     supervisor.dispose();
   }
 }
@@ -156,6 +157,6 @@ export async function* supervised<T>(
 /** The one result of work that has no limits, with its failures explained as a run's are. */
 export async function withoutLimits<T>(start: (supervisor: Supervisor) => AsyncGenerator<T, void>): Promise<T> {
   const results: T[] = [];
-  for await (const result of supervised(limitsOf([], {}), {}, start)) results.push(result);
+  for await (const result of supervised(noLimits, {}, start)) results.push(result);
   return at(results, 0);
 }

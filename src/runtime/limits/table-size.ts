@@ -3,7 +3,7 @@ import type { Session } from "../connection/session.js";
 
 const millisecondsBetweenMeasures = 250;
 
-/** Measuring may read the tables, so it is held to this part of the time. */
+/** Measuring may read the tables, so it takes at most this share of the time. */
 const shareOfTime = 0.2;
 
 /** Gives the function that stops the run once its temporary tables have grown too much since the first call. */

@@ -1,6 +1,5 @@
 // Carries out one plan, in one transaction.
 import type { Plan } from "../../codegen/plan/plan.js";
-import type { Row } from "../../language/types.js";
 import { binderFor } from "../values/bind.js";
 import { batchDecoder } from "../values/decode.js";
 import { DatabaseFailure, type ConnectionState, type TableInUse } from "../connection/connection.js";
@@ -10,8 +9,7 @@ import type { RunnableQuery } from "./runnable.js";
 import { driftError, findDrift } from "../schema/drift.js";
 import { explained, isRead } from "../schema/relevance.js";
 import type { Session } from "../connection/session.js";
-
-export type Batches = AsyncGenerator<readonly Row[], void>;
+import type { Batches } from "../connection/batches.js";
 
 export function executePlan(
   session: Session,
@@ -20,8 +18,8 @@ export function executePlan(
   { copyTables, encoding }: ConnectionState,
   lazily: boolean,
 ): Batches {
-  const { dialect } = session.connection;
-  const bind = binderFor(dialect, query.arguments);
+  const { engine, ownership } = session.connection;
+  const bind = binderFor(engine, query.arguments);
   const inUse = (): TableInUse[] =>
     query.tables.map((table) => ({
       path: table.path,
@@ -38,7 +36,7 @@ export function executePlan(
       await session.runInterruptibly(async (connection) => connection.fetchTables?.(inUse()));
       await query.load?.(session);
       const result = await runSteps(session, plan, bind, copyTables);
-      const decode = batchDecoder(plan.columns, dialect);
+      const decode = batchDecoder(plan.columns, engine.cells, ownership === "borrowed");
       for await (const batch of session.rows(result, lazily)) yield decode(batch);
     } catch (error) {
       throw error instanceof DatabaseFailure ? explained(error, drifts) : error;

@@ -1,4 +1,9 @@
-// Runs a query that was planned in advance. Nothing here loads the compiler.
+// Runs a query that was planned in advance. Nothing here loads the compiler. From top to bottom, a run is:
+//
+//   supervised        limits/supervisor.ts     the timeout, the limits and the caller's signal
+//   connectAndRun     connection/sharing.ts    one connection, and a new attempt if the application needs it
+//   chooseAndExecute  run/choose-plan.ts       the plan that suits the connection
+//   executePlan       run/execute-plan.ts      one transaction: the schema check, the steps and the result
 import type { Plan } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { parseValue } from "../../language/parse.js";
@@ -6,17 +11,18 @@ import type { Row } from "../../language/types.js";
 import type { CompiledQuery } from "../compiled.js";
 import { collect } from "../connection/connection.js";
 import { chooseAndExecute } from "./choose-plan.js";
-import { argumentsFor, type RunnableQuery, type PlanRequest } from "./runnable.js";
+import { argumentsFor, type PlanRequest, type RunnableQuery } from "./runnable.js";
 import { limitsOf } from "../limits/limits.js";
 import type { ExecutionOptions, Target } from "../options.js";
-import { runOn } from "../connection/sharing.js";
+import { connectAndRun } from "../connection/sharing.js";
 import { supervised } from "../limits/supervisor.js";
+import type { Platform } from "../platform.js";
 
 export interface CompiledRunOptions extends ExecutionOptions {
   readonly db: Target;
 }
 
-function pick(query: CompiledQuery, { dialect, strategy, copyTables, timed }: PlanRequest): Plan {
+function storedPlan(query: CompiledQuery, { dialect, strategy, copyTables, timed }: PlanRequest): Plan {
   if (dialect !== query.dialect) {
     const advice = `generate it again with --dialect ${dialect}`;
     throw new RqlError(
@@ -33,22 +39,26 @@ function pick(query: CompiledQuery, { dialect, strategy, copyTables, timed }: Pl
 }
 
 /** All the rows of a query that `precompile` has planned. */
-export async function runCompiled(query: CompiledQuery, options: CompiledRunOptions): Promise<Row[]> {
+export async function runCompiled(
+  query: CompiledQuery,
+  options: CompiledRunOptions,
+  platform: Platform,
+): Promise<Row[]> {
   const params = query.params.map(({ name, type, default: text }) => {
     return { name, type, default: typeof text === "string" ? parseValue(text, type) : text };
   });
   const runnable: RunnableQuery = {
-    plan: (request) => pick(query, request),
+    plan: (request) => storedPlan(query, request),
     assumesUtf8: query.ordersText ?? true,
     arguments: argumentsFor(params, options.params),
     tables: query.tables,
     load: null,
   };
-  const { fixes } = pick(query, { dialect: query.dialect, strategy: "auto", copyTables: false });
-  const limits = limitsOf(fixes, { ...options, maxRows: query.maxRows });
+  const { fixes } = storedPlan(query, { dialect: query.dialect, strategy: "auto", copyTables: false });
+  const limits = limitsOf(fixes, { ...options, maxRows: query.maxRows }, platform);
   return collect(
     supervised(limits, options, (supervisor) =>
-      runOn(options.db, supervisor, (session) => chooseAndExecute(session, runnable, options, false)),
+      connectAndRun(platform, options.db, supervisor, (session) => chooseAndExecute(session, runnable, options, false)),
     ),
   );
 }

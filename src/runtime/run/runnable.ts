@@ -1,5 +1,5 @@
 // What a run needs to know of a query, whether it is planned now or was planned in advance.
-import type { Encoding, EngineName, Plan, Strategy } from "../../codegen/plan/plan.js";
+import type { Encoding, Plan, Strategy } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { listed, quote } from "../../diagnostics/wording.js";
 import { showType, type ScalarType, type Value } from "../../language/types.js";
@@ -7,7 +7,7 @@ import type { DeclaredTable } from "../compiled.js";
 import type { Session } from "../connection/session.js";
 
 export interface PlanRequest {
-  readonly dialect: EngineName;
+  readonly dialect: string;
   readonly strategy: Strategy;
   readonly copyTables: boolean;
   readonly timed?: boolean;
@@ -27,7 +27,7 @@ export interface RunnableQuery {
   readonly arguments: ReadonlyMap<string, Argument>;
   /** The tables that are read from the database itself. */
   readonly tables: readonly DeclaredTable[];
-  /** Fills the temporary tables that stand in for the others. */
+  /** Fills the temporary tables that stand in for the remaining tables, as `--data` does. */
   readonly load: ((session: Session) => Promise<void>) | null;
 }
 

@@ -1,92 +1,34 @@
 // Which of the language's types an engine's column holds.
-import type { EngineName } from "../../codegen/plan/plan.js";
 import type { AtomName, ScalarType } from "../../language/types.js";
 
 type Base = ScalarType["base"];
 
-/** An engine's spelling, the type that `schema` gives it, if any, and the others that are commonly stored in it. */
-type Rule = readonly [pattern: RegExp, type: AtomName | null, ...others: Base[]];
+/** A pattern for an engine's type in lower case, the type that `schema` gives it, and others that it commonly stores. */
+export type ColumnTypeRule = readonly [pattern: RegExp, type: AtomName | null, ...others: Base[]];
 
-const whole = /^(numeric|decimal)\(\d+(, ?0)?\)/;
+/** A decimal type with no digits after the point, as standard SQL spells it. */
+export const wholeDecimal = /^(numeric|decimal)\(\d+(, ?0)?\)/;
 
-const postgres: readonly Rule[] = [
-  [/^(smallint|integer|bigint)$/, "Int"],
-  [/^(real|double precision)$/, "Float"],
-  [whole, "Decimal", "Int"],
-  [/^numeric\b/, "Decimal"],
-  [/^boolean$/, "Bool"],
-  [/^(text|character\b.*|bpchar|name|enum|(.*\.)?citext)$/, "String"],
-  [/^date$/, "Date"],
-  [/^timestamp\b/, "Timestamp"],
-  [/^uuid$/, "Uuid"],
-];
-
-const duckdb: readonly Rule[] = [
-  [/^(u?(tiny|small|big|huge)int|u?integer)$/, "Int"],
-  [/^(float|double)$/, "Float"],
-  [whole, "Decimal", "Int"],
-  [/^decimal\b/, "Decimal"],
-  [/^boolean$/, "Bool"],
-  [/^(varchar\b|enum\b)/, "String"],
-  [/^date$/, "Date"],
-  [/^timestamp/, "Timestamp"],
-  [/^uuid$/, "Uuid"],
-];
-
-const mysql: readonly Rule[] = [
-  [/^tinyint\(1\)/, "Bool", "Int"],
-  [/^((tiny|small|medium|big)?int|year)\b/, "Int", "Bool"],
-  [/^bit\(1\)/, null, "Bool"],
-  [/^(float|double)\b/, "Float"],
-  [whole, "Decimal", "Int"],
-  [/^decimal\b/, "Decimal"],
-  [/^(enum|set)\(/, "String"],
-  [/^((var)?char|(tiny|medium|long)?text)\b/, "String", "Uuid", "List"],
-  [/^json$/, null, "List"],
-  [/^date$/, "Date"],
-  [/^(datetime|timestamp)\b/, "Timestamp"],
-  [/^uuid$/, "Uuid"],
-];
-
-const inText: readonly Base[] = ["Decimal", "Date", "Timestamp", "Uuid", "List"];
-
-/** SQLite takes any words for a type, and reads its affinity from pieces of them. */
-const sqlite: readonly Rule[] = [
-  [/^bool/, "Bool", "Int"],
-  [/^(uuid|guid)/, "Uuid", "String"],
-  [/^(datetime|timestamp)/, "Timestamp", "Date", "String"],
-  [/^date$/, "Date", "String"],
-  [/int/, "Int", "Bool"],
-  [/char|clob|text|string/, "String", ...inText],
-  [/real|floa|doub/, "Float", "Decimal"],
-  [/^(dec|num)/, "Decimal", "Int", "Float", "Bool"],
-  [/blob/, null],
-  [/^json/, null, "String", "List"],
-  [/^/, null, "Int", "Float", "Bool", "String", ...inText],
-];
-
-const rules: Readonly<Record<EngineName, readonly Rule[]>> = { postgres, duckdb, mariadb: mysql, mysql, sqlite };
-
-const unknown: Rule = [/^/, null];
+const unknown: ColumnTypeRule = [/^/, null];
 
 export interface ColumnType {
   /** Null where the language has no such type. Its nullability means nothing. */
   readonly type: ScalarType | null;
-  /** Whether a column that is declared so is declared rightly. */
+  /** Whether a column of this type may be declared with that one. */
   holds(declared: ScalarType): boolean;
 }
 
-export function columnType(dialect: EngineName, sqlType: string): ColumnType {
+export function columnType(rules: readonly ColumnTypeRule[], sqlType: string): ColumnType {
   const array = /^(.*)\[\d*\]$/s.exec(sqlType);
   if (array) {
-    const element = columnType(dialect, array[1] ?? "");
+    const element = columnType(rules, array[1] ?? "");
     if (!element.type || element.type.base === "List") return { type: null, holds: () => false };
     return {
       type: { base: "List", element: element.type, nullable: false },
       holds: (declared) => declared.base === "List" && element.holds(declared.element),
     };
   }
-  const [, base, ...others] = rules[dialect].find(([pattern]) => pattern.test(sqlType.toLowerCase())) ?? unknown;
+  const [, base, ...others] = rules.find(([pattern]) => pattern.test(sqlType.toLowerCase())) ?? unknown;
   return {
     type: base && { base, nullable: false },
     holds: (declared) => declared.base === base || others.includes(declared.base),

@@ -1,5 +1,4 @@
 // The ways in which `table` declarations differ from a database.
-import type { EngineName } from "../../codegen/plan/plan.js";
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
@@ -7,32 +6,21 @@ import { escapeControls, quote } from "../../diagnostics/wording.js";
 import { showType, withNullability } from "../../language/types.js";
 import type { DeclaredColumn, DeclaredTable } from "../compiled.js";
 import type { CatalogColumn } from "../connection/connection.js";
-import { foldedName } from "../connection/names.js";
 import type { Session } from "../connection/session.js";
 import { columnType, readsSafely } from "./column-types.js";
+import type { EngineRuntime } from "../engine.js";
 
 export interface Drift {
-  /** `wider` is no fault of a declaration, and is told only to a run that has met a number out of range. */
+  /** `wider` is not an error in the declaration. It is reported only to explain a number that was out of range. */
   readonly kind: "missing" | "type" | "nullable" | "wider";
   readonly table: DeclaredTable;
   readonly column: DeclaredColumn | null;
   readonly severity: Diagnostic["severity"];
-  /** Whether a run that reads it would fail, or could change values without a word. */
+  /** Whether a run that reads it would fail, or could silently change values. */
   readonly stopsRun: boolean;
   readonly message: string;
   readonly hints: readonly string[];
 }
-
-/** Whether the engine tells names apart by case, and so folds a plain one. */
-export const foldsNames: Readonly<Record<EngineName, boolean>> = {
-  postgres: true,
-  sqlite: false,
-  duckdb: false,
-  mariadb: false,
-  mysql: false,
-};
-
-const longestPostgresName = 63;
 
 function databaseName({ path }: DeclaredTable): string {
   return quote(path.map(({ text }) => text).join("."));
@@ -55,29 +43,28 @@ export function missingTable(table: DeclaredTable, candidates: readonly string[]
 }
 
 function findColumn(
-  dialect: EngineName,
+  engine: EngineRuntime,
   { label, exact }: DeclaredColumn,
   found: readonly CatalogColumn[],
 ): CatalogColumn | undefined {
-  if (!foldsNames[dialect]) {
+  if (!engine.catalogName) {
     return (
       found.find(({ name }) => name === label) ?? found.find(({ name }) => name.toLowerCase() === label.toLowerCase())
     );
   }
-  const folded = foldedName({ text: label, exact });
-  const cut = folded.slice(0, new TextEncoder().encodeInto(folded, new Uint8Array(longestPostgresName)).read);
-  return found.find(({ name }) => name === cut);
+  const wanted = engine.catalogName({ text: label, exact });
+  return found.find(({ name }) => name === wanted);
 }
 
 function columnDrift(
-  dialect: EngineName,
+  engine: EngineRuntime,
   table: DeclaredTable,
   column: DeclaredColumn,
   found: readonly CatalogColumn[],
 ): Drift[] {
   const subject = `the column ${quote(column.label)} of ${databaseName(table)}`;
   const common = { table, column, severity: "error" } as const;
-  const actual = findColumn(dialect, column, found);
+  const actual = findColumn(engine, column, found);
   if (!actual) {
     const hints = spellingHints(
       column.label,
@@ -88,7 +75,7 @@ function columnDrift(
     ];
   }
 
-  const { type, holds } = columnType(dialect, actual.sqlType);
+  const { type, holds } = columnType(engine.columnTypes, actual.sqlType);
   const declared = `${subject} is declared ${showType(column.type)}`;
   if (!holds(column.type)) {
     const message = `${declared}, but its type in the database is ${escapeControls(actual.sqlType)}`;
@@ -124,7 +111,7 @@ export async function findDrift(session: Session, tables: readonly DeclaredTable
       described.set(key, await session.runInterruptibly((connection) => connection.describe(table.path)));
     const found = described.get(key);
     if (found) {
-      drifts.push(...table.columns.flatMap((column) => columnDrift(session.connection.dialect, table, column, found)));
+      drifts.push(...table.columns.flatMap((column) => columnDrift(session.connection.engine, table, column, found)));
     } else {
       candidates ??= (await session.runInterruptibly((connection) => connection.listTables())).map(({ name }) => name);
       drifts.push(missingTable(table, candidates));

@@ -5,57 +5,28 @@ import { RqlError } from "../../diagnostics/error.js";
 import { quote } from "../../diagnostics/wording.js";
 import type { ScalarType } from "../../language/types.js";
 import { collect, plain, type BoundStatement } from "../connection/connection.js";
-import { foldedName, quoted } from "../connection/names.js";
 import type { RunnableQuery } from "../run/runnable.js";
 import { isRead } from "./relevance.js";
 import type { Session } from "../connection/session.js";
+import type { DatabaseName } from "../../typecheck/ir.js";
 
-interface Hazard {
+export interface EncodingHazard {
   /** What goes wrong, as a verb. */
   readonly operation: string;
   /** Finds it in a plan's SQL. */
   readonly usedIn: RegExp;
   readonly placeholder: string;
+  /** A declared name as SQL. */
+  identifier(name: DatabaseName): string;
   /** The SQL for whether it goes wrong on a text. */
   affects(text: string): string;
-}
-
-function hazardOf({ kind, name }: Encoding, sql: string): Hazard {
-  switch (kind) {
-    case "postgres-bytes":
-      return {
-        operation: "count",
-        usedIn: /\b(length|substr)\(/,
-        placeholder: "$1",
-        affects: (text) => `length(${text}) <> length(convert_to(${text}, 'UTF8'), 'UTF8')`,
-      };
-    case "postgres-legacy":
-      return {
-        operation: "order",
-        // Only this encoding has characters of more than one code point.
-        usedIn: name === "EUC_JIS_2004" ? /COLLATE "C"|\b(length|substr|strpos|starts_with)\(/ : /COLLATE "C"/,
-        placeholder: "$1",
-        // Bytes are in the order of code points where each is its own code point, as in Latin-1.
-        affects: (text) => `convert(convert_to(${text}, '${name}'), 'LATIN1', 'UTF8') <> convert_to(${text}, 'UTF8')`,
-      };
-    case "sqlite-utf16": {
-      // The capitals of µ and ÿ lie past U+00FF. A list's JSON may hide any character in an escape.
-      const last = name === "UTF-16be" ? 0xd7ff : sql.includes("rqlc_upper") ? 0x7f : 0xff;
-      return {
-        operation: "order",
-        usedIn: /ORDER BY| [<>]=? |\b(min|max)\(/,
-        placeholder: "?",
-        affects: (text) => `json_quote(${text}) GLOB '*[^ -' || char(${last}) || ']*' OR instr(${text}, '\\u')`,
-      };
-    }
-  }
 }
 
 function holdsText(type: ScalarType): boolean {
   return (type.base === "List" ? type.element : type).base === "String";
 }
 
-/** Each character beyond ASCII in the literals and the params, once. PostgreSQL's literals spell them as escapes. */
+/** Each character beyond ASCII in the literals and the params, once. A literal may spell one as an escape. */
 function givenCharacters(sql: string, { arguments: given }: RunnableQuery): string {
   const literals = sql.replace(/\\u([\dA-F]{4})|\\U([\dA-F]{8})/g, (_, short?: string, long?: string) =>
     String.fromCodePoint(Math.min(parseInt(short ?? long ?? "", 16), 0x10ffff)),
@@ -72,8 +43,8 @@ export async function checkEncoding(
   encoding: Encoding,
 ): Promise<void> {
   const sql = queryTexts([plan.steps, plan.result]).join("\n");
-  const hazard = hazardOf(encoding, sql);
-  if (!hazard.usedIn.test(sql)) return;
+  const hazard = session.connection.engine.encodingHazard?.(encoding, sql);
+  if (!hazard?.usedIn.test(sql)) return;
   const refuseIfFound = async (place: string, search: BoundStatement): Promise<void> => {
     if ((await collect(session.rows(search, false))).length === 0) return;
     const problem = `a generated module cannot ${hazard.operation} the characters of ${place} in the database's encoding, ${encoding.name}`;
@@ -86,9 +57,9 @@ export async function checkEncoding(
     await refuseIfFound("a literal or param", { sql: search, values: [characters] });
   }
   for (const table of query.tables) {
-    const from = table.path.map((name) => quoted(foldedName(name))).join(".");
+    const from = table.path.map((name) => hazard.identifier(name)).join(".");
     for (const column of table.columns.filter((one) => holdsText(one.type) && isRead(plan, table, one))) {
-      const text = `CAST(${quoted(foldedName({ text: column.label, exact: column.exact }))} AS text)`;
+      const text = `CAST(${hazard.identifier({ text: column.label, exact: column.exact })} AS text)`;
       const search = plain(`SELECT 1 FROM ${from} WHERE ${hazard.affects(text)} LIMIT 1`);
       await refuseIfFound(quote(`${table.name}.${column.label}`), search);
     }

@@ -1,5 +1,4 @@
 // A database's tables as `table` declarations.
-import type { EngineName } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { escapeControls, quote } from "../../diagnostics/wording.js";
@@ -8,7 +7,7 @@ import { showType, withNullability } from "../../language/types.js";
 import { DatabaseFailure, type CatalogColumn, type CatalogName } from "../connection/connection.js";
 import type { Session } from "../connection/session.js";
 import { columnType } from "./column-types.js";
-import { foldsNames } from "./drift.js";
+import type { EngineRuntime } from "../engine.js";
 
 function qualified({ schema, name }: CatalogName): string {
   return `${schema}.${name}`;
@@ -25,24 +24,24 @@ function select(all: readonly CatalogName[], wanted: string): CatalogName[] {
 }
 
 /** In backticks where the engine would fold the plain name into another. */
-function spelled(dialect: EngineName, name: string, print: (text: string) => string): string {
-  return foldsNames[dialect] && name !== name.toLowerCase() ? inBackticks(name) : print(name);
+function spelled(engine: EngineRuntime, name: string, print: (text: string) => string): string {
+  return engine.catalogName && name !== name.toLowerCase() ? inBackticks(name) : print(name);
 }
 
 /** A table of another schema goes by its own name, or by its schema's and its own where that is taken. */
-function heading(dialect: EngineName, table: CatalogName, taken: Set<string>): string {
-  const name = spelled(dialect, table.name, printName);
+function heading(engine: EngineRuntime, table: CatalogName, taken: Set<string>): string {
+  const name = spelled(engine, table.name, printName);
   if (table.visible) return name;
   let alias = table.name;
   while (taken.has(alias)) alias = `${table.schema}_${alias}`;
   taken.add(alias);
-  return `${printName(alias)} = ${spelled(dialect, table.schema, printName)}.${name}`;
+  return `${printName(alias)} = ${spelled(engine, table.schema, printName)}.${name}`;
 }
 
-function declaration(dialect: EngineName, head: string, columns: readonly CatalogColumn[]): string {
+function declaration(engine: EngineRuntime, head: string, columns: readonly CatalogColumn[]): string {
   const lines = columns.map(({ name, sqlType, nulls }) => {
-    const label = spelled(dialect, name, printLabel);
-    const { type } = columnType(dialect, sqlType);
+    const label = spelled(engine, name, printLabel);
+    const { type } = columnType(engine.columnTypes, sqlType);
     if (type) return `  ${label}: ${showType(withNullability(type, nulls !== "forbidden"))},`;
     const reason = sqlType === "" ? "has no declared type" : `has the type ${sqlType}, which rqlc lacks`;
     return `  # ${escapeControls(`${label} ${reason}`)}`;
@@ -53,31 +52,22 @@ function declaration(dialect: EngineName, head: string, columns: readonly Catalo
   );
 }
 
-/** Whether a server's other schemas are other databases, which are printed only where they are asked for. */
-const schemasAreDatabases: Readonly<Record<EngineName, boolean>> = {
-  postgres: false,
-  sqlite: false,
-  duckdb: false,
-  mariadb: true,
-  mysql: true,
-};
-
 function inOrder(a: CatalogName, b: CatalogName): number {
   return Number(b.visible) - Number(a.visible) || (qualified(a) < qualified(b) ? -1 : 1);
 }
 
 export async function declarations({ connection }: Session, names: readonly string[]): Promise<string> {
-  const { dialect } = connection;
+  const { engine } = connection;
   const all = (await connection.listTables()).sort(inOrder);
-  const own = schemasAreDatabases[dialect] ? all.filter(({ visible }) => visible) : all;
+  const own = engine.schemasAreDatabases ? all.filter(({ visible }) => visible) : all;
   const tables = names.length > 0 ? [...new Set(names.flatMap((name) => select(all, name)))] : own;
   const taken = new Set(tables.filter(({ visible }) => visible).map(({ name }) => name));
   const texts: string[] = [];
   for (const table of tables) {
-    const head = heading(dialect, table, taken);
+    const head = heading(engine, table, taken);
     try {
       const columns = await connection.describe([table.schema, table.name].map((text) => ({ text, exact: true })));
-      texts.push(declaration(dialect, head, columns ?? []));
+      texts.push(declaration(engine, head, columns ?? []));
     } catch (error) {
       // One broken view should not hide the other tables.
       if (names.length > 0 || !(error instanceof DatabaseFailure) || error.kind === "lost") throw error;

@@ -1,6 +1,5 @@
 // Runs a plan's steps in a session, within the run's limits.
 import type { Plan } from "../../codegen/plan/plan.js";
-import { workTableStorage } from "../../engines/work-tables.js";
 import { collect, type BoundStatement } from "../connection/connection.js";
 import type { Session } from "../connection/session.js";
 import { tableSizeCheck } from "../limits/table-size.js";
@@ -10,7 +9,7 @@ import type { WorkTables } from "./work-tables.js";
 
 /** `lacksSnapshot` says that the transaction alone does not give several statements one state of the user's tables. */
 export function openWorkTables(session: Session, lacksSnapshot: boolean = false): WorkTables {
-  return workTableStorage[session.connection.dialect].open({
+  return session.connection.engine.workTables.open({
     execute: (statement) => session.execute(statement),
     async executeTogether(statements) {
       if (lacksSnapshot && session.connection.copyTables) {

@@ -2,8 +2,8 @@
 // work-tables.ts decides how to hold them: in a temporary table, in several, or behind a view that it redefines.
 import type { ShowAction } from "../../codegen/plan/iteration/show.js";
 import type { PlanQuery, WorkTable } from "../../codegen/plan/plan.js";
-import type { Bound } from "../../codegen/sql/expressions/syntax.js";
 import type { BoundStatement, Cells } from "../connection/connection.js";
+import type { Bound } from "../../codegen/bound-values.js";
 
 /** A plan's query, with a value for each of its placeholders. */
 export type BoundQuery = BoundStatement & Pick<PlanQuery, "settings" | "mentions">;

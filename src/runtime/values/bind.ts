@@ -1,17 +1,17 @@
-import { roundParam, type EngineName, type PlanQuery } from "../../codegen/plan/plan.js";
-import { valueSyntax } from "../../engines/expressions.js";
-import type { Bound } from "../../codegen/sql/expressions/syntax.js";
+import { roundParam, type PlanQuery } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { known } from "../../diagnostics/unreachable.js";
 import { quote } from "../../diagnostics/wording.js";
 import type { ScalarType, Value } from "../../language/types.js";
 import type { BoundQuery } from "../steps/work-tables.js";
 import type { Argument } from "../run/runnable.js";
+import type { Bound } from "../../codegen/bound-values.js";
+import type { EngineRuntime } from "../engine.js";
 
-/** A value that the engine cannot hold is a wrong call, and `where` says whose it is. */
-export function bindValue(dialect: EngineName, value: Value, type: ScalarType, where: () => string): Bound {
+/** A value that the engine cannot hold is a usage error, and `where` names its param or column. */
+export function bindValue(engine: EngineRuntime, value: Value, type: ScalarType, where: () => string): Bound {
   try {
-    return valueSyntax[dialect].bind(value, type);
+    return value === null ? null : engine.bind(value, type);
   } catch (error) {
     if (!(error instanceof RqlError)) throw error;
     throw new RqlError("usage", `${where()}: ${error.message}`);
@@ -20,10 +20,10 @@ export function bindValue(dialect: EngineName, value: Value, type: ScalarType, w
 
 export type Binder = (query: PlanQuery, round?: bigint) => BoundQuery;
 
-export function binderFor(dialect: EngineName, given: ReadonlyMap<string, Argument>): Binder {
+export function binderFor(engine: EngineRuntime, given: ReadonlyMap<string, Argument>): Binder {
   const bound = new Map<string, { value: Bound }>();
   for (const [name, { value, type }] of given) {
-    bound.set(name, { value: bindValue(dialect, value, type, () => `the param ${quote(name)}`) });
+    bound.set(name, { value: bindValue(engine, value, type, () => `the param ${quote(name)}`) });
   }
   return ({ params, ...query }, round) => ({
     ...query,

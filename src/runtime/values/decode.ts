@@ -1,6 +1,4 @@
 // From a driver's cells to canonical values.
-import { isUtf8 } from "node:buffer";
-import type { EngineName } from "../../codegen/plan/plan.js";
 import { quote } from "../../diagnostics/wording.js";
 import { fitsInt, parseValue } from "../../language/parse.js";
 import { showType, type AtomType, type Column, type Row, type ScalarType, type Value } from "../../language/types.js";
@@ -9,14 +7,18 @@ import { DatabaseFailure, type Cells } from "../connection/connection.js";
 /** Undefined where the cell does not fit the type. */
 type Decoder = (cell: unknown) => Value | undefined;
 
-/** The drivers of servers give numbers as text, and MariaDB's some text as bytes. Elsewhere either is a misfit. */
-const looseCells: Readonly<Record<EngineName, boolean>> = {
-  postgres: true,
-  mariadb: true,
-  mysql: true,
-  duckdb: true,
-  sqlite: false,
-};
+/** How an engine's cells differ from the language's values. */
+export interface CellFormat {
+  /** Whether numbers may come as text, and text as bytes. Where each cell has a type of its own, either is a misfit. */
+  readonly textual: boolean;
+  /** The elements of a native array that came as text, and undefined for any other text. */
+  readonly parseArray: ((text: string) => unknown[] | undefined) | null;
+}
+
+interface Decoding extends CellFormat {
+  /** Whether a number in a Decimal column may be one that the driver has rounded. */
+  readonly mayRound: boolean;
+}
 
 const bits: ReadonlyMap<unknown, boolean> = new Map<unknown, boolean>([
   [true, true],
@@ -27,58 +29,97 @@ const bits: ReadonlyMap<unknown, boolean> = new Map<unknown, boolean>([
   [0n, false],
 ]);
 
-function textOf(cell: unknown, loose: boolean): string | undefined {
+const textBits: ReadonlyMap<unknown, boolean> = new Map([
+  ["1", true],
+  ["t", true],
+  ["true", true],
+  ["0", false],
+  ["f", false],
+  ["false", false],
+]);
+
+const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+function textOf(cell: unknown, textual: boolean): string | undefined {
   if (typeof cell === "string") return cell;
-  return loose && cell instanceof Buffer && isUtf8(cell) ? cell.toString() : undefined;
+  try {
+    return textual && cell instanceof Uint8Array ? utf8.decode(cell) : undefined;
+  } catch {
+    return undefined; // The bytes are not UTF-8.
+  }
 }
 
-function atomDecoder(type: AtomType, loose: boolean): Decoder {
+/** A cell of the catalog, or of another statement of rqlc's own, as text. */
+export function cellText(cell: unknown): string {
+  return textOf(cell, true) ?? String(cell);
+}
+
+/** The same for a cell that holds a boolean. */
+export function isTrue(cell: unknown): boolean {
+  return bits.get(cell) ?? textBits.get(cellText(cell)) ?? false;
+}
+
+/** Whether the driver may have rounded the value in making this cell. */
+function mayBeRounded(cell: unknown, type: ScalarType, decoding: Decoding): boolean {
+  if (Array.isArray(cell))
+    return type.base === "List" && cell.some((item) => mayBeRounded(item, type.element, decoding));
+  if (!decoding.mayRound || typeof cell !== "number") return cell instanceof Date;
+  if (type.base === "Decimal") return decoding.textual || !Number.isSafeInteger(cell);
+  return type.base === "Int" && Math.abs(cell) > Number.MAX_SAFE_INTEGER;
+}
+
+function atomDecoder(type: AtomType, decoding: Decoding): Decoder {
+  const { textual } = decoding;
   const parsed = (text: string | undefined): Value | undefined => (text === undefined ? text : parseValue(text, type));
   switch (type.base) {
     case "Int":
       return (cell) => {
         if (typeof cell === "bigint") return fitsInt(cell) ? cell : undefined;
         if (typeof cell === "number") return Number.isSafeInteger(cell) ? BigInt(cell) : undefined;
-        return loose && typeof cell === "string" ? (parsed(cell) ?? parsed(cell.replace(/\.0*$/, ""))) : undefined;
+        const text = textual ? textOf(cell, textual) : undefined;
+        return parsed(text) ?? parsed(text?.replace(/\.0*$/, ""));
       };
     case "Float":
       return (cell) => {
         // Adding zero turns -0 into 0.
         if (typeof cell === "number" || typeof cell === "bigint")
           return Number.isFinite(Number(cell)) ? Number(cell) + 0 : undefined;
-        return loose && typeof cell === "string" ? parsed(cell) : undefined;
+        return textual ? parsed(textOf(cell, textual)) : undefined;
       };
     case "Decimal":
-      return (cell) =>
-        parsed(typeof cell === "number" || typeof cell === "bigint" ? String(cell) : textOf(cell, loose));
+      return (cell) => {
+        if (typeof cell !== "number" && typeof cell !== "bigint") return parsed(textOf(cell, textual));
+        return mayBeRounded(cell, type, decoding) ? undefined : parsed(String(cell));
+      };
     case "Bool":
-      return (cell) => bits.get(loose && (cell === "0" || cell === "1") ? Number(cell) : cell);
+      return (cell) => bits.get(cell) ?? (textual ? textBits.get(textOf(cell, textual)) : undefined);
     case "String":
-      return (cell) => textOf(cell, loose);
+      return (cell) => textOf(cell, textual);
     case "Date":
     case "Timestamp":
     case "Uuid":
     case "Null":
-      return (cell) => parsed(textOf(cell, loose));
+      return (cell) => parsed(textOf(cell, textual));
   }
 }
 
-function listDecoder(type: ScalarType, element: AtomType, loose: boolean): Decoder {
-  const decodeElement = decoderOf(element, loose);
+function listDecoder(type: ScalarType, element: AtomType, decoding: Decoding): Decoder {
+  const decodeElement = decoderOf(element, decoding);
   return (cell) => {
-    if (Array.isArray(cell)) {
-      const elements = cell.map(decodeElement);
+    const text = textOf(cell, decoding.textual);
+    const items: unknown = text === undefined ? cell : decoding.parseArray?.(text);
+    if (Array.isArray(items)) {
+      const elements = items.map(decodeElement);
       return elements.every((value) => value !== undefined) ? elements : undefined;
     }
-    const json = textOf(cell, loose);
     // An engine without booleans writes them as digits.
-    const spelled = element.base === "Bool" ? json?.replace(/\b[01]\b/g, (bit) => String(bit === "1")) : json;
+    const spelled = element.base === "Bool" ? text?.replace(/\b[01]\b/g, (bit) => String(bit === "1")) : text;
     return spelled === undefined ? undefined : parseValue(spelled, type);
   };
 }
 
-function decoderOf(type: ScalarType, loose: boolean): Decoder {
-  const decode = type.base === "List" ? listDecoder(type, type.element, loose) : atomDecoder(type, loose);
+function decoderOf(type: ScalarType, decoding: Decoding): Decoder {
+  const decode = type.base === "List" ? listDecoder(type, type.element, decoding) : atomDecoder(type, decoding);
   const forNull = type.nullable || type.base === "Null" ? null : undefined;
   return (cell) => (cell === null ? forNull : decode(cell));
 }
@@ -90,19 +131,30 @@ function describeCell(cell: unknown): string {
   return `the value ${quote(String(cell as string))}`;
 }
 
-function misfit({ label, type }: Column, cell: unknown): DatabaseFailure {
+function misfit({ label, type }: Column, cell: unknown, decoding: Decoding): DatabaseFailure {
+  if (mayBeRounded(cell, type, decoding)) {
+    const form = [cell].flat().some((item) => item instanceof Date) ? "Date" : "number";
+    const problem = `the driver gave the column ${quote(label)} as a JavaScript ${form}, which may have lost precision`;
+    const exact = decoding.textual ? "text" : "a bigint";
+    return new DatabaseFailure("misfit", `${problem}: it must give this ${showType(type)} as ${exact}`);
+  }
   const problem = `the column ${quote(label)} holds ${describeCell(cell)}, which does not fit its type ${showType(type)}`;
   return new DatabaseFailure("misfit", problem);
 }
 
-/** Converts a batch in place. */
-export function batchDecoder(columns: readonly Column[], dialect: EngineName): (batch: Cells[]) => Row[] {
-  const decoders = columns.map(({ type }) => decoderOf(type, looseCells[dialect]));
+/** Converts a batch in place. `mayRound` is for a user's driver; the built-in ones give only exact cells. */
+export function batchDecoder(
+  columns: readonly Column[],
+  format: CellFormat,
+  mayRound: boolean = false,
+): (batch: Cells[]) => Row[] {
+  const decoding = { ...format, mayRound };
+  const decoders = columns.map(({ type }) => decoderOf(type, decoding));
   return (batch) => {
     decoders.forEach((decode, index) => {
       for (const row of batch) {
         const value = decode(row[index]);
-        if (value === undefined) throw misfit(columns[index] as Column, row[index]);
+        if (value === undefined) throw misfit(columns[index] as Column, row[index], decoding);
         row[index] = value;
       }
     });

@@ -5,7 +5,7 @@ import { sql, type Fragment } from "../tree.js";
 import { orderKey } from "./comparison.js";
 import type { TemplateContext, ValueDialect } from "./dialect.js";
 import { cases, compare } from "./fragments.js";
-import { applied, failingIf, fromTruth, literalOf, reusing, templateFor, sqlOf, testOf, typed } from "./operands.js";
+import { applied, failingIf, fromTruth, literalOf, reusing, sqlOf, templateFor, testOf, typed } from "./operands.js";
 import type { Operand, OutputRole, ValueContext, ValueSyntax } from "./syntax.js";
 
 function isNull({ type, constant }: Operand): boolean {
@@ -107,6 +107,5 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
       return context.dialect.groupKeys?.(context, operand) ?? [operand.sql];
     },
     storageType: (type) => dialect.storageType(type),
-    bind: (value, type) => (value === null ? null : dialect.bind(value, type)),
   };
 }

@@ -3,7 +3,7 @@ import type { AggregateFunction } from "../../../language/aggregates.js";
 import type { Operator } from "../../../language/operators.js";
 import type { ScalarType, Value } from "../../../language/types.js";
 import type { Fragment } from "../tree.js";
-import type { Bound, IndexKey, Lookup, Operand, OutputRole, Probes, ValueContext } from "./syntax.js";
+import type { IndexKey, Lookup, Operand, OutputRole, Probes, ValueContext } from "./syntax.js";
 
 export type BaseType = ScalarType["base"];
 
@@ -71,7 +71,6 @@ export interface ValueDialect {
     probe: (context: TemplateContext, lookup: Lookup) => Fragment | null;
     probingFirst: Probes["first"];
   }>;
-  bind(value: NonNullable<Value>, type: ScalarType): Bound;
   /** The types whose bare columns compare and sort exactly. */
   readonly plainColumns: readonly BaseType[];
   /** An exact condition, which an index on the stored operand can serve, for other types. */

@@ -1,20 +1,11 @@
 // Decimals on engines whose decimal type has a fixed scale. What does not fit is an error, and is never rounded.
-import { decimalDigits } from "../../../language/decimal.js";
-import type { Value } from "../../../language/types.js";
 import { Binding, sql, type Fragment } from "../tree.js";
-import type { Template, TemplateContext, SqlForms } from "./dialect.js";
+import type { SqlForms, Template, TemplateContext } from "./dialect.js";
 import { cases, cast, compare, infix, numeral, plus, times } from "./fragments.js";
-import { isList } from "./literals.js";
-import { elementOf, failingIf, reusing } from "./operands.js";
+import { failingIf, reusing } from "./operands.js";
 import { widen } from "./standard.js";
 import type { Operand } from "./syntax.js";
-
-export interface FixedDecimal {
-  readonly engine: string;
-  /** Digits before and after the point. */
-  readonly whole: number;
-  readonly scale: number;
-}
+import type { FixedDecimal } from "../../bound-values.js";
 
 export function decimalType({ whole, scale }: FixedDecimal): string {
   return `DECIMAL(${whole + scale}, ${scale})`;
@@ -22,24 +13,6 @@ export function decimalType({ whole, scale }: FixedDecimal): string {
 
 export function decimalLimit({ whole, scale }: FixedDecimal): string {
   return `rqlc: a Decimal needs more than ${whole} digits before the point or ${scale} after it`;
-}
-
-/** Calls `reject` with the reason if a Decimal, or one in a list, does not fit. */
-export function requireFit(
-  fixed: FixedDecimal,
-  value: Value,
-  type: TemplateContext["type"],
-  reject: (reason: string) => never,
-): void {
-  if (elementOf(type).base !== "Decimal") return;
-  for (const decimal of isList(value) ? value : [value]) {
-    if (typeof decimal !== "string") continue;
-    const { whole, scale } = decimalDigits(decimal);
-    if (whole <= fixed.whole && scale <= fixed.scale) continue;
-    reject(
-      `${fixed.engine} holds a Decimal with up to ${fixed.whole} digits before the point and ${fixed.scale} after it, so it cannot hold ${decimal}`,
-    );
-  }
 }
 
 /** `digits` is the Decimal as the engine reads it exactly. */

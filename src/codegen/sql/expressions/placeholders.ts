@@ -1,9 +1,10 @@
 // `run` checks a param before it binds it. Whoever binds an emitted statement does not, so the statement must.
 import type { Fragment } from "../tree.js";
 import type { TemplateContext } from "./dialect.js";
-import { decimalLimit, type FixedDecimal } from "./fixed-decimals.js";
+import { decimalLimit } from "./fixed-decimals.js";
 import { quoted } from "./fragments.js";
 import { elementOf, failingIf } from "./operands.js";
+import type { FixedDecimal } from "../../bound-values.js";
 
 /** The text that a cast to the type would change without an error, as a regular expression. */
 function misread(

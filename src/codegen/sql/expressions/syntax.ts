@@ -77,13 +77,10 @@ export interface Probes {
   readonly first: (statement: string, probes: string) => string;
 }
 
-/** What a driver binds to a placeholder. */
-export type Bound = bigint | number | boolean | string | null;
-
 /** How one dialect spells values, so that they mean what the language says. */
 export interface ValueSyntax {
   literal(value: Value, type: ScalarType, context: ValueContext): Operand;
-  /** A placeholder that will be given `bind` of a value. */
+  /** A placeholder that will be given the result of the engine's `bind`. */
   placeholder(placeholder: Fragment, type: ScalarType, context: ValueContext): Operand;
   /** A column of a user's table. */
   stored(column: Fragment, type: ScalarType, context: ValueContext): Operand;
@@ -104,6 +101,4 @@ export interface ValueSyntax {
   groupBy(operand: Operand, context: ValueContext): readonly Fragment[];
   /** The column type, collation included, that holds the dialect's representation in a temporary table. */
   storageType(type: ScalarType): string;
-  /** The value for a placeholder, and for a cell loaded into a column of `storageType`. Throws where it cannot be held. */
-  bind(value: Value, type: ScalarType): Bound;
 }

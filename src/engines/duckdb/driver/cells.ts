@@ -1,10 +1,10 @@
 // DuckDB's values by their shape, since the application's copy of the driver may have classes of its own.
 import type { DuckDBAppender, DuckDBDataChunk, DuckDBPreparedStatement, DuckDBVector } from "@duckdb/node-api";
-import type { Bound } from "../../../codegen/sql/expressions/syntax.js";
 import { timestampFromMicroseconds } from "../../../language/calendar.js";
 import { unsupportedVersion } from "../../../node/private-members.js";
 import { inBatches } from "../../../runtime/connection/batches.js";
 import type { Cells } from "../../../runtime/connection/connection.js";
+import type { Bound } from "../../../codegen/bound-values.js";
 
 type Reader = (index: number) => unknown;
 

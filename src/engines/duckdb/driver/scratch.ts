@@ -1,33 +1,44 @@
 // DuckDB has no savepoints, and a statement that fails or is interrupted aborts the transaction that it is in. So the
-// application's transaction is only read from, and the plan runs over copies, in an instance of its own.
-import type { Bound } from "../../../codegen/sql/expressions/syntax.js";
+// application's transaction is only read from, and the plan runs over copies, in a scratch instance.
 import { quote } from "../../../diagnostics/wording.js";
 import type { DatabaseName } from "../../../typecheck/ir.js";
-import { DatabaseFailure, plain } from "../../../runtime/connection/connection.js";
-import type {
-  BoundStatement,
-  CatalogColumn,
-  CatalogName,
-  Cells,
-  ConnectionState,
+import {
+  DatabaseFailure,
+  plain,
+  type BoundStatement,
+  type CatalogColumn,
+  type CatalogName,
+  type Cells,
+  type Connection,
+  type ConnectionState,
+  type Requirements,
+  type TableInUse,
 } from "../../../runtime/connection/connection.js";
-import type { Connection, Requirements, TableInUse } from "../../../runtime/connection/connection.js";
 import type { Gate } from "../../../runtime/connection/gate.js";
-import { hasFailed, type DuckdbConnection } from "./connection.js";
+import { DuckdbConnection } from "../connection.js";
 import { copiesOf, type Copy } from "./copies.js";
+import type { Bound } from "../../../codegen/bound-values.js";
+import type { EngineRuntime } from "../../../runtime/engine.js";
+import { duckdb } from "../runtime.js";
+import { hasFailed, type NodeApiChannel } from "./channel.js";
 
 export class ScratchConnection implements Connection {
-  readonly dialect = "duckdb";
+  readonly engine: EngineRuntime = duckdb;
+  readonly ownership = "shared";
   readonly gate: Gate | undefined;
   readonly #application: DuckdbConnection;
   readonly #scratch: DuckdbConnection;
+  readonly #source: NodeApiChannel;
+  readonly #target: NodeApiChannel;
   #drops: string[] = [];
   #stopped: boolean = false;
 
-  constructor(application: DuckdbConnection, scratch: DuckdbConnection) {
+  constructor(application: NodeApiChannel, scratch: NodeApiChannel) {
     this.gate = application.gate;
-    this.#application = application;
-    this.#scratch = scratch;
+    this.#application = new DuckdbConnection(duckdb, application);
+    this.#scratch = new DuckdbConnection(duckdb, scratch);
+    this.#source = application;
+    this.#target = scratch;
   }
 
   inspect(): Promise<ConnectionState> {
@@ -96,10 +107,10 @@ export class ScratchConnection implements Connection {
   }
 
   async #make(copy: Copy): Promise<void> {
-    const rows = await this.#application.stream(plain(copy.selection));
+    const rows = await this.#source.stream(plain(copy.selection));
     await this.execute(plain(copy.creation(rows.columnTypes().map(String))));
     this.#drops.push(`DROP TABLE ${copy.name}`);
-    await this.#scratch.append(copy.home, async (appender) => {
+    await this.#target.append(copy.home, async (appender) => {
       for await (const chunk of rows) {
         if (this.#stopped) throw new Error("the run was stopped");
         appender.appendDataChunk(chunk);

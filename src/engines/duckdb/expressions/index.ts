@@ -3,16 +3,14 @@ import type { AtomName, ScalarType, Value } from "../../../language/types.js";
 import { Binding, joined, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
 import { division, divisor, mayBeMinusOne } from "../../../codegen/sql/expressions/arithmetic.js";
 import { compared } from "../../../codegen/sql/expressions/comparison.js";
-import type { Template, TemplateContext, SqlForms, ValueDialect } from "../../../codegen/sql/expressions/dialect.js";
+import type { SqlForms, Template, TemplateContext, ValueDialect } from "../../../codegen/sql/expressions/dialect.js";
 import {
+  decimalLiteral,
   decimalProduct,
   decimalType,
-  decimalLiteral,
-  requireFit,
-  widenInt,
   storedDecimal,
+  widenInt,
   type DecimalParts,
-  type FixedDecimal,
 } from "../../../codegen/sql/expressions/fixed-decimals.js";
 import {
   call,
@@ -27,15 +25,7 @@ import {
   plus,
   quoted,
 } from "../../../codegen/sql/expressions/fragments.js";
-import {
-  arrayLiteral,
-  arrayText,
-  cannotBind,
-  castLiteral,
-  floatNumeral,
-  isList,
-  sqlTimestamp,
-} from "../../../codegen/sql/expressions/literals.js";
+import { arrayLiteral, castLiteral, floatNumeral, isList } from "../../../codegen/sql/expressions/literals.js";
 import {
   elementOf,
   failingIf,
@@ -60,8 +50,8 @@ import {
   withoutTrailingZeros,
 } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
-
-const decimals: FixedDecimal = { engine: "DuckDB", whole: 20, scale: 18 };
+import { requireFit, sqlTimestamp } from "../../../codegen/bound-values.js";
+import { decimals } from "../bind.js";
 
 const atomTypes: Readonly<Record<AtomName, string>> = {
   Int: "BIGINT",
@@ -246,11 +236,6 @@ export const duckdb: ValueDialect = {
     return checkedParam(context, cast(placeholder, typeName(context.type)), matches, decimals);
   },
   stored,
-  bind(value, type) {
-    requireFit(decimals, value, type, cannotBind);
-    if (isList(value)) return arrayText(value, type, "[]");
-    return type.base === "Timestamp" ? sqlTimestamp(String(value)) : value;
-  },
   plainColumns: ["Int", "Date", "Uuid"],
   indexed: {},
   orderings: {},

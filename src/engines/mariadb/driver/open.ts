@@ -5,18 +5,20 @@ import type { Connection, Ownership } from "../../../runtime/connection/connecti
 import { absorbErrors, cannotConnect } from "../../../node/network.js";
 import { loadDriver } from "../../../node/packages.js";
 import { takeTurn } from "../../../runtime/connection/turns.js";
-import { MysqlConnection } from "./connection.js";
-import { closeGate } from "./gate.js";
 import { optionsOf } from "./options.js";
 import { refuseIgnoredTls } from "./tls.js";
-import { Wire } from "./wire.js";
+import { Mysql2Channel } from "./channel.js";
+import { mariadb } from "../runtime.js";
+import { socketOf } from "./internals.js";
+import { MariadbConnection } from "../connection.js";
+import { mysql } from "../../mysql/runtime.js";
 
 const eitherEngine = "MariaDB or MySQL";
 
 async function connectClient(options: ConnectionOptions, signal: AbortSignal): Promise<Client> {
-  const mysql = await loadDriver("mysql2", "MariaDB", async () => (await import("mysql2")).default);
+  const mysql2 = await loadDriver("mysql2", "MariaDB", async () => (await import("mysql2")).default);
   await refuseIgnoredTls(options.ssl);
-  const client = mysql.createConnection(options);
+  const client = mysql2.createConnection(options);
   absorbErrors(client);
   let onAbort = (): void => {};
   try {
@@ -26,7 +28,7 @@ async function connectClient(options: ConnectionOptions, signal: AbortSignal): P
     });
     return client;
   } catch (error) {
-    new Wire(client).destroy();
+    socketOf(client).destroy();
     throw error;
   } finally {
     signal.removeEventListener("abort", onAbort);
@@ -38,11 +40,13 @@ async function wrap(
   ownership: Ownership,
   close: (broken: boolean) => void | Promise<void>,
 ): Promise<Connection> {
-  const wire = new Wire(client, ownership === "shared" ? closeGate(client) : undefined);
+  const channel = new Mysql2Channel(client, ownership, close);
   try {
-    return new MysqlConnection(wire, await wire.identify(), ownership, close);
+    // Either server may be behind any URL or connection of mysql2.
+    const flavour = await channel.identify();
+    return new MariadbConnection({ mariadb, mysql }[flavour], channel, flavour);
   } catch (error) {
-    await wire.gate?.open();
+    await channel.gate?.open();
     await close(true);
     throw error;
   }
@@ -64,7 +68,7 @@ export async function openUrl(text: string, signal: AbortSignal): Promise<Connec
     throw cannotConnect(engine, options.socketPath || `${options.host}:${options.port}`, error);
   }
   return wrap(client, "owned", (broken) =>
-    broken ? new Wire(client).destroy() : new Promise((done) => client.end(() => done())),
+    broken ? void socketOf(client).destroy() : new Promise((done) => client.end(() => done())),
   );
 }
 

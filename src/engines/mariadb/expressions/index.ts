@@ -1,22 +1,21 @@
 // MariaDB and MySQL, which differ here only in their collations and their JSON.
 import type { ScalarType, Value } from "../../../language/types.js";
 import { Binding, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
-import { division, checkedResult } from "../../../codegen/sql/expressions/arithmetic.js";
+import { checkedResult, division } from "../../../codegen/sql/expressions/arithmetic.js";
 import { ordered, sameBy } from "../../../codegen/sql/expressions/comparison.js";
 import type {
   BaseType,
+  SqlForms,
   Template,
   TemplateContext,
-  SqlForms,
   ValueDialect,
 } from "../../../codegen/sql/expressions/dialect.js";
 import {
+  decimalLiteral,
   decimalProduct,
   decimalType,
-  decimalLiteral,
-  requireFit,
-  widenInt,
   storedDecimal,
+  widenInt,
 } from "../../../codegen/sql/expressions/fixed-decimals.js";
 import {
   allOf,
@@ -30,13 +29,7 @@ import {
   quoted,
   times,
 } from "../../../codegen/sql/expressions/fragments.js";
-import {
-  cannotBind,
-  castLiteral,
-  floatNumeral,
-  isList,
-  sqlTimestamp,
-} from "../../../codegen/sql/expressions/literals.js";
+import { castLiteral, floatNumeral, isList } from "../../../codegen/sql/expressions/literals.js";
 import {
   atom,
   failingIf,
@@ -51,17 +44,19 @@ import { average, calling, standardAggregates, standardOperators } from "../../.
 import { found, substring } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import { indexedText, indexedUuid, sameInt, sameUnhashed } from "./equality.js";
-import { listJson, listOperators, listOrdering, storedList, type ListFlavour } from "./lists.js";
-import { decimalCheck, decimalParts, decimals, floatToInt, subtractInts, wholeNumber, wide } from "./numbers.js";
+import { listOperators, listOrdering, storedList, type ListFlavour } from "./lists.js";
+import { decimalCheck, decimalParts, floatToInt, subtractInts, wholeNumber, wide } from "./numbers.js";
 import {
   concatenate,
   exactText,
-  floatText,
   failingIfNull,
+  floatText,
   textLiteral,
   withinPacket,
   withoutTrailingZeros,
 } from "./text.js";
+import { requireFit, sqlTimestamp } from "../../../codegen/bound-values.js";
+import { decimals, listJson, mariadbJson, mysqlJson } from "../bind.js";
 
 interface Flavour extends ListFlavour {
   readonly title: string;
@@ -265,12 +260,6 @@ function dialectOf(flavour: Flavour): ValueDialect {
     literal: (context, value) => literal(flavour, context, value),
     placeholder: (context, placeholder) => param(flavour, context, placeholder),
     stored: (context, column) => stored(flavour, context, column),
-    bind(value, type) {
-      requireFit(decimals, value, type, cannotBind);
-      if (isList(value)) return listJson(flavour, value, type);
-      if (typeof value === "boolean") return Number(value);
-      return type.base === "Timestamp" ? sqlTimestamp(String(value)) : value;
-    },
     plainColumns: ["Int", "Decimal", "Date", "Timestamp"],
     indexed: { String: indexedText, Uuid: indexedUuid },
     orderings: { List: listOrdering(flavour) },
@@ -344,7 +333,7 @@ export const mariadb: ValueDialect = dialectOf({
   splitsGroups: true,
   exactCollation: "utf8mb4_nopad_bin",
   caseCollation: "utf8mb4_uca1400_as_cs",
-  upperCaseEscapes: true,
+  ...mariadbJson,
 });
 
 export const mysql: ValueDialect = dialectOf({
@@ -352,5 +341,5 @@ export const mysql: ValueDialect = dialectOf({
   splitsGroups: false,
   exactCollation: "utf8mb4_0900_bin",
   caseCollation: "utf8mb4_0900_as_cs",
-  upperCaseEscapes: false,
+  ...mysqlJson,
 });

@@ -1,7 +1,6 @@
-import { valueToJson } from "../../../language/format.js";
-import type { AtomName, AtomType, ScalarType, Value } from "../../../language/types.js";
+import type { AtomName, AtomType } from "../../../language/types.js";
 import { joined, sql, type Fragment } from "../../../codegen/sql/tree.js";
-import type { Ordering, Template, TemplateContext, SomeOperators } from "../../../codegen/sql/expressions/dialect.js";
+import type { Ordering, SomeOperators, Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
 import { call, cast, compare } from "../../../codegen/sql/expressions/fragments.js";
 import { elementJson, keyedOrdering, orNullWord } from "../../../codegen/sql/expressions/json-lists.js";
 import {
@@ -16,23 +15,13 @@ import {
 import { unchanged, widen } from "../../../codegen/sql/expressions/standard.js";
 import { lowerCaseEscapes } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
-import { mayBeNull, concatenate, exactText, withinPacket, type TextFlavour } from "./text.js";
+import { concatenate, exactText, mayBeNull, withinPacket, type TextFlavour } from "./text.js";
+import type { JsonStyle } from "../bind.js";
 
-export interface ListFlavour extends TextFlavour {
-  /** Whether JSON_QUOTE writes `\u001F` for `\u001f`. */
-  readonly upperCaseEscapes: boolean;
-}
+export interface ListFlavour extends TextFlavour, JsonStyle {}
 
 /** No key, and no list in the one spelling, is more than 50 times as long as the list's text. */
 const [longestList, longestJoin] = [1_000_000, 50_000_000];
-
-/** A list in the spelling that the engine's own JSON_QUOTE gives. */
-export function listJson(flavour: ListFlavour, list: Value, type: ScalarType): string {
-  const json = valueToJson(list, type);
-  return flavour.upperCaseEscapes
-    ? json.replace(/\\(?:u(....)|.)/g, (escape, digits?: string) => (digits ? `\\u${digits.toUpperCase()}` : escape))
-    : json;
-}
 
 function presentJson(context: TemplateContext, element: Operand): Fragment {
   return elementJson(context, element, concatenate, (text) => call("JSON_QUOTE", text));

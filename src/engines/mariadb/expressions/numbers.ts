@@ -3,16 +3,10 @@ import { smallestInt } from "../../../language/parse.js";
 import { Binding, sql, type Fragment } from "../../../codegen/sql/tree.js";
 import { binary } from "../../../codegen/sql/expressions/arithmetic.js";
 import type { OverflowCheck, Template } from "../../../codegen/sql/expressions/dialect.js";
-import {
-  decimalLimit,
-  decimalType,
-  type DecimalParts,
-  type FixedDecimal,
-} from "../../../codegen/sql/expressions/fixed-decimals.js";
+import { decimalLimit, decimalType, type DecimalParts } from "../../../codegen/sql/expressions/fixed-decimals.js";
 import { anyOf, call, cast, compare, infix, minus, plus, times } from "../../../codegen/sql/expressions/fragments.js";
 import { failingIf, messages, reusing } from "../../../codegen/sql/expressions/operands.js";
-
-export const decimals: FixedDecimal = { engine: "MariaDB or MySQL", whole: 34, scale: 30 };
+import { decimals } from "../bind.js";
 
 /** A BIGINT from an exact number, or an error. CAST AS SIGNED would wrap or clamp, and can give a 32-bit column. */
 export function wholeNumber(decimal: Fragment): Fragment {

@@ -3,23 +3,23 @@
 import { largestInt, smallestInt } from "../../../language/parse.js";
 import type { Value } from "../../../language/types.js";
 import { Binding, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
-import { divisor, mayBeMinusOne, checkedResult } from "../../../codegen/sql/expressions/arithmetic.js";
+import { checkedResult, divisor, mayBeMinusOne } from "../../../codegen/sql/expressions/arithmetic.js";
 import { same } from "../../../codegen/sql/expressions/comparison.js";
 import type {
   BaseType,
   Equality,
-  OverflowCheck,
   Ordering,
+  OverflowCheck,
+  SqlForms,
   Template,
   TemplateContext,
-  SqlForms,
   ValueDialect,
 } from "../../../codegen/sql/expressions/dialect.js";
-import { decimalLimit, requireFit, type FixedDecimal } from "../../../codegen/sql/expressions/fixed-decimals.js";
+import { decimalLimit } from "../../../codegen/sql/expressions/fixed-decimals.js";
 import {
   allOf,
-  cases,
   call,
+  cases,
   cast,
   compare,
   concatenation,
@@ -29,7 +29,6 @@ import {
   plus,
   quoted,
 } from "../../../codegen/sql/expressions/fragments.js";
-import { cannotBind, isList, sqlTimestamp } from "../../../codegen/sql/expressions/literals.js";
 import {
   failingIf,
   fromTruth,
@@ -43,6 +42,7 @@ import { standardAggregates, standardOperators, unchanged, widen } from "../../.
 import { substring, timestampText } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import { inexpressible, refuseLists, withoutLists } from "../../../codegen/sql/expressions/unsupported.js";
+import { requireFit, sqlTimestamp, type FixedDecimal } from "../../../codegen/bound-values.js";
 
 /** NUMBER has 38 digits wherever the point is, so within these it rounds nothing. */
 const decimals: FixedDecimal = { engine: "Oracle", whole: 19, scale: 18 };
@@ -243,7 +243,6 @@ export const oracle: ValueDialect = {
     return context.type.base === "Float" || context.type.base === "Timestamp" ? value : stored(context, value);
   },
   stored,
-  bind: (value) => (isList(value) ? cannotBind("rqlc has no Lists on Oracle") : value),
   plainColumns: [],
   indexed: { String: indexedText },
   orderings: { String: byCodePoint },

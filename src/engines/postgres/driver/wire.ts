@@ -3,10 +3,10 @@ import { connect } from "node:net";
 import type { Client, QueryResult, Submittable } from "pg";
 import { from as copyFrom } from "pg-copy-streams";
 import { parse as parseArray } from "postgres-array";
-import type { Bound } from "../../../codegen/sql/expressions/syntax.js";
 import type { BoundStatement, Cells } from "../../../runtime/connection/connection.js";
 import { unsupportedVersion } from "../../../node/private-members.js";
 import { internalsOf } from "./internals.js";
+import type { Bound } from "../../../codegen/bound-values.js";
 
 type Parser = (text: string) => unknown;
 
@@ -79,31 +79,12 @@ function copyCell(value: Bound): string {
     : String(value);
 }
 
-type Rows = readonly (readonly Bound[])[];
-
-function copyRows(client: Client, table: string, rows: Rows): Promise<void> {
+export function copyRows(client: Client, table: string, rows: readonly (readonly Bound[])[]): Promise<void> {
   return new Promise((resolve, reject) => {
     const stream = copyFrom(`COPY ${table} FROM STDIN`).on("error", reject).on("finish", resolve);
     submit(client, stream, reject);
     stream.end(rows.map((row) => `${row.map(copyCell).join("\t")}\n`).join(""));
   });
-}
-
-/** Older versions of pg count a statement's values in a signed 16-bit integer. */
-const mostPlaceholders = 32_767;
-
-async function insertRows(client: Client, table: string, rows: Rows): Promise<void> {
-  const rowsAtOnce = Math.floor(mostPlaceholders / (rows[0]?.length ?? 1));
-  for (let start = 0; start < rows.length; start += rowsAtOnce) {
-    const values: Bound[] = [];
-    const tuples = rows.slice(start, start + rowsAtOnce).map((row) => row.map((value) => `$${values.push(value)}`));
-    await send(client, { sql: `INSERT INTO ${table} VALUES (${tuples.join("), (")})`, values });
-  }
-}
-
-/** A client in pipeline mode refuses pg-copy-streams. */
-export function loadRows(client: Client, table: string, rows: Rows): Promise<void> {
-  return (internalsOf(client).pipeline ? insertRows : copyRows)(client, table, rows);
 }
 
 const cancelRequestCode = 80877102;

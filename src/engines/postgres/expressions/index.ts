@@ -7,9 +7,9 @@ import { compared, equal, ordered, same } from "../../../codegen/sql/expressions
 import type {
   Equality,
   Ordering,
+  SqlForms,
   Template,
   TemplateContext,
-  SqlForms,
   ValueDialect,
 } from "../../../codegen/sql/expressions/dialect.js";
 import { widenInt } from "../../../codegen/sql/expressions/fixed-decimals.js";
@@ -27,18 +27,10 @@ import {
   plus,
   quoted,
 } from "../../../codegen/sql/expressions/fragments.js";
-import {
-  arrayLiteral,
-  arrayText,
-  cannotBind,
-  castLiteral,
-  isList,
-  sqlTimestamp,
-} from "../../../codegen/sql/expressions/literals.js";
+import { arrayLiteral, castLiteral, isList } from "../../../codegen/sql/expressions/literals.js";
 import {
   elementOf,
   failingIf,
-  withoutCast,
   messages,
   reusing,
   reusingValue,
@@ -46,6 +38,7 @@ import {
   sqlOf,
   strictly,
   withCommonType,
+  withoutCast,
 } from "../../../codegen/sql/expressions/operands.js";
 import { checkedParam } from "../../../codegen/sql/expressions/placeholders.js";
 import {
@@ -57,6 +50,8 @@ import {
 import { found, substring, timestampText } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import { floatText, inDefaultCollation, listText, lower, mapped, textLiteral, upper } from "./text.js";
+import { sqlTimestamp } from "../../../codegen/bound-values.js";
+import { noNul } from "../bind.js";
 
 const atomTypes: Readonly<Record<AtomName, string>> = {
   Int: "bigint",
@@ -69,8 +64,6 @@ const atomTypes: Readonly<Record<AtomName, string>> = {
   Uuid: "uuid",
   Null: "text", // It can be cast to any other.
 };
-
-const noNul = "PostgreSQL cannot hold the character NUL (U+0000) in a String";
 
 function typeName(type: ScalarType): string {
   return type.base === "List" ? `${atomTypes[type.element.base]}[]` : atomTypes[type.base];
@@ -250,11 +243,6 @@ export const postgres: ValueDialect = {
       compare(cast(placeholder, "text"), "~", pattern),
     ),
   stored,
-  bind(value, type) {
-    const bound = isList(value) ? arrayText(value, type, "{}") : value;
-    if (typeof bound === "string" && bound.includes("\0")) cannotBind(noNul);
-    return type.base === "Timestamp" ? sqlTimestamp(String(bound)) : bound;
-  },
   plainColumns: ["Int", "Decimal", "Date", "Uuid"],
   indexed: { String: indexedText, Int: indexedPlainly, Date: indexedPlainly, Uuid: indexedPlainly },
   orderings: { String: byCodePoint, List: byCodePoint },

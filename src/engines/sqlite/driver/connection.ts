@@ -1,16 +1,22 @@
-import type { Bound } from "../../../codegen/sql/expressions/syntax.js";
 import type { DatabaseName } from "../../../typecheck/ir.js";
-import type {
-  BoundStatement,
-  CatalogColumn,
-  CatalogName,
-  Cells,
-  ConnectionState,
+import {
+  memoryFor,
+  type BoundStatement,
+  type CatalogColumn,
+  type CatalogName,
+  type Cells,
+  type Connection,
+  type ConnectionState,
+  type Ownership,
+  type Requirements,
 } from "../../../runtime/connection/connection.js";
-import { memoryFor, type Connection, type Requirements } from "../../../runtime/connection/connection.js";
 import type { SyncDatabase, SyncMethod } from "./sync-database.js";
+import type { Bound } from "../../../codegen/bound-values.js";
+import type { EngineRuntime } from "../../../runtime/engine.js";
+import { describeTable, listTables, readEncoding, temporaryBytes } from "../catalog.js";
+import { sqlite } from "../runtime.js";
 
-/** The way to a SyncDatabase, in this process or in another. */
+/** Calls a SyncDatabase, in this process or in another. */
 export interface DatabaseLink {
   readonly interruptible: boolean;
   call(method: SyncMethod, args: readonly unknown[]): Promise<unknown>;
@@ -19,18 +25,25 @@ export interface DatabaseLink {
   release(): Promise<void>;
 }
 
-export class SqliteConnection implements Connection {
-  readonly dialect = "sqlite";
+/**
+ * The built-in connection. It does not use a Channel, since each of its calls must be one synchronous piece of work:
+ * on a shared database, the application's statements could otherwise run in the middle.
+ */
+export class LinkedConnection implements Connection {
+  readonly engine: EngineRuntime = sqlite;
+  readonly ownership: Ownership;
   readonly #link: DatabaseLink;
+  readonly #read = (statement: BoundStatement): Promise<Cells[]> => this.#call("read", statement);
 
-  constructor(link: DatabaseLink) {
+  constructor(ownership: Ownership, link: DatabaseLink) {
+    this.ownership = ownership;
     this.#link = link;
   }
 
   async inspect(): Promise<ConnectionState> {
-    const [copyTables, name] = await Promise.all([this.#call("needsCopies"), this.#call("encoding")]);
-    const encoding = name === "UTF-8" ? undefined : ({ kind: "sqlite-utf16", name } as const);
-    return { copyTables, encoding, prefersSingle: false, interruptible: this.#link.interruptible };
+    const [copyTables, encoding] = await Promise.all([this.#call("needsCopies"), readEncoding(this.#read)]);
+    const { interruptible } = this.#link;
+    return { copyTables, encoding, prefersSingle: false, interruptible, pollsClock: !interruptible };
   }
 
   async begin(requirements: Requirements): Promise<void> {
@@ -73,15 +86,15 @@ export class SqliteConnection implements Connection {
   }
 
   describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
-    return this.#call("describe", path);
+    return describeTable(this.#read, path);
   }
 
   listTables(): Promise<CatalogName[]> {
-    return this.#call("listTables");
+    return listTables(this.#read);
   }
 
   temporaryBytes(): Promise<number> {
-    return this.#call("temporaryBytes");
+    return temporaryBytes(this.#read);
   }
 
   /** It fails only where the database is gone, or is read-only and so holds nothing to drop. */

@@ -7,7 +7,7 @@ import { existingFile } from "../../../node/url.js";
 import type { Connection } from "../../../runtime/connection/connection.js";
 import { abortable } from "../../../node/network.js";
 import { takeTurn } from "../../../runtime/connection/turns.js";
-import { SqliteConnection } from "./connection.js";
+import { LinkedConnection } from "./connection.js";
 import { RollbackDetector } from "./rollbacks.js";
 import { callMethod, SyncDatabase } from "./sync-database.js";
 
@@ -44,9 +44,9 @@ export async function openFile(written: string | null, signal: AbortSignal): Pro
     await release();
     throw error;
   }
-  return new SqliteConnection({
+  return new LinkedConnection("owned", {
     interruptible: true,
-    call: (method, args) => child.call({ kind: "store", method, args }),
+    call: (method, args) => child.call({ kind: "call", method, args }),
     limitMemory: (bytes) => child.call({ kind: "limit-memory", bytes }),
     interrupt: () => child.kill(),
     release,
@@ -62,7 +62,7 @@ export function adoptDatabase(handle: object): Promise<Connection> {
     const sync = new SyncDatabase(database, true);
     const rollbacks = new RollbackDetector(database);
     let lastTurn = Date.now();
-    return new SqliteConnection({
+    return new LinkedConnection("shared", {
       interruptible: false,
       async call(method, args) {
         const value = rollbacks.around(method, () => callMethod(sync, method, args));

@@ -1,9 +1,9 @@
-// The application goes on using its database between a run's statements. A transaction that it rolls back takes with it
-// what the run wrote meanwhile, which a count of those writes, kept in a temporary table, brings to light.
+// The application goes on using its database between a run's statements, and a transaction that it rolls back undoes
+// what the run wrote meanwhile. To detect that, the run counts its writes both in memory and in a temporary table.
 import type { Database } from "better-sqlite3";
 import { DatabaseFailure } from "../../../runtime/connection/connection.js";
 import { quoted } from "../../../runtime/connection/names.js";
-import { failureOf, type SyncMethod } from "./sync-database.js";
+import { classified, type SyncMethod } from "./sync-database.js";
 
 const writing: readonly SyncMethod[] = ["execute", "copyTables", "insert"];
 
@@ -20,7 +20,7 @@ export class RollbackDetector {
     try {
       return this.#checked(method, call);
     } catch (error) {
-      throw failureOf(error);
+      throw classified(error);
     }
   }
 

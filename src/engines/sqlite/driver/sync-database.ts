@@ -1,47 +1,40 @@
 // The synchronous side of the SQLite driver: in a child process for a URL, and in this one for an application's database.
 import type { Database, Statement } from "better-sqlite3";
-import type { Bound } from "../../../codegen/sql/expressions/syntax.js";
 import { RqlError } from "../../../diagnostics/error.js";
-import type { DatabaseName } from "../../../typecheck/ir.js";
-import { registerFunctions } from "../functions.js";
 import { batchWeight, weigh } from "../../../runtime/connection/batches.js";
 import {
   DatabaseFailure,
   type BoundStatement,
-  type CatalogColumn,
-  type CatalogName,
+  type Cells,
+  type Requirements,
 } from "../../../runtime/connection/connection.js";
-import type { Cells, FailureKind, Requirements } from "../../../runtime/connection/connection.js";
 import { loadDriver, unusableDriver } from "../../../node/packages.js";
-import { describeTable, listTables } from "./catalog.js";
-import { Guard } from "./guard.js";
-import { registerTextKeys } from "./text-keys.js";
+import { dropStatistics, findStatistics } from "../catalog.js";
+import { StatementGuard } from "../statement-guard.js";
+import type { Bound } from "../../../codegen/bound-values.js";
+import { getHeapStatistics } from "node:v8";
+import { failureOf } from "../failures.js";
+import { registerFunctions } from "./functions.js";
 
 const lockMilliseconds = 2000;
 
-const equipped = new WeakMap<Database, Guard>();
+/** Later versions crash Node.js 20. */
+const packageVersion = "@12";
 
-function equip(database: Database): Guard {
-  let guard = equipped.get(database);
-  if (!guard) {
-    registerFunctions(database);
-    registerTextKeys(database);
-    equipped.set(database, (guard = new Guard()));
-  }
+const guards = new WeakMap<Database, StatementGuard>();
+
+/** A run with limits defines the guard's functions anew, since another copy of this module may have replaced them. */
+function guardOf(database: Database, { resources, deadline }: Requirements): StatementGuard {
+  const existing = guards.get(database);
+  if (existing && !resources && deadline === null) return existing;
+  const guard = existing ?? new StatementGuard();
+  for (const [name, call] of Object.entries(guard.functions)) database.function(name, { varargs: true }, call);
+  guards.set(database, guard);
   return guard;
 }
 
-function kindOf(code: string, message: string): FailureKind {
-  if (code === "SQLITE_CONSTRAINT_NOTNULL") return "null";
-  if (code === "SQLITE_READONLY") return "no-temporary-tables";
-  return /^SQLITE_(FULL|NOMEM|TOOBIG)/.test(code) || /too big/.test(message) ? "out-of-resources" : "other";
-}
-
-export function failureOf(error: unknown): Error {
-  if (error instanceof DatabaseFailure || error instanceof RqlError) return error;
-  const { code = "", message } = error as NodeJS.ErrnoException;
-  const column = /^NOT NULL constraint failed: [^.]*\.(.*)/s.exec(message)?.[1];
-  return new DatabaseFailure(kindOf(code, message), `SQLite: ${message}`, column);
+export function classified(error: unknown): Error {
+  return error instanceof DatabaseFailure || error instanceof RqlError ? error : failureOf(error as Error);
 }
 
 /** SQLite has no booleans. */
@@ -53,15 +46,16 @@ export class SyncDatabase {
   readonly #database: Database;
   /** The application goes on using its database between our calls, so nothing may stay open across them. */
   readonly #shared: boolean;
-  readonly #guard: Guard;
+  #guard: StatementGuard | undefined;
   readonly #statements: Map<string, Statement> = new Map();
   #cursor: IterableIterator<Cells> | null = null;
+  #limited: boolean = false;
   #hadStatistics: boolean = true;
 
   constructor(database: Database, shared: boolean) {
     this.#database = database;
     this.#shared = shared;
-    this.#guard = equip(database);
+    registerFunctions(database);
   }
 
   /** Outside WAL mode, a transaction that reads the file blocks every writer. */
@@ -70,12 +64,10 @@ export class SyncDatabase {
     return !this.#database.memory && this.#database.pragma("journal_mode", { simple: true }) !== "wal";
   }
 
-  encoding(): string {
-    return String(this.#database.pragma("encoding", { simple: true }));
-  }
-
   begin(requirements: Requirements): void {
-    this.#guard.arm(this.#database, requirements);
+    this.#guard = guardOf(this.#database, requirements);
+    this.#guard.arm(requirements);
+    this.#limited = requirements.resources !== null;
     if (!this.needsCopies()) this.#database.exec("BEGIN");
     if (this.#shared && requirements.temporaryTables) this.#hadStatistics = this.#hasStatistics();
   }
@@ -96,7 +88,7 @@ export class SyncDatabase {
   open({ sql, values }: BoundStatement): void {
     const statement = this.#prepare(sql).raw().safeIntegers() as Statement<unknown[], Cells>;
     this.#cursor = this.#shared
-      ? this.#guard.gather(statement.iterate(bindable(values))).values()
+      ? this.#gather(statement.iterate(bindable(values))).values()
       : statement.iterate(bindable(values));
   }
 
@@ -117,34 +109,39 @@ export class SyncDatabase {
     this.#cursor = null;
   }
 
-  describe(path: readonly DatabaseName[]): CatalogColumn[] | null {
-    return describeTable(this.#database, path);
-  }
-
-  listTables(): CatalogName[] {
-    return listTables(this.#database);
-  }
-
-  temporaryBytes(): number {
-    const read = (name: string): number => Number(this.#database.pragma(`temp.${name}`, { simple: true }));
-    return (read("page_count") - read("freelist_count")) * read("page_size");
+  /** For rqlc's own short statements, such as those on the catalog. */
+  read({ sql, values }: BoundStatement): Cells[] {
+    return this.#database.prepare<[unknown[]], Cells>(sql).raw().all(bindable(values));
   }
 
   end(cleanup: readonly string[]): void {
     this.close();
-    this.#guard.rest();
+    this.#guard?.disarm();
     this.#statements.clear();
     if (!this.#shared && this.#database.inTransaction) this.#database.exec("COMMIT");
     for (const sql of cleanup) this.#database.exec(sql);
-    // ANALYZE leaves these behind.
     if (!this.#hadStatistics && this.#hasStatistics()) {
-      this.#database.exec("DROP TABLE temp.sqlite_stat1; DROP TABLE IF EXISTS temp.sqlite_stat4");
+      for (const sql of dropStatistics) this.#database.exec(sql);
     }
     this.#hadStatistics = true;
   }
 
+  /** All the rows at once, unless they would fill the heap. */
+  #gather(rows: Iterable<Cells>): Cells[] {
+    const { heap_size_limit: limit, used_heap_size: used } = getHeapStatistics();
+    // JavaScript's objects take some three times a row's weight.
+    let free = this.#limited ? (limit - used) / 6 : Infinity;
+    const all: Cells[] = [];
+    for (const row of rows) {
+      all.push(row);
+      this.#guard?.checkClock();
+      if ((free -= weigh(row)) < 0) throw new DatabaseFailure("out-of-resources", "the result does not fit in memory");
+    }
+    return all;
+  }
+
   #hasStatistics(): boolean {
-    return this.#database.prepare("SELECT 1 FROM temp.sqlite_master WHERE name = 'sqlite_stat1'").get() !== undefined;
+    return this.#database.prepare(findStatistics).get() !== undefined;
   }
 
   /** Inside an open transaction, this is a savepoint. */
@@ -153,7 +150,7 @@ export class SyncDatabase {
   }
 
   #prepare(sql: string): Statement {
-    this.#guard.nextStatement();
+    this.#guard?.nextStatement();
     let statement = this.#statements.get(sql);
     if (!statement) this.#statements.set(sql, (statement = this.#database.prepare(sql)));
     return statement;
@@ -166,12 +163,17 @@ export function callMethod(sync: SyncDatabase, method: SyncMethod, args: readonl
   try {
     return (sync[method] as (...args: readonly unknown[]) => unknown).apply(sync, [...args]);
   } catch (error) {
-    throw failureOf(error);
+    throw classified(error);
   }
 }
 
 export async function openSyncDatabase(path: string | null): Promise<SyncDatabase> {
-  const Sqlite = await loadDriver("better-sqlite3", "SQLite", async () => (await import("better-sqlite3")).default);
+  const Sqlite = await loadDriver(
+    "better-sqlite3",
+    "SQLite",
+    async () => (await import("better-sqlite3")).default,
+    packageVersion,
+  );
   try {
     const options = path === null ? {} : { readonly: true, fileMustExist: true, timeout: lockMilliseconds };
     const database = new Sqlite(path ?? ":memory:", options);
@@ -180,7 +182,7 @@ export async function openSyncDatabase(path: string | null): Promise<SyncDatabas
     return new SyncDatabase(database, false);
   } catch (error) {
     // The native part of the package loads with the first database.
-    if (!(error instanceof Sqlite.SqliteError)) throw unusableDriver("better-sqlite3", "SQLite", error);
+    if (!(error instanceof Sqlite.SqliteError)) throw unusableDriver("better-sqlite3", "SQLite", error, packageVersion);
     throw new RqlError("database", `cannot open the SQLite database ${path}: ${error.message}`);
   }
 }

@@ -3,16 +3,15 @@
 import { known } from "../../../diagnostics/unreachable.js";
 import type { Operator } from "../../../language/operators.js";
 import { decimalDigits } from "../../../language/decimal.js";
-import { valueToJson } from "../../../language/format.js";
 import type { ScalarType, Value } from "../../../language/types.js";
 import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
-import { division, mayBeMinusOne, checkedResult } from "../../../codegen/sql/expressions/arithmetic.js";
+import { checkedResult, division, mayBeMinusOne } from "../../../codegen/sql/expressions/arithmetic.js";
 import { sameBy } from "../../../codegen/sql/expressions/comparison.js";
 import type {
   OverflowCheck,
   Template,
-  Templates,
   TemplateContext,
+  Templates,
   ValueDialect,
 } from "../../../codegen/sql/expressions/dialect.js";
 import {
@@ -28,7 +27,6 @@ import {
   plus,
   quoted,
 } from "../../../codegen/sql/expressions/fragments.js";
-import { isList } from "../../../codegen/sql/expressions/literals.js";
 import {
   atom,
   failingIf,
@@ -46,23 +44,28 @@ import {
   widen,
 } from "../../../codegen/sql/expressions/standard.js";
 import { found, substring } from "../../../codegen/sql/expressions/strings.js";
-import type { Bound, Operand } from "../../../codegen/sql/expressions/syntax.js";
-import { decoded, ifFitting, indexedExtreme, indexedPlainly, indexedText, indexedUuid } from "./cells.js";
-import { indexKey, keepingChecks, rangeOperators, textLiteral } from "./cells.js";
+import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
+import {
+  decoded,
+  ifFitting,
+  indexedExtreme,
+  indexedPlainly,
+  indexedText,
+  indexedUuid,
+  indexKey,
+  keepingChecks,
+  rangeOperators,
+  textLiteral,
+} from "./cells.js";
 import { probe, probingFirst } from "./probes.js";
 import { listOperators, listOrdering, orderedByKey, stopsAtNul, storedList } from "./lists.js";
+import { bind } from "../bind.js";
 
 /** The significant digits that survive a double. */
 const doubleDigits = 15;
 
 function typeName({ base }: ScalarType): string {
   return base === "Int" || base === "Bool" ? "INTEGER" : base === "Float" ? "REAL" : "TEXT";
-}
-
-function bind(value: NonNullable<Value>, type: ScalarType): Bound {
-  if (isList(value)) return valueToJson(value, type);
-  if (typeof value === "boolean") return value ? 1n : 0n;
-  return type.base === "Timestamp" ? String(value).slice(0, -1) : value;
 }
 
 /** SQLite may misread the last bit of a numeral that lies near the middle of two doubles, but not of a longer one. */
@@ -179,7 +182,6 @@ export const sqlite: ValueDialect = {
   placeholder: (_, placeholder) => placeholder,
   stored: (context, column) => (isConverted(context.type) ? decoded : storedAsIs)(context, column),
   untypedCells: { indexKey, keepingChecks, probe, probingFirst },
-  bind,
   plainColumns: [],
   indexed: { Int: indexedPlainly, Bool: indexedPlainly, Date: indexedPlainly, String: indexedText, Uuid: indexedUuid },
   orderings: { List: listOrdering, Decimal: orderedByKey((_, operand) => call("rqlc_decimal_key", operand.sql)) },

@@ -5,18 +5,16 @@ import type {
   BaseType,
   Equality,
   Ordering,
+  SqlForms,
   Template,
   TemplateContext,
-  SqlForms,
   ValueDialect,
 } from "../../../codegen/sql/expressions/dialect.js";
 import {
-  decimalType,
   decimalLiteral,
-  requireFit,
-  widenInt,
+  decimalType,
   storedDecimal,
-  type FixedDecimal,
+  widenInt,
 } from "../../../codegen/sql/expressions/fixed-decimals.js";
 import {
   allOf,
@@ -31,24 +29,19 @@ import {
   numeral,
   quoted,
 } from "../../../codegen/sql/expressions/fragments.js";
-import {
-  cannotBind,
-  castLiteral,
-  floatNumeral,
-  isList,
-  sqlTimestamp,
-} from "../../../codegen/sql/expressions/literals.js";
+import { castLiteral, floatNumeral } from "../../../codegen/sql/expressions/literals.js";
 import {
   fromTruth,
-  withoutCast,
   reusing,
   shareBySubquery,
   strictly,
+  withoutCast,
 } from "../../../codegen/sql/expressions/operands.js";
 import { converted, standardAggregates, standardOperators } from "../../../codegen/sql/expressions/standard.js";
 import { substring } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import { inexpressible, refuseLists, withoutLists } from "../../../codegen/sql/expressions/unsupported.js";
+import { requireFit, sqlTimestamp, type FixedDecimal } from "../../../codegen/bound-values.js";
 
 const decimals: FixedDecimal = { engine: "SQL Server", whole: 19, scale: 18 };
 
@@ -242,7 +235,6 @@ export const sqlserver: ValueDialect = {
   placeholder: (context, placeholder) =>
     context.type.base === "Timestamp" ? cast(placeholder, castTypes.Timestamp) : stored(context, placeholder),
   stored,
-  bind: (value) => (isList(value) ? cannotBind("rqlc has no Lists on SQL Server") : value),
   plainColumns: ["Int", "Date"],
   indexed: { String: indexedText },
   orderings: { String: byCodePoint },

@@ -2,18 +2,20 @@
 import type { Connection as Client, FieldPacket, QueryError, QueryOptions, ResultSetHeader, TypeCast } from "mysql2";
 import { pullBatches } from "../../../runtime/connection/batches.js";
 import {
-  collect,
   DatabaseFailure,
   plain,
   type BoundStatement,
   type Cells,
-  type FailureKind,
+  type Ownership,
 } from "../../../runtime/connection/connection.js";
 import type { Gate } from "../../../runtime/connection/gate.js";
 import { absorbErrors } from "../../../node/network.js";
+import { readAll } from "../../../runtime/connection/channel.js";
+import type { MariadbChannel, TransactionState } from "../connection.js";
+import { connectionLost, failureOf } from "../failures.js";
+import type { Flavour } from "../settings.js";
+import { closeGate } from "./gate.js";
 import { connectAgain, socketOf } from "./internals.js";
-
-export type Flavour = "mariadb" | "mysql";
 
 const options = {
   rowsAsArray: true,
@@ -32,35 +34,30 @@ const options = {
  */
 const uncast: TypeCast = (field, next) => (field.type === "JSON" ? field.string("utf8") : next());
 
-const failureKinds: Readonly<Record<number, FailureKind>> = {
-  1021: "out-of-resources", // The disk is full.
-  1037: "out-of-resources", // Out of memory.
-  1048: "null",
-  1114: "out-of-resources", // A table is full.
-  1263: "null",
-  1290: "no-temporary-tables", // The server is read-only.
-  1301: "out-of-resources", // A value is larger than max_allowed_packet.
-  1792: "no-temporary-tables", // The transaction is read-only.
-  1969: "timeout",
-};
-
-/** The server is shutting down, or has ended this connection. */
-const disconnectErrors = [1053, 1927];
-
-const noDatabase = 1046;
+function shapeOf(field: FieldPacket): unknown[] {
+  const { schema, table, name, columnType, extendedTypeName, columnLength, characterSet, decimals, flags } = field;
+  return [schema, table, name, columnType, extendedTypeName, columnLength, characterSet, decimals, flags];
+}
 
 const flavours = new WeakMap<Client, Flavour>();
 
-export class Wire {
-  readonly gate: Gate | undefined;
-  readonly #client: Client;
-  readonly #prepared: Set<string> = new Set();
-  #engine: string = "MariaDB";
-  broken: boolean = false;
+const [inTransactionFlag, autocommitFlag] = [1, 2];
 
-  constructor(client: Client, gate?: Gate) {
-    this.gate = gate;
+export class Mysql2Channel implements MariadbChannel {
+  readonly ownership: Ownership;
+  readonly gate: Gate | undefined;
+  readonly interruptible = true;
+  broken: boolean = false;
+  readonly #client: Client;
+  readonly #close: (broken: boolean) => void | Promise<void>;
+  readonly #prepared: Set<string> = new Set();
+  #flavour: Flavour = "mariadb";
+
+  constructor(client: Client, ownership: Ownership, close: (broken: boolean) => void | Promise<void>) {
+    this.gate = ownership === "shared" ? closeGate(client) : undefined;
+    this.ownership = ownership;
     this.#client = client;
+    this.#close = close;
   }
 
   /** Which of the two engines the server is. */
@@ -69,23 +66,20 @@ export class Wire {
     if (!flavour) {
       socketOf(this.#client); // An unsupported mysql2 fails here, and not when a run must be stopped.
       // The limit overrides sql_select_limit.
-      const [[version] = []] = await this.read(plain("SELECT version() LIMIT 1"));
+      const [[version] = []] = await readAll(this, "SELECT version() LIMIT 1");
       flavours.set(this.#client, (flavour = String(version).includes("MariaDB") ? "mariadb" : "mysql"));
     }
-    if (flavour === "mysql") this.#engine = "MySQL";
+    this.#flavour = flavour;
     return flavour;
   }
 
-  /** A statement with values is prepared, and stays so until `unprepare`. */
-  execute(statement: BoundStatement): Promise<ResultSetHeader> {
-    return new Promise<ResultSetHeader>((resolve, reject) => {
-      const done = (error: QueryError | null, header: unknown): void =>
-        error ? reject(this.failure(error)) : resolve(header as ResultSetHeader);
-      const request = this.#request(statement);
-      this.#send((client) =>
-        statement.values.length === 0 ? client.query(request, done) : client.execute(request, done),
-      );
-    });
+  async transactionState(): Promise<TransactionState> {
+    const { serverStatus } = await this.#command(plain("DO 0"));
+    return { open: (serverStatus & inTransactionFlag) !== 0, autocommit: (serverStatus & autocommitFlag) !== 0 };
+  }
+
+  async execute(statement: BoundStatement): Promise<number> {
+    return Number((await this.#command(statement)).affectedRows);
   }
 
   rows(statement: BoundStatement): AsyncGenerator<Cells[], void> {
@@ -95,7 +89,7 @@ export class Wire {
       try {
         await new Promise((resolve, reject) => {
           // A lost connection is reported to the connection alone, where a statement has no callback.
-          client.on("error", (fail = (error) => reject(this.failure(error))));
+          client.on("error", (fail = (error) => reject(this.#failure(error))));
           const request = this.#request(statement);
           const command = this.#send(() =>
             statement.values.length === 0 ? client.query(request) : client.execute(request),
@@ -111,20 +105,17 @@ export class Wire {
       start,
       pause: () => client.pause(),
       resume: () => client.resume(),
-      interrupt: () => this.killQuery(),
+      interrupt: () => this.interrupt(),
     });
   }
 
-  read(statement: BoundStatement): Promise<Cells[]> {
-    return collect(this.rows(statement));
-  }
-
-  /** The descriptions of a result's columns, or null where the statement fails. */
-  fields(sql: string): Promise<FieldPacket[] | null> {
+  shapeOf(sql: string): Promise<string | null> {
     return new Promise((resolve) => {
       // The parser that mysql2 compiles would end the connection over a column named `__proto__`.
       const request = { ...this.#request(plain(sql)), disableEval: true };
-      this.#send((client) => client.query(request, (error, _rows, fields) => resolve(error ? null : fields)));
+      this.#send((client) =>
+        client.query(request, (error, _rows, fields) => resolve(error ? null : JSON.stringify(fields.map(shapeOf)))),
+      );
     });
   }
 
@@ -136,15 +127,15 @@ export class Wire {
     this.#prepared.clear();
   }
 
-  /** From a second connection, made like the first: the application's pool may have none to spare. */
-  killQuery(): Promise<void> {
+  /** Sends KILL QUERY from a second connection, made like the first: the application's pool may have none to spare. */
+  interrupt(): Promise<void> {
     const { threadId } = this.#client;
     return new Promise((resolve) => {
       const other = connectAgain(this.#client);
       absorbErrors(other);
       const finish = (): void => {
         clearTimeout(timer);
-        new Wire(other).destroy();
+        socketOf(other).destroy();
         resolve();
       };
       const timer = setTimeout(finish, 2000).unref();
@@ -157,20 +148,26 @@ export class Wire {
     socketOf(this.#client).destroy();
   }
 
-  failure(error: Pick<QueryError, "errno" | "message" | "fatal">): DatabaseFailure {
-    const { errno = 0, message } = error;
-    if (error.fatal || errno <= 0 || disconnectErrors.includes(errno)) {
-      this.broken = true;
-      return new DatabaseFailure("lost", `the connection to ${this.#engine} was lost: ${message}`);
-    }
-    const kind = failureKinds[errno] ?? "other";
-    const advice = errno === noDatabase ? "; name one in the URL, as in mariadb://HOST/DATABASE" : "";
-    const failure = new DatabaseFailure(
-      kind,
-      `${this.#engine}: ${message}${advice}`,
-      /olumn '(.*)'/s.exec(message)?.[1],
-    );
-    failure.cause = errno;
+  async release(): Promise<void> {
+    await this.#close(this.broken);
+  }
+
+  /** A statement with values is prepared, and stays so until `unprepare`. */
+  #command(statement: BoundStatement): Promise<ResultSetHeader> {
+    return new Promise<ResultSetHeader>((resolve, reject) => {
+      const done = (error: QueryError | null, header: unknown): void =>
+        error ? reject(this.#failure(error)) : resolve(header as ResultSetHeader);
+      const request = this.#request(statement);
+      this.#send((client) =>
+        statement.values.length === 0 ? client.query(request, done) : client.execute(request, done),
+      );
+    });
+  }
+
+  #failure(error: QueryError): DatabaseFailure {
+    const fromClient = error.fatal || (error.errno ?? 0) <= 0;
+    const failure = fromClient ? connectionLost(this.#flavour, error) : failureOf(this.#flavour, error);
+    if (failure.kind === "lost") this.broken = true;
     return failure;
   }
 
@@ -180,7 +177,7 @@ export class Wire {
 
   #request({ sql, values }: BoundStatement): QueryOptions {
     if (values.length > 0) this.#prepared.add(sql);
-    const typeCast = typeof this.#client.config.typeCast === "function" || this.#engine === "MySQL" ? uncast : true;
+    const typeCast = typeof this.#client.config.typeCast === "function" || this.#flavour === "mysql" ? uncast : true;
     return { ...options, typeCast, sql, values: [...values] };
   }
 }

@@ -4,9 +4,11 @@ import {
   type BoundStatement,
   type Requirements,
   type ResourceLimits,
-  type Ownership,
-} from "../../../runtime/connection/connection.js";
-import type { Flavour } from "./wire.js";
+} from "../../runtime/connection/connection.js";
+import type { Channel } from "../../runtime/connection/channel.js";
+import { cellText } from "../../runtime/values/decode.js";
+
+export type Flavour = "mariadb" | "mysql";
 
 /** Each value is SQL. */
 type Settings = Readonly<Record<string, string | number>>;
@@ -16,7 +18,7 @@ const slowestReader = 24 * 60 * 60;
 const megabyte = 1024 * 1024;
 
 /** Several of these would cut a result short or change its values without an error. */
-const everywhere: Settings = {
+const requiredSettings: Settings = {
   character_set_client: "'utf8mb4'",
   character_set_results: "'utf8mb4'",
   collation_connection: "'utf8mb4_general_ci'",
@@ -48,10 +50,11 @@ function sizeLimits({ bytes }: ResourceLimits): Settings {
 
 export function settingsFor(
   flavour: Flavour,
-  ownership: Ownership,
+  { ownership, interruptible }: Channel,
   { temporaryTables, resources, deadline }: Requirements,
 ): Settings {
-  const common = ownership === "owned" ? { ...everywhere, ...speed, net_write_timeout: slowestReader } : everywhere;
+  const common =
+    ownership === "owned" ? { ...requiredSettings, ...speed, net_write_timeout: slowestReader } : requiredSettings;
   if (flavour === "mysql") return { ...common, cte_max_recursion_depth: 4294967295 };
   return {
     ...common,
@@ -65,9 +68,11 @@ export function settingsFor(
     ...(ownership === "owned" && { tmp_disk_table_size: "DEFAULT", max_statement_time: "DEFAULT" }),
     ...(temporaryTables && { default_tmp_storage_engine: tableEngine }),
     ...(resources && sizeLimits(resources)),
-    // Ends the statement if this process is killed outright.
+    // Ends the statement if this process is killed outright, or if the channel cannot cancel it.
     ...(deadline !== null &&
-      ownership === "owned" && { max_statement_time: Math.ceil((deadline - Date.now()) / 1000) + 2 }),
+      (ownership === "owned" || !interruptible) && {
+        max_statement_time: Math.max(Math.ceil((deadline - Date.now()) / 1000), 0) + (interruptible ? 2 : 1),
+      }),
   };
 }
 
@@ -78,6 +83,6 @@ export function assignments(settings: Settings): BoundStatement {
 
 /** A setting's value as SQL. None that is changed can hold a quote. */
 export function settingLiteral(value: unknown): string {
-  const text = value === null ? "NULL" : String(value as string);
-  return value === null || /^\d+$/.test(text) ? text : `'${text}'`;
+  const text = value === null ? "NULL" : cellText(value);
+  return value === null || /^\d+(\.\d+)?$/.test(text) ? text : `'${text}'`;
 }

@@ -1,6 +1,7 @@
-import type { DatabaseName } from "../../../typecheck/ir.js";
-import type { BoundStatement, CatalogColumn, CatalogName, Cells } from "../../../runtime/connection/connection.js";
-import { foldedName, quoted } from "../../../runtime/connection/names.js";
+import type { DatabaseName } from "../../typecheck/ir.js";
+import type { BoundStatement, CatalogColumn, CatalogName, Cells } from "../../runtime/connection/connection.js";
+import { cellText, isTrue } from "../../runtime/values/decode.js";
+import { qualifiedName } from "./names.js";
 
 /** Domains are followed to their base types, and an enum or an array of one is called so. */
 const columnsSql = `
@@ -23,10 +24,6 @@ LEFT JOIN LATERAL (
 WHERE c.oid = pg_catalog.to_regclass($1) AND c.relkind IN ('r', 'p', 'v', 'm', 'f')
 ORDER BY a.attnum`;
 
-export function qualifiedName(path: readonly DatabaseName[]): string {
-  return path.map((name) => quoted(foldedName(name))).join(".");
-}
-
 export function columnsQuery(path: readonly DatabaseName[]): BoundStatement {
   return { sql: columnsSql, values: [qualifiedName(path)] };
 }
@@ -37,9 +34,9 @@ export function columnsFrom(rows: readonly Cells[]): CatalogColumn[] | null {
   return rows
     .filter(([name]) => name !== null)
     .map(([name, sqlType, required, isView]) => ({
-      name: String(name),
-      sqlType: String(sqlType),
-      nulls: isView ? "unknown" : required ? "forbidden" : "allowed",
+      name: cellText(name),
+      sqlType: cellText(sqlType),
+      nulls: isTrue(isView) ? "unknown" : isTrue(required) ? "forbidden" : "allowed",
     }));
 }
 
@@ -50,5 +47,5 @@ WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND n.nspname !~ '^pg_' AND n.nspna
   AND pg_catalog.has_schema_privilege(n.oid, 'USAGE')`;
 
 export function nameFrom([schema, name, visible]: Cells): CatalogName {
-  return { schema: String(schema), name: String(name), visible: visible === true };
+  return { schema: cellText(schema), name: cellText(name), visible: isTrue(visible) };
 }

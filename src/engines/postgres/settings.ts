@@ -1,11 +1,11 @@
 // A run's settings. All are local to its transaction, so that nothing leaks to another client of a pooler.
-import { widestRow } from "../widest-row.js";
-import type { ResourceLimits } from "../../../runtime/connection/connection.js";
+import type { ResourceLimits } from "../../runtime/connection/connection.js";
+import { widestRow } from "./widest-row.js";
 
 export type Settings = Readonly<Record<string, string>>;
 
 /** What the meaning of a statement and the text of its values depend on. JIT costs more than it saves in recursion. */
-export const everywhere: Settings = {
+export const requiredSettings: Settings = {
   client_encoding: "UTF8",
   standard_conforming_strings: "on",
   transform_null_equals: "off",

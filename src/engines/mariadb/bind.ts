@@ -1,0 +1,28 @@
+import { cannotBind, requireFit, sqlTimestamp, type Bound, type FixedDecimal } from "../../codegen/bound-values.js";
+import type { ScalarType, Value } from "../../language/types.js";
+import { valueToJson } from "../../language/format.js";
+
+export const decimals: FixedDecimal = { engine: "MariaDB or MySQL", whole: 34, scale: 30 };
+
+export interface JsonStyle {
+  /** Whether JSON_QUOTE writes `\u001F` for `\u001f`. */
+  readonly upperCaseEscapes: boolean;
+}
+
+export const mariadbJson: JsonStyle = { upperCaseEscapes: true };
+export const mysqlJson: JsonStyle = { upperCaseEscapes: false };
+
+/** A list in the spelling that the engine's own JSON_QUOTE gives. */
+export function listJson(style: JsonStyle, list: Value, type: ScalarType): string {
+  const json = valueToJson(list, type);
+  return style.upperCaseEscapes
+    ? json.replace(/\\(?:u(....)|.)/g, (escape, digits?: string) => (digits ? `\\u${digits.toUpperCase()}` : escape))
+    : json;
+}
+
+export function bind(style: JsonStyle, value: NonNullable<Value>, type: ScalarType): Bound {
+  requireFit(decimals, value, type, cannotBind);
+  if (typeof value === "object") return listJson(style, value, type);
+  if (typeof value === "boolean") return Number(value);
+  return type.base === "Timestamp" ? sqlTimestamp(String(value)) : value;
+}

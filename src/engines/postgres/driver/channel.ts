@@ -1,0 +1,73 @@
+import type { Client, DatabaseError } from "pg";
+import type { BoundStatement, Cells, Ownership } from "../../../runtime/connection/connection.js";
+import { pullBatches } from "../../../runtime/connection/batches.js";
+import type { Gate } from "../../../runtime/connection/gate.js";
+import type { PostgresChannel } from "../connection.js";
+import { connectionLost, failureOf } from "../failures.js";
+import { closeGate } from "./gate.js";
+import { cancel, copyRows, send } from "./wire.js";
+import { RqlError } from "../../../diagnostics/error.js";
+import { internalsOf } from "./internals.js";
+
+/** Statements on a client of `pg`. */
+export class PgChannel implements PostgresChannel {
+  readonly ownership: Ownership;
+  readonly gate: Gate | undefined;
+  readonly interruptible = true;
+  readonly simpleProtocol = true;
+  readonly insert: PostgresChannel["insert"];
+  broken: boolean = false;
+  readonly #client: Client;
+  readonly #close: (broken: boolean) => void | Promise<void>;
+
+  constructor(client: Client, ownership: Ownership, close: (broken: boolean) => void | Promise<void>) {
+    this.ownership = ownership;
+    this.#client = client;
+    this.#close = close;
+    // A client in pipeline mode refuses pg-copy-streams.
+    if (!internalsOf(client).pipeline)
+      this.insert = (table, rows) => this.#classified(copyRows(client, `pg_temp.${table}`, rows));
+    this.gate = ownership === "shared" ? closeGate(client) : undefined;
+  }
+
+  execute(statement: BoundStatement): Promise<number> {
+    return this.#classified(send(this.#client, statement));
+  }
+
+  rows(statement: BoundStatement): AsyncGenerator<Cells[], void> {
+    const { stream } = this.#client.connection;
+    return pullBatches({
+      start: (onRow) => this.#classified(send(this.#client, statement, onRow)),
+      pause: () => stream.pause(),
+      resume: () => stream.resume(),
+      interrupt: () => this.interrupt(),
+    });
+  }
+
+  interrupt(): Promise<void> {
+    return cancel(this.#client);
+  }
+
+  destroy(): void {
+    this.broken = true;
+    this.#client.connection.stream.destroy();
+  }
+
+  async release(): Promise<void> {
+    await this.#close(this.broken);
+  }
+
+  async #classified<T>(sending: Promise<T>): Promise<T> {
+    try {
+      return await sending;
+    } catch (caught) {
+      if (caught instanceof RqlError) throw caught;
+      // An error without a severity comes from the socket, and not from the server.
+      const error = caught as DatabaseError;
+      const failure =
+        error.severity === undefined || error.severity === "FATAL" ? connectionLost(error) : failureOf(error);
+      if (failure.kind === "lost") this.broken = true;
+      throw failure;
+    }
+  }
+}

@@ -1,0 +1,114 @@
+import type { DatabaseName } from "../../typecheck/ir.js";
+import { ChannelConnection } from "../../runtime/connection/channel.js";
+import {
+  plain,
+  type BoundStatement,
+  type CatalogColumn,
+  type CatalogName,
+  type Cells,
+  type Connection,
+  type ConnectionState,
+  type Requirements,
+} from "../../runtime/connection/connection.js";
+import {
+  describeTable,
+  dropStatistics,
+  findStatistics,
+  listTables,
+  readEncoding,
+  readPragma,
+  temporaryBytes,
+} from "./catalog.js";
+import type { SqliteChannel } from "./channel.js";
+
+/** SQLite through a user's driver. It never rolls back: a failed statement undoes only itself, and `end` cleans up. */
+export class SqliteConnection extends ChannelConnection<SqliteChannel> implements Connection {
+  protected readonly mostPlaceholders = 32_766;
+  readonly #read = (statement: BoundStatement): Promise<Cells[]> => this.read(statement);
+  #inOuterTransaction: boolean = false;
+  #copiesTables: boolean = false;
+  /** What `end` must send, before and after the clean-up. */
+  #commit: string[] = [];
+  #undo: readonly string[] = [];
+
+  async inspect(): Promise<ConnectionState> {
+    const { hasFunctions, interruptible } = this.channel;
+    await this.channel.defineFunctions();
+    this.#inOuterTransaction = await this.#isInTransaction();
+    // In the other modes, a transaction that reads the file blocks every writer.
+    const keepsSnapshot = (await readPragma(this.#read, "journal_mode")) === "wal";
+    this.#copiesTables = !this.#inOuterTransaction && !keepsSnapshot && (await this.#hasFile());
+    return {
+      copyTables: this.#copiesTables,
+      prefersSingle: false,
+      interruptible: interruptible && !this.#inOuterTransaction,
+      pollsClock: hasFunctions,
+      whyUnbounded: hasFunctions ? undefined : "the driver has no `defineFunction`",
+      encoding: await readEncoding(this.#read),
+    };
+  }
+
+  async begin(requirements: Requirements): Promise<void> {
+    this.channel.guard.arm(requirements);
+    if (!requirements.temporaryTables) return;
+    if ((await this.read(findStatistics)).length === 0) this.#undo = dropStatistics;
+    if (!this.#inOuterTransaction && !this.#copiesTables) await this.#beginOwn();
+  }
+
+  async copyTables(statements: readonly BoundStatement[]): Promise<void> {
+    await this.#beginOwn();
+    for (const statement of statements) await this.execute(statement);
+    for (const sql of this.#commit) await this.execute(plain(sql));
+    this.#commit = [];
+  }
+
+  describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
+    return describeTable(this.#read, path);
+  }
+
+  listTables(): Promise<CatalogName[]> {
+    return listTables(this.#read);
+  }
+
+  temporaryBytes(): Promise<number> {
+    return temporaryBytes(this.#read);
+  }
+
+  /** A failure here is ignored: an interrupt has ended the transaction already, or there was nothing to drop. */
+  async end(cleanup: readonly string[]): Promise<void> {
+    this.channel.guard.disarm();
+    const statements = [...this.#commit, ...cleanup, ...this.#undo];
+    [this.#commit, this.#undo] = [[], []];
+    for (const sql of statements) await this.execute(plain(sql)).catch(() => {});
+  }
+
+  /** Interrupting an INSERT rolls back the whole transaction, so it is never done inside the application's. */
+  override async interrupt(): Promise<void> {
+    if (!this.#inOuterTransaction) await super.interrupt();
+  }
+
+  protected placeholder(): string {
+    return "?";
+  }
+
+  async #beginOwn(): Promise<void> {
+    await this.execute(plain("BEGIN"));
+    this.#commit = ["COMMIT"];
+  }
+
+  /** No statement tells, but BEGIN fails harmlessly inside a transaction. */
+  async #isInTransaction(): Promise<boolean> {
+    try {
+      await this.execute(plain("BEGIN"));
+    } catch (error) {
+      if ((error as Error).message.includes("within a transaction")) return true;
+      throw error;
+    }
+    await this.execute(plain("COMMIT"));
+    return false;
+  }
+
+  async #hasFile(): Promise<boolean> {
+    return (await this.read("SELECT 1 FROM pragma_database_list WHERE name = 'main' AND file <> ''")).length > 0;
+  }
+}

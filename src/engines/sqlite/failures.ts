@@ -1,0 +1,16 @@
+import { DatabaseFailure, type FailureKind } from "../../runtime/connection/connection.js";
+import type { ClientError } from "../../runtime/connection/user-driver.js";
+
+/** Not every client gives SQLite's result code, so the message is read too. */
+function kindOf(code: string, message: string): FailureKind {
+  if (message.includes("NOT NULL constraint failed")) return "null";
+  if (code === "SQLITE_READONLY" || message.includes("attempt to write a readonly database"))
+    return "no-temporary-tables";
+  const exhausted = /^SQLITE_(FULL|NOMEM|TOOBIG)/.test(code) || /too big|disk is full|out of memory/.test(message);
+  return exhausted ? "out-of-resources" : "other";
+}
+
+export function failureOf({ code, message }: ClientError): DatabaseFailure {
+  const column = /NOT NULL constraint failed: [^.]*\.(.*)/s.exec(message)?.[1];
+  return new DatabaseFailure(kindOf(String(code), message), `SQLite: ${message}`, column);
+}

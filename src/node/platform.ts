@@ -1,0 +1,48 @@
+// In Node.js a run also takes URLs and the connections of database packages, and can spool its result to a file.
+import { totalmem } from "node:os";
+import { RqlError } from "../diagnostics/error.js";
+import type { Connection } from "../runtime/connection/connection.js";
+import { abandonOnAbort } from "../runtime/connection/turns.js";
+import { connectDriver, isDriver } from "../runtime/connection/user-driver.js";
+import type { EngineRuntimes } from "../runtime/engine.js";
+import type { Platform } from "../runtime/platform.js";
+import type { BuiltInDriver } from "./built-in-driver.js";
+import { FileSpool } from "./spool.js";
+import { isReference, splitUrl } from "./url.js";
+
+/** No message repeats the URL, since it may hold a password. */
+function openUrl(drivers: readonly BuiltInDriver[], url: string, signal: AbortSignal): Promise<Connection> {
+  if (isReference(url)) {
+    throw new RqlError("usage", "reference: evaluates a program's source, and has no tables and no SQL of its own");
+  }
+  const { scheme, rest } = splitUrl(url);
+  const driver = drivers.find(({ schemes }) => schemes.includes(scheme));
+  if (driver) return driver.openUrl(url, signal);
+  const forms = drivers.map(({ urlForm }) => urlForm).join(", ");
+  const named = rest.startsWith("//") ? `, not ${scheme}://…` : "";
+  throw new RqlError("usage", `the database must be given as ${forms} or reference:${named}`);
+}
+
+function adopt(drivers: readonly BuiltInDriver[], handle: unknown): Promise<Connection> {
+  for (const driver of drivers) {
+    const connecting = typeof handle === "object" && handle !== null && driver.adopt(handle);
+    if (connecting) return connecting;
+  }
+  const names = [...new Set(drivers.map(({ packageName }) => packageName))];
+  const packages = names.join(", ").replace(/, (?!.*,)/, " or ");
+  const other = "for any other client, pass a driver, with a `dialect` and a `connect` method";
+  throw new RqlError("usage", `\`db\` must be a URL, or an open connection or pool of ${packages}; ${other}`);
+}
+
+/** A bundle holds only the engines and drivers that are passed here. */
+export function nodePlatform(engines: EngineRuntimes, drivers: Readonly<Record<string, BuiltInDriver>>): Platform {
+  return {
+    async connect(target, signal) {
+      if (typeof target === "string") return openUrl(Object.values(drivers), target, signal);
+      if (isDriver(target)) return connectDriver(target, engines, signal);
+      return abandonOnAbort(adopt(Object.values(drivers), target), signal);
+    },
+    memoryBytes: () => Math.min(totalmem(), process.constrainedMemory() || Infinity),
+    createSpool: () => new FileSpool(),
+  };
+}

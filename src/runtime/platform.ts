@@ -1,0 +1,31 @@
+// What a run needs from the JavaScript runtime around it. node/platform.ts has the version for Node.js.
+import { RqlError } from "../diagnostics/error.js";
+import type { Connection } from "./connection/connection.js";
+import { connectDriver, isDriver } from "./connection/user-driver.js";
+import type { EngineRuntimes } from "./engine.js";
+import { memorySpool, type Spool } from "./limits/spool.js";
+import type { Target } from "./options.js";
+
+export interface Platform {
+  /** Gives up with the signal's reason once it fires. */
+  connect(target: Target, signal: AbortSignal): Promise<Connection>;
+  /** The machine's memory, which caps the default size limit. */
+  memoryBytes(): number;
+  createSpool(): Spool;
+}
+
+/** Browsers do not tell how much memory there is, and give a page a few gigabytes at most. */
+const assumedMemoryBytes = 2_000_000_000;
+
+/** Works in any JavaScript runtime, and takes only a `Driver` as its target. */
+export function portablePlatform(engines: EngineRuntimes): Platform {
+  return {
+    async connect(target, signal) {
+      if (isDriver(target)) return connectDriver(target, engines, signal);
+      const reason = "URLs and the connections of database packages work only in Node.js";
+      throw new RqlError("usage", `\`db\` must be a driver, with a \`dialect\` and a \`connect\` method: ${reason}`);
+    },
+    memoryBytes: () => assumedMemoryBytes,
+    createSpool: memorySpool,
+  };
+}
