@@ -17,8 +17,8 @@ import type { Checked, Workspace } from "./workspace.js";
 
 const placeholder = "cursor__";
 
-/** What each token leaves to be written. */
-const owed: ReadonlyMap<TokenType, readonly string[]> = new Map([
+/** The brackets and keywords that must follow each token, the last one first. */
+const closersOf: ReadonlyMap<TokenType, readonly string[]> = new Map([
   [t.OpenParen, [")"]],
   [t.OpenBracket, ["]"]],
   [t.OpenBrace, ["}"]],
@@ -26,7 +26,7 @@ const owed: ReadonlyMap<TokenType, readonly string[]> = new Map([
   [t.keyword.if, ["else", "then"]],
 ]);
 
-/** The least text that makes an unfinished item whole. `filler` goes before each `}`, for a block that ends in a let. */
+/** The shortest text that completes an unfinished item. `filler` goes before each `}`, for a block that ends in a let. */
 function closing(tokens: readonly t.Token[], filler: string): string {
   const pending: string[] = [];
   for (const token of tokens) {
@@ -34,19 +34,20 @@ function closing(tokens: readonly t.Token[], filler: string): string {
     if (next?.tokenType === t.Equals && token.tokenType !== t.CloseParen) continue; // A label, whatever its word.
     if (startsDeclaration(token, next) && !pending.includes("}")) pending.length = 0;
     if (pending.at(-1) === token.image) pending.pop();
-    else pending.push(...(owed.get(token.tokenType) ?? []));
+    else pending.push(...(closersOf.get(token.tokenType) ?? []));
   }
   const finish = (word: string): string => (word === "}" ? `${filler} }` : /\w/.test(word) ? ` ${word} null` : word);
   return pending.reverse().map(finish).join("");
 }
 
-interface Sighting {
+/** What the checker found at the placeholder: the value before its dot, or the names in scope. */
+interface CursorContext {
   readonly checked: Checked;
   readonly receiver: Denotation | undefined;
   readonly visible: readonly Name[] | undefined;
 }
 
-function look(workspace: Workspace, file: SourceFile, start: number): Sighting {
+function checkAtCursor(workspace: Workspace, file: SourceFile, start: number): CursorContext {
   let receiver: Denotation | undefined;
   let visible: readonly Name[] | undefined;
   const isCursor = ({ span }: Name): boolean => span.file === file && span.start === start;
@@ -78,13 +79,13 @@ function columnItems(receiver: Denotation): CompletionItem[] {
   );
 }
 
-function nameItems({ checked, visible = [] }: Sighting): CompletionItem[] {
+function nameItems({ checked, visible = [] }: CursorContext): CompletionItem[] {
   const items = new Map<string, CompletionItem>();
   for (const [label, builtin] of builtins) {
     const detail = signatureOf(label, builtin);
     items.set(label, { label, kind: CompletionItemKind.Function, detail, documentation: builtin.summary });
   }
-  // The innermost come first, and must win.
+  // `visible` lists the innermost names first, and those shadow the others.
   for (const { text: label, span } of visible.toReversed()) {
     const denotation = checked.denotationAt(span);
     const kind = denotation?.kind === "function" ? CompletionItemKind.Function : CompletionItemKind.Variable;
@@ -120,15 +121,16 @@ export function completionsAt(workspace: Workspace, { path, text }: SourceFile, 
   const head = isMember ? `${before}()` : before;
   const after = text.slice(offset).replace(/^[\p{L}\p{M}\p{Nd}_]*/u, "");
   const laterItems = /[\r\n][\p{L}_][^]*/u.exec(after)?.[0] ?? "";
-  const isSeen = ({ receiver, visible }: Sighting): boolean => (isMember ? receiver : visible) !== undefined;
-  let sighting = look(workspace, { path, text: head + after }, start);
+  const reachedCursor = ({ receiver, visible }: CursorContext): boolean =>
+    (isMember ? receiver : visible) !== undefined;
+  let context = checkAtCursor(workspace, { path, text: head + after }, start);
   for (const filler of ["", "; null"]) {
-    if (!isSeen(sighting))
-      sighting = look(workspace, { path, text: head + closing(tokens, filler) + laterItems }, start);
+    if (!reachedCursor(context))
+      context = checkAtCursor(workspace, { path, text: head + closing(tokens, filler) + laterItems }, start);
   }
 
-  const names = nameItems(sighting);
+  const names = nameItems(context);
   if (!isMember) return [...names, ...wordItems([...reservedWords, ...contextualWords], CompletionItemKind.Keyword)];
   const functions = names.filter(({ kind }) => kind === CompletionItemKind.Function);
-  return [...(sighting.receiver ? columnItems(sighting.receiver) : []), ...functions];
+  return [...(context.receiver ? columnItems(context.receiver) : []), ...functions];
 }

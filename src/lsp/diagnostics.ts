@@ -11,7 +11,7 @@ function reaches(module: Module, file: SourceFile): boolean {
 }
 
 /** An error in an imported file is shown at the call that led to it, or else at the import. */
-export function placeOf({ file, modules }: Checked, { span, related = [] }: Diagnostic): Span {
+export function spanInDocument({ file, modules }: Checked, { span, related = [] }: Diagnostic): Span {
   const own = [span, ...related.map((label) => label.span)].find((place) => place.file === file);
   if (own) return own;
   const route = [...(modules?.root.imports ?? [])].find(([, imported]) => reaches(imported, span.file));
@@ -20,7 +20,7 @@ export function placeOf({ file, modules }: Checked, { span, related = [] }: Diag
 
 export function forEditor(workspace: Workspace, checked: Checked, diagnostic: Diagnostic): EditorDiagnostic {
   const { code, severity, message, span, related = [], notes = [], hints = [] } = diagnostic;
-  const place = placeOf(checked, diagnostic);
+  const place = spanInDocument(checked, diagnostic);
   const others = [{ span, text: "in an imported file" }, ...related].filter((label) => label.span !== place);
   return {
     range: rangeOf(place),

@@ -21,7 +21,7 @@ export function startLanguageServer(connection: Connection, host: Host): void {
     void connection.sendDiagnostics({ uri, version, diagnostics: diagnosticsOf(workspace, checked) });
   };
 
-  /** A document with an error may be waiting for this very file. */
+  /** Documents with errors are checked again too, since this file may be the import that they could not read. */
   const refreshImportersOf = (uri: string): void => {
     const path = pathOf(uri);
     for (const document of documents.all()) {

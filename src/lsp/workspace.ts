@@ -1,4 +1,4 @@
-// Checks a document as the editor has it, and converts between its places and the editor's.
+// Checks a document as the editor has it, and converts spans to the editor's ranges.
 import { dirname, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Location, Position, Range } from "vscode-languageserver";
@@ -16,7 +16,7 @@ import type { Denotation } from "../typecheck/denotation.js";
 import type { Policy } from "../typecheck/properties/judge.js";
 
 export interface Settings extends Policy {
-  /** What the project's dialect has to say of a program that checks. */
+  /** The warnings and refusals of the project's dialect, for a program without errors. */
   dialectDiagnostics?(program: TypedProgram): readonly Diagnostic[];
 }
 
@@ -31,7 +31,7 @@ export interface Checked extends Analysis {
   readonly file: SourceFile;
   readonly settings: Settings;
   readonly settingsProblem: string | undefined;
-  /** What stands at exactly this place. In a function, as of its last call. */
+  /** The meaning of the term with exactly this span. Inside a function, that is its meaning in the last call. */
   denotationAt(span: Span): Denotation | undefined;
 }
 

@@ -1,5 +1,7 @@
-// Chevrotain takes some forty stack frames for each level of brackets, so the stack alone would allow about 200.
-// Deep groups are therefore parsed first, innermost first and each on an empty stack; the parser picks up the results.
+// A group is what stands between a pair of brackets.
+// Chevrotain takes some forty stack frames for each level of brackets, so the stack alone would allow about 200,
+// and the limit is 500. Deep groups are therefore parsed first, innermost first and each on an empty stack. The parser
+// picks up the results when it reaches them.
 import { LimitExceeded, limits, withThousands } from "../diagnostics/limits.js";
 import type { SourceFile, Span } from "../diagnostics/span.js";
 import * as t from "./tokens.js";

@@ -41,7 +41,7 @@ function repairText(image: string): Repair {
   return { message: `${problem}: write ${quote(JSON.stringify(value))}`, as: t.Text, value };
 }
 
-/** A word of SQL is a habit only where no name could stand. */
+/** Repairs SQL's `AND`, `OR`, `IN` and `NOT`, but only where the word could not be a name. */
 function repairWord(token: t.Token, previous: t.Token | undefined, next: t.Token | undefined): Repair | undefined {
   if (token.image.length > 3 || !next || previous?.tokenType === t.Dot) return undefined;
   const word = token.image.toLowerCase();

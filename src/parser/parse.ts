@@ -1,3 +1,4 @@
+import type { IToken } from "chevrotain";
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import { type SourceFile, type Span, textOf } from "../diagnostics/span.js";
 import { Grammar } from "./grammar.js";
@@ -11,14 +12,17 @@ import { spanOf } from "./unexpected.js";
 export interface Parsed {
   /** Without the items that could not be read. */
   readonly items: readonly Item[];
+  /** The `#` comments as tokens, in order. The items do not hold them. */
+  readonly comments: readonly IToken[];
   readonly diagnostics: readonly Diagnostic[];
   readonly tokenCount: number;
+  /** Each `--` that may have been meant as a comment: see tight-comments.ts. */
   readonly doubleMinuses: readonly Span[];
 }
 
 let grammar: Grammar | undefined;
 
-/** SQL would otherwise give an error at nearly every word. */
+/** One diagnostic for a statement of SQL, which would otherwise get an error at nearly every word. */
 function sqlStatement(file: SourceFile, tokens: readonly t.Token[]): Diagnostic | undefined {
   const start = tokens.find(({ image, startsLine, index }) => {
     const next = tokens[index + 1];
@@ -52,11 +56,11 @@ function secondBareTerm(items: readonly Item[]): Diagnostic[] {
 
 /** Throws LimitExceeded where the file is too long or its nesting too deep. */
 export function parse(file: SourceFile, mostTokens: number): Parsed {
-  const { tokens, diagnostics } = scan(file, mostTokens);
+  const { tokens, comments, diagnostics } = scan(file, mostTokens);
   grammar ??= new Grammar({ validate: false });
   const items = grammar.read(file, tokens, diagnostics);
   if (diagnostics.length === 0) diagnostics.push(...secondBareTerm(items));
   const sql = diagnostics.length > 0 ? sqlStatement(file, tokens) : undefined;
   const shown = sql ? [...diagnostics.filter(({ span }) => span.start < sql.span.start), sql] : diagnostics;
-  return { items, diagnostics: shown, tokenCount: tokens.length, doubleMinuses: doubleMinuses(file, tokens) };
+  return { items, comments, diagnostics: shown, tokenCount: tokens.length, doubleMinuses: doubleMinuses(file, tokens) };
 }

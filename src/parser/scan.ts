@@ -4,11 +4,10 @@ import { limits } from "../diagnostics/limits.js";
 import type { SourceFile } from "../diagnostics/span.js";
 import { repairOf } from "./habits.js";
 import { reservedWords } from "./names.js";
-import { tokenize } from "./tokenize.js";
+import { tokenize, type Tokenized } from "./tokenize.js";
 import * as t from "./tokens.js";
 
-export interface Scanned {
-  readonly tokens: t.Token[];
+export interface Scanned extends Tokenized {
   readonly diagnostics: Diagnostic[];
 }
 
@@ -85,9 +84,12 @@ function pairBrackets(tokens: readonly t.Token[]): void {
   }
 }
 
-/** The tokens of a file, with habits reported and repaired so that parsing can go on. */
+/**
+ * The tokens that the grammar reads. Keywords get their types, strings are decoded and brackets are paired. Spellings
+ * from other languages, such as `<>`, are reported and repaired, so that parsing can go on.
+ */
 export function scan(file: SourceFile, mostTokens: number = Infinity): Scanned {
-  const raw = tokenize(file, mostTokens);
+  const { tokens: raw, comments } = tokenize(file, mostTokens);
   const diagnostics: Diagnostic[] = [];
   const complain: Complain = ({ startOffset, end }, message) => {
     if (diagnostics.length > limits.errors) return;
@@ -122,5 +124,5 @@ export function scan(file: SourceFile, mostTokens: number = Infinity): Scanned {
     token.index = tokens.push(token) - 1;
   });
   pairBrackets(tokens);
-  return { tokens, diagnostics };
+  return { tokens, comments, diagnostics };
 }

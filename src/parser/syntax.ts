@@ -23,7 +23,7 @@ export type Arithmetic = "+" | "-" | "*" | "/" | "%";
 export type BinaryOperator = Comparison | Arithmetic | "in" | "not in" | "++";
 export type LogicOperator = "&&" | "||";
 
-/** One thing done to all that stands before it. `span` covers the whole so far, and `focus` this link's own word. */
+/** An operation on all of the chain before it. `span` covers the chain so far, and `focus` the operator or name. */
 export type Link = Spanned<{ focus: Span }> &
   Readonly<
     | { kind: "field"; label: Name }

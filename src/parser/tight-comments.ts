@@ -17,7 +17,7 @@ function explains({ file, start, end }: Span, { code, severity, span }: Diagnost
   return code === "syntax" ? start <= span.start && span.start <= end : span.start === start + "--".length;
 }
 
-/** Where a `--` explains some errors, it takes their place. Like any syntax error, it also hides those of types. */
+/** Replaces the errors that a `--` explains by one that says how to write a comment. Type errors are then dropped. */
 export function blameComments(diagnostics: Diagnostic[], suspects: readonly Span[]): Diagnostic[] {
   const blamed = diagnostics.map((diagnostic) => suspects.find((suspect) => explains(suspect, diagnostic)));
   if (blamed.every((span) => !span)) return diagnostics;

@@ -1,7 +1,7 @@
 import { createToken, type IToken, type ITokenConfig, Lexer, type TokenType } from "chevrotain";
 import { contextualWords, matchWord, reservedWords } from "./names.js";
 
-/** What the scanner adds to a token for the parser. */
+/** A token of the lexer, with what `tokenize` and `scan` add for the parser. */
 export interface Token extends IToken {
   index: number;
   /** Exclusive. */
@@ -97,17 +97,18 @@ export const OddComment = matched({
 /** Any other character. No rule takes it, so the parser reports it and recovers. */
 export const Stray = matched({ name: "Stray", pattern: /[\ud800-\udbff][\udc00-\udfff]|[^]/ });
 
-export const Blank = matched({ name: "Blank", pattern: /[ \t\r\n\f]+|#[^\r\n]*/, group: Lexer.SKIPPED });
+const Whitespace = matched({ name: "Whitespace", pattern: /[ \t\r\n\f]+/, group: Lexer.SKIPPED });
+const Comment = matched({ name: "Comment", pattern: /#[^\r\n]*/, group: "comments" });
 
-/** In the order that the lexer tries them. */
-export const matchedTypes: readonly TokenType[] = [
-  ...[Blank, Word, OpenParen, CloseParen, Dot, Comma, Arrow, Colon, Position, Numeral, Text, OddComment, OddOperator],
+/** Every token type, in the order in which the lexer tries their patterns. */
+export const vocabulary: TokenType[] = [
+  ...[Whitespace, Comment],
+  ...[Word, OpenParen, CloseParen, Dot, Comma, Arrow, Colon, Position, Numeral, Text, OddComment, OddOperator],
   ...Object.values(operator),
   ...[Equals, Bang, Question, Semicolon, OpenBracket, CloseBracket, OpenBrace, CloseBrace, QuotedName],
   ...[OddSpace, OddText, Stray],
+  ...[Label, Name, ...Object.values(keyword)],
 ];
-
-export const vocabulary: TokenType[] = [...matchedTypes, Label, Name, ...Object.values(keyword)];
 
 export const closerOf: ReadonlyMap<TokenType, TokenType> = new Map([
   [OpenParen, CloseParen],

@@ -7,7 +7,8 @@ import { reservedWords } from "./names.js";
 import { startsDeclaration } from "./scan.js";
 import * as t from "./tokens.js";
 
-export interface Surprise {
+/** A token that the parser did not expect. */
+export interface Mismatch {
   readonly file: SourceFile;
   readonly tokens: readonly t.Token[];
   readonly found: t.Token;
@@ -21,7 +22,7 @@ export function spanOf(file: SourceFile, first: t.Token, last: t.Token = first):
   return { file, start: first.startOffset, end: last.end };
 }
 
-function hintsFor({ found, expected }: Surprise, previous: t.Token | undefined, next: t.Token | undefined): string[] {
+function hintsFor({ found, expected }: Mismatch, previous: t.Token | undefined, next: t.Token | undefined): string[] {
   const word = found.image;
 
   if (word === "=" && expected === "`:`") return ["a type comes first, as in `name: Int`"];
@@ -51,8 +52,8 @@ function hintsFor({ found, expected }: Surprise, previous: t.Token | undefined, 
 }
 
 /** The diagnostic for a token that no rule takes. */
-export function unexpected(surprise: Surprise): Diagnostic {
-  const { file, tokens, found, expected, opener } = surprise;
+export function unexpected(mismatch: Mismatch): Diagnostic {
+  const { file, tokens, found, expected, opener } = mismatch;
   const atEnd = found.tokenType === EOF;
   const index = atEnd ? tokens.length : found.index;
   const [previous, next] = [tokens[index - 1], tokens[index + 1]];
@@ -78,6 +79,6 @@ export function unexpected(surprise: Surprise): Diagnostic {
     message: `expected ${expected}, found ${what}${isInvisible ? ` (${codePointOf(found.image)})` : ""}`,
     span,
     related: unclosed ? [{ span: spanOf(file, unclosed), text: `this \`${unclosed.image}\` is never closed` }] : [],
-    hints: isUnfinished && expected !== "`else`" ? [] : hintsFor(surprise, previous, next),
+    hints: isUnfinished && expected !== "`else`" ? [] : hintsFor(mismatch, previous, next),
   };
 }

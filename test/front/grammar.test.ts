@@ -1,28 +1,26 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { Lexer } from "chevrotain";
 import { expect, test } from "vitest";
 import oniguruma from "vscode-oniguruma";
 import textmate from "vscode-textmate";
 import { Grammar } from "../../src/parser/grammar.js";
 import { reservedWords } from "../../src/parser/names.js";
 import { scan } from "../../src/parser/scan.js";
-import { tokenize } from "../../src/parser/tokenize.js";
-import { vocabulary } from "../../src/parser/tokens.js";
+import { createLexer, tokenize } from "../../src/parser/tokenize.js";
 import { typeNames } from "../../src/typecheck/annotations.js";
 import { builtins } from "../../src/typecheck/builtins/index.js";
 import { caseTexts } from "./check.js";
 import { ebnf, railroadPage } from "./grammar-files.js";
 
-test("the quick lexer and lookahead agree with Chevrotain's own, whose validations pass", () => {
-  const lexer = new Lexer(vocabulary, { positionTracking: "onlyOffset", safeMode: true });
+test("the patterns and the grammar pass Chevrotain's validations, and skipping those changes no result", () => {
+  const lexer = createLexer({ validate: true });
   const parsers = [true, false].map((validate) => new Grammar({ validate }));
   const rare =
     "import 'a'; param p: (List[Int?], Int) -> Int = -1; table t = s.t(a: Int); query q = { let (a, b) = if !a then [] else empty[(a: Int)] }";
   const brief = ({ image, tokenType }) => `${tokenType.name} ${image}`;
   for (const text of [...caseTexts(), rare]) {
     const file = { path: "query.rql", text };
-    expect(tokenize(file, Infinity).map(brief).join()).toBe(lexer.tokenize(text).tokens.map(brief).join());
+    expect(tokenize(file, Infinity).tokens.map(brief).join()).toBe(lexer.tokenize(text).tokens.map(brief).join());
     const [slow, quick] = parsers.map((parser) => {
       const { tokens, diagnostics } = scan(file);
       return JSON.stringify([parser.read(file, tokens, diagnostics), diagnostics], (key, value) =>

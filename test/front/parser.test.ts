@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { printLabel, printName } from "../../src/parser/names.js";
+import { parse } from "../../src/parser/parse.js";
 import { check, columnsOf, edges } from "./check.js";
 
 /** The one expression of a program, with its grouping written out. */
@@ -64,6 +65,18 @@ describe("terms", () => {
     });
     fc.assert(property, { seed: 1, numRuns: 300 });
   });
+});
+
+test("comments are kept as tokens, also after an error", () => {
+  const text = '# head\r\nlet a = f("# text", # inside\n`# name`)\nlet b = * #\n#tail';
+  const { comments, items } = parse({ path: "query.rql", text }, Infinity);
+  expect(items).toHaveLength(1);
+  expect(comments.map(({ startOffset, image }) => [startOffset, image])).toEqual([
+    [0, "# head"],
+    [28, "# inside"],
+    [57, "#"],
+    [59, "#tail"],
+  ]);
 });
 
 describe("recovery", () => {
