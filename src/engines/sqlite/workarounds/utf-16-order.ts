@@ -5,11 +5,21 @@ import type { ValueDialect } from "../../../codegen/sql/expressions/dialect.js";
 import { call } from "../../../codegen/sql/expressions/fragments.js";
 import { elementOf } from "../../../codegen/sql/expressions/operands.js";
 import type { ValueSyntax } from "../../../codegen/sql/expressions/syntax.js";
+import { known } from "../../../diagnostics/unreachable.js";
+import { indexKey } from "../expressions/cells.js";
 import { sqlite } from "../expressions/index.js";
 import { listOrdering, orderedByKey } from "../expressions/lists.js";
 
 const sqliteUtf16: ValueDialect = {
   ...sqlite,
+  untypedCells: {
+    ...known(sqlite.untypedCells),
+    // An index on text is in the order of its UTF-16 bytes, so it can serve equality only.
+    indexKey(context, column) {
+      const key = indexKey(context, column);
+      return key && context.type.base === "String" ? { ...key, ordered: null } : key;
+    },
+  },
   orderings: {
     ...sqlite.orderings,
     String: {
