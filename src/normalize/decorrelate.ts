@@ -3,12 +3,13 @@
 import { known } from "../diagnostics/unreachable.js";
 import type { OpenDefinition } from "./catalog.js";
 import { exactDomainOf, joinable, wideDomainOf, type EnclosingJoin } from "./domain.js";
-import { inSafeOrder, mapGuarded } from "./guards.js";
+import { afterCorrelation, constantGuardsOf, inSafeOrder, mapGuarded } from "./guards.js";
 import { canFail, perRowHazards } from "./hazards.js";
 import { inlinePerRow } from "./inline.js";
-import type { Definition, OuterValue, Range, Recursion, Relation, Scalar, Select } from "./ir.js";
+import type { Alias, Definition, OuterValue, Range, Recursion, Relation, Scalar, Select } from "./ir.js";
 import { joinOn, keyColumns, keyedViews, outerBy, type Joined } from "./keyed.js";
 import type { SizeBudget } from "./limits.js";
+import { restrict } from "./rows.js";
 import { columnsOf, rangeOver, same } from "./scalars.js";
 import { SelfKeyedViews } from "./self-keyed.js";
 import { freeAliases, mapBody, rangesIn, relationsOf, replace, subqueriesIn } from "./walk.js";
@@ -36,6 +37,10 @@ interface SelectSite extends EnclosingJoin {
 /** Whether the range asks only about the outer values that its own definition was asked about. */
 function passesThrough(range: Range): boolean {
   return [...(range.arguments ?? [])].every(([value, given]) => given.kind === "outer" && given.value === value);
+}
+
+function aliasesOf(ranges: readonly Range[]): Set<Alias> {
+  return new Set(ranges.map(({ alias }) => alias));
 }
 
 export class Decorrelator {
@@ -103,9 +108,10 @@ export class Decorrelator {
     const [ranges, where] = [[...outside.ranges], [...outside.where]];
     const site: SelectSite = { ...outside, ranges, where };
     const scalar = (value: Scalar): Scalar =>
-      mapGuarded(local(value), guards, (inner, under) =>
-        this.#select(withFreshAliases(inner), { ...site, guards: under }),
-      );
+      mapGuarded(local(value), guards, (inner, under, subquery) => {
+        const closed = this.#select(withFreshAliases(inner), { ...site, guards: under });
+        return restrict(closed, ...constantGuardsOf(subquery, [...where, ...under]));
+      });
     const closedRanges = new Map<Range, Range>();
     const add = (range: Range, joined: Joined): void => {
       closedRanges.set(range, joined.range);
@@ -139,9 +145,11 @@ export class Decorrelator {
       add(range, this.#call({ ...range, ...(range.on && { on: range.on.map(scalar) }), arguments: given }, site));
     }
     for (const condition of waiting) where.push(scalar(condition));
+    // The optimizer has to see a condition on a recursion as it is, since it may be the bound that ends it.
+    const finite = select.ranges.filter(({ relation }) => this.#open.get(relation)?.definition.kind !== "recursion");
     return {
       ranges: select.ranges.map((range) => known(closedRanges.get(range))),
-      where: where.slice(outside.where.length),
+      where: afterCorrelation(where.slice(outside.where.length), aliasesOf(finite), aliasesOf(outside.ranges)),
       outputs: select.outputs.map(scalar),
     };
   }

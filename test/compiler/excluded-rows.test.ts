@@ -12,6 +12,7 @@ param deep: Bool = false
 let walk = (start) -> fix(values(start), (r) -> for n in r, e in edges where e.x == n yield e.y)
 let steps = (start) -> size(walk(start))
 let total = (key) -> groupBy(amounts.filter((a) -> a.key == key), (a) -> a.key, (a) -> sum(a.amount))
+let large = (key) -> amounts.filter((a) -> a.key == key).filter((a) -> a.amount * 2 > 1)
 let doubled = (key) -> amounts.filter((a) -> a.key == key).map((a) -> a.amount * 2)
 `;
 const most = 2n ** 63n - 1n;
@@ -30,6 +31,7 @@ const data = {
     [2, most],
   ],
 };
+const asked = "distinct(values(1, 7, 9))";
 const sevens = "edges.filter((e) -> e.x == 7)";
 
 const programs = {
@@ -66,6 +68,19 @@ const programs = {
   ],
   "a join with a table without rows": ["for z in none, e in edges yield steps(e.x)", ""],
   "a sum for a key that no row asks for": [`for e in ${sevens}, t in total(e.x) yield t`, "7"],
+  "a filter that overflows for a key between those that are asked for": [
+    `${asked}.map((key) -> size(large(key)) + (if exists(large(key)) then 10 else 0) + size(large(key).limit(1)))`,
+    "0 0 13",
+  ],
+  "an aggregate that overflows for such a key": [
+    `${asked}.map((key) -> agg(doubled(key), (d) -> max(d)) + agg(amounts.filter((a) -> a.key == key), (a) -> sum(a.amount)))`,
+    "15 null null",
+  ],
+  "an aggregate for a constant that is filtered out, or picks the other branch": [
+    `let sumOf = (key) -> agg(amounts.filter((a) -> a.key == key), (a) -> sum(a.amount))
+    unionAll(values(2, 7).filter((key) -> key not in blocked).map(sumOf), values(2, 8).map((key) -> if key == 2 then 0 else sumOf(key)))`,
+    "0 5 7",
+  ],
   "a product under a per-row limit": [`for e in ${sevens}, d in doubled(e.x).limit(1) yield d`, "6"],
   "a product under a per-row distinct": [`${sevens}.map((e) -> size(distinct(doubled(e.x))))`, "2"],
   "a key that overflows on a row of the other branch": [

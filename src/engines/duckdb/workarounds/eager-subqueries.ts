@@ -1,15 +1,25 @@
 // DuckDB computes a correlated subquery for every outer row, even in a branch of CASE that the row does not take, and
 // reports what overflows there. So the branch's condition is repeated in the subquery, which then reads no rows:
 //   CASE WHEN c THEN (SELECT sum(x) FROM t WHERE d) END   becomes   CASE WHEN c THEN (… WHERE d AND c) END
+// Where only equalities tie the subquery to the outer row, DuckDB also computes it for keys that no outer row has.
+// A copy of them under COALESCE is no equality, so it makes DuckDB join the outer row's keys first.
 import { mapGuarded } from "../../../normalize/guards.js";
 import { canFail } from "../../../normalize/hazards.js";
 import type { Scalar, Select } from "../../../normalize/ir.js";
+import { allOf, literal, operation } from "../../../normalize/scalars.js";
 import { freeAliases, subqueriesIn, visit } from "../../../normalize/walk.js";
 import type { Workaround } from "../../../codegen/workaround.js";
+import { boolType } from "../../../language/types.js";
 
 /** A condition that can fail is safe only in its own branch, and one with a subquery would double the work. */
 function canRepeat(condition: Scalar): boolean {
   return !canFail(condition) && subqueriesIn([condition]).length === 0;
+}
+
+function tiesOf(select: Select): Scalar[] {
+  const own = new Set(select.ranges.map(({ alias }) => alias));
+  const ties = select.where.filter((one) => canRepeat(one) && [...freeAliases([one])].some((alias) => !own.has(alias)));
+  return ties.length > 0 ? [operation("coalesce", [allOf(ties), literal(false, boolType)], boolType)] : [];
 }
 
 function withBranchConditions(scalar: Scalar): Scalar {
@@ -20,7 +30,9 @@ function withBranchConditions(scalar: Scalar): Scalar {
   });
   if (fallible.size === 0) return scalar;
   return mapGuarded(scalar, [], (select, guards) =>
-    fallible.has(select) ? { ...select, where: [...select.where, ...guards.filter(canRepeat)] } : select,
+    fallible.has(select)
+      ? { ...select, where: [...select.where, ...tiesOf(select), ...guards.filter(canRepeat)] }
+      : select,
   );
 }
 
