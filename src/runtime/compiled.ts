@@ -1,5 +1,5 @@
 // A query with its plans made in advance. It is plain JSON, so that a generated module can hold one.
-import type { EngineName, Plan } from "../codegen/plan/plan.js";
+import type { Plan } from "../codegen/plan/plan.js";
 import type { Span } from "../diagnostics/span.js";
 import type { DatabaseName } from "../typecheck/ir.js";
 import type { Column, ScalarType } from "../language/types.js";
@@ -35,7 +35,8 @@ export interface CompiledPlans<Form = Plan> {
 }
 
 export interface CompiledQuery extends CompiledPlans {
-  readonly dialect: EngineName;
+  /** The name of the engine that the plans were made for. */
+  readonly dialect: string;
   readonly columns: readonly Column[];
   readonly params: readonly CompiledParam[];
   readonly tables: readonly DeclaredTable[];

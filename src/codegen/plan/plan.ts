@@ -3,7 +3,6 @@
 import type { Property } from "../../diagnostics/diagnostic.js";
 import type { Column } from "../../language/types.js";
 
-export type { EngineName } from "../../engines/index.js";
 export type Strategy = "auto" | "single" | "iterate";
 
 /** How a database stores text, where that changes what SQL must say. `name` is the engine's own. */
