@@ -1,3 +1,4 @@
+// What the SQL generator asks of an engine. Each engine answers in engines/<name>/dialect.ts.
 import type { ScalarType } from "../language/types.js";
 import type { ValueSyntax } from "./sql/expressions/syntax.js";
 import type { Workaround } from "./workaround.js";
@@ -6,10 +7,10 @@ export interface Naming {
   readonly quotes: readonly [string, string];
   /** What the engine does to a name that is not in quotes. */
   readonly folds: "lower" | "upper" | "nothing";
-  /** `always` where the reserved words have not been checked against the engine. */
-  readonly quoting: "where-needed" | "always";
+  /** The plain words that need quotes, in lower case; `all` where they have not been checked against the engine. */
+  readonly quotedWords: ReadonlySet<string> | "all";
   readonly longestBytes: number;
-  /** Finds what no name can hold. */
+  /** Matches the characters that a name cannot have, even in quotes. */
   readonly forbidden: RegExp;
   /** What stands between a table and its alias. */
   readonly tableAlias: " AS " | " ";
@@ -52,7 +53,7 @@ export interface Limits {
 
 /** How a statement carries the session settings that it needs. A view can carry none. */
 export interface Settings {
-  /** What lifts the engine's limit on rounds. */
+  /** The setting that lifts the engine's limit on the rounds of a recursive CTE. */
   readonly recursion: string | null;
   readonly place: "before" | "hint" | "after";
   readonly write: (settings: readonly string[]) => string;
@@ -105,9 +106,11 @@ export interface Dialect {
   readonly placeholders: Readonly<{ numbered: boolean; write: (number: number) => string }>;
   readonly supports: Capabilities;
   readonly limits: Limits;
+  /** The clause that skips `offset` rows and keeps `limit`, or all the rest. */
   readonly slice: (offset: bigint, limit: bigint | null) => string;
   /** An ORDER BY term that decides nothing, where a slice or a window must have one. */
   readonly anyOrder: string | null;
+  /** Null where a statement can carry none. */
   readonly settings: Settings | null;
   /** The table of one row that a SELECT without tables must name. Null where FROM can be left out. */
   readonly dummyTable: Readonly<{ name: string; needed: "always" | "with-where" }> | null;
@@ -115,8 +118,19 @@ export interface Dialect {
   readonly iteration: Iteration | null;
   readonly workarounds: readonly Workaround[];
   readonly variants?: Variants;
+  /** The titles of the engines on which `run` can iterate, for a hint. `withAlternatives` fills it in. */
+  readonly alternatives?: readonly string[];
 }
 
+/** The same table of dialects, in which each knows of the others that can iterate. */
+export function withAlternatives<Name extends string>(table: Record<Name, Dialect>): Record<Name, Dialect> {
+  const entries = Object.entries<Dialect>(table);
+  const alternatives = entries.flatMap(([, { iteration, title }]) => (iteration ? [title] : []));
+  const linked = entries.map(([name, dialect]) => [name, { ...dialect, alternatives }]);
+  return Object.fromEntries(linked) as Record<Name, Dialect>;
+}
+
+/** The dialect to plan in for a connection with these needs. */
 export function variantOf(dialect: Dialect, { timed, encoding }: ConnectionNeeds): Dialect {
   const { values, workarounds, variants = {} } = dialect;
   return {

@@ -1,4 +1,4 @@
-import type { Dialect } from "../codegen/dialect.js";
+import { withAlternatives, type Dialect } from "../codegen/dialect.js";
 import { duckdb } from "./duckdb/dialect.js";
 import type { SqlDialectName } from "./index.js";
 import { mariadb } from "./mariadb/dialect.js";
@@ -9,7 +9,7 @@ import { sqlite } from "./sqlite/dialect.js";
 import { sqlserver } from "./sqlserver/dialect.js";
 
 /** What the compiler needs of each engine. */
-export const dialects: Readonly<Record<SqlDialectName, Dialect>> = {
+export const dialects: Readonly<Record<SqlDialectName, Dialect>> = withAlternatives<SqlDialectName>({
   postgres,
   sqlite,
   duckdb,
@@ -17,4 +17,4 @@ export const dialects: Readonly<Record<SqlDialectName, Dialect>> = {
   mysql,
   sqlserver,
   oracle,
-};
+});

@@ -1,6 +1,6 @@
 // What the dialects say of the engines, asked of the engines.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { reservedWords } from "../../src/codegen/sql/reserved-words.js";
+import { reservedWords } from "../../src/engines/reserved-words.js";
 import { dialects } from "../../src/engines/dialects.js";
 import { createDatabase, engines } from "../support/engines.js";
 import { emitted } from "./support.js";

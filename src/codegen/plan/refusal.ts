@@ -1,16 +1,17 @@
 // The error for a recursion that has no single statement: what stands in the way, and the way out.
 import { propertyNames, type Diagnostic, type Property } from "../../diagnostics/diagnostic.js";
+import { listed } from "../../diagnostics/wording.js";
 import type { Recursion } from "../../normalize/ir.js";
 import type { Dialect } from "../dialect.js";
 import { obstacleTo, type Obstacle } from "./planner.js";
 
 interface Cause {
-  /** Those that lead to such an obstacle. The first that the `fix` violates is named. */
+  /** The properties whose violation leads to this obstacle. The first that the `fix` violates is named. */
   readonly properties: readonly Property[];
   /** What stands in the way where it violates none of them. */
   readonly obstacle: string;
   readonly because: string;
-  readonly mend: string;
+  readonly remedy: string;
 }
 
 const perRowSubquery: Cause = {
@@ -18,7 +19,7 @@ const perRowSubquery: Cause = {
   obstacle: "a subquery for each recursive row",
   because:
     "its step has a `fix`, `limit`, `groupBy` or `distinct` that depends on the recursive row, and WITH RECURSIVE cannot compute that for each row",
-  mend: "compute the subquery for all rows before the `fix`, and join it in the step by `==`",
+  remedy: "compute the subquery for all rows before the `fix`, and join it in the step by `==`",
 };
 
 function violates({ origin }: Recursion, property: Property): boolean {
@@ -32,7 +33,7 @@ function notRules(recursion: Recursion): Cause {
       obstacle: "an aggregate or a negation",
       because:
         "its step aggregates or negates the relation being defined, and WITH RECURSIVE shows a step only the last round",
-      mend: "move the aggregation or negation after the `fix`",
+      remedy: "move the aggregation or negation after the `fix`",
     };
   }
   if (recursion.origin.hasPerRowSubquery) return perRowSubquery;
@@ -42,14 +43,14 @@ function notRules(recursion: Recursion): Cause {
       obstacle: "a test of recursive rows in a bag",
       because:
         "its step is a bag that tests or summarizes recursive rows, which WITH RECURSIVE would do one round at a time",
-      mend: "put `distinct` around the step, if equal rows need not be kept",
+      remedy: "put `distinct` around the step, if equal rows need not be kept",
     };
   }
   return {
     properties: ["P4"],
     obstacle: "a subquery over recursive rows",
     because: "its step reads the recursive rows in a subquery that cannot be written as a join",
-    mend: "join the recursive relation once, at the top of the step",
+    remedy: "join the recursive relation once, at the top of the step",
   };
 }
 
@@ -63,28 +64,29 @@ function causeOf(obstacle: Obstacle, recursion: Recursion, { title }: Dialect): 
         properties: ["P4", "P3"],
         obstacle: "a join of two recursive relations",
         because: "one join reads two recursive relations, and WITH RECURSIVE would pair only rows of the same round",
-        mend: "let each join read one recursive relation",
+        remedy: "let each join read one recursive relation",
       };
     case "mixed":
       return {
         properties: ["P3", "P5"],
         obstacle: "a mix of sets and bags",
         because: "it defines sets and bags together, and one CTE has either UNION or UNION ALL",
-        mend: "put `distinct` around every step, if equal rows need not be kept",
+        remedy: "put `distinct` around every step, if equal rows need not be kept",
       };
     case "set":
       return {
         properties: [],
         obstacle: titleOf("P5"), // Here it is keeping the property that the engine cannot do.
         because: `its step is a set, and ${title} recurses only with UNION ALL, which never ends on cyclic data`,
-        mend: "where the data has no cycles, drop `distinct` from the step, add `allow(P5)`, and put `distinct` after the `fix`",
+        remedy:
+          "where the data has no cycles, drop `distinct` from the step, add `allow(P5)`, and put `distinct` after the `fix`",
       };
     case "arms":
       return {
         properties: ["P4", "P3"],
         obstacle: "the number of its arms",
         because: `it has more recursive arms than ${title} can prepare in one statement`,
-        mend: "join the recursive relation once, to the union of what the arms join it to",
+        remedy: "join the recursive relation once, to the union of what the arms join it to",
       };
     case "outer-join":
     case "aggregate": {
@@ -93,7 +95,7 @@ function causeOf(obstacle: Obstacle, recursion: Recursion, { title }: Dialect): 
         properties: [],
         obstacle: `an ${construct} in its step`,
         because: `${title} takes no ${construct} in a recursive step, even over other tables`,
-        mend: "compute it in a `let` before the `fix`, and join that",
+        remedy: "compute it in a `let` before the `fix`, and join that",
       };
     }
   }
@@ -106,19 +108,20 @@ function titleOf(property: Property): string {
 export function noSingleStatement(recursion: Recursion, dialect: Dialect): Diagnostic {
   const { name, span, violations } = recursion.origin;
   const cause = causeOf(obstacleTo(recursion, dialect) ?? "arms", recursion, dialect);
-  const { because, mend } = cause;
+  const { because, remedy } = cause;
   const property = cause.properties.find((one) => violates(recursion, one));
   const title = property ? titleOf(property) : cause.obstacle;
   const violation = violations.find(({ code }) => code === property);
+  const elsewhere = dialect.alternatives ? `, but can on ${listed(dialect.alternatives)}` : "";
   const served = dialect.iteration
     ? `\`rqlc run\` can serve it on ${dialect.title}, by iterating in temporary tables`
-    : `\`rqlc run\` cannot serve it on ${dialect.title}, but can on PostgreSQL, SQLite, DuckDB and MariaDB`;
+    : `\`rqlc run\` cannot serve it on ${dialect.title}${elsewhere}`;
   return {
     code: "dialect",
     severity: "error",
     message: `${dialect.title} has no single statement for \`${name}\`: ${title} stands in the way`,
     span: violation?.span ?? span,
     notes: [because],
-    hints: [served, `for one statement, ${mend}`],
+    hints: [served, `for one statement, ${remedy}`],
   };
 }

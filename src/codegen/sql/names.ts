@@ -1,22 +1,22 @@
 import type { DatabaseName, Table } from "../../typecheck/ir.js";
 import type { Dialect } from "../dialect.js";
-import { reservedWords } from "./reserved-words.js";
 
 const encoder = new TextEncoder();
 
 function folded({ naming }: Dialect, text: string): string {
-  // PostgreSQL folds ASCII letters only.
+  // An engine that folds to lower case leaves all but ASCII letters as they are.
   if (naming.folds === "lower") return text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
   return naming.folds === "upper" ? text.toUpperCase() : text;
 }
 
 /** A name in SQL, in quotes where it needs them to reach the database as meant. */
 export function identifier(dialect: Dialect, { text, exact }: DatabaseName): string {
-  const { quotes, quoting } = dialect.naming;
+  const { quotes, quotedWords } = dialect.naming;
   const meant = exact ? text : folded(dialect, text);
-  // MariaDB takes a word such as `_utf8` for a character set.
-  const plain = /^[A-Za-z][A-Za-z0-9_]*$/.test(text) && !reservedWords.has(text.toLowerCase());
-  if (plain && quoting === "where-needed" && folded(dialect, text) === meant) return text;
+  // In standard SQL a word such as `_utf8` introduces a character set, so a plain name starts with a letter.
+  const isWord = /^[A-Za-z][A-Za-z0-9_]*$/.test(text);
+  const plain = isWord && quotedWords !== "all" && !quotedWords.has(text.toLowerCase());
+  if (plain && folded(dialect, text) === meant) return text;
   return quotes[0] + meant.replaceAll(quotes[1], () => quotes[1] + quotes[1]) + quotes[1];
 }
 

@@ -129,7 +129,7 @@ function showsAsHeld(scope: Scope, type: ScalarType): boolean {
 
 function resultName(scope: Scope, label: string): string {
   const { dialect, options } = scope;
-  // A run reads cells by position, and mysql2 refuses a name such as `__proto__`.
+  // A run reads cells by position, and a driver may refuse a name such as `__proto__`.
   const wanted = options.purpose === "run" ? label.replace(/^_+/, "_") : label;
   const text = holdable(dialect, wanted);
   if (text !== wanted) {

@@ -1,6 +1,7 @@
 import type { Dialect } from "../../codegen/dialect.js";
 import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { dollarPlaceholders, limitOffset } from "../../codegen/sql/standard-clauses.js";
+import { reservedWords } from "../reserved-words.js";
 import { duckdb as expressions } from "./expressions/index.js";
 import { aliasReadAsStruct } from "./workarounds/alias-read-as-struct.js";
 import { eagerSubqueries } from "./workarounds/eager-subqueries.js";
@@ -15,7 +16,7 @@ export const duckdb: Dialect = {
   naming: {
     quotes: ['"', '"'],
     folds: "nothing",
-    quoting: "where-needed",
+    quotedWords: reservedWords,
     longestBytes: Infinity,
     forbidden: /\0/gu,
     tableAlias: " AS ",

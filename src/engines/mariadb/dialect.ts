@@ -1,6 +1,7 @@
 import type { Dialect } from "../../codegen/dialect.js";
 import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { limitOffset, questionPlaceholders } from "../../codegen/sql/standard-clauses.js";
+import { reservedWords } from "../reserved-words.js";
 import { mariadb as expressions } from "./expressions/index.js";
 import { collatedSubqueryCache } from "./workarounds/collated-subquery-cache.js";
 import { factorialPreparation } from "./workarounds/factorial-preparation.js";
@@ -14,7 +15,7 @@ export const mariadb: Dialect = {
   naming: {
     quotes: ["`", "`"],
     folds: "nothing",
-    quoting: "where-needed",
+    quotedWords: reservedWords,
     longestBytes: 255,
     // Names are in utf8mb3, and a label loses the spaces and control characters before it.
     forbidden: /[\0\u{10000}-\u{10ffff}]|^[\s\p{Cc}]/gu,

@@ -9,7 +9,7 @@ export const mysql: Dialect = {
   name: "mysql",
   title: "MySQL",
   values: buildSyntax(expressions),
-  naming: { ...mariadb.naming, quoting: "always" },
+  naming: { ...mariadb.naming, quotedWords: "all" },
   limits: { ...mariadb.limits, commonTables: Infinity, recursiveArms: Infinity },
   settings: {
     recursion: "cte_max_recursion_depth=4294967295",

@@ -10,7 +10,7 @@ export const oracle: Dialect = {
   naming: {
     quotes: ['"', '"'],
     folds: "upper",
-    quoting: "always",
+    quotedWords: "all",
     longestBytes: 128,
     forbidden: /[\0"]/gu,
     tableAlias: " ",

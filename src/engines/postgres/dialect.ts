@@ -1,6 +1,7 @@
 import type { Dialect } from "../../codegen/dialect.js";
 import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { dollarPlaceholders, limitOffset } from "../../codegen/sql/standard-clauses.js";
+import { reservedWords } from "../reserved-words.js";
 import { postgres as expressions } from "./expressions/index.js";
 import { valuesInEncoding } from "./workarounds/legacy-encodings.js";
 import { unboundedRecursion } from "./workarounds/unbounded-recursion.js";
@@ -12,7 +13,7 @@ export const postgres: Dialect = {
   naming: {
     quotes: ['"', '"'],
     folds: "lower",
-    quoting: "where-needed",
+    quotedWords: reservedWords,
     longestBytes: 63,
     forbidden: /\0/gu,
     tableAlias: " AS ",

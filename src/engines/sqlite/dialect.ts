@@ -1,6 +1,7 @@
 import type { Dialect } from "../../codegen/dialect.js";
 import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { limitOffset, questionPlaceholders } from "../../codegen/sql/standard-clauses.js";
+import { reservedWords } from "../reserved-words.js";
 import { emittedSqlite, sqlite as expressions } from "./expressions/index.js";
 import { misjudgedJoinOrder } from "./workarounds/misjudged-join-order.js";
 import { scatteredDuplicateSearch } from "./workarounds/scattered-duplicate-search.js";
@@ -16,7 +17,7 @@ export const sqlite: Dialect = {
   naming: {
     quotes: ['"', '"'],
     folds: "nothing",
-    quoting: "where-needed",
+    quotedWords: reservedWords,
     longestBytes: Infinity,
     forbidden: /\0/gu,
     tableAlias: " AS ",

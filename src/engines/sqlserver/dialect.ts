@@ -10,7 +10,7 @@ export const sqlserver: Dialect = {
   naming: {
     quotes: ["[", "]"],
     folds: "nothing",
-    quoting: "always",
+    quotedWords: "all",
     longestBytes: 128,
     forbidden: /\0/gu,
     tableAlias: " AS ",
