@@ -1,7 +1,8 @@
 import type { SqlDialectName } from "./index.js";
 import { buildSyntax } from "../codegen/sql/expressions/build.js";
 import { duckdb } from "./duckdb/expressions/index.js";
-import { mariadb, mysql } from "./mariadb/expressions/index.js";
+import { mariadb } from "./mariadb/expressions/index.js";
+import { mysql } from "./mysql/expressions/index.js";
 import { oracle } from "./oracle/expressions/index.js";
 import { postgres } from "./postgres/expressions/index.js";
 import { emittedSqlite, sqlite } from "./sqlite/expressions/index.js";

@@ -1,21 +1,18 @@
 // A select as rule bodies. Selects hold scalars and scalars hold selects, so the whole walk is in this file. The files
 // that it calls are handed parts that are already translated.
 import { at, known, unreachable } from "../../diagnostics/unreachable.js";
-import type { Operator } from "../../language/operators.js";
 import type { Range, Scalar, Select } from "../../normalize/ir.js";
 import { freeAliases, weightOf } from "../../normalize/walk.js";
 import { either, mergeOutcomes, where, whereNull, wherePresent, type Outcome } from "./cases.js";
 import { nullCell, one, present, sameCell, sortOf, zero, type Cell } from "./cells.js";
 import type { DatalogContext } from "./context.js";
 import { innerJoin, outerJoin, type Joined } from "./joins.js";
-import { applyOperator, bindIfLarge, tests } from "./operators.js";
+import { applyOperator, bindIfLarge, isTest, refuseOperator, testFor } from "./operators.js";
 import { aggregate, correlationOf, whereNone, type Subquery } from "./subqueries.js";
 import { literalCell, requireType } from "./support.js";
 import { apply, compare, constant, opposite, type Cases } from "./tree.js";
 
 type Operation = Scalar & { kind: "operation" };
-
-const connectives: ReadonlySet<Operator> = new Set<Operator>(["and", "or", "not", "isNull", "same"]);
 
 function within(context: DatalogContext, scalar: Scalar): DatalogContext {
   return scalar.kind === "operation" && scalar.span ? { ...context, span: scalar.span } : context;
@@ -94,17 +91,33 @@ function valueOf(outer: DatalogContext, cases: Cases, scalar: Scalar): Outcome {
 
 function operationOf(context: DatalogContext, before: Cases, operation: Operation): Outcome {
   const { operator, operands, type } = operation;
-  if (connectives.has(operator) || tests.has(operator)) return truthOf(context, before, operation);
-  if (operator === "if") {
-    return mergeOutcomes(context, type, [
-      valueOf(context, whereIs(context, before, at(operands, 0), true, false), at(operands, 1)),
-      valueOf(context, whereIs(context, before, at(operands, 0), false, true), at(operands, 2)),
-    ]);
+  if (isTest(operator)) return truthOf(context, before, operation);
+  switch (operator) {
+    case "and":
+    case "or":
+    case "not":
+    case "isNull":
+    case "same":
+      return truthOf(context, before, operation);
+    case "if":
+      return mergeOutcomes(context, type, [
+        valueOf(context, whereIs(context, before, at(operands, 0), true, false), at(operands, 1)),
+        valueOf(context, whereIs(context, before, at(operands, 0), false, true), at(operands, 2)),
+      ]);
+    case "coalesce":
+      return firstPresent(context, before, operation);
+    case "least":
+    case "greatest": {
+      const { cases, cells } = valuesOf(context, before, operands);
+      return extreme(context, cases, cells, operation);
+    }
+    case "list":
+    case "append":
+    case "prepend":
+      return refuseOperator(context, operator);
   }
-  if (operator === "coalesce") return firstPresent(context, before, operation);
-
+  // Only strict operators are left: `applyOperator` takes no others, and has a case for each.
   const { cases, cells } = valuesOf(context, before, operands);
-  if (operator === "least" || operator === "greatest") return extreme(context, cases, cells, operation);
   const terms = cells.map(({ value }) => value);
   return mergeOutcomes(context, type, [
     applyOperator(context, wherePresent(cases, ...cells), operator, terms, at(operands, 0).type),
@@ -171,7 +184,7 @@ function whereIs(outer: DatalogContext, before: Cases, condition: Scalar, truth:
     );
   }
 
-  const test = operator && tests.get(operator);
+  const test = operator && isTest(operator) ? testFor(operator) : undefined;
   const direct = test || operator === "isNull" || operator === "same";
   const { cases, cells } = valuesOf(context, before, direct ? operands : [condition]);
   const first = at(cells, 0);

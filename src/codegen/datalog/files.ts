@@ -1,6 +1,6 @@
 // Input and output: tables read from CSV files, and the result as Soufflé prints it.
 import { at } from "../../diagnostics/unreachable.js";
-import type { Column, ScalarType } from "../../language/types.js";
+import type { Column, ScalarType, BaseType } from "../../language/types.js";
 import { mergeOutcomes, where, whereNull, wherePresent, type Outcome } from "./cases.js";
 import { attributesOf, nullCell, present, termsOf, type Cell } from "./cells.js";
 import { derive, forbid, type DatalogContext } from "./context.js";
@@ -17,11 +17,18 @@ import {
 } from "./tree.js";
 
 /** Soufflé would take any other spelling for another value. */
-const spellings: Readonly<Partial<Record<ScalarType["base"], string>>> = {
+const spellings: Readonly<Record<BaseType, string | null>> = {
   Int: "-?[0-9]+",
   Bool: "true|false",
   Date: "[0-9]{4}-[0-9]{2}-[0-9]{2}",
   Uuid: "[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}",
+  String: null,
+  // No column of these types reaches Datalog.
+  Float: null,
+  Decimal: null,
+  Timestamp: null,
+  List: null,
+  Null: null,
 };
 
 const empty = constant("");

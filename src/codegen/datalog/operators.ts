@@ -1,6 +1,6 @@
 // The operators that propagate null. Their caller deals with nulls, so no operand here is null.
-import { at } from "../../diagnostics/unreachable.js";
-import type { Operator } from "../../language/operators.js";
+import { at, unreachable } from "../../diagnostics/unreachable.js";
+import type { Operator, StrictOperator } from "../../language/operators.js";
 import type { ScalarType } from "../../language/types.js";
 import { mergeOutcomes, where, type Outcome } from "./cases.js";
 import { nullCell, present, zero } from "./cells.js";
@@ -21,16 +21,27 @@ import {
 type Test = (left: Term, right: Term) => Comparison;
 
 /** Symbols compare by their UTF-8 bytes, which is code point order. */
-export const tests: ReadonlyMap<Operator, Test> = new Map<Operator, Test>([
-  ["equal", (left, right) => compare(left, "=", right)],
-  ["notEqual", (left, right) => compare(left, "!=", right)],
-  ["less", (left, right) => compare(left, "<", right)],
-  ["lessOrEqual", (left, right) => compare(left, "<=", right)],
-  ["greater", (left, right) => compare(left, ">", right)],
-  ["greaterOrEqual", (left, right) => compare(left, ">=", right)],
-  ["stringContains", (text, part) => compare(part, "contains", text)],
-  ["startsWith", (text, part) => compare(apply("substr", text, zero, apply("strlen", part)), "=", part)],
-]);
+const tests = {
+  equal: (left, right) => compare(left, "=", right),
+  notEqual: (left, right) => compare(left, "!=", right),
+  less: (left, right) => compare(left, "<", right),
+  lessOrEqual: (left, right) => compare(left, "<=", right),
+  greater: (left, right) => compare(left, ">", right),
+  greaterOrEqual: (left, right) => compare(left, ">=", right),
+  stringContains: (text, part) => compare(part, "contains", text),
+  startsWith: (text, part) => compare(apply("substr", text, zero, apply("strlen", part)), "=", part),
+} satisfies Readonly<Record<string, Test>>;
+
+/** The operators that are one comparison of their two operands. */
+type TestOperator = keyof typeof tests;
+
+export function isTest(operator: Operator): operator is TestOperator {
+  return Object.hasOwn(tests, operator);
+}
+
+export function testFor(operator: TestOperator): Test {
+  return tests[operator];
+}
 
 /** Soufflé may compute a term before the test that guards it, so a divisor of 0 is made 1. */
 function safeDivisor(term: Term): Term {
@@ -68,11 +79,15 @@ export function bindIfLarge({ cases, cell }: Outcome, sort: Sort): Outcome {
   return { cases: where(cases, compare(value, "=", cell.value)), cell: { ...cell, value } };
 }
 
+export function refuseOperator({ span }: DatalogContext, operator: Operator): never {
+  return refuse(span, `\`${operator}\` cannot be written in Datalog: Soufflé has no such function`);
+}
+
 /** `type` is that of the first operand. */
 export function applyOperator(
   context: DatalogContext,
   cases: Cases,
-  operator: Operator,
+  operator: Exclude<StrictOperator, TestOperator | "not">,
   terms: readonly Term[],
   type: ScalarType,
 ): Outcome {
@@ -112,7 +127,13 @@ export function applyOperator(
       const end = arithmetic(context, cases, "+", right, at(terms, 2));
       return substring(context, end.cases, left, right, end.cell.value);
     }
+    case "toFloat":
+    case "lower":
+    case "upper":
+    case "addDays":
+    case "contains":
+      return refuseOperator(context, operator);
     default:
-      return refuse(context.span, `\`${operator}\` cannot be written in Datalog: Soufflé has no such function`);
+      return unreachable(operator);
   }
 }

@@ -7,7 +7,7 @@ import type { View } from "../../normalize/ir.js";
 import { restrict } from "../../normalize/rows.js";
 import { columnOf, columnsOf, literal, not, operation, rangeOver, same, scan, test } from "../../normalize/scalars.js";
 import { mapRanges, replaceIn, scalarsOf, selectsOf, visit, withLocals } from "../../normalize/walk.js";
-import type { AggregateFunction } from "../../language/aggregates.js";
+import { type AggregateFunction, aggregateTraits } from "../../language/aggregates.js";
 import type { Operator } from "../../language/operators.js";
 import { boolType, intType, withNullability, type Column, type ScalarType } from "../../language/types.js";
 
@@ -44,7 +44,8 @@ function isNull(value: Scalar): Scalar {
 }
 
 function seesDuplicates(aggregate: AggregateFunction | null): boolean {
-  return aggregate === "sum" || aggregate === "count" || aggregate === "countRows";
+  // An `avg` is refused later, since it is a Float.
+  return aggregate !== null && aggregate !== "avg" && aggregateTraits[aggregate].countsDuplicates;
 }
 
 function isBag(body: Body): boolean {

@@ -6,7 +6,7 @@ import type { Select } from "../../normalize/ir.js";
 import { scalarsOf, visit } from "../../normalize/walk.js";
 import { mergeOutcomes, where, wherePresent, type Outcome } from "./cases.js";
 import { nullCell, present, sortOf, zero, type Cell } from "./cells.js";
-import { forbid, helper, type DatalogContext } from "./context.js";
+import { forbid, helper, type DatalogContext, refuse } from "./context.js";
 import type { Joined } from "./joins.js";
 import { overflowMessage } from "./operators.js";
 import { apply, compare, constant, variable, type Aggregation, type Body, type Cases, type Literal } from "./tree.js";
@@ -124,9 +124,9 @@ export function aggregate(
     const count = aggregation(result, "count", null, lookupOf(inner, rows, kept, null));
     return { cases: where(cases, count), cell: present(result) };
   };
-  if (!argument) return counting(inner.cases, identity);
+  if (name === "countRows") return counting(inner.cases, identity);
 
-  const { cases: withNulls, cell } = argument;
+  const { cases: withNulls, cell } = known(argument);
   if (name === "count") return counting(wherePresent(withNulls, cell), identity);
   const own = identity.find((one) => one === cell.value);
   const target = own ?? variable("value", sortOf(at(inner.select.outputs, 0).type));
@@ -135,7 +135,8 @@ export function aggregate(
 
   const lookup = lookupOf(inner, rows, name === "sum" ? [...new Set([...identity, target])] : [target], target);
   if (name === "sum") return { cases: sum(context, cases, result, target, lookup), cell: present(result) };
-  const best = extreme(result, name === "min" ? "min" : "max", target, lookup);
+  if (name === "avg") return refuse(context.span, "`avg` cannot be written in Datalog, since it gives a Float");
+  const best = extreme(result, name, target, lookup);
   return mergeOutcomes(context, type, [
     { cases: where(cases, ...best), cell: present(result) },
     { cases: type.nullable ? where(cases, none(lookup)) : [], cell: nullCell(type) },

@@ -1,10 +1,17 @@
 // The types and literals that Soufflé can hold. Any other is refused.
-import type { ScalarType, Value } from "../../language/types.js";
+import type { ScalarType, Value, BaseType } from "../../language/types.js";
 import { nullCell, present, type Cell } from "./cells.js";
 import { refuse, warn, type DatalogContext } from "./context.js";
 import { apply, constant } from "./tree.js";
 
-const lacking: Readonly<Partial<Record<ScalarType["base"], string>>> = {
+/** Why Datalog cannot hold a type; null where it can. */
+const lacking: Readonly<Record<BaseType, string | null>> = {
+  Int: null,
+  Bool: null,
+  String: null,
+  Date: null,
+  Uuid: null,
+  Null: null,
   Float: "Soufflé's floats may have only 32 bits, and would give other numbers",
   Decimal: "Soufflé has no exact fractions",
   Timestamp: "Soufflé has no times",

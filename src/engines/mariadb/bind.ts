@@ -10,7 +10,6 @@ export interface JsonStyle {
 }
 
 export const mariadbJson: JsonStyle = { upperCaseEscapes: true };
-export const mysqlJson: JsonStyle = { upperCaseEscapes: false };
 
 /** A list in the spelling that the engine's own JSON_QUOTE gives. */
 export function listJson(style: JsonStyle, list: Value, type: ScalarType): string {

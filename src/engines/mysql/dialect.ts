@@ -1,7 +1,7 @@
 import type { Dialect } from "../../codegen/dialect.js";
 import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { mariadb } from "../mariadb/dialect.js";
-import { mysql as expressions } from "../mariadb/expressions/index.js";
+import { mysql as expressions } from "./expressions/index.js";
 import { subqueryInEquality } from "../mariadb/workarounds/subquery-in-equality.js";
 
 export const mysql: Dialect = {

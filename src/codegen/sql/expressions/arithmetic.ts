@@ -1,14 +1,14 @@
 // Arithmetic in standard SQL, with the dialect's checks.
 import { at } from "../../../diagnostics/unreachable.js";
 import { Binding, sql, sqlAt, tight, type Fragment } from "../tree.js";
-import type { OverflowCheck, Template, TemplateContext, SqlForms } from "./dialect.js";
+import type { Template, TemplateContext, SqlForms } from "./dialect.js";
 import { call, infix, minus, plus } from "./fragments.js";
-import { withoutCast, reusingValue, withCommonType } from "./operands.js";
+import { withoutCast, reusingValue, withCommonType, handlingOf } from "./operands.js";
 import type { Operand } from "./syntax.js";
 
 /** An operand of further arithmetic, without its check where the check on the result covers it. */
 export function term(context: TemplateContext, operand: Operand): Fragment {
-  const deferred = context.dialect.checks[context.type.base]?.defers(context.type) ?? true;
+  const deferred = handlingOf(context, context.type).overflowCheck?.defers(context.type) ?? true;
   return (deferred ? operand.unchecked : undefined) ?? operand.sql;
 }
 
@@ -16,7 +16,7 @@ export function term(context: TemplateContext, operand: Operand): Fragment {
  * The result of arithmetic, checked as the dialect needs. Where it may be the Float -0, adding zero makes it 0.
  */
 export function checkedResult(context: TemplateContext, value: Fragment, mayBeMinusZero = false): SqlForms {
-  const check: OverflowCheck | undefined = context.dialect.checks[context.type.base];
+  const check = handlingOf(context, context.type).overflowCheck;
   if (check) return { sql: reusingValue(context, value, (shared) => check.apply(context, shared)), unchecked: value };
   return mayBeMinusZero && context.type.base === "Float" ? { sql: plus(value, sql`0`), unchecked: value } : value;
 }

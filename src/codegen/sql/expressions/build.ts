@@ -1,26 +1,37 @@
-import { at, known } from "../../../diagnostics/unreachable.js";
+import { at } from "../../../diagnostics/unreachable.js";
 import { type Operator, isStrict } from "../../../language/operators.js";
 import { boolType, type ScalarType } from "../../../language/types.js";
 import { sql, type Fragment } from "../tree.js";
 import { orderKey } from "./comparison.js";
 import type { TemplateContext, ValueDialect } from "./dialect.js";
 import { cases, compare } from "./fragments.js";
-import { applied, failingIf, fromTruth, literalOf, reusing, sqlOf, templateFor, testOf, typed } from "./operands.js";
+import {
+  applied,
+  failingIf,
+  fromTruth,
+  literalOf,
+  reusing,
+  sqlOf,
+  templateFor,
+  testOf,
+  typed,
+  handlingOf,
+} from "./operands.js";
 import type { Operand, OutputRole, ValueContext, ValueSyntax } from "./syntax.js";
 
 function isNull({ type, constant }: Operand): boolean {
   return type.base === "Null" || constant === null;
 }
 
-/** The runtime rejects a misfit in the result, but could not tell one that has become text. */
+/** The runtime rejects an invalid value, such as NaN, in the result, but could not tell one that has become text. */
 function checkedText(context: TemplateContext, operand: Operand): Operand {
   const { base } = operand.type;
   const text = (value: Operand): Operand => applied(context, "toString", [value], context.type);
-  const isMisfit = context.dialect.misfits?.[base];
-  if (!isMisfit || operand.constant !== undefined) return text(operand);
+  const { isInvalid } = handlingOf(context, operand.type);
+  if (!isInvalid || operand.constant !== undefined) return text(operand);
   const message = `rqlc: toString met a value that is no ${base}`;
   return typed(
-    reusing(context, [operand], (value) => failingIf(context, isMisfit(value.sql), message, text(value).sql)),
+    reusing(context, [operand], (value) => failingIf(context, isInvalid(value.sql), message, text(value).sql)),
     context.type,
   );
 }
@@ -36,7 +47,8 @@ function apply(context: TemplateContext, operator: Operator, operands: readonly 
 }
 
 function output(context: TemplateContext, operand: Operand, role: OutputRole): Fragment {
-  const template = templateFor(context.dialect.outputs, role, operand);
+  const { outputs } = context.dialect;
+  const template = outputs[`${role} ${operand.type.base}`] ?? outputs[role];
   if (template) return sqlOf(template(context, operand));
   // A cast could turn what is no Int into one, where the runtime should reject it.
   return role === "result" && operand.type.base === "Int" ? (operand.stored ?? operand.sql) : operand.sql;
@@ -50,7 +62,7 @@ function orderBy(context: TemplateContext, operand: Operand, descending: boolean
   const key = sql`${sortKey?.(context, exact) ?? exact}${descending ? " DESC" : ""}`;
   if (!operand.type.nullable) return [key];
   if (nullsLast) return [sql`${key} NULLS LAST`];
-  // Such an engine takes null as the least value.
+  // An engine without NULLS LAST takes null as the least value.
   const missing = compare(operand.stored ?? operand.sql, "IS", "NULL");
   return descending ? [key] : [booleans ? missing : cases([[missing, "1"]], "0"), key];
 }
@@ -87,7 +99,7 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
     aggregate(name, argument, type, caller) {
       const context = { ...contextOf(caller, type), inPlace: true };
       const operands = argument ? [argument] : [];
-      return typed(known(templateFor(context.dialect.aggregates, name, operands[0]))(context, ...operands), type);
+      return typed(templateFor(context.dialect.aggregates, name, operands[0])(context, ...operands), type);
     },
     condition(operand, caller) {
       const context = contextOf(caller, operand.type);

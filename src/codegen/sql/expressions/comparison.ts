@@ -4,17 +4,17 @@ import { withNullability } from "../../../language/types.js";
 import type { Fragment } from "../tree.js";
 import type { Equality, Template, TemplateContext } from "./dialect.js";
 import { call, compare } from "./fragments.js";
-import { fromTruth, withoutCast, reusing, withCommonType } from "./operands.js";
+import { fromTruth, withoutCast, reusing, withCommonType, handlingOf } from "./operands.js";
 import type { Operand } from "./syntax.js";
 
 /** The bare column where that is exact, and otherwise the value. */
 function plain(context: TemplateContext, operand: Operand): Fragment {
-  return (context.dialect.plainColumns.includes(operand.type.base) ? operand.stored : undefined) ?? operand.sql;
+  return (handlingOf(context, operand.type).comparesAsStored ? operand.stored : undefined) ?? operand.sql;
 }
 
-/** What the engine orders as the language orders the operand. */
+/** An expression that the engine sorts in the order that the language gives the operand. */
 export function orderKey(context: TemplateContext, operand: Operand): Fragment {
-  return context.dialect.orderings[operand.type.base]?.key(context, operand) ?? plain(context, operand);
+  return handlingOf(context, operand.type).ordering?.key(context, operand) ?? plain(context, operand);
 }
 
 export function compared(context: TemplateContext, left: Operand, symbol: string, right: Operand): Fragment {
@@ -24,7 +24,7 @@ export function compared(context: TemplateContext, left: Operand, symbol: string
 
 export function ordered(symbol: string): Template {
   return (context, left, right) => {
-    if (!context.dialect.orderings[left.type.base]) return fromTruth(context, compared(context, left, symbol, right));
+    if (!handlingOf(context, left.type).ordering) return fromTruth(context, compared(context, left, symbol, right));
     return fromTruth(context, compare(orderKey(context, left), symbol, orderKey(context, right)));
   };
 }
@@ -35,7 +35,7 @@ function indexedTest(
   left: Operand,
   right: Operand,
 ): Fragment | undefined {
-  const indexed = context.dialect.indexed[left.type.base];
+  const indexed = handlingOf(context, left.type).indexedEquality;
   if (left.stored) return indexed?.(context, equality, left.stored, left, right);
   return right.stored && indexed?.(context, equality, right.stored, right, left);
 }
@@ -64,13 +64,13 @@ export function sameBy(symbol: string): Template {
   return same((context, left, right) => compared(context, left, symbol, right));
 }
 
-/** Picks among operands by their order, with `pick` working on what the engine orders rightly. */
+/** Picks among operands by their order, with `pick` working on their sort keys where the type needs them. */
 export function picking(
   context: TemplateContext,
   operands: readonly Operand[],
   pick: (...ranked: Operand[]) => Fragment,
 ): Fragment {
-  const ordering = context.dialect.orderings[context.type.base];
+  const ordering = handlingOf(context, context.type).ordering;
   if (!ordering) return pick(...operands);
   const rank = ordering.carry ?? ordering.key;
   const type = (operand: Operand): Operand["type"] => ({ base: "String", nullable: operand.type.nullable });

@@ -1,11 +1,9 @@
 // What a dialect says about values. `build.ts` makes a `ValueSyntax` of it.
 import type { AggregateFunction } from "../../../language/aggregates.js";
 import type { Operator } from "../../../language/operators.js";
-import type { ScalarType, Value } from "../../../language/types.js";
+import type { ScalarType, Value, BaseType } from "../../../language/types.js";
 import type { Fragment } from "../tree.js";
 import type { IndexKey, Lookup, Operand, OutputRole, Probes, ValueContext } from "./syntax.js";
-
-export type BaseType = ScalarType["base"];
 
 export interface TemplateContext extends ValueContext {
   readonly dialect: ValueDialect;
@@ -18,34 +16,58 @@ export interface TemplateContext extends ValueContext {
 /** A value's SQL, alone or with its other forms. */
 export type SqlForms = Fragment | Omit<Operand, "type">;
 
+/** Spells one operation, given the SQL of its operands. It may refuse through the context instead. */
 export type Template = (context: TemplateContext, ...operands: Operand[]) => SqlForms;
 
-/** Rules by name. `name Type`, such as `divide Int`, comes first where the first operand has that type. */
-export type Templates<Name extends string> = Readonly<Partial<Record<Name | `${Name} ${BaseType}`, Template>>>;
+/** Templates such as `divide Int`, each of which replaces the general one where the first operand has that type. */
+export type TypedTemplates<Name extends string> = Readonly<Partial<Record<`${Name} ${BaseType}`, Template>>>;
 
-/** Some of the operators. Every object has a `toString`, which the compiler would take for a rule. */
-export type SomeOperators = Omit<Templates<Operator>, "toString">;
+/** A template for every one of the names. */
+export type Templates<Name extends string> = Readonly<Record<Name, Template>> & TypedTemplates<Name>;
 
-export type ByBase<T> = Readonly<Partial<Record<BaseType, T>>>;
+/** The template for `toString` is each type's own `toText`. */
+export type TemplatedOperator = Exclude<Operator, "toString">;
+
+export type ByType<T> = Readonly<Record<BaseType, T>>;
 
 /** How to order a type whose representation the engine orders otherwise. */
 export interface Ordering {
   key(context: TemplateContext, operand: Operand): Fragment;
-  /** What orders as the key does and holds the value too, if the key does not. */
+  /** Where the value cannot be recovered from its key: an expression that sorts as the key and contains the value. */
   readonly carry?: (context: TemplateContext, operand: Operand) => Fragment;
   /** The value from what `carry` gave, or else from its key. */
   restore(context: TemplateContext, carried: Fragment): Fragment;
 }
 
-/** What follows arithmetic on a type whose faults the engine lets through. */
+/** Follows arithmetic on a type whose overflow the engine does not report. */
 export interface OverflowCheck {
   /** The value, or an error. `value` may be repeated. */
   apply(context: TemplateContext, value: Fragment): Fragment;
-  /** Whether a fault in an operand still shows in a result of this type, so that one check at the top will do. */
+  /** Whether an operand's overflow still shows in a result of this type, so that only the outermost needs the check. */
   defers(type: ScalarType): boolean;
 }
 
 export type Equality = "equal" | "same";
+
+/** How a dialect treats one type. An optional field is for a type on which the engine's own behaviour falls short. */
+export interface TypeHandling {
+  /** Gives the text that `toString` gives in the language. */
+  readonly toText: Template;
+  /** Set where a user's column compares and sorts exactly as it is stored, with no cast. */
+  readonly comparesAsStored?: true;
+  /** An exact condition that an index on the column `stored`, which is the `left` operand's, can serve. */
+  readonly indexedEquality?: (
+    context: TemplateContext,
+    equality: Equality,
+    stored: Fragment,
+    left: Operand,
+    right: Operand,
+  ) => Fragment;
+  readonly ordering?: Ordering;
+  readonly overflowCheck?: OverflowCheck;
+  /** A test for what the engine's type holds and the language's does not, such as NaN or a year before 1. */
+  readonly isInvalid?: (value: Fragment) => Fragment;
+}
 
 export interface ValueDialect {
   /** The engine, for messages. */
@@ -71,16 +93,7 @@ export interface ValueDialect {
     probe: (context: TemplateContext, lookup: Lookup) => Fragment | null;
     probingFirst: Probes["first"];
   }>;
-  /** The types whose bare columns compare and sort exactly. */
-  readonly plainColumns: readonly BaseType[];
-  /** An exact condition, which an index on the stored operand can serve, for other types. */
-  readonly indexed: ByBase<
-    (context: TemplateContext, equality: Equality, stored: Fragment, left: Operand, right: Operand) => Fragment
-  >;
-  readonly orderings: ByBase<Ordering>;
-  readonly checks: ByBase<OverflowCheck>;
-  /** A test for what the engine's type holds and the language's does not, such as NaN or a year before 1. */
-  readonly misfits?: ByBase<(value: Fragment) => Fragment>;
+  readonly types: ByType<TypeHandling>;
   /** Ends the statement with the message when it is evaluated. `witness` keeps it from being evaluated early. */
   fail(context: TemplateContext, message: string, witness: Fragment): Fragment;
   /** Gives `use` a short name for each operand, so that each is written once. */
@@ -89,10 +102,10 @@ export interface ValueDialect {
     operands: readonly Operand[],
     use: (names: readonly Fragment[]) => Fragment,
   ): Fragment;
-  readonly operators: Templates<Operator>;
+  readonly operators: Templates<TemplatedOperator>;
   readonly aggregates: Templates<AggregateFunction>;
   /** Where an output, or a key, needs more than the value itself. */
-  readonly outputs: Templates<OutputRole>;
+  readonly outputs: Partial<Templates<OutputRole>>;
   readonly sortKey?: (context: TemplateContext, key: Fragment) => Fragment;
   readonly groupKeys?: (context: TemplateContext, operand: Operand) => readonly Fragment[];
 }

@@ -72,7 +72,7 @@ export function concatenation(parts: readonly Fragment[], symbol = "||"): Fragme
   return chain(parts, ` ${symbol} `, Binding.sum);
 }
 
-/** In place of a COLLATE that the text already ends in: SQL Server takes no second one, and nobody needs two. */
+/** Replaces a COLLATE that the text already ends in, since some engines take no second one. */
 export function collate(text: Fragment, collation: string): Fragment {
   const [inner, keyword] = text.parts;
   return sqlAt(Binding.unary)`${inner && keyword === " COLLATE " ? inner : tight(text)} COLLATE ${collation}`;

@@ -1,9 +1,16 @@
 // Lists on engines without arrays are JSON text in one spelling, so that equal lists are equal texts.
+import { typeTraits } from "../../../language/type-traits.js";
 import { sql, type Fragment } from "../tree.js";
-import type { Ordering, TemplateContext } from "./dialect.js";
+import type { Ordering, TemplateContext, Templates, TypedTemplates } from "./dialect.js";
 import { call } from "./fragments.js";
 import { reusing, textOf } from "./operands.js";
 import type { Operand } from "./syntax.js";
+
+/** The operators that only make sense on lists. */
+export type ListOperator = "list" | "append" | "prepend" | "contains";
+
+/** A dialect's templates for them, and for the List case of other operators. */
+export type ListTemplates = Templates<ListOperator> & TypedTemplates<"widen" | "length">;
 
 export type Concatenate = (...parts: Fragment[]) => Fragment;
 
@@ -16,9 +23,11 @@ export function elementJson(
 ): Fragment {
   const text = textOf(context, element);
   if (element.type.base === "String") return quote(text);
-  return ["Int", "Float", "Bool", "Null"].includes(element.type.base) ? text : concatenate(sql`'"'`, text, sql`'"'`);
+  const isQuoted = typeTraits[element.type.base].representation === "string";
+  return isQuoted ? concatenate(sql`'"'`, text, sql`'"'`) : text;
 }
 
+/** An element's JSON, with the word `null` in place of SQL's null. */
 export function orNullWord({ type }: Operand, json: Fragment): Fragment {
   return type.nullable || type.base === "Null" ? call("COALESCE", json, "'null'") : json;
 }

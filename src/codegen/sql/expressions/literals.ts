@@ -1,5 +1,5 @@
 // Literals and bound values, as far as dialects agree on them.
-import type { Value } from "../../../language/types.js";
+import type { Value, ScalarType } from "../../../language/types.js";
 import { joined, sql, type Fragment } from "../tree.js";
 import type { SqlForms, TemplateContext } from "./dialect.js";
 import { cast, numeral } from "./fragments.js";
@@ -20,8 +20,13 @@ export function floatNumeral(value: number): Fragment {
   return numeral(text.includes("e") ? text : `${text}e0`);
 }
 
-/** A native array, opened by `ARRAY[` or `[`. */
+/** An array constructor, after the dialect's own `opening`, cast to the context's type. */
 export function arrayLiteral(context: TemplateContext, opening: string, elements: readonly Value[]): Fragment {
   const items = elements.map((element) => withoutCast(literalOf(context, element, elementOf(context.type))));
   return cast(sql`${opening}${joined(items, ", ")}]`, context.dialect.typeName(context.type));
+}
+
+/** Ends the cases of a `switch` over a literal's type that the code before the `switch` has already dealt with. */
+export function unexpectedLiteral({ base }: ScalarType): never {
+  throw new Error(`unexpected literal of the type ${base}`);
 }

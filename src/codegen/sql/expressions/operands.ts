@@ -3,7 +3,15 @@ import type { Operator } from "../../../language/operators.js";
 import { at } from "../../../diagnostics/unreachable.js";
 import type { AtomName, AtomType, ScalarType, Value } from "../../../language/types.js";
 import { joined, sql, type Fragment } from "../tree.js";
-import type { Template, Templates, TemplateContext, SqlForms, ValueDialect } from "./dialect.js";
+import type {
+  Template,
+  Templates,
+  TemplateContext,
+  SqlForms,
+  ValueDialect,
+  TypedTemplates,
+  TypeHandling,
+} from "./dialect.js";
 import { allOf, cases, compare, fitsIn, negation } from "./fragments.js";
 import type { Operand } from "./syntax.js";
 
@@ -33,27 +41,32 @@ export function sqlOf(spelled: SqlForms): Fragment {
   return "kind" in spelled ? spelled : spelled.sql;
 }
 
-export function templateFor<Name extends string>(
-  templates: Templates<Name>,
-  name: Name,
-  first?: Operand,
-): Template | undefined {
-  return (first && templates[`${name} ${first.type.base}`]) ?? templates[name];
+/** The template for the first operand's type, if there is one, and otherwise the general one. */
+export function templateFor<Name extends string>(templates: Templates<Name>, name: Name, first?: Operand): Template {
+  const byType: TypedTemplates<Name> = templates;
+  const general: Readonly<Record<Name, Template>> = templates;
+  return (first && byType[`${name} ${first.type.base}`]) ?? general[name];
+}
+
+export function handlingOf({ dialect }: TemplateContext, { base }: ScalarType): TypeHandling {
+  return dialect.types[base];
 }
 
 export function literalOf(context: TemplateContext, value: Value, type: ScalarType): Operand {
   return { ...typed(context.dialect.literal({ ...context, type }, value), type), constant: value };
 }
 
-/** One operator in terms of another. */
+/** Spells an operation by the dialect's template, so that one template can build on another. */
 export function applied(
   context: TemplateContext,
   operator: Operator,
   operands: readonly Operand[],
   type: ScalarType,
 ): Operand {
-  const template = templateFor(context.dialect.operators, operator, operands[0]);
-  if (!template) throw new Error(`${context.dialect.title} has no rule for ${operator} of ${operands[0]?.type.base}`);
+  const template =
+    operator === "toString"
+      ? handlingOf(context, at(operands, 0).type).toText
+      : templateFor(context.dialect.operators, operator, operands[0]);
   return typed(template({ ...context, type }, ...operands), type);
 }
 
@@ -61,11 +74,12 @@ export function textOf(context: TemplateContext, operand: Operand): Fragment {
   return applied(context, "toString", [operand], atom("String", operand.type.nullable)).sql;
 }
 
-/** A text of rqlc's own, where the context gives it its type. */
+/** A string literal without a cast, for where the surrounding SQL gives it its type. */
 export function bareText(context: TemplateContext, text: string): Fragment {
   return withoutCast(literalOf(context, text, atom("String")));
 }
 
+/** A literal without its cast; any other operand as it is. */
 export function withoutCast(operand: Operand): Fragment {
   return operand.bare ?? operand.sql;
 }
@@ -79,7 +93,7 @@ export function withCommonType(
   return operands.map((operand, index) => (allBare && index === 0 ? operand.sql : (operand.bare ?? spell(operand))));
 }
 
-/** For a template that mentions its operands more than once. */
+/** For a template that mentions its operands more than once: long ones are computed once and given names. */
 export function reusing(
   context: TemplateContext,
   operands: readonly Operand[],
@@ -93,7 +107,7 @@ export function reusing(
   );
 }
 
-/** The same for one fragment of the context's type. */
+/** `reusing` for one fragment, which has the context's type. */
 export function reusingValue(context: TemplateContext, value: Fragment, use: (value: Fragment) => Fragment): Fragment {
   return reusing(context, [{ type: context.type, sql: value }], (operand) => use(operand.sql));
 }

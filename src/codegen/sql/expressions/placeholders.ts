@@ -1,4 +1,4 @@
-// `run` checks a param before it binds it. Whoever binds an emitted statement does not, so the statement must.
+// `run` checks a param before it binds it. An application that binds an emitted statement does not, so the SQL must.
 import type { Fragment } from "../tree.js";
 import type { TemplateContext } from "./dialect.js";
 import { decimalLimit } from "./fixed-decimals.js";

@@ -1,7 +1,6 @@
 // The operators and aggregates in standard SQL. A dialect overrides those that its engine reads otherwise.
 import { at } from "../../../diagnostics/unreachable.js";
-import type { AggregateFunction } from "../../../language/aggregates.js";
-import type { Operator } from "../../../language/operators.js";
+import { convertNumber } from "../../../language/type-traits.js";
 import { sameBase, type Value } from "../../../language/types.js";
 import { Binding, sql, type Fragment } from "../tree.js";
 import { binary, division, negate, negateFloat, checkedResult } from "./arithmetic.js";
@@ -9,7 +8,6 @@ import { compared, equal, extreme, ordered, picking, sameBy } from "./comparison
 import type { Template, Templates, TemplateContext, SqlForms } from "./dialect.js";
 import { allOf, anyOf, call, cases, cast, compare, concatenation, infix, negation } from "./fragments.js";
 import { applied, atom, fromTruth, literalOf, sqlOf, testOf, withCommonType, truthOf } from "./operands.js";
-import { boolText } from "./strings.js";
 import type { Operand } from "./syntax.js";
 
 export const unchanged: Template = (_, operand) => operand.sql;
@@ -35,8 +33,7 @@ function connective(join: (tests: readonly Fragment[]) => Fragment): Template {
 }
 
 function widenedConstant(value: Value, { type }: TemplateContext): Value {
-  if (value === null || type.base === "List") return value;
-  return type.base === "Float" ? Number(value) : String(value);
+  return typeof value === "object" || typeof value === "boolean" ? value : convertNumber(value, type.base);
 }
 
 /** The conversion itself is the dialect's `toFloat`, or its `widen` for the operand's type. */
@@ -51,7 +48,36 @@ export function widen(convert: Template): Template {
   };
 }
 
-export const standardOperators: Templates<Operator> = {
+/** A closed list. A new operator does not join it: each dialect spells that one itself, or refuses it. */
+export type StandardOperator =
+  | "add"
+  | "subtract"
+  | "multiply"
+  | "divide"
+  | "remainder"
+  | "negate"
+  | "abs"
+  | "equal"
+  | "notEqual"
+  | "less"
+  | "lessOrEqual"
+  | "greater"
+  | "greaterOrEqual"
+  | "same"
+  | "and"
+  | "or"
+  | "not"
+  | "if"
+  | "isNull"
+  | "coalesce"
+  | "least"
+  | "greatest"
+  | "widen"
+  | "toFloat"
+  | "toInt"
+  | "stringConcat";
+
+export const standardOperators: Templates<StandardOperator> = {
   add: binary("+", Binding.sum),
   subtract: binary("-", Binding.sum),
   multiply: binary("*", Binding.product),
@@ -83,9 +109,6 @@ export const standardOperators: Templates<Operator> = {
   "toFloat Float": unchanged,
   toInt: (context, operand) => cast(call("trunc", operand.sql), context.dialect.typeName(context.type)),
   "toInt Int": unchanged,
-  toString: converted,
-  "toString String": unchanged,
-  "toString Bool": boolText,
   stringConcat: (_, ...operands) => concatenation(withCommonType(operands)),
 };
 
@@ -106,20 +129,23 @@ export function average(sum: (context: TemplateContext, operand: Operand) => Sql
   };
 }
 
-function best(name: "min" | "max"): Template {
+function extremeAggregate(name: "min" | "max"): Template {
   return (context, operand) => picking(context, [operand], (ranked) => call(name, ranked.sql));
 }
 
+/** A closed list, as `StandardOperator` is. */
+export type StandardAggregate = "sum" | "avg" | "min" | "max" | "count" | "countDistinct" | "countRows";
+
 /** For engines whose sum of Ints is exact in a wider type. */
-export const standardAggregates: Templates<AggregateFunction> = {
+export const standardAggregates: Templates<StandardAggregate> = {
   sum: (context, operand) => checkedResult(context, total(context, operand)),
   "sum Int": (context, operand) => cast(total(context, operand), context.dialect.typeName(context.type)),
   avg: average((context, operand) =>
     applied(context, "toFloat", [{ type: operand.type, sql: call("sum", operand.sql) }], context.type),
   ),
   "avg Float": average((context, operand) => checkedResult(context, call("sum", operand.sql))),
-  min: best("min"),
-  max: best("max"),
+  min: extremeAggregate("min"),
+  max: extremeAggregate("max"),
   count: calling("count"),
   countDistinct: (_, operand) => sql`count(DISTINCT ${operand.sql})`,
   countRows: () => sql`count(*)`,

@@ -1,4 +1,4 @@
-// Rules for text that several dialects share.
+// Templates for text that several dialects share.
 import { Binding, sql, sqlAt, type Fragment } from "../tree.js";
 import type { Template, TemplateContext } from "./dialect.js";
 import { call, cases, compare, concatenation, minus, numeral, plus, type Branch } from "./fragments.js";

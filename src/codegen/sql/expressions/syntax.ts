@@ -30,13 +30,13 @@ export interface Operand {
   readonly stored?: Fragment;
   /** Whoever sorts by the operand, or takes its `min` or `max`, must add the check to the select. */
   readonly indexKey?: IndexKey;
-  /** Where it is a literal. */
+  /** The value, if the operand is a literal. */
   readonly constant?: Value;
   /** A literal without its cast, which takes its type from an operand beside it. */
   readonly bare?: Fragment;
   /** A Decimal that is known to be whole, as an integer. */
   readonly integer?: Fragment;
-  /** A String without the mark that the dialect holds it with. */
+  /** A String without the extra character that some dialects store with it, to keep its empty value or its end. */
   readonly unmarked?: Fragment;
   /** Arithmetic before its final check, which further arithmetic can put off. */
   readonly unchecked?: Fragment;
@@ -47,7 +47,7 @@ export interface Operand {
 }
 
 export interface ValueContext {
-  /** Under `run` the connection has rqlc's own functions. */
+  /** Whether rqlc binds the params and decodes the rows (`run`), or the statement must stand alone (`emit`). */
   readonly purpose: "emit" | "run";
   /** A view carries no settings, so a dialect does without them where it can. */
   readonly inView?: boolean;
@@ -59,7 +59,7 @@ export interface ValueContext {
   refuse(message: string): never;
   /** A table alias that nothing else in the statement has. */
   alias(hint: string): string;
-  /** A session setting such as `max_sort_length=65536` that the statement needs, where it can carry one. */
+  /** A session setting that the statement needs, in the engine's own spelling. The dialect says where it is written. */
   require(setting: string): void;
 }
 

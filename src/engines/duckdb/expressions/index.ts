@@ -1,9 +1,16 @@
+import { unreachable } from "../../../diagnostics/unreachable.js";
 import { recentLetters } from "../../../language/letter-case.js";
 import type { AtomName, ScalarType, Value } from "../../../language/types.js";
 import { Binding, joined, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
 import { division, divisor, mayBeMinusOne } from "../../../codegen/sql/expressions/arithmetic.js";
 import { compared } from "../../../codegen/sql/expressions/comparison.js";
-import type { SqlForms, Template, TemplateContext, ValueDialect } from "../../../codegen/sql/expressions/dialect.js";
+import type {
+  SqlForms,
+  Template,
+  TemplateContext,
+  ValueDialect,
+  OverflowCheck,
+} from "../../../codegen/sql/expressions/dialect.js";
 import {
   decimalLiteral,
   decimalProduct,
@@ -25,7 +32,13 @@ import {
   plus,
   quoted,
 } from "../../../codegen/sql/expressions/fragments.js";
-import { arrayLiteral, castLiteral, floatNumeral, isList } from "../../../codegen/sql/expressions/literals.js";
+import {
+  arrayLiteral,
+  castLiteral,
+  floatNumeral,
+  isList,
+  unexpectedLiteral,
+} from "../../../codegen/sql/expressions/literals.js";
 import {
   elementOf,
   failingIf,
@@ -42,6 +55,7 @@ import {
   outsideYears,
   standardAggregates,
   standardOperators,
+  unchanged,
 } from "../../../codegen/sql/expressions/standard.js";
 import {
   lowerCaseEscapes,
@@ -92,8 +106,15 @@ function literal(context: TemplateContext, value: Value): SqlForms {
       return sql`${text.toUpperCase()}`;
     case "String":
       return textLiteral(text);
-    default:
+    case "Date":
+    case "Timestamp":
+    case "Uuid":
       return sql`${typeName(type)} ${quoted(type.base === "Timestamp" ? sqlTimestamp(text) : text)}`;
+    case "List":
+    case "Null":
+      return unexpectedLiteral(type);
+    default:
+      return unreachable(type);
   }
 }
 
@@ -117,8 +138,14 @@ function stored(context: TemplateContext, column: Fragment): Fragment {
     case "List":
       if (!["Decimal", "Timestamp"].includes(type.element.base)) return cast(column, typeName(type));
       return mapped(context, column, (element) => stored({ ...context, type: type.element }, element));
-    default:
+    case "Int":
+    case "Float":
+    case "Date":
+    case "Uuid":
+    case "Null":
       return cast(column, typeName(type));
+    default:
+      return unreachable(type);
   }
 }
 
@@ -203,6 +230,12 @@ function notFinite(value: Fragment): Fragment {
   return negation(call("isfinite", value));
 }
 
+/** DuckDB's arithmetic gives an infinity, without an error. */
+const floatCheck: OverflowCheck = {
+  apply: (_, value) => cases([[notFinite(value), call("error", quoted(messages.floatOverflow))]], plus(value, sql`0`)),
+  defers: () => true,
+};
+
 const addDays: Template = (context, moment, days) => {
   const count = days.bare ?? cast(days.sql, "INTEGER");
   const moved = plus(
@@ -236,17 +269,21 @@ export const duckdb: ValueDialect = {
     return checkedParam(context, cast(placeholder, typeName(context.type)), matches, decimals);
   },
   stored,
-  plainColumns: ["Int", "Date", "Uuid"],
-  indexed: {},
-  orderings: {},
-  checks: {
-    Float: {
-      apply: (context, value) =>
-        cases([[notFinite(value), call("error", quoted(messages.floatOverflow))]], plus(value, sql`0`)),
-      defers: () => true,
+  types: {
+    Int: { toText: converted, comparesAsStored: true },
+    Float: { toText: floatText, overflowCheck: floatCheck, isInvalid: notFinite },
+    Decimal: { toText: (_, operand) => decimalText(operand.sql) },
+    Bool: { toText: converted },
+    String: { toText: unchanged },
+    Date: { toText: converted, comparesAsStored: true, isInvalid: outsideYears },
+    Timestamp: {
+      toText: (_, operand) => timestampText(call("strftime", operand.sql, "'%Y-%m-%dT%H:%M:%S.%f'")),
+      isInvalid: outsideYears,
     },
+    Uuid: { toText: converted, comparesAsStored: true },
+    List: { toText: listText },
+    Null: { toText: converted },
   },
-  misfits: { Float: notFinite, Date: outsideYears, Timestamp: outsideYears },
   fail: (_, message) => call("error", quoted(message)),
   share,
   operators: {
@@ -257,11 +294,6 @@ export const duckdb: ValueDialect = {
     "widen Int": widenInt,
     // The direct cast is not correctly rounded.
     "toFloat Decimal": (_, operand) => cast(cast(operand.sql, "VARCHAR"), "DOUBLE"),
-    "toString Bool": converted,
-    "toString Float": floatText,
-    "toString Decimal": (_, operand) => decimalText(operand.sql),
-    "toString Timestamp": (_, operand) => timestampText(call("strftime", operand.sql, "'%Y-%m-%dT%H:%M:%S.%f'")),
-    "toString List": listText,
     "less List": listOrder("<"),
     "lessOrEqual List": listOrder("<="),
     "greater List": listOrder(">"),

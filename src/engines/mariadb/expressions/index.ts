@@ -1,14 +1,15 @@
-// MariaDB and MySQL, which differ here only in their collations and their JSON.
+// MariaDB's expressions. MySQL builds its own from these, with another `Flavour`.
+import { unreachable } from "../../../diagnostics/unreachable.js";
 import type { ScalarType, Value } from "../../../language/types.js";
 import { Binding, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
 import { checkedResult, division } from "../../../codegen/sql/expressions/arithmetic.js";
 import { ordered, sameBy } from "../../../codegen/sql/expressions/comparison.js";
 import type {
-  BaseType,
-  SqlForms,
   Template,
   TemplateContext,
   ValueDialect,
+  ByType,
+  SqlForms,
 } from "../../../codegen/sql/expressions/dialect.js";
 import {
   decimalLiteral,
@@ -29,7 +30,7 @@ import {
   quoted,
   times,
 } from "../../../codegen/sql/expressions/fragments.js";
-import { castLiteral, floatNumeral, isList } from "../../../codegen/sql/expressions/literals.js";
+import { castLiteral, floatNumeral, isList, unexpectedLiteral } from "../../../codegen/sql/expressions/literals.js";
 import {
   atom,
   failingIf,
@@ -40,11 +41,17 @@ import {
   withCommonType,
 } from "../../../codegen/sql/expressions/operands.js";
 import { checkedParam } from "../../../codegen/sql/expressions/placeholders.js";
-import { average, calling, standardAggregates, standardOperators } from "../../../codegen/sql/expressions/standard.js";
+import {
+  average,
+  calling,
+  standardAggregates,
+  standardOperators,
+  unchanged,
+} from "../../../codegen/sql/expressions/standard.js";
 import { found, substring } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import { indexedText, indexedUuid, sameInt, sameUnhashed } from "./equality.js";
-import { listOperators, listOrdering, storedList, type ListFlavour } from "./lists.js";
+import { listOperators, listOrdering, storedList, type ListFlavour, listText } from "./lists.js";
 import { decimalCheck, decimalParts, floatToInt, subtractInts, wholeNumber, wide } from "./numbers.js";
 import {
   concatenate,
@@ -56,15 +63,16 @@ import {
   withoutTrailingZeros,
 } from "./text.js";
 import { requireFit, sqlTimestamp } from "../../../codegen/bound-values.js";
-import { decimals, listJson, mariadbJson, mysqlJson } from "../bind.js";
+import { decimals, listJson, mariadbJson } from "../bind.js";
 
-interface Flavour extends ListFlavour {
+/** What differs between MariaDB and MySQL within the templates that they share. */
+export interface Flavour extends ListFlavour {
   readonly title: string;
   /** Whether it may compute a grouped subquery anew for each key that a join asks it for. */
   readonly splitsGroups: boolean;
 }
 
-const castTypes: Readonly<Record<BaseType, string>> = {
+const castTypes: ByType<string> = {
   Int: "SIGNED",
   Float: "DOUBLE",
   Decimal: decimalType(decimals),
@@ -111,8 +119,15 @@ function literal(flavour: Flavour, context: TemplateContext, value: Value): SqlF
       return decimalLiteral(decimals, text);
     case "Date":
       return sql`DATE ${quoted(text)}`;
-    default:
+    case "Timestamp":
+    case "Uuid":
       return cast(quoted(type.base === "Timestamp" ? sqlTimestamp(text) : text), castTypes[type.base]);
+    case "String":
+    case "List":
+    case "Null":
+      return unexpectedLiteral(type);
+    default:
+      return unreachable(type);
   }
 }
 
@@ -144,12 +159,16 @@ function stored(flavour: Flavour, context: TemplateContext, column: Fragment): F
       // A TIMESTAMP column is read in the session's zone, and SQL cannot tell it from a DATETIME.
       context.require("time_zone='+00:00'");
       return cast(column, castTypes.Timestamp);
-    default:
+    case "Float":
+    case "Date":
+    case "Null":
       return cast(column, castTypes[type.base]);
+    default:
+      return unreachable(type);
   }
 }
 
-/** Whoever binds an emitted statement may spell a Uuid or a List as a user's column would. */
+/** An application that binds an emitted statement may spell a Uuid or a List as a user's column would. */
 function param(flavour: Flavour, context: TemplateContext, placeholder: Fragment): Fragment {
   const { type, purpose } = context;
   const plain = isText(type) ? exactText(flavour, placeholder) : cast(placeholder, castTypes[type.base]);
@@ -240,11 +259,12 @@ function groupKeys(flavour: Flavour, { sql: value, type, stored }: Operand): Fra
 const wideText: Template = (_, operand) =>
   call("COALESCE", operand.sql, cast("NULL", "CHAR(16777216) CHARACTER SET utf8mb4"));
 
-function dialectOf(flavour: Flavour): ValueDialect {
+export function dialectOf(flavour: Flavour): ValueDialect {
   const asText =
     (spell: (value: Fragment) => Fragment): Template =>
     (_, operand) =>
       exactText(flavour, spell(operand.sql));
+  const castToText = asText((value) => value);
   const caseMapping =
     (name: string): Template =>
     (_, text) =>
@@ -260,11 +280,24 @@ function dialectOf(flavour: Flavour): ValueDialect {
     literal: (context, value) => literal(flavour, context, value),
     placeholder: (context, placeholder) => param(flavour, context, placeholder),
     stored: (context, column) => stored(flavour, context, column),
-    plainColumns: ["Int", "Decimal", "Date", "Timestamp"],
-    indexed: { String: indexedText, Uuid: indexedUuid },
-    orderings: { List: listOrdering(flavour) },
-    checks: { Decimal: decimalCheck },
-    misfits: { Date: hasZeroPart, Timestamp: hasZeroPart },
+    types: {
+      Int: { toText: castToText, comparesAsStored: true },
+      Float: { toText: floatText(flavour) },
+      Decimal: { toText: asText(withoutTrailingZeros), comparesAsStored: true, overflowCheck: decimalCheck },
+      Bool: { toText: (_, operand) => exactText(flavour, sql`ELT(${plus(operand.sql, sql`1`)}, 'false', 'true')`) },
+      String: { toText: unchanged, indexedEquality: indexedText },
+      Date: { toText: castToText, comparesAsStored: true, isInvalid: hasZeroPart },
+      Timestamp: {
+        toText: asText((value) =>
+          concatenate(withoutTrailingZeros(call("DATE_FORMAT", value, "'%Y-%m-%dT%H:%i:%s.%f'")), sql`'Z'`),
+        ),
+        comparesAsStored: true,
+        isInvalid: hasZeroPart,
+      },
+      Uuid: { toText: castToText, indexedEquality: indexedUuid },
+      List: { toText: listText(flavour), ordering: listOrdering(flavour) },
+      Null: { toText: castToText },
+    },
     fail: (context, message) => fail(flavour, context, message),
     share: (context, operands, use) => share(flavour, context, operands, use),
     operators: {
@@ -290,14 +323,6 @@ function dialectOf(flavour: Flavour): ValueDialect {
       "widen Int": widenInt,
       "toInt Decimal": (_, operand) => wholeNumber(operand.sql),
       "toInt Float": floatToInt,
-      toString: asText((value) => value),
-      "toString Bool": (context, operand) =>
-        exactText(flavour, sql`ELT(${plus(operand.sql, sql`1`)}, 'false', 'true')`),
-      "toString Float": floatText(flavour),
-      "toString Decimal": asText(withoutTrailingZeros),
-      "toString Timestamp": asText((value) =>
-        concatenate(withoutTrailingZeros(call("DATE_FORMAT", value, "'%Y-%m-%dT%H:%i:%s.%f'")), sql`'Z'`),
-      ),
       stringConcat: (context, ...operands) =>
         withinPacket(context, operands, (...parts) => concatenate(...withCommonType(parts))),
       stringContains: found("INSTR", "> 0"),
@@ -334,12 +359,4 @@ export const mariadb: ValueDialect = dialectOf({
   exactCollation: "utf8mb4_nopad_bin",
   caseCollation: "utf8mb4_uca1400_as_cs",
   ...mariadbJson,
-});
-
-export const mysql: ValueDialect = dialectOf({
-  title: "MySQL",
-  splitsGroups: false,
-  exactCollation: "utf8mb4_0900_bin",
-  caseCollation: "utf8mb4_0900_as_cs",
-  ...mysqlJson,
 });

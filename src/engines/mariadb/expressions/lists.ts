@@ -1,8 +1,13 @@
 import type { AtomName, AtomType } from "../../../language/types.js";
 import { joined, sql, type Fragment } from "../../../codegen/sql/tree.js";
-import type { Ordering, SomeOperators, Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
+import type { Ordering, Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
 import { call, cast, compare } from "../../../codegen/sql/expressions/fragments.js";
-import { elementJson, keyedOrdering, orNullWord } from "../../../codegen/sql/expressions/json-lists.js";
+import {
+  elementJson,
+  keyedOrdering,
+  orNullWord,
+  type ListTemplates,
+} from "../../../codegen/sql/expressions/json-lists.js";
 import {
   atom,
   elementOf,
@@ -118,7 +123,12 @@ function perhapsNull(element: Operand): Operand {
   return { ...element, type: { ...element.type, nullable: mayBeNull(element) } };
 }
 
-export function listOperators(flavour: ListFlavour): SomeOperators {
+export function listText(flavour: ListFlavour): Template {
+  return (context, list) =>
+    flavour.upperCaseEscapes && elementOf(list.type).base === "String" ? lowerCaseEscapes(context, list.sql) : list.sql;
+}
+
+export function listOperators(flavour: ListFlavour): ListTemplates {
   const extended =
     (spell: (list: Fragment, comma: Fragment, element: Fragment) => Fragment): Template =>
     (context, list, element) =>
@@ -133,10 +143,6 @@ export function listOperators(flavour: ListFlavour): SomeOperators {
       );
   return {
     "widen List": widen(unchanged),
-    "toString List": (context, list) =>
-      flavour.upperCaseEscapes && elementOf(list.type).base === "String"
-        ? lowerCaseEscapes(context, list.sql)
-        : list.sql,
     "length List": (_, list) => call("JSON_LENGTH", list.sql),
     list: (context, ...elements) =>
       withinPacket(context, [], () =>

@@ -5,7 +5,7 @@ import { allOf, call, cases, cast, collate, compare, quoted } from "../../../cod
 import { reusing } from "../../../codegen/sql/expressions/operands.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 
-/** What differs between the two. */
+/** The collations, which MariaDB and MySQL name differently. */
 export interface TextFlavour {
   readonly exactCollation: string;
   /** A collation with Unicode's simple case mappings. */

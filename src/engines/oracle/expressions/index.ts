@@ -1,12 +1,13 @@
 // Written from the manual, and not run. A Bool is 0 or 1.
 // Oracle takes the empty string for null, so a String is held with one character before it.
+import { unexpectedLiteral } from "../../../codegen/sql/expressions/literals.js";
+import { unreachable } from "../../../diagnostics/unreachable.js";
 import { largestInt, smallestInt } from "../../../language/parse.js";
 import type { Value } from "../../../language/types.js";
 import { Binding, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
 import { checkedResult, divisor, mayBeMinusOne } from "../../../codegen/sql/expressions/arithmetic.js";
 import { same } from "../../../codegen/sql/expressions/comparison.js";
 import type {
-  BaseType,
   Equality,
   Ordering,
   OverflowCheck,
@@ -14,6 +15,7 @@ import type {
   Template,
   TemplateContext,
   ValueDialect,
+  ByType,
 } from "../../../codegen/sql/expressions/dialect.js";
 import { decimalLimit } from "../../../codegen/sql/expressions/fixed-decimals.js";
 import {
@@ -38,7 +40,13 @@ import {
   sqlOf,
   strictly,
 } from "../../../codegen/sql/expressions/operands.js";
-import { standardAggregates, standardOperators, unchanged, widen } from "../../../codegen/sql/expressions/standard.js";
+import {
+  standardAggregates,
+  standardOperators,
+  unchanged,
+  widen,
+  converted,
+} from "../../../codegen/sql/expressions/standard.js";
 import { substring, timestampText } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import { inexpressible, refuseLists, withoutLists } from "../../../codegen/sql/expressions/unsupported.js";
@@ -47,7 +55,7 @@ import { requireFit, sqlTimestamp, type FixedDecimal } from "../../../codegen/bo
 /** NUMBER has 38 digits wherever the point is, so within these it rounds nothing. */
 const decimals: FixedDecimal = { engine: "Oracle", whole: 19, scale: 18 };
 
-const castTypes: Readonly<Record<BaseType, string>> = {
+const castTypes: ByType<string> = {
   Int: "NUMBER",
   Float: "BINARY_DOUBLE",
   Decimal: "NUMBER",
@@ -102,8 +110,13 @@ function literal(context: TemplateContext, value: Value): SqlForms {
       return sql`DATE ${quoted(text)}`;
     case "Timestamp":
       return cast(sql`TIMESTAMP ${quoted(sqlTimestamp(text))}`, castTypes.Timestamp);
-    default:
+    case "Int":
+    case "Decimal":
       return numeral(text);
+    case "Null":
+      return unexpectedLiteral(type);
+    default:
+      return unreachable(type);
   }
 }
 
@@ -136,8 +149,14 @@ function stored(context: TemplateContext, column: Fragment): Fragment {
       const inUtc = call("SYS_EXTRACT_UTC", cast(column, "TIMESTAMP WITH TIME ZONE"));
       return cases([[zoned, inUtc]], cast(column, castTypes.Timestamp));
     }
-    default:
+    case "Int":
+    case "Decimal":
+    case "Bool":
+    case "Date":
+    case "Null":
       return column;
+    default:
+      return unreachable(type);
   }
 }
 
@@ -243,13 +262,26 @@ export const oracle: ValueDialect = {
     return context.type.base === "Float" || context.type.base === "Timestamp" ? value : stored(context, value);
   },
   stored,
-  plainColumns: [],
-  indexed: { String: indexedText },
-  orderings: { String: byCodePoint },
-  checks: {
-    Int: within(String(smallestInt), String(largestInt), messages.intOverflow),
-    Decimal: within(`-1e${decimals.whole}`, `1e${decimals.whole}`, decimalLimit(decimals)),
-    Float: within("-BINARY_DOUBLE_MAX_NORMAL", "BINARY_DOUBLE_MAX_NORMAL", messages.floatOverflow),
+  types: {
+    Int: {
+      toText: formatted((value) => call("TO_CHAR", value)),
+      overflowCheck: within(String(smallestInt), String(largestInt), messages.intOverflow),
+    },
+    Float: {
+      toText: inexpressible("`toString` of a Float"),
+      overflowCheck: within("-BINARY_DOUBLE_MAX_NORMAL", "BINARY_DOUBLE_MAX_NORMAL", messages.floatOverflow),
+    },
+    Decimal: {
+      toText: formatted((value) => call("RTRIM", call("TO_CHAR", value, decimalFormat), "'.'")),
+      overflowCheck: within(`-1e${decimals.whole}`, `1e${decimals.whole}`, decimalLimit(decimals)),
+    },
+    Bool: { toText: (_, { sql: value }) => sql`CASE ${value} WHEN 1 THEN '_true' WHEN 0 THEN '_false' END` },
+    String: { toText: unchanged, indexedEquality: indexedText, ordering: byCodePoint },
+    Date: { toText: formatted((value) => call("TO_CHAR", value, "'YYYY-MM-DD'")) },
+    Timestamp: { toText: formatted((value) => timestampText(call("TO_CHAR", value, `'YYYY-MM-DD"T"HH24:MI:SS.FF6'`))) },
+    Uuid: { toText: formatted((value) => value) },
+    List: { toText: refuseLists },
+    Null: { toText: converted },
   },
   fail,
   share: shareBySubquery(" FROM DUAL", " "),
@@ -266,13 +298,6 @@ export const oracle: ValueDialect = {
     same: same(nullSafe),
     "widen Int": widen(unchanged),
     toInt: (context, operand) => checkedResult(context, cast(call("TRUNC", operand.sql), "NUMBER")),
-    "toString Int": formatted((value) => call("TO_CHAR", value)),
-    "toString Uuid": formatted((value) => value),
-    "toString Bool": (_, { sql: value }) => sql`CASE ${value} WHEN 1 THEN '_true' WHEN 0 THEN '_false' END`,
-    "toString Float": inexpressible("`toString` of a Float"),
-    "toString Decimal": formatted((value) => call("RTRIM", call("TO_CHAR", value, decimalFormat), "'.'")),
-    "toString Date": formatted((value) => call("TO_CHAR", value, "'YYYY-MM-DD'")),
-    "toString Timestamp": formatted((value) => timestampText(call("TO_CHAR", value, `'YYYY-MM-DD"T"HH24:MI:SS.FF6'`))),
     stringConcat: (context, ...operands) => textual(context, operands, (...parts) => concatenation(parts.map(content))),
     stringContains: found((place) => compare(place, ">", "0")),
     startsWith: found((place) => compare(place, "=", "1")),

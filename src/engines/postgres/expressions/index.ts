@@ -1,5 +1,6 @@
 // Strings stay in the database's default collation, which is always deterministic and so has exact equality.
 // Only ordering needs "C".
+import { unreachable } from "../../../diagnostics/unreachable.js";
 import type { AtomName, ScalarType, Value } from "../../../language/types.js";
 import { Binding, joined, sql, type Fragment } from "../../../codegen/sql/tree.js";
 import { binary } from "../../../codegen/sql/expressions/arithmetic.js";
@@ -27,7 +28,7 @@ import {
   plus,
   quoted,
 } from "../../../codegen/sql/expressions/fragments.js";
-import { arrayLiteral, castLiteral, isList } from "../../../codegen/sql/expressions/literals.js";
+import { arrayLiteral, castLiteral, isList, unexpectedLiteral } from "../../../codegen/sql/expressions/literals.js";
 import {
   elementOf,
   failingIf,
@@ -46,6 +47,8 @@ import {
   outsideYears,
   standardAggregates,
   standardOperators,
+  converted,
+  unchanged,
 } from "../../../codegen/sql/expressions/standard.js";
 import { found, substring, timestampText } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
@@ -85,8 +88,15 @@ function literal(context: TemplateContext, value: Value): SqlForms {
       return { sql: sql`TIMESTAMP ${quoted(sqlTimestamp(text))}`, bare: quoted(`${sqlTimestamp(text)}+00`) };
     case "Uuid":
       return castLiteral(context, quoted(text));
-    default:
+    case "Int":
+    case "Float":
+    case "Decimal":
       return castLiteral(context, numeral(text));
+    case "List":
+    case "Null":
+      return unexpectedLiteral(context.type);
+    default:
+      return unreachable(context.type);
   }
 }
 
@@ -243,11 +253,30 @@ export const postgres: ValueDialect = {
       compare(cast(placeholder, "text"), "~", pattern),
     ),
   stored,
-  plainColumns: ["Int", "Decimal", "Date", "Uuid"],
-  indexed: { String: indexedText, Int: indexedPlainly, Date: indexedPlainly, Uuid: indexedPlainly },
-  orderings: { String: byCodePoint, List: byCodePoint },
-  checks: {},
-  misfits: { Float: notFinite, Decimal: notFinite, Date: outsideYears, Timestamp: outsideYears },
+  types: {
+    Int: { toText: converted, comparesAsStored: true, indexedEquality: indexedPlainly },
+    Float: { toText: floatText, isInvalid: notFinite },
+    Decimal: {
+      toText: (_, operand) => cast(call("trim_scale", operand.sql), "text"),
+      comparesAsStored: true,
+      isInvalid: notFinite,
+    },
+    Bool: { toText: converted },
+    String: { toText: unchanged, indexedEquality: indexedText, ordering: byCodePoint },
+    Date: {
+      toText: (_, operand) => call("to_char", cast(operand.sql, "timestamp"), "'YYYY-MM-DD'"),
+      comparesAsStored: true,
+      indexedEquality: indexedPlainly,
+      isInvalid: outsideYears,
+    },
+    Timestamp: {
+      toText: (_, operand) => timestampText(call("to_char", operand.sql, `'YYYY-MM-DD"T"HH24:MI:SS.US'`)),
+      isInvalid: outsideYears,
+    },
+    Uuid: { toText: converted, comparesAsStored: true, indexedEquality: indexedPlainly },
+    List: { toText: listText, ordering: byCodePoint },
+    Null: { toText: converted },
+  },
   fail,
   share,
   operators: {
@@ -260,12 +289,6 @@ export const postgres: ValueDialect = {
     "lessOrEqual Timestamp": withTimestampColumn(ordered("<=")),
     "greater Timestamp": withTimestampColumn(ordered(">")),
     "greaterOrEqual Timestamp": withTimestampColumn(ordered(">=")),
-    "toString Bool": (_, operand) => cast(operand.sql, "text"),
-    "toString Float": floatText,
-    "toString Decimal": (_, operand) => cast(call("trim_scale", operand.sql), "text"),
-    "toString Date": (_, operand) => call("to_char", cast(operand.sql, "timestamp"), "'YYYY-MM-DD'"),
-    "toString Timestamp": (_, operand) => timestampText(call("to_char", operand.sql, `'YYYY-MM-DD"T"HH24:MI:SS.US'`)),
-    "toString List": listText,
     stringContains: found("strpos", "> 0"),
     startsWith: (_, ...operands) => call("starts_with", ...withCommonType(operands)),
     substring: substring((_, text, start, length) => call("substr", text.sql, position(start), position(length))),

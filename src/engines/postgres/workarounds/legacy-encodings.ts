@@ -61,7 +61,11 @@ function foundAt(symbol: string, place: string): Template {
 
 const postgresLegacy: ValueDialect = {
   ...postgres,
-  orderings: { ...postgres.orderings, String: byUtf8, List: byUtf8 },
+  types: {
+    ...postgres.types,
+    String: { ...postgres.types.String, ordering: byUtf8 },
+    List: { ...postgres.types.List, ordering: byUtf8 },
+  },
   operators: {
     ...postgres.operators,
     length,

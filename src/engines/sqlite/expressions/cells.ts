@@ -4,12 +4,11 @@ import { showType } from "../../../language/types.js";
 import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
 import { ordered } from "../../../codegen/sql/expressions/comparison.js";
 import type {
-  BaseType,
-  ByBase,
   Equality,
   Template,
   TemplateContext,
-  SomeOperators,
+  ByType,
+  Templates,
 } from "../../../codegen/sql/expressions/dialect.js";
 import {
   allOf,
@@ -21,7 +20,7 @@ import {
   compare,
   quoted,
 } from "../../../codegen/sql/expressions/fragments.js";
-import { typed } from "../../../codegen/sql/expressions/operands.js";
+import { typed, handlingOf } from "../../../codegen/sql/expressions/operands.js";
 import { inOneCase } from "../../../codegen/sql/expressions/strings.js";
 import type { IndexKey, Operand } from "../../../codegen/sql/expressions/syntax.js";
 
@@ -29,7 +28,7 @@ const test = sqlAt(Binding.comparison);
 const either = sqlAt(Binding.or);
 
 /** Whether a cell is null or of the type. A unary plus keeps SQLite from converting one side of a comparison. */
-const fitTests: ByBase<(cell: Fragment) => Fragment> = {
+const fitTests: ByType<((cell: Fragment) => Fragment) | null> = {
   Int: (cell) => test`+${cell} IS +CAST(${cell} AS INTEGER)`,
   Float: (cell) => test`typeof(${cell}) IN ('real', 'integer', 'null')`,
   Bool: (cell) => test`COALESCE(${cell}, 0) IN (0, 1)`,
@@ -41,6 +40,7 @@ const fitTests: ByBase<(cell: Fragment) => Fragment> = {
   Decimal: (cell) => test`${cell} IS CAST(${cell} AS NUMERIC)`,
   Timestamp: (cell) => test`date(substr(${cell}, 1, 10), '+0 days') IS substr(${cell}, 1, 10)`,
   List: (cell) => test`COALESCE(json_type(${cell}), 'array') = 'array'`,
+  Null: null,
 };
 
 /** The client drops carriage returns, and a statement cannot hold NUL, so control characters go in as JSON escapes. */
@@ -74,11 +74,9 @@ export function cellCheck(context: TemplateContext, cell: Fragment): Fragment {
   return ifFitting(strict, cell, sql`1`);
 }
 
-const indexedBases: readonly BaseType[] = ["Int", "Bool", "String", "Date", "Uuid"];
-
 export function indexKey(context: TemplateContext, column: Fragment): IndexKey | undefined {
   const { base } = context.type;
-  if (!indexedBases.includes(base)) return undefined;
+  if (!handlingOf(context, context.type).indexedEquality) return undefined;
   const check = cellCheck(context, column);
   return { check, ordered: base === "Uuid" ? null : base === "String" ? collate(column, "BINARY") : column };
 }
@@ -143,7 +141,7 @@ function indexedRange(symbol: string): Template {
   };
 }
 
-export const rangeOperators: SomeOperators = {
+export const rangeOperators: Templates<"less" | "lessOrEqual" | "greater" | "greaterOrEqual"> = {
   less: indexedRange("<"),
   lessOrEqual: indexedRange("<="),
   greater: indexedRange(">"),

@@ -1,7 +1,6 @@
 // Dates, Uuids and Lists are text. So is a Timestamp, without its `Z` so that it sorts as text.
 // A Decimal is text under `run`, which has functions for it, and one of SQLite's own numbers in emitted SQL.
 import { known } from "../../../diagnostics/unreachable.js";
-import type { Operator } from "../../../language/operators.js";
 import { decimalDigits } from "../../../language/decimal.js";
 import type { ScalarType, Value } from "../../../language/types.js";
 import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
@@ -13,6 +12,8 @@ import type {
   TemplateContext,
   Templates,
   ValueDialect,
+  ByType,
+  TemplatedOperator,
 } from "../../../codegen/sql/expressions/dialect.js";
 import {
   allOf,
@@ -42,8 +43,9 @@ import {
   standardOperators,
   unchanged,
   widen,
+  converted,
 } from "../../../codegen/sql/expressions/standard.js";
-import { found, substring } from "../../../codegen/sql/expressions/strings.js";
+import { found, substring, boolText } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import {
   decoded,
@@ -58,14 +60,27 @@ import {
   textLiteral,
 } from "./cells.js";
 import { probe, probingFirst } from "./probes.js";
-import { listOperators, listOrdering, orderedByKey, stopsAtNul, storedList } from "./lists.js";
+import { listOperators, listOrdering, orderedByKey, stopsAtNul, storedList, listText } from "./lists.js";
 import { bind } from "../bind.js";
 
 /** The significant digits that survive a double. */
 const doubleDigits = 15;
 
+const storageClasses: ByType<string> = {
+  Int: "INTEGER",
+  Float: "REAL",
+  Decimal: "TEXT",
+  Bool: "INTEGER",
+  String: "TEXT",
+  Date: "TEXT",
+  Timestamp: "TEXT",
+  Uuid: "TEXT",
+  List: "TEXT",
+  Null: "TEXT",
+};
+
 function typeName({ base }: ScalarType): string {
-  return base === "Int" || base === "Bool" ? "INTEGER" : base === "Float" ? "REAL" : "TEXT";
+  return storageClasses[base];
 }
 
 /** SQLite may misread the last bit of a numeral that lies near the middle of two doubles, but not of a longer one. */
@@ -151,16 +166,14 @@ function pastNul(context: TemplateContext, name: string, text: Operand, ...rest:
 
 const withZone: Template = (_, operand) => concatenation([operand.sql, sql`'Z'`]);
 
-const operators: Templates<Operator> = {
+/** The operators that `run` and emitted SQL spell alike. */
+const operators: Templates<Exclude<TemplatedOperator, "lower" | "upper">> = {
   ...standardOperators,
   ...listOperators,
   ...rangeOperators,
   "divide Int": division("/", mayBeMinusOne),
   same: sameBy("IS"),
   toInt: truncated,
-  "toString Date": unchanged,
-  "toString Uuid": unchanged,
-  "toString Timestamp": withZone,
   stringContains: found("instr", "> 0"),
   startsWith: found("instr", "= 1"),
   substring: substring((context, text, start, length) => pastNul(context, "substr", text, start, length)),
@@ -182,10 +195,18 @@ export const sqlite: ValueDialect = {
   placeholder: (_, placeholder) => placeholder,
   stored: (context, column) => (isConverted(context.type) ? decoded : storedAsIs)(context, column),
   untypedCells: { indexKey, keepingChecks, probe, probingFirst },
-  plainColumns: [],
-  indexed: { Int: indexedPlainly, Bool: indexedPlainly, Date: indexedPlainly, String: indexedText, Uuid: indexedUuid },
-  orderings: { List: listOrdering, Decimal: orderedByKey((_, operand) => call("rqlc_decimal_key", operand.sql)) },
-  checks: { Int: intCheck, Float: floatCheck },
+  types: {
+    Int: { toText: converted, indexedEquality: indexedPlainly, overflowCheck: intCheck },
+    Float: { toText: calling("rqlc_float_text"), overflowCheck: floatCheck },
+    Decimal: { toText: unchanged, ordering: orderedByKey((_, operand) => call("rqlc_decimal_key", operand.sql)) },
+    Bool: { toText: boolText, indexedEquality: indexedPlainly },
+    String: { toText: unchanged, indexedEquality: indexedText },
+    Date: { toText: unchanged, indexedEquality: indexedPlainly },
+    Timestamp: { toText: withZone },
+    Uuid: { toText: unchanged, indexedEquality: indexedUuid },
+    List: { toText: listText, ordering: listOrdering },
+    Null: { toText: converted },
+  },
   // An invalid JSON path is the one error whose message a SELECT can choose.
   fail: (_, message) => call("json_extract", "'{}'", quoted(message)),
   share: shareBySubquery(),
@@ -198,15 +219,13 @@ export const sqlite: ValueDialect = {
     "abs Decimal": (_, operand) => call("ltrim", operand.sql, "'-'"),
     "toFloat Decimal": calling("rqlc_decimal_to_float"),
     "toInt Decimal": calling("rqlc_decimal_to_int"),
-    "toString Decimal": unchanged,
-    "toString Float": calling("rqlc_float_text"),
     lower: calling("rqlc_lower"),
     upper: calling("rqlc_upper"),
   },
   aggregates: {
     ...standardAggregates,
-    min: indexedExtreme("min", known(standardAggregates.min)),
-    max: indexedExtreme("max", known(standardAggregates.max)),
+    min: indexedExtreme("min", standardAggregates.min),
+    max: indexedExtreme("max", standardAggregates.max),
     "sum Int": (_, operand) => call("COALESCE", call("sum", operand.sql), "0"),
     "sum Float": floatTotal,
     "sum Decimal": calling("rqlc_decimal_sum"),
@@ -224,11 +243,8 @@ function inexact(what: string, template: Template): Template {
   };
 }
 
-function inFloatingPoint(template: Template | undefined): Template {
-  return inexact(
-    "SQLite computes with Decimals in floating point, so the result may be rounded",
-    template ?? unchanged,
-  );
+function inFloatingPoint(template: Template): Template {
+  return inexact("SQLite computes with Decimals in floating point, so the result may be rounded", template);
 }
 
 /** Drops the `.0` of a whole REAL. */
@@ -296,15 +312,20 @@ export const emittedSqlite: ValueDialect = {
   literal: emittedLiteral,
   placeholder: emittedPlaceholder,
   stored: emittedStored,
-  orderings: { List: listOrdering },
+  types: {
+    ...sqlite.types,
+    Float: {
+      ...sqlite.types.Float,
+      toText: inexact("SQLite prints a Float with its own digits and exponent", numberText),
+    },
+    Decimal: { toText: inexact("SQLite prints a very large or very small Decimal with an exponent", numberText) },
+  },
   operators: {
     ...operators,
     "add Decimal": inFloatingPoint(operators.add),
     "subtract Decimal": inFloatingPoint(operators.subtract),
     "multiply Decimal": inFloatingPoint(operators.multiply),
     "widen Int": widen(unchanged),
-    "toString Decimal": inexact("SQLite prints a very large or very small Decimal with an exponent", numberText),
-    "toString Float": inexact("SQLite prints a Float with its own digits and exponent", numberText),
     lower: inexact("SQLite's `lower` changes only ASCII letters", calling("lower")),
     upper: inexact("SQLite's `upper` changes only ASCII letters", calling("upper")),
   },

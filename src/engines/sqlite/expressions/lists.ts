@@ -1,8 +1,13 @@
 import type { AtomName, AtomType } from "../../../language/types.js";
 import { sql, type Fragment } from "../../../codegen/sql/tree.js";
-import type { Ordering, Template, TemplateContext, SomeOperators } from "../../../codegen/sql/expressions/dialect.js";
+import type { Ordering, Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
 import { call, cases, compare, concatenation } from "../../../codegen/sql/expressions/fragments.js";
-import { elementJson, keyedOrdering, orNullWord } from "../../../codegen/sql/expressions/json-lists.js";
+import {
+  elementJson,
+  keyedOrdering,
+  orNullWord,
+  type ListTemplates,
+} from "../../../codegen/sql/expressions/json-lists.js";
 import {
   elementOf,
   failingIf,
@@ -116,9 +121,11 @@ const contains: Template = (context, list, element) => {
   );
 };
 
-export const listOperators: SomeOperators = {
+/** Joining on an empty text drops the mark by which SQLite would take the result for JSON. */
+export const listText: Template = (_, list) => concatenate(list.sql, sql`''`);
+
+export const listOperators: ListTemplates = {
   "widen List": widen(unchanged),
-  "toString List": (_, list) => concatenate(list.sql, sql`''`),
   "length List": (_, list) => call("json_array_length", list.sql),
   list: (context, ...elements) => {
     const plain = ["Int", "String"].includes(elementOf(context.type).base);

@@ -1,6 +1,6 @@
 // Subqueries that find the misfits which an index look-up would pass over, without knowing the table's indexes.
 import { Binding, joined, sql, sqlAt, sqlSelect, tight, type Fragment } from "../../../codegen/sql/tree.js";
-import type { ByBase, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
+import type { TemplateContext, ByType } from "../../../codegen/sql/expressions/dialect.js";
 import { allOf, anyOf, call, compare } from "../../../codegen/sql/expressions/fragments.js";
 import type { Lookup } from "../../../codegen/sql/expressions/syntax.js";
 import { cellCheck } from "./cells.js";
@@ -13,16 +13,22 @@ const test = sqlAt(Binding.comparison);
 const sampledRows = 100;
 
 /** The ranges that hold only misfits. SQLite orders numbers before text, and text before blobs. */
-const misfitRanges: ByBase<readonly Bounds[]> = {
+const misfitRanges: ByType<readonly Bounds[] | null> = {
   Int: [[[">", "9223372036854775807"]]],
   Bool: [[["<", "0"]], [[">", "1"]]],
   String: [[["<", "''"]], [[">=", "x''"]]],
   Date: [[["<", "'0001-01-01'"]], [[">", "'9999-12-31'"]]],
   Uuid: [[["<", "'00000000-'"]], [[">", "'g'"]]],
+  // No index serves these, so every cell is read and checked.
+  Float: null,
+  Decimal: null,
+  Timestamp: null,
+  List: null,
+  Null: null,
 };
 
 /** Where text sorts that spells this value, or one near it, in another form. */
-const nearMisses: ByBase<(value: Fragment) => Bounds[]> = {
+const nearMisses: ByType<((value: Fragment) => Bounds[]) | null> = {
   Date(day) {
     const between = (length: string, low: string, high: string): Bounds => [
       [">", sql`substr(${day}, 1, ${length}) || '${low}'`],
@@ -37,6 +43,14 @@ const nearMisses: ByBase<(value: Fragment) => Bounds[]> = {
     ];
   },
   Uuid: (uuid) => [[["=", sql`replace(${uuid}, '-', '')`]], [["=", sql`upper(replace(${uuid}, '-', ''))`]]],
+  Int: null,
+  Float: null,
+  Decimal: null,
+  Bool: null,
+  String: null,
+  Timestamp: null,
+  List: null,
+  Null: null,
 };
 
 /** The hint makes an index look cheap, and the subquery hides a constant from the statistics that say otherwise. */

@@ -20,15 +20,21 @@ const sqliteUtf16: ValueDialect = {
       return key && context.type.base === "String" ? { ...key, ordered: null } : key;
     },
   },
-  orderings: {
-    ...sqlite.orderings,
+  types: {
+    ...sqlite.types,
     String: {
-      key: (_, text) => call("rqlc_text_key", text.sql),
-      restore: (_, key) => call("rqlc_key_text", key),
+      ...sqlite.types.String,
+      ordering: {
+        key: (_, text) => call("rqlc_text_key", text.sql),
+        restore: (_, key) => call("rqlc_key_text", key),
+      },
     },
-    List: orderedByKey((context, list) =>
-      elementOf(list.type).base === "String" ? call("rqlc_texts_key", list.sql) : listOrdering.key(context, list),
-    ),
+    List: {
+      ...sqlite.types.List,
+      ordering: orderedByKey((context, list) =>
+        elementOf(list.type).base === "String" ? call("rqlc_texts_key", list.sql) : listOrdering.key(context, list),
+      ),
+    },
   },
 };
 

@@ -1,14 +1,15 @@
 // Written from the manual, and not run. A String is `nvarchar(max)` in a binary collation, and a Bool is 0 or 1.
+import { unreachable } from "../../../diagnostics/unreachable.js";
 import type { Value } from "../../../language/types.js";
 import { Binding, joined, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
 import type {
-  BaseType,
   Equality,
   Ordering,
   SqlForms,
   Template,
   TemplateContext,
   ValueDialect,
+  ByType,
 } from "../../../codegen/sql/expressions/dialect.js";
 import {
   decimalLiteral,
@@ -29,7 +30,7 @@ import {
   numeral,
   quoted,
 } from "../../../codegen/sql/expressions/fragments.js";
-import { castLiteral, floatNumeral } from "../../../codegen/sql/expressions/literals.js";
+import { castLiteral, floatNumeral, unexpectedLiteral } from "../../../codegen/sql/expressions/literals.js";
 import {
   fromTruth,
   reusing,
@@ -37,7 +38,12 @@ import {
   strictly,
   withoutCast,
 } from "../../../codegen/sql/expressions/operands.js";
-import { converted, standardAggregates, standardOperators } from "../../../codegen/sql/expressions/standard.js";
+import {
+  converted,
+  standardAggregates,
+  standardOperators,
+  unchanged,
+} from "../../../codegen/sql/expressions/standard.js";
 import { substring } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import { inexpressible, refuseLists, withoutLists } from "../../../codegen/sql/expressions/unsupported.js";
@@ -51,7 +57,7 @@ const exactCollation = "Latin1_General_100_BIN2";
 /** Under it the string functions count a surrogate pair as one character. */
 const countingCollation = "Latin1_General_100_CS_AS_SC";
 
-const castTypes: Readonly<Record<BaseType, string>> = {
+const castTypes: ByType<string> = {
   Int: "bigint",
   Float: "float",
   Decimal: decimalType(decimals),
@@ -125,8 +131,13 @@ function literal(context: TemplateContext, value: Value): SqlForms {
         : terminated(textLiteral(text));
     case "Uuid":
       return exact(cast(quoted(text), castTypes.Uuid));
-    default:
+    case "Date":
+    case "Timestamp":
       return cast(quoted(type.base === "Timestamp" ? sqlTimestamp(text) : text), castTypes[type.base]);
+    case "Null":
+      return unexpectedLiteral(type);
+    default:
+      return unreachable(type);
   }
 }
 
@@ -144,8 +155,14 @@ function stored(context: TemplateContext, column: Fragment): Fragment {
     case "Timestamp":
       // A column without a zone is taken to be in UTC, and one with a zone is converted.
       return cast(sql`${column} AT TIME ZONE 'UTC'`, castTypes.Timestamp);
-    default:
+    case "Int":
+    case "Float":
+    case "Bool":
+    case "Date":
+    case "Null":
       return cast(column, castTypes[context.type.base]);
+    default:
+      return unreachable(context.type);
   }
 }
 
@@ -223,6 +240,8 @@ function decimalSum(symbol: string): Template {
   return (_, left, right) => cast(infix(left.sql, symbol, right.sql, Binding.sum), castTypes.Decimal);
 }
 
+const castToText: Template = (_, operand) => terminated(operand.sql);
+
 export const sqlserver: ValueDialect = {
   title: "SQL Server",
   booleans: false,
@@ -235,10 +254,23 @@ export const sqlserver: ValueDialect = {
   placeholder: (context, placeholder) =>
     context.type.base === "Timestamp" ? cast(placeholder, castTypes.Timestamp) : stored(context, placeholder),
   stored,
-  plainColumns: ["Int", "Date"],
-  indexed: { String: indexedText },
-  orderings: { String: byCodePoint },
-  checks: {},
+  types: {
+    Int: { toText: castToText, comparesAsStored: true },
+    Float: { toText: inexpressible("`toString` of a Float") },
+    Decimal: { toText: (_, operand) => terminated(trimmed(cast(operand.sql, "varchar(40)"))) },
+    Bool: { toText: (_, { sql: value }) => terminated(sql`CASE ${value} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END`) },
+    String: { toText: unchanged, indexedEquality: indexedText, ordering: byCodePoint },
+    Date: { toText: castToText, comparesAsStored: true },
+    Timestamp: {
+      toText: (_, operand) =>
+        terminated(
+          concatenation([trimmed(sql`REPLACE(CONVERT(varchar(26), ${operand.sql}, 121), ' ', 'T')`), sql`'Z'`], "+"),
+        ),
+    },
+    Uuid: { toText: castToText },
+    List: { toText: refuseLists },
+    Null: { toText: castToText },
+  },
   fail: (_, message, witness) => cast(sql`CONCAT(${quoted(`${message}: `)}, ${witness})`, "int"),
   share,
   operators: {
@@ -250,14 +282,6 @@ export const sqlserver: ValueDialect = {
     "multiply Decimal": decimalProduct,
     "widen Int": widenInt,
     toInt: converted,
-    toString: (_, operand) => terminated(operand.sql),
-    "toString Bool": (_, { sql: value }) => terminated(sql`CASE ${value} WHEN 1 THEN 'true' WHEN 0 THEN 'false' END`),
-    "toString Float": inexpressible("`toString` of a Float"),
-    "toString Decimal": (_, operand) => terminated(trimmed(cast(operand.sql, "varchar(40)"))),
-    "toString Timestamp": (_, operand) =>
-      terminated(
-        concatenation([trimmed(sql`REPLACE(CONVERT(varchar(26), ${operand.sql}, 121), ' ', 'T')`), sql`'Z'`], "+"),
-      ),
     stringConcat: (context, ...parts) =>
       terminated(
         concatenation(
