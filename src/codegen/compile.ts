@@ -19,9 +19,9 @@ import type { EmitOptions, PlanOptions } from "./options.js";
 import type { Plan } from "./plan/plan.js";
 import { expandedSize, printQuery, resultQuery, withSettings } from "./sql/statement.js";
 import { fixSummaries } from "./plan/summary.js";
-import { Scope, type WriteOptions } from "./sql/writer/scope.js";
+import { QueryScope, type WriteOptions } from "./sql/writer/scope.js";
 
-export interface Emitted {
+export interface EmittedSql {
   readonly sql: string;
   /** The param for each placeholder, in order. */
   readonly params: string[];
@@ -58,9 +58,9 @@ function scopeFor(
   query: NamedQuery,
   dialect: Dialect,
   options: Pick<WriteOptions, "purpose"> & Partial<WriteOptions>,
-): Scope {
+): QueryScope {
   const { tables } = usesOf(query);
-  return new Scope({
+  return new QueryScope({
     literals: new Map(),
     loaded: new Map(),
     rowLimit: undefined,
@@ -119,7 +119,7 @@ function viewHead(dialect: Dialect, name: string): string {
   return `CREATE VIEW ${parts.join(".")} AS\n`;
 }
 
-export function emitQuery(query: NamedQuery, options: EmitOptions): Emitted {
+export function emitQuery(query: NamedQuery, options: EmitOptions): EmittedSql {
   const { dialect } = options;
   const { title, limits, supports } = dialect;
   return withinStack(query, () => {

@@ -40,7 +40,7 @@ export interface Capabilities {
   readonly typedColumns: boolean;
 }
 
-export interface Limits {
+export interface EngineLimits {
   /** The most CTEs in one WITH. */
   readonly commonTables: number;
   /** The most arms that read one recursive CTE. */
@@ -52,7 +52,7 @@ export interface Limits {
 }
 
 /** How a statement carries the session settings that it needs. A view can carry none. */
-export interface Settings {
+export interface SettingsSyntax {
   /** The setting that lifts the engine's limit on the rounds of a recursive CTE. */
   readonly recursion: string | null;
   readonly place: "before" | "hint" | "after";
@@ -105,13 +105,13 @@ export interface Dialect {
   /** A numbered placeholder can stand many times for one value; the others are bound once for each place. */
   readonly placeholders: Readonly<{ numbered: boolean; write: (number: number) => string }>;
   readonly supports: Capabilities;
-  readonly limits: Limits;
+  readonly limits: EngineLimits;
   /** The clause that skips `offset` rows and keeps `limit`, or all the rest. */
   readonly slice: (offset: bigint, limit: bigint | null) => string;
   /** An ORDER BY term that decides nothing, where a slice or a window must have one. */
   readonly anyOrder: string | null;
   /** Null where a statement can carry none. */
-  readonly settings: Settings | null;
+  readonly settings: SettingsSyntax | null;
   /** The table of one row that a SELECT without tables must name. Null where FROM can be left out. */
   readonly dummyTable: Readonly<{ name: string; needed: "always" | "with-where" }> | null;
   /** Null where `run` cannot iterate. */

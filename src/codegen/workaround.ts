@@ -3,11 +3,11 @@
 import type { Alias, Definition, Range, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
 import type { CommonTable, Fragment, SqlSelect } from "./sql/tree.js";
 import type { JoinStyle } from "./sql/writer/output.js";
-import type { Scope, Source } from "./sql/writer/scope.js";
+import type { QueryScope, NamedSource } from "./sql/writer/scope.js";
 import type { SelectWriter } from "./sql/writer/select.js";
 
 /** An EXISTS or a scalar subquery. */
-export type Subquery = Extract<Scalar, { select: Select }>;
+export type SubqueryScalar = Extract<Scalar, { select: Select }>;
 
 export type JoinClauses = Pick<SqlSelect, "from" | "where">;
 
@@ -38,7 +38,7 @@ export interface AddedConditions {
 
 /** A recursion that has been written as a recursive CTE. */
 export interface RecursionSite {
-  readonly scope: Scope;
+  readonly scope: QueryScope;
   readonly recursion: Recursion;
   /** The relation that the CTE holds: the recursion's only one, or one that packs them all. */
   readonly state: Relation;
@@ -53,9 +53,9 @@ export interface Workaround {
   readonly allowsRecursion?: (recursion: Recursion, earlier: readonly Definition[]) => boolean;
 
   // These rewrite the IR just before it is written.
-  readonly rewriteRecursion?: (recursion: Recursion, scope: Scope) => Recursion;
+  readonly rewriteRecursion?: (recursion: Recursion, scope: QueryScope) => Recursion;
   /** For a select whose rows go on to a sort, a grouping, a table or a CTE that is not recursive. */
-  readonly rewriteIntermediate?: (select: Select, scope: Scope) => Select;
+  readonly rewriteIntermediate?: (select: Select, scope: QueryScope) => Select;
   /** For a whole condition or output, and not again for its operands. */
   readonly rewriteScalar?: (scalar: Scalar) => Scalar;
 
@@ -63,16 +63,16 @@ export interface Workaround {
   /** Other names for some of a select's aliases. The writer makes them unique. */
   readonly renameAliases?: (select: Select) => ReadonlyMap<Alias, string>;
   /** For each range that reads a table or a CTE by its name. */
-  readonly rewriteSource?: (source: Source, relation: Relation, scope: Scope) => Source;
+  readonly rewriteSource?: (source: NamedSource, relation: Relation, scope: QueryScope) => NamedSource;
   readonly addConditions?: (site: JoinSite) => AddedConditions;
   readonly rewriteJoin?: (clauses: JoinClauses, site: JoinSite) => JoinClauses;
   /** May change the subquery before it calls `write`, and the clauses afterwards. */
   readonly writeSubquery?: (
-    subquery: Subquery,
-    write: (subquery: Subquery) => SubqueryClauses,
+    subquery: SubqueryScalar,
+    write: (subquery: SubqueryScalar) => SubqueryClauses,
     writer: SelectWriter,
   ) => SubqueryClauses;
   readonly finishRecursion?: (table: CommonTable, site: RecursionSite) => CommonTable;
   /** May only add to the end of the text, into which a plan has offsets. `print` goes on numbering the placeholders. */
-  readonly finishStatement?: (text: string, scope: Scope, print: (fragment: Fragment) => string) => string;
+  readonly finishStatement?: (text: string, scope: QueryScope, print: (fragment: Fragment) => string) => string;
 }

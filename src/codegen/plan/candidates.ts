@@ -6,17 +6,18 @@ import { optimize, type Applied, type Optimized, type Target } from "../../optim
 import type { NamedQuery } from "../../typecheck/ir.js";
 
 /** The rewrites that can make a query over an infinite relation end. */
-const ending: ReadonlySet<string> = new Set(["bounds", "best", "bag-to-set", "unused-columns", "selection"]);
+const terminating: ReadonlySet<string> = new Set(["bounds", "best", "bag-to-set", "unused-columns", "selection"]);
 
-function endsMore(candidate: Optimized, other: Optimized): boolean {
+/** Whether only `candidate` has a rewrite that can make a `fix` which may never end do so. */
+function terminatesMoreOften(candidate: Optimized, other: Optimized): boolean {
   const isShared = ({ rewrite, origin }: Applied): boolean =>
     other.applied.some((one) => one.rewrite === rewrite && one.origin.span === origin.span);
   return candidate.applied.some(
-    (one) => ending.has(one.rewrite) && mayNeverEnd(one.origin.violations) && !isShared(one),
+    (one) => terminating.has(one.rewrite) && mayNeverEnd(one.origin.violations) && !isShared(one),
   );
 }
 
-/** Without a target, none is optimized. */
+/** Without a target, the programs are not optimized. */
 export function candidatesFor(query: NamedQuery, target: Target | null): Optimized[] {
   const versionsOf = (program: Program): [Optimized, ...Optimized[]] => {
     const plain = { program, applied: [] };
@@ -26,5 +27,5 @@ export function candidatesFor(query: NamedQuery, target: Target | null): Optimiz
   const exact = versionsOf(program);
   if (!eager) return exact;
   const wide = versionsOf(eager());
-  return endsMore(wide[0], exact[0]) ? [...wide, ...exact] : [...exact, ...wide];
+  return terminatesMoreOften(wide[0], exact[0]) ? [...wide, ...exact] : [...exact, ...wide];
 }

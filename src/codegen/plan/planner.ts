@@ -31,7 +31,7 @@ export function obstacleTo(recursion: Recursion, { supports, limits }: Dialect):
   return !supports.aggregateInStep && arms.flatMap(scalarsOf).some((one) => some(one, aggregates)) ? "aggregate" : null;
 }
 
-function prunes({ equations }: Recursion): boolean {
+function keepsOnlyBest({ equations }: Recursion): boolean {
   return equations.some(({ best }) => best);
 }
 
@@ -41,7 +41,8 @@ export function singleMethod(recursion: Recursion, dialect: Dialect): Decision |
   const wholeState = dialect.supports.wholeState?.method;
   // Carrying the state is worth its cost only where the relation might be infinite without pruning.
   const makesValues = recursion.origin.violations.some(({ code }) => code === "P6");
-  const keepsBest = prunes(recursion) && (wholeState === "recurring" || (wholeState === "carried" && makesValues));
+  const keepsBest =
+    keepsOnlyBest(recursion) && (wholeState === "recurring" || (wholeState === "carried" && makesValues));
   if (obstacleTo(recursion, dialect) === null && !keepsBest) {
     if (equations.length > 1)
       return { method: "tagged", reason: "its relations are linear, so they fit in one CTE with a tag column" };
@@ -74,7 +75,7 @@ export function decide(recursion: Recursion, dialect: Dialect, strategy: Strateg
   if (!single) return iterationMethod(recursion, `${dialect.title} has no single statement for it`);
   if (slowerThanIteration.has(single.method))
     return iterationMethod(recursion, "one statement would copy all rows in each round");
-  if (prunes(recursion) && single.method !== "recurring")
+  if (keepsOnlyBest(recursion) && single.method !== "recurring")
     return iterationMethod(recursion, "one statement cannot keep only the best rows");
   return single;
 }

@@ -29,8 +29,8 @@ function cutTo(text: string, bytes: number): string {
   return text.slice(0, encoder.encodeInto(text, new Uint8Array(bytes)).read);
 }
 
-/** As much of a label as the engine can hold in a name. */
-export function holdable({ naming }: Dialect, label: string): string {
+/** The label, without the characters and the length that the engine does not allow in a name. */
+export function validName({ naming }: Dialect, label: string): string {
   return cutTo(label.replace(naming.forbidden, "_"), naming.longestBytes) || "_";
 }
 

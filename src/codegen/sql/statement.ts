@@ -5,8 +5,8 @@ import type { Body, Definition, Program, Recursion, Relation, Select } from "../
 import { needsFence } from "../../normalize/shape.js";
 import { rangesIn, relationsOf, relationsRead, selectsOf, withLocals } from "../../normalize/walk.js";
 import type { ScalarType } from "../../language/types.js";
-import { holdable, identifier } from "./names.js";
-import type { Settings } from "../dialect.js";
+import { validName, identifier } from "./names.js";
+import type { SettingsSyntax } from "../dialect.js";
 import type { PlanQuery, TableMention } from "../plan/plan.js";
 import { singleMethod } from "../plan/planner.js";
 import { carriedState } from "./recursion/carried.js";
@@ -18,13 +18,13 @@ import { reachable } from "./prune.js";
 import type { CommonTable, Part, SqlQuery } from "./tree.js";
 import { mapResults, sql } from "./tree.js";
 import { readsAsHaving, writeBody, writeSelect } from "./writer/body.js";
-import type { Output } from "./writer/output.js";
-import type { Scope } from "./writer/scope.js";
+import type { QueryOutput } from "./writer/output.js";
+import type { QueryScope } from "./writer/scope.js";
 
 /** An engine parses nested subqueries by recursion, so inlining stops at this depth. */
 const deepestInlining = 8;
 
-function recursionTables(scope: Scope, planned: Recursion): CommonTable[] {
+function recursionTables(scope: QueryScope, planned: Recursion): CommonTable[] {
   const { method } = known(singleMethod(planned, scope.dialect));
   const recursion = scope.dialect.workarounds.reduce(
     (one, { rewriteRecursion }) => rewriteRecursion?.(one, scope) ?? one,
@@ -37,7 +37,7 @@ function recursionTables(scope: Scope, planned: Recursion): CommonTable[] {
   return workingTable(scope, recursion, method === "recurring");
 }
 
-function commonTables(scope: Scope, definitions: readonly Definition[]): CommonTable[] {
+function commonTables(scope: QueryScope, definitions: readonly Definition[]): CommonTable[] {
   const steps = definitions.flatMap((one) => (one.kind === "view" ? [] : one.equations.flatMap(({ step }) => step)));
   const readEachRound = new Set(steps.flatMap(rangesIn).map(({ relation }) => relation));
   return definitions.flatMap((definition) => {
@@ -48,8 +48,11 @@ function commonTables(scope: Scope, definitions: readonly Definition[]): CommonT
   });
 }
 
-/** Picks views to write where they are read: a grouping whose reader is its HAVING, and all that must make room. */
-function chooseInlined(scope: Scope, definitions: readonly Definition[], roots: readonly Select[]): void {
+/**
+ * Picks the views to write as subqueries at their only use: a grouping whose reader can become its HAVING clause, and
+ * every such view where the statement comes near the engine's limit on CTEs.
+ */
+function chooseInlined(scope: QueryScope, definitions: readonly Definition[], roots: readonly Select[]): void {
   const selects = [...roots, ...withLocals(definitions).flatMap(selectsOf)];
   const readers = new Map<Relation, Select[]>();
   for (const select of selects) {
@@ -59,9 +62,9 @@ function chooseInlined(scope: Scope, definitions: readonly Definition[], roots: 
   }
   const plainReaders = new Set([
     ...roots,
-    ...definitions.flatMap((one) => (one.kind === "view" ? fusible(one.body) : [])),
+    ...definitions.flatMap((one) => (one.kind === "view" ? selectsForHaving(one.body) : [])),
   ]);
-  const crowded = definitions.length > scope.dialect.limits.commonTables / 2;
+  const nearsLimit = definitions.length > scope.dialect.limits.commonTables / 2;
   const depths = new Map<Relation, number>();
   for (const definition of definitions) {
     if (definition.kind !== "view") continue;
@@ -70,20 +73,21 @@ function chooseInlined(scope: Scope, definitions: readonly Definition[], roots: 
     if (!reader || others.length > 0) continue;
     const depth = 1 + Math.max(0, ...relationsRead(definition).map((read) => depths.get(read) ?? 0));
     const having = body.kind === "group" && plainReaders.has(reader) && readsAsHaving(reader, body);
-    if (depth > deepestInlining || !(having || crowded)) continue;
+    if (depth > deepestInlining || !(having || nearsLimit)) continue;
     scope.inlined.set(relation, body);
     depths.set(relation, depth);
   }
 }
 
-function fusible(body: Body): readonly Select[] {
+/** The selects of a view that can merge with a grouping that they read. */
+function selectsForHaving(body: Body): readonly Select[] {
   if (body.kind === "union") return body.distinct ? [] : body.arms;
   return body.kind === "slice" ? [body.select] : [];
 }
 
 /** The query under a WITH clause for these definitions. `roots` are the selects that `write` writes. */
-export function withDefinitions(
-  scope: Scope,
+export function underWithClause(
+  scope: QueryScope,
   definitions: readonly Definition[],
   roots: readonly Select[],
   write: () => SqlQuery,
@@ -114,8 +118,8 @@ function finalBody({ result, order, columns }: Program, last: Definition | undef
   return body.kind === "union" && order.length === 0 && relation.columns.length === columns.length ? body : undefined;
 }
 
-/** Whether the user gets a type in the dialect's own representation, the only one in which DISTINCT is exact. */
-function showsAsHeld(scope: Scope, type: ScalarType): boolean {
+/** Whether a result column of this type keeps the dialect's inner representation, in which alone DISTINCT is exact. */
+function needsNoConversion(scope: QueryScope, type: ScalarType): boolean {
   const { values } = scope.dialect;
   const held = values.computed(sql`value`, type);
   return (
@@ -127,11 +131,11 @@ function showsAsHeld(scope: Scope, type: ScalarType): boolean {
   );
 }
 
-function resultName(scope: Scope, label: string): string {
+function resultName(scope: QueryScope, label: string): string {
   const { dialect, options } = scope;
   // A run reads cells by position, and a driver may refuse a name such as `__proto__`.
   const wanted = options.purpose === "run" ? label.replace(/^_+/, "_") : label;
-  const text = holdable(dialect, wanted);
+  const text = validName(dialect, wanted);
   if (text !== wanted) {
     scope.warn(`${dialect.title} cannot name a column \`${label}\`, so the statement calls it \`${text}\``);
   }
@@ -139,26 +143,26 @@ function resultName(scope: Scope, label: string): string {
 }
 
 /** The program's result. `definitions` are those that it needs and that no table holds. */
-export function resultQuery(scope: Scope, program: Program, definitions: readonly Definition[]): SqlQuery {
+export function resultQuery(scope: QueryScope, program: Program, definitions: readonly Definition[]): SqlQuery {
   const names = program.columns.map(({ label }) => resultName(scope, label));
-  const output: Output = { columns: program.columns, role: "result", names };
+  const output: QueryOutput = { columns: program.columns, role: "result", names };
   const body = finalBody(program, definitions.at(-1));
   if (
     !body ||
-    (body.kind === "union" && body.distinct && !program.columns.every(({ type }) => showsAsHeld(scope, type)))
+    (body.kind === "union" && body.distinct && !program.columns.every(({ type }) => needsNoConversion(scope, type)))
   ) {
     const { result, order } = program;
-    return withDefinitions(scope, definitions, [result], () => writeSelect(scope, result, output, order));
+    return underWithClause(scope, definitions, [result], () => writeSelect(scope, result, output, order));
   }
   const roots = selectsOf(at(definitions, definitions.length - 1));
-  return withDefinitions(scope, definitions.slice(0, -1), roots, () => writeBody(scope, body, output));
+  return underWithClause(scope, definitions.slice(0, -1), roots, () => writeBody(scope, body, output));
 }
 
 /**
  * Prints a query, followed by `ending`, and lists the settings that writing it has asked for. Only a hint, which has its
  * place inside the SELECT, is part of the text: `withSettings` adds the other kinds.
  */
-export function printQuery(scope: Scope, query: SqlQuery, ending: string = ""): PlanQuery {
+export function printQuery(scope: QueryScope, query: SqlQuery, ending: string = ""): PlanQuery {
   const { placeholders, settings: syntax, workarounds } = scope.dialect;
   const settings = syntax ? [...scope.settings] : [];
   scope.settings.clear();
@@ -192,7 +196,7 @@ export function printQuery(scope: Scope, query: SqlQuery, ending: string = ""): 
 }
 
 /** The text of a statement, with its settings before or after it. */
-export function withSettings(syntax: Settings | null, text: string, settings: readonly string[]): string {
+export function withSettings(syntax: SettingsSyntax | null, text: string, settings: readonly string[]): string {
   if (!syntax || syntax.place === "hint" || settings.length === 0) return text;
   return syntax.place === "before" ? `${syntax.write(settings)}\n${text}` : `${text}\n${syntax.write(settings)}`;
 }

@@ -67,10 +67,10 @@ export interface SqlWith {
 
 export type SqlQuery = SqlSelect | SqlCompound | SqlWith;
 
-type Template = (text: TemplateStringsArray, ...parts: readonly Part[]) => Fragment;
+type FragmentTag = (text: TemplateStringsArray, ...parts: readonly Part[]) => Fragment;
 
 /** A template whose result binds as given. Its parts go in as they are: see `tight`. */
-export function sqlAt(binding: Binding): Template {
+export function sqlAt(binding: Binding): FragmentTag {
   return (text, ...inserted) => {
     const parts = text.flatMap((piece, index) => [piece, inserted[index] ?? ""]).filter((part) => part !== "");
     return { kind: "fragment", parts, binding };
@@ -78,7 +78,7 @@ export function sqlAt(binding: Binding): Template {
 }
 
 /** A template for what never needs parentheses: a name, a call, a CASE. */
-export const sql: Template = sqlAt(Binding.atom);
+export const sql: FragmentTag = sqlAt(Binding.atom);
 
 /** The fragment, in parentheses unless it binds at least as tightly as given. */
 export function tight(fragment: Fragment, binding: Binding = Binding.atom): Fragment {

@@ -6,7 +6,7 @@ import { mapSelects } from "../../../normalize/walk.js";
 import { intType } from "../../../language/types.js";
 import { columnsInUse } from "../columns-in-use.js";
 import type { Fill, Operation } from "../plan.js";
-import { bagOf } from "../../sql/recursion/common-table.js";
+import { unionAll } from "../../sql/recursion/common-table.js";
 import { taggedLayout } from "../../sql/recursion/layout.js";
 import { reroute, type Route } from "../../sql/recursion/route.js";
 import { printQuery } from "../../sql/statement.js";
@@ -35,7 +35,7 @@ function copyOf(workspace: Workspace, original: Relation, used: ReadonlySet<numb
 /** The query names its columns as the table does, so that an engine can copy them by name. */
 function snapshotFill({ scope }: Workspace, table: Relation, arms: readonly Select[]): Fill {
   const { name, columns: names } = scope.source(table);
-  const query = writeBody(scope, bagOf(...arms), { columns: table.columns, role: "inner", names });
+  const query = writeBody(scope, unionAll(...arms), { columns: table.columns, role: "inner", names });
   return { table: name, query: printQuery(scope, query) };
 }
 
@@ -45,7 +45,7 @@ function snapshotAtOnce(workspace: Workspace, copies: readonly Copy[]): Operatio
   const whole = workspace.table("snapshot", layout.columns);
   const arms = copies.map(({ table, rows }) => layout.pack(table, rows));
   const parts = copies.map(({ table }) =>
-    workspace.materialize(table, bagOf(reroute(scan(table), () => layout.route(table, whole)))),
+    workspace.materialize(table, unionAll(reroute(scan(table), () => layout.route(table, whole)))),
   );
   return [{ kind: "snapshot", copies: [snapshotFill(workspace, whole, arms)] }, ...parts];
 }
@@ -69,7 +69,7 @@ export function copyTables(
   const loaded = copies.filter((copy) => !stored.includes(copy));
   const operations = [
     ...snapshot(workspace, stored),
-    ...loaded.map(({ table, rows }) => workspace.materialize(table, bagOf(rows))),
+    ...loaded.map(({ table, rows }) => workspace.materialize(table, unionAll(rows))),
     ...copies.map(({ table }) => workspace.analyze(table)),
   ];
   const routes = new Map(copies.map(({ original, route }) => [original, route]));

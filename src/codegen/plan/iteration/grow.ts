@@ -8,9 +8,9 @@ import { relationsOf } from "../../../normalize/walk.js";
 import type { Operator } from "../../../language/operators.js";
 import { intType } from "../../../language/types.js";
 import { roundParam, type GrowingRelation, type GrowLoop } from "../plan.js";
-import { bagOf } from "../../sql/recursion/common-table.js";
-import { narrowed, reroute, type Route } from "../../sql/recursion/route.js";
-import { gain, newDerivations, type Store } from "../../sql/recursion/semi-naive.js";
+import { unionAll } from "../../sql/recursion/common-table.js";
+import { filteredRoute, reroute, type Route } from "../../sql/recursion/route.js";
+import { newRowsOf, newDerivations, type RouteByAge } from "../../sql/recursion/semi-naive.js";
 import { sql } from "../../sql/tree.js";
 import { summarize } from "../summary.js";
 import type { Workspace } from "./workspace.js";
@@ -29,27 +29,27 @@ export function growLoop(workspace: Workspace, recursion: Recursion): GrowLoop {
   }
   const all = (relation: Relation): Route => ({ relation: known(tables.get(relation)) });
   const ofRound = (relation: Relation, operator: Operator): Route =>
-    narrowed(all(relation), (range: Range): Scalar =>
+    filteredRoute(all(relation), (range: Range): Scalar =>
       test(operator, columnOf(range, relation.columns.length), { kind: "param", param, type: intType }),
     );
 
   const seeds = equations.map((equation) =>
-    workspace.fill(all(equation.relation).relation, gain(equation, equation.base, null), { round: sql`0` }),
+    workspace.fill(all(equation.relation).relation, newRowsOf(equation, equation.base, null), { round: sql`0` }),
   );
   const growing = equations.map((equation, place): GrowingRelation => {
     const { relation, category, step } = equation;
     const delta = deltas.get(relation);
-    const store: Store = (read, age) => {
+    const store: RouteByAge = (read, age) => {
       const copied = deltas.get(read);
       if (age === "new") return copied ? { relation: copied } : ofRound(read, "equal");
       if (age === "old") return ofRound(read, "less");
       // A set may see rows that another relation gained in this very round. A bag would count them twice.
       return category === "set" ? all(read) : ofRound(read, "lessOrEqual");
     };
-    const body = gain(equation, newDerivations(step, own, store), all(relation));
+    const body = newRowsOf(equation, newDerivations(step, own, store), all(relation));
     const round = sql`${{ kind: "placeholder", param: roundParam }} + 1`;
     const table = all(relation).relation;
-    const latest = bagOf(reroute(scan(relation), () => ofRound(relation, "equal")));
+    const latest = unionAll(reroute(scan(relation), () => ofRound(relation, "equal")));
     const read = new Set(step.flatMap((arm) => rangesOver(arm, own)).map((range) => range.relation));
     const next = workspace.scope.inRounds(recursion, () => workspace.fill(table, body, { round, fromNewRows: true }));
     return {

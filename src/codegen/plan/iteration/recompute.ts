@@ -3,7 +3,7 @@ import type { Body, Recursion, Relation } from "../../../normalize/ir.js";
 import { scan } from "../../../normalize/scalars.js";
 import { intType } from "../../../language/types.js";
 import type { Operation, PlanQuery, Step } from "../plan.js";
-import { bagOf } from "../../sql/recursion/common-table.js";
+import { unionAll } from "../../sql/recursion/common-table.js";
 import { difference } from "../../sql/recursion/difference.js";
 import { summarize } from "../summary.js";
 import type { Workspace } from "./workspace.js";
@@ -14,14 +14,14 @@ export function recomputeSteps(workspace: Workspace, recursion: Recursion, local
     const table = (suffix: string): Relation => workspace.table(name + suffix, columns);
     return { equation, base: table("_base"), current: table(""), next: table("_next"), saved: table("_saved") };
   });
-  const copy = (to: Relation, from: Relation): Operation => workspace.materialize(to, bagOf(scan(from)));
+  const copy = (to: Relation, from: Relation): Operation => workspace.materialize(to, unionAll(scan(from)));
   const differs = (a: Relation, b: Relation): PlanQuery => {
     const first: Body = { kind: "slice", select: difference(a, b), order: [], offset: 0n, limit: 1n };
     return workspace.query(first, [{ label: "balance", type: intType }]);
   };
 
   const start = states.flatMap(({ equation, base, current }) => [
-    workspace.materialize(base, bagOf(...equation.base)),
+    workspace.materialize(base, unionAll(...equation.base)),
     copy(current, base),
   ]);
   for (const { equation, current } of states) workspace.keepIn(equation.relation, current);

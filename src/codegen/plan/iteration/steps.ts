@@ -4,9 +4,9 @@ import { scan } from "../../../normalize/scalars.js";
 import { rangesIn, relationsOf, relationsRead } from "../../../normalize/walk.js";
 import type { Method, Plan, Step } from "../plan.js";
 import { iterates } from "../planner.js";
-import { bagOf } from "../../sql/recursion/common-table.js";
+import { unionAll } from "../../sql/recursion/common-table.js";
 import { printQuery, resultQuery } from "../../sql/statement.js";
-import type { Scope } from "../../sql/writer/scope.js";
+import type { QueryScope } from "../../sql/writer/scope.js";
 import { copyTables } from "./copy.js";
 import { growLoop } from "./grow.js";
 import { recomputeSteps } from "./recompute.js";
@@ -38,7 +38,7 @@ function readByMany({ definitions, result }: Program): Set<Relation> {
 }
 
 export function planSteps(
-  scope: Scope,
+  scope: QueryScope,
   whole: Program,
   options: StepOptions,
 ): Pick<Plan, "steps" | "tables" | "result"> {
@@ -54,7 +54,7 @@ export function planSteps(
     workspace.keepUnstored(definition);
     const tables = relationsOf(definition).map((relation) => {
       const table = workspace.table(relation.name, relation.columns);
-      const body = definition.kind === "view" ? definition.body : bagOf(scan(relation));
+      const body = definition.kind === "view" ? definition.body : unionAll(scan(relation));
       return { relation, table, operation: workspace.materialize(table, body) };
     });
     for (const { relation, table } of tables) workspace.keepIn(relation, table);

@@ -5,11 +5,11 @@ import { rangesIn, relationsOf, relationsRead, selectsOfBody } from "../../../no
 import type { Iteration } from "../../dialect.js";
 import type { Fill, Operation, PlanQuery, WorkTable } from "../plan.js";
 import { mapResults, type Fragment, type SqlQuery } from "../../sql/tree.js";
-import { printQuery, withDefinitions } from "../../sql/statement.js";
+import { printQuery, underWithClause } from "../../sql/statement.js";
 import { writeBody } from "../../sql/writer/body.js";
 import { isDerived } from "../../sql/writer/derived.js";
 import { longColumnsOf } from "../../sql/writer/long-columns.js";
-import type { Scope } from "../../sql/writer/scope.js";
+import type { QueryScope } from "../../sql/writer/scope.js";
 import type { JoinStyle } from "../../sql/writer/output.js";
 import { indexesFor } from "./indexes.js";
 
@@ -19,7 +19,7 @@ interface FillOptions extends JoinStyle {
 }
 
 export class Workspace {
-  readonly scope: Scope;
+  readonly scope: QueryScope;
   readonly iteration: Iteration;
   /** Each table, with the sets of columns that its rows are looked up by. */
   readonly #tables = new Map<Relation, (readonly number[])[]>();
@@ -30,7 +30,7 @@ export class Workspace {
   /** The definitions that no table holds. A statement that needs one has it in its WITH clause. */
   readonly #unstored = new Map<Relation, Definition>();
 
-  constructor(scope: Scope) {
+  constructor(scope: QueryScope) {
     this.scope = scope;
     this.iteration = known(scope.dialect.iteration);
     scope.onLookup = (relation, columns) =>
@@ -126,6 +126,6 @@ export class Workspace {
   #write(body: Body, columns: Relation["columns"], style: JoinStyle): SqlQuery {
     const write = (): SqlQuery => writeBody(this.scope, body, { ...style, columns, role: "inner" });
     const definitions = this.needs(selectsOfBody(body));
-    return definitions.length > 0 ? withDefinitions(this.scope, definitions, [], write) : write();
+    return definitions.length > 0 ? underWithClause(this.scope, definitions, [], write) : write();
   }
 }

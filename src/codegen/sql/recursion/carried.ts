@@ -8,13 +8,20 @@ import { boolType } from "../../../language/types.js";
 import type { CommonTable, SqlQuery } from "../tree.js";
 import { writeBody } from "../writer/body.js";
 import { asOneSelect } from "../writer/derived.js";
-import type { Scope } from "../writer/scope.js";
-import { anchorArms, bagOf, headOf, recursiveTable, unpack, viewTable } from "./common-table.js";
+import type { QueryScope } from "../writer/scope.js";
+import {
+  anchorArms,
+  unionAll,
+  declareCommonTable,
+  recursiveTable,
+  unpackRelations,
+  viewTable,
+} from "./common-table.js";
 import { layoutOf } from "./layout.js";
-import { narrowed } from "./route.js";
-import { gain, newDerivations, type Store } from "./semi-naive.js";
+import { filteredRoute } from "./route.js";
+import { newRowsOf, newDerivations, type RouteByAge } from "./semi-naive.js";
 
-export function carriedState(scope: Scope, recursion: Recursion): CommonTable[] {
+export function carriedState(scope: QueryScope, recursion: Recursion): CommonTable[] {
   const relations = relationsOf(recursion);
   const layout = layoutOf(relations);
   const width = layout.columns.length;
@@ -29,31 +36,36 @@ export function carriedState(scope: Scope, recursion: Recursion): CommonTable[] 
     ...arm,
     outputs: [...arm.outputs.slice(0, width), literal(fresh, boolType)],
   });
-  const store: Store = (relation, age) => {
+  const store: RouteByAge = (relation, age) => {
     const route = layout.route(relation, known);
-    return age === "all" ? route : narrowed(route, (range) => (age === "new" ? isFresh(range) : not(isFresh(range))));
+    return age === "all"
+      ? route
+      : filteredRoute(route, (range) => (age === "new" ? isFresh(range) : not(isFresh(range))));
   };
 
   const [bases, gains]: [Select[], Select[]] = [[], []];
   for (const equation of recursion.equations) {
     const { relation, base, step } = equation;
-    const packed = ({ arms, distinct }: ReturnType<typeof gain>): Select =>
+    const packed = ({ arms, distinct }: ReturnType<typeof newRowsOf>): Select =>
       layout.pack(relation, asOneSelect(relation.name, relation.columns, arms, distinct));
-    if (base.length > 0) bases.push(flagged(packed(gain(equation, base, null)), true));
+    if (base.length > 0) bases.push(flagged(packed(newRowsOf(equation, base, null)), true));
     const derivations = newDerivations(step, new Set(relations), store);
-    if (step.length > 0) gains.push(packed(gain(equation, derivations, store(relation, "all"))));
+    if (step.length > 0) gains.push(packed(newRowsOf(equation, derivations, store(relation, "all"))));
   }
 
-  const head = headOf(scope, state);
+  const head = declareCommonTable(scope, state);
   const tables = scope.inRounds(recursion, () => [
-    viewTable(scope, known, bagOf(scan(state))),
-    viewTable(scope, found, bagOf(...gains)),
+    viewTable(scope, known, unionAll(scan(state))),
+    viewTable(scope, found, unionAll(...gains)),
   ]);
   const passedOn = restrict(flagged(scan(known), false), exists(scan(found)));
-  const body = writeBody(scope, bagOf(flagged(scan(found), true), passedOn), { columns: state.columns, role: "step" });
+  const body = writeBody(scope, unionAll(flagged(scan(found), true), passedOn), {
+    columns: state.columns,
+    role: "step",
+  });
   const arms: SqlQuery[] = [...anchorArms(scope, state, bases, 8), { kind: "with", keyword: "WITH", tables, body }];
   return [
     recursiveTable({ ...head, query: { kind: "compound", operator: "UNION ALL", arms } }, { scope, recursion, state }),
-    ...unpack(scope, recursion, (relation) => narrowed(layout.route(relation, state), isFresh)),
+    ...unpackRelations(scope, recursion, (relation) => filteredRoute(layout.route(relation, state), isFresh)),
   ];
 }

@@ -4,7 +4,7 @@ import type { Equation, Relation, Select } from "../../../normalize/ir.js";
 import type { TableColumn } from "../../../typecheck/ir.js";
 
 /** The table's column that an arm copies to an output, or `itself` where it passes on the same column of `own`. */
-export function originOf(
+export function copiedFrom(
   { ranges, outputs }: Select,
   index: number,
   own: Relation,
@@ -21,7 +21,7 @@ export function originOf(
  */
 export function copiedColumns({ relation, base, step }: Equation): Set<number> {
   const isCopied = (index: number): boolean => {
-    const origins = new Set([...base, ...step].map((arm) => originOf(arm, index, relation)));
+    const origins = new Set([...base, ...step].map((arm) => copiedFrom(arm, index, relation)));
     origins.delete("itself");
     return (
       ["Int", "String"].includes(at(relation.columns, index).type.base) && origins.size === 1 && !origins.has(undefined)

@@ -4,35 +4,39 @@ import { scan } from "../../../normalize/scalars.js";
 import { relationsOf } from "../../../normalize/walk.js";
 import type { RecursionSite } from "../../workaround.js";
 import type { CommonTable, SqlQuery } from "../tree.js";
-import { fewArms, writeBody, writeSelect } from "../writer/body.js";
+import { nestLongUnion, writeBody, writeSelect } from "../writer/body.js";
 import { asOneSelect } from "../writer/derived.js";
-import type { Scope } from "../writer/scope.js";
+import type { QueryScope } from "../writer/scope.js";
 import { reroute, type Route } from "./route.js";
 
 /** Writes the definitions that stand in an inner WITH. */
 export type WriteDefinitions = (definitions: readonly Definition[]) => CommonTable[];
 
-/** Declares a CTE. */
-export function headOf(scope: Scope, relation: Relation, materialized = false): Omit<CommonTable, "query"> {
+/** Names a relation, and gives the head of its CTE. */
+export function declareCommonTable(
+  scope: QueryScope,
+  relation: Relation,
+  materialized = false,
+): Omit<CommonTable, "query"> {
   const { name, columns } = scope.declare(relation);
   const hint = materialized && scope.dialect.supports.materializedHint ? " MATERIALIZED" : "";
   return { name, head: `${name}(${columns.join(", ")}) AS${hint}` };
 }
 
-export function viewTable(scope: Scope, relation: Relation, body: Body, materialized = false): CommonTable {
+export function viewTable(scope: QueryScope, relation: Relation, body: Body, materialized = false): CommonTable {
   const query = writeBody(scope, body, { columns: relation.columns, role: "inner" });
-  return { ...headOf(scope, relation, materialized), query };
+  return { ...declareCommonTable(scope, relation, materialized), query };
 }
 
-export function bagOf(...arms: Select[]): Body {
+export function unionAll(...arms: Select[]): Body {
   return { kind: "union", arms, distinct: false };
 }
 
-/** The arms that start a recursive CTE. They fix its columns' types and widths. */
-export function anchorArms(scope: Scope, state: Relation, arms: readonly Select[], most: number): SqlQuery[] {
+/** The arms that start a recursive CTE. They fix its columns' types and widths. Past `most`, they become one. */
+export function anchorArms(scope: QueryScope, state: Relation, arms: readonly Select[], most: number): SqlQuery[] {
   const { name, columns } = state;
   const { narrow } = scope.source(state);
-  const few = arms.length > most ? [asOneSelect(`${name}_base`, columns, arms)] : fewArms(arms, columns);
+  const few = arms.length > most ? [asOneSelect(`${name}_base`, columns, arms)] : nestLongUnion(arms, columns);
   return few.map((arm) => writeSelect(scope, arm, { columns, role: "anchor", narrow }));
 }
 
@@ -42,10 +46,14 @@ export function recursiveTable(table: CommonTable, site: RecursionSite): CommonT
   return workarounds.reduce((one, { finishRecursion }) => finishRecursion?.(one, site) ?? one, table);
 }
 
-/** Lets the recursion's relations be read out of the CTE that holds them all. */
-export function unpack(scope: Scope, recursion: Recursion, route: (relation: Relation) => Route): CommonTable[] {
+/** Defines each of the recursion's relations as a view of the CTE that packs them all: a CTE too, if there is room. */
+export function unpackRelations(
+  scope: QueryScope,
+  recursion: Recursion,
+  route: (relation: Relation) => Route,
+): CommonTable[] {
   const relations = relationsOf(recursion);
-  const bodyOf = (relation: Relation): Body => bagOf(reroute(scan(relation), () => route(relation)));
+  const bodyOf = (relation: Relation): Body => unionAll(reroute(scan(relation), () => route(relation)));
   if (relations.length * 4 <= scope.dialect.limits.commonTables) {
     return relations.map((relation) => viewTable(scope, relation, bodyOf(relation)));
   }

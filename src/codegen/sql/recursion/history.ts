@@ -9,13 +9,25 @@ import { intType } from "../../../language/types.js";
 import type { CommonTable, SqlQuery } from "../tree.js";
 import { writeSelect } from "../writer/body.js";
 import { asOneSelect } from "../writer/derived.js";
-import type { Scope } from "../writer/scope.js";
-import { anchorArms, bagOf, headOf, recursiveTable, unpack, viewTable, type WriteDefinitions } from "./common-table.js";
+import type { QueryScope } from "../writer/scope.js";
+import {
+  anchorArms,
+  unionAll,
+  declareCommonTable,
+  recursiveTable,
+  unpackRelations,
+  viewTable,
+  type WriteDefinitions,
+} from "./common-table.js";
 import { difference } from "./difference.js";
 import { taggedLayout } from "./layout.js";
-import { narrowed } from "./route.js";
+import { filteredRoute } from "./route.js";
 
-export function stateHistory(scope: Scope, recursion: Recursion, writeDefinitions: WriteDefinitions): CommonTable[] {
+export function stateHistory(
+  scope: QueryScope,
+  recursion: Recursion,
+  writeDefinitions: WriteDefinitions,
+): CommonTable[] {
   const { equations, locals } = recursion;
   const layout = taggedLayout(relationsOf(recursion));
   const width = layout.columns.length;
@@ -36,17 +48,17 @@ export function stateHistory(scope: Scope, recursion: Recursion, writeDefinition
     return { kind: "subquery", aggregate: "max", select: { ...all, outputs: [at(all.outputs, width)] }, type: intType };
   };
 
-  const head = headOf(scope, state);
+  const head = declareCommonTable(scope, state);
   const bases = equations.flatMap(({ relation, base }) => base.map((arm) => layout.pack(relation, arm)));
   const firstRound = [marker, ...bases].map((arm) => inRound(arm, literal(0n, intType)));
   const anchor = anchorArms(scope, state, firstRound, 8);
   const nextRows = equations.map(({ relation, category, base, step }) =>
     layout.pack(relation, asOneSelect(relation.name, relation.columns, [...base, ...step], category === "set")),
   );
-  const nextBody: Body = bagOf(marker, ...nextRows);
+  const nextBody: Body = unionAll(marker, ...nextRows);
   const tables = scope.inRounds(recursion, () => [
-    viewTable(scope, known, bagOf(scan(state))),
-    ...unpack(scope, recursion, (relation) => layout.route(relation, known)),
+    viewTable(scope, known, unionAll(scan(state))),
+    ...unpackRelations(scope, recursion, (relation) => layout.route(relation, known)),
     ...writeDefinitions(locals),
     viewTable(scope, next, nextBody),
   ]);
@@ -57,8 +69,8 @@ export function stateHistory(scope: Scope, recursion: Recursion, writeDefinition
   const arms: SqlQuery[] = [...anchor, { kind: "with", keyword, tables, body }];
   return [
     recursiveTable({ ...head, query: { kind: "compound", operator: "UNION ALL", arms } }, { scope, recursion, state }),
-    ...unpack(scope, recursion, (relation) =>
-      narrowed(layout.route(relation, state), (range) => test("equal", columnOf(range, width), lastRound(state))),
+    ...unpackRelations(scope, recursion, (relation) =>
+      filteredRoute(layout.route(relation, state), (range) => test("equal", columnOf(range, width), lastRound(state))),
     ),
   ];
 }

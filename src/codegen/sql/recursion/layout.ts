@@ -5,7 +5,7 @@ import { columnOf, literal, test } from "../../../normalize/scalars.js";
 import { intType, sameBase, withNullability, type Column } from "../../../language/types.js";
 import type { Route } from "./route.js";
 
-export interface Layout {
+export interface PackedLayout {
   readonly name: string;
   readonly columns: readonly Column[];
   /** An arm of one relation, as rows of the whole. */
@@ -14,14 +14,14 @@ export interface Layout {
   readonly route: (relation: Relation, store: Relation) => Route;
 }
 
-export function layoutOf(relations: readonly Relation[]): Layout {
+export function layoutOf(relations: readonly Relation[]): PackedLayout {
   const [only, ...others] = relations;
   if (!only || others.length > 0) return taggedLayout(relations);
   return { name: only.name, columns: only.columns, pack: (_, arm) => arm, route: (_, store) => ({ relation: store }) };
 }
 
 /** The tag is the first column, and counts from 1. */
-export function taggedLayout(relations: readonly Relation[]): Layout {
+export function taggedLayout(relations: readonly Relation[]): PackedLayout {
   const slots: Column[] = [];
   const places = new Map<Relation, number[]>();
   for (const relation of relations) {

@@ -1,4 +1,5 @@
-// Reading a relation from where it is really kept: some columns of some rows of another.
+// A relation may be stored inside another, as some columns of some of its rows. A route says where, and `reroute`
+// rewrites a select to read it from there.
 import { at } from "../../../diagnostics/unreachable.js";
 import type { Alias, Range, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { mapScalars, mapSubqueries, replaceIn } from "../../../normalize/walk.js";
@@ -12,7 +13,7 @@ export interface Route {
 
 export type Router = (range: Range) => Route | undefined;
 
-/** Sends the ranges of a select, and of its subqueries, along their routes. */
+/** Replaces each range that has a route, in the select and in its subqueries, with a range over the route's relation. */
 export function reroute(select: Select, router: Router): Select {
   const inner = mapScalars(select, (scalar) => mapSubqueries(scalar, (subquery) => reroute(subquery, router)));
   const routes = inner.ranges.map(router);
@@ -38,6 +39,6 @@ export function reroute(select: Select, router: Router): Select {
 }
 
 /** The same route, for only those rows that pass a further test. */
-export function narrowed(route: Route, condition: (range: Range) => Scalar): Route {
+export function filteredRoute(route: Route, condition: (range: Range) => Scalar): Route {
   return { ...route, conditions: (range) => [...(route.conditions?.(range) ?? []), condition(range)] };
 }

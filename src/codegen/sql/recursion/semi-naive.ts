@@ -1,4 +1,4 @@
-// What one round adds to a recursion in rule form, worked out from the rows that the last round added.
+// Semi-naive evaluation: a round of a recursion in rule form derives rows only from those that the last round added.
 import { at } from "../../../diagnostics/unreachable.js";
 import type { Best, Body, Equation, Range, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { restrict } from "../../../normalize/rows.js";
@@ -9,11 +9,12 @@ import { asOneSelect, derived } from "../writer/derived.js";
 import { reroute, type Route } from "./route.js";
 
 /** The rows that the last round added, those that were there before it, and both. */
-export type Age = "new" | "old" | "all";
+export type RowAge = "new" | "old" | "all";
 
-export type Store = (relation: Relation, age: Age) => Route;
+/** Where to read a relation's rows of one age. */
+export type RouteByAge = (relation: Relation, age: RowAge) => Route;
 
-function areTied({ where }: Select, a: Range, b: Range): boolean {
+function areJoined({ where }: Select, a: Range, b: Range): boolean {
   return where
     .map((condition) => freeAliases([condition]))
     .some((aliases) => aliases.has(a.alias) && aliases.has(b.alias));
@@ -22,13 +23,13 @@ function areTied({ where }: Select, a: Range, b: Range): boolean {
 /**
  * The derivations that use a new row, each exactly once: an arm is taken once for each of its recursive ranges, with
  * new rows there, old rows in the ranges before it and all rows in those after. The new rows come first in each join.
- * An engine that hashes all rows in each round anyway does better to start from a table, unless the new rows are
- * tied to one: `tablesFirst` asks for that.
+ * With `tablesFirst` they come last instead, unless a condition joins them to a table. That suits an engine that
+ * hashes all rows in each round anyway.
  */
 export function newDerivations(
   step: readonly Select[],
   own: ReadonlySet<Relation>,
-  store: Store,
+  store: RouteByAge,
   tablesFirst = false,
 ): Select[] {
   return step.flatMap((arm) => {
@@ -36,7 +37,7 @@ export function newDerivations(
     return recursive.map((pivot, position) => {
       const others = arm.ranges.filter((range) => range !== pivot);
       const tables = others.filter((range) => !own.has(range.relation) && !range.on);
-      const last = tablesFirst && tables.length > 0 && !tables.some((table) => areTied(arm, pivot, table));
+      const last = tablesFirst && tables.length > 0 && !tables.some((table) => areJoined(arm, pivot, table));
       const ranges = last ? [...new Set([...tables, ...others]), pivot] : [pivot, ...others];
       return reroute({ ...arm, ranges }, ({ alias, relation }) => {
         const index = recursive.findIndex((range) => range.alias === alias);
@@ -47,7 +48,7 @@ export function newDerivations(
 }
 
 /** The best of these rows for each key. */
-function bestOf({ name, columns }: Relation, arms: readonly Select[], best: Best): Select {
+function bestPerKey({ name, columns }: Relation, arms: readonly Select[], best: Best): Select {
   const keysFirst = <T>(items: readonly T[]): T[] => [...items.toSpliced(best.index, 1), at(items, best.index)];
   const select = asOneSelect("candidate", columns, arms);
   const keys = columns.length - 1;
@@ -61,14 +62,17 @@ function bestOf({ name, columns }: Relation, arms: readonly Select[], best: Best
   return { ...grouped, where: keys > 0 ? [] : [found], outputs };
 }
 
-/** The rows of these arms that the relation is to gain. `held` is where its rows so far are, if it has any. */
-export function gain(
+/**
+ * The rows of these arms to add to the relation: for a set, those that it lacks, and under `best`, those that improve
+ * on its own. `held` is where its rows so far are, if it has any.
+ */
+export function newRowsOf(
   { relation, category, best }: Equation,
   arms: readonly Select[],
   held: Route | null,
 ): Body & { kind: "union" } {
   if (!best && (category === "bag" || !held)) return { kind: "union", arms, distinct: category === "set" };
-  const candidate = best ? bestOf(relation, arms, best) : asOneSelect("candidate", relation.columns, arms, true);
+  const candidate = best ? bestPerKey(relation, arms, best) : asOneSelect("candidate", relation.columns, arms, true);
   if (!held) return { kind: "union", arms: [candidate], distinct: false };
   const existing = scan(relation, "known");
   const covers = existing.outputs.map((cell, index): Scalar => {

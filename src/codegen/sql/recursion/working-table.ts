@@ -5,21 +5,28 @@ import { scan } from "../../../normalize/scalars.js";
 import { relationsOf } from "../../../normalize/walk.js";
 import type { CommonTable, SqlQuery } from "../tree.js";
 import { writeBody, writeSelect } from "../writer/body.js";
-import type { Output } from "../writer/output.js";
-import type { Scope } from "../writer/scope.js";
-import { anchorArms, bagOf, headOf, recursiveTable, unpack, viewTable } from "./common-table.js";
+import type { QueryOutput } from "../writer/output.js";
+import type { QueryScope } from "../writer/scope.js";
+import {
+  anchorArms,
+  unionAll,
+  declareCommonTable,
+  recursiveTable,
+  unpackRelations,
+  viewTable,
+} from "./common-table.js";
 import { layoutOf } from "./layout.js";
-import { gain, newDerivations, type Store } from "./semi-naive.js";
+import { newRowsOf, newDerivations, type RouteByAge } from "./semi-naive.js";
 import { copiedColumns } from "./columns.js";
 
 /** For a linear recursion; and, where the engine has `recurring`, for any in rule form over sets. */
-export function workingTable(scope: Scope, recursion: Recursion, usesRecurring: boolean): CommonTable[] {
+export function workingTable(scope: QueryScope, recursion: Recursion, usesRecurring: boolean): CommonTable[] {
   const { equations } = recursion;
   const { severalArms, typedColumns, wholeState } = scope.dialect.supports;
   const relations = relationsOf(recursion);
   const layout = layoutOf(relations);
   const state: Relation = relations.length > 1 ? { name: layout.name, columns: layout.columns } : at(relations, 0);
-  const head = headOf(scope, state);
+  const head = declareCommonTable(scope, state);
   const [only] = relations.length === 1 ? equations : [];
   const simple = only?.step.length === 1 && only.base.length === 1 && !usesRecurring;
   // Where a cell can have any type, it must be checked before a set takes it for a new value.
@@ -32,20 +39,21 @@ export function workingTable(scope: Scope, recursion: Recursion, usesRecurring: 
   const several = equations.flatMap(({ step }) => step).length > 1;
   const latest: Relation =
     several && severalArms === "inner-with" && !usesRecurring ? { ...state, name: "latest" } : state;
-  const store: Store = (relation, age) => layout.route(relation, age === "new" ? latest : recurring);
+  const store: RouteByAge = (relation, age) => layout.route(relation, age === "new" ? latest : recurring);
   const [bases, steps]: [Select[], Select[]] = [[], []];
   for (const equation of equations) {
     const { relation, base, step } = equation;
     const derivations = newDerivations(step, new Set(relations), store, usesRecurring);
     // UNION drops the rows that are there already, but not those that a better row covers.
     const prunes = usesRecurring && equation.best !== undefined;
-    const first = prunes && base.length > 0 ? gain(equation, base, null).arms : base;
-    const later = prunes && step.length > 0 ? gain(equation, derivations, store(relation, "all")).arms : derivations;
+    const first = prunes && base.length > 0 ? newRowsOf(equation, base, null).arms : base;
+    const later =
+      prunes && step.length > 0 ? newRowsOf(equation, derivations, store(relation, "all")).arms : derivations;
     bases.push(...first.map((arm) => layout.pack(relation, arm)));
     steps.push(...later.map((arm) => layout.pack(relation, arm)));
   }
 
-  const output: Output = {
+  const output: QueryOutput = {
     columns: state.columns,
     role: "step",
     narrow,
@@ -53,8 +61,8 @@ export function workingTable(scope: Scope, recursion: Recursion, usesRecurring: 
   };
   const stepArms = (): SqlQuery[] => {
     if (severalArms !== "inner-with" || steps.length === 1) return steps.map((arm) => writeSelect(scope, arm, output));
-    const tables = latest === state ? [] : [viewTable(scope, latest, bagOf(scan(state)))];
-    const body = writeBody(scope, bagOf(...steps), output);
+    const tables = latest === state ? [] : [viewTable(scope, latest, unionAll(scan(state)))];
+    const body = writeBody(scope, unionAll(...steps), output);
     return [tables.length > 0 ? { kind: "with", keyword: "WITH", tables, body } : body];
   };
   const arms = [
@@ -63,5 +71,7 @@ export function workingTable(scope: Scope, recursion: Recursion, usesRecurring: 
   ];
   const operator = at(equations, 0).category === "set" ? "UNION" : "UNION ALL";
   const table = recursiveTable({ ...head, query: { kind: "compound", operator, arms } }, { scope, recursion, state });
-  return relations.length > 1 ? [table, ...unpack(scope, recursion, (one) => layout.route(one, state))] : [table];
+  return relations.length > 1
+    ? [table, ...unpackRelations(scope, recursion, (one) => layout.route(one, state))]
+    : [table];
 }

@@ -7,25 +7,25 @@ import { boolType, intType, type Column } from "../../../language/types.js";
 import { joined, sql, sqlSelect, type Fragment, type SqlQuery, type SqlSelect } from "../tree.js";
 import type { Operand } from "../expressions/syntax.js";
 import { asOneSelect, derived, isDerived } from "./derived.js";
-import type { JoinStyle, Output } from "./output.js";
-import type { Scope } from "./scope.js";
+import type { JoinStyle, QueryOutput } from "./output.js";
+import type { QueryScope } from "./scope.js";
 import { isMinOrMax, SelectWriter } from "./select.js";
 
-type Of<Kind extends Body["kind"]> = Extract<Body, { kind: Kind }>;
+type BodyOf<Kind extends Body["kind"]> = Extract<Body, { kind: Kind }>;
 
 /** Longer unions are nested, since engines recurse over the arms. */
 export const armsInOneUnion = 200;
 
 /** A subquery in FROM is joined in the style of the select that reads it. */
-function writerFor(scope: Scope, { fromNewRows, recursiveInputs }: JoinStyle): SelectWriter {
+function writerFor(scope: QueryScope, { fromNewRows, recursiveInputs }: JoinStyle): SelectWriter {
   return new SelectWriter(scope, (relation: Relation, body: Body) => {
     const names = scope.columnNames(relation);
-    const output: Output = { fromNewRows, recursiveInputs, columns: relation.columns, role: "inner", names };
+    const output: QueryOutput = { fromNewRows, recursiveInputs, columns: relation.columns, role: "inner", names };
     return isDerived(relation) && relation.write ? relation.write(output) : writeBody(scope, body, output);
   });
 }
 
-function asIntermediate(scope: Scope, select: Select): Select {
+function asIntermediate(scope: QueryScope, select: Select): Select {
   const { workarounds } = scope.dialect;
   return workarounds.reduce((one, { rewriteIntermediate }) => rewriteIntermediate?.(one, scope) ?? one, select);
 }
@@ -35,7 +35,12 @@ function endsInName(fragment: Fragment, name: string): boolean {
   return dot === "." && last === name && more.length === 0;
 }
 
-function outputList(scope: Scope, writer: SelectWriter, operands: readonly Operand[], output: Output): Fragment[] {
+function outputList(
+  scope: QueryScope,
+  writer: SelectWriter,
+  operands: readonly Operand[],
+  output: QueryOutput,
+): Fragment[] {
   return output.columns.map((_, index) => {
     const operand = at(operands, index);
     const narrow = output.narrow?.has(index);
@@ -55,14 +60,14 @@ function sortKeys({ outputs }: Select, order: readonly SortKey[]): Scalar[] {
 }
 
 /** A constant decides nothing, and SQL would take a number for a column's position. */
-function orderTerms(scope: Scope, writer: SelectWriter, select: Select, order: readonly SortKey[]): Fragment[] {
+function orderTerms(scope: QueryScope, writer: SelectWriter, select: Select, order: readonly SortKey[]): Fragment[] {
   return order.flatMap(({ index, descending }) => {
     const key = at(select.outputs, index);
     return isConstant(key) ? [] : scope.dialect.values.orderBy(writer.operand(key), descending, writer.context());
   });
 }
 
-function someOrder({ dialect: { anyOrder } }: Scope, terms: Fragment[]): Fragment[] {
+function nonEmptyOrder({ dialect: { anyOrder } }: QueryScope, terms: Fragment[]): Fragment[] {
   return terms.length === 0 && anyOrder ? [sql`${anyOrder}`] : terms;
 }
 
@@ -77,10 +82,10 @@ function withPlainKeys(select: Select, keys: readonly Scalar[], columns: readonl
 
 /** Writes all of a grouping but its outputs, and gives its keys and aggregates. */
 function grouping(
-  scope: Scope,
+  scope: QueryScope,
   writer: SelectWriter,
-  body: Of<"group">,
-  { columns, ...style }: Omit<Output, "role">,
+  body: BodyOf<"group">,
+  { columns, ...style }: Omit<QueryOutput, "role">,
 ): { clauses: Pick<SqlSelect, "from" | "where" | "groupBy">; row: Operand[] } {
   const { values } = scope.dialect;
   const input = asIntermediate(scope, body.select);
@@ -102,12 +107,22 @@ function grouping(
   };
 }
 
-export function writeSelect(scope: Scope, select: Select, output: Output, order: readonly SortKey[] = []): SqlSelect {
+export function writeSelect(
+  scope: QueryScope,
+  select: Select,
+  output: QueryOutput,
+  order: readonly SortKey[] = [],
+): SqlSelect {
   return writeJoin(scope, output.role === "inner" ? asIntermediate(scope, select) : select, output, order);
 }
 
 /** As `writeSelect`, but takes the select as it is, without the hook `rewriteIntermediate`. */
-export function writeJoin(scope: Scope, select: Select, output: Output, order: readonly SortKey[] = []): SqlSelect {
+export function writeJoin(
+  scope: QueryScope,
+  select: Select,
+  output: QueryOutput,
+  order: readonly SortKey[] = [],
+): SqlSelect {
   const writer = writerFor(scope, output);
   const [range, ...others] = select.ranges;
   const body = range && others.length === 0 ? scope.inlined.get(range.relation) : undefined;
@@ -126,7 +141,7 @@ export function writeJoin(scope: Scope, select: Select, output: Output, order: r
 }
 
 /** Whether a select over a grouping only picks its columns and compares its aggregates, as HAVING can. */
-export function readsAsHaving({ ranges, where, outputs }: Select, { keys }: Of<"group">): boolean {
+export function readsAsHaving({ ranges, where, outputs }: Select, { keys }: BodyOf<"group">): boolean {
   const isAggregateOrConstant = (side: Scalar): boolean =>
     side.kind === "literal" || side.kind === "param" || (side.kind === "column" && side.index >= keys);
   const compares = (test: Scalar): boolean =>
@@ -143,23 +158,23 @@ export function noRows(columns: readonly Column[]): Select {
 }
 
 /** At most `armsInOneUnion` arms with the same rows, and at least one. */
-export function fewArms(arms: readonly Select[], columns: readonly Column[]): readonly Select[] {
+export function nestLongUnion(arms: readonly Select[], columns: readonly Column[]): readonly Select[] {
   if (arms.length <= armsInOneUnion) return arms.length > 0 ? arms : [noRows(columns)];
   const parts = Array.from({ length: Math.ceil(arms.length / armsInOneUnion) }, (_, index) =>
     asOneSelect("part", columns, arms.slice(index * armsInOneUnion, (index + 1) * armsInOneUnion)),
   );
-  return fewArms(parts, columns);
+  return nestLongUnion(parts, columns);
 }
 
-function writeUnion(scope: Scope, { arms, distinct }: Of<"union">, output: Output): SqlQuery {
-  const selects = fewArms(arms, output.columns).map((arm, index) =>
+function writeUnion(scope: QueryScope, { arms, distinct }: BodyOf<"union">, output: QueryOutput): SqlQuery {
+  const selects = nestLongUnion(arms, output.columns).map((arm, index) =>
     writeSelect(scope, arm, index === 0 ? output : { ...output, names: undefined }),
   );
   if (selects.length === 1) return { ...at(selects, 0), distinct };
   return { kind: "compound", operator: distinct ? "UNION" : "UNION ALL", arms: selects };
 }
 
-function writeRank(scope: Scope, body: Of<"rank">, output: Output): SqlSelect {
+function writeRank(scope: QueryScope, body: BodyOf<"rank">, output: QueryOutput): SqlSelect {
   const writer = writerFor(scope, output);
   const input = asIntermediate(scope, body.select);
   const keys = [...body.partition, ...body.order.map(({ index }) => index)].map((index) => at(input.outputs, index));
@@ -168,7 +183,7 @@ function writeRank(scope: Scope, body: Of<"rank">, output: Output): SqlSelect {
   const operands = select.outputs.map((scalar) => writer.operand(scalar));
   const { values } = scope.dialect;
   const partition = body.partition.flatMap((index) => values.groupBy(at(operands, index), writer.context()));
-  const order = someOrder(scope, orderTerms(scope, writer, select, body.order));
+  const order = nonEmptyOrder(scope, orderTerms(scope, writer, select, body.order));
   const window = [
     ...(partition.length > 0 ? [sql`PARTITION BY ${joined(partition, ", ")}`] : []),
     ...(order.length > 0 ? [sql`ORDER BY ${joined(order, ", ")}`] : []),
@@ -177,7 +192,7 @@ function writeRank(scope: Scope, body: Of<"rank">, output: Output): SqlSelect {
   return sqlSelect({ ...clauses, columns: outputList(scope, writer, [...operands, position], output) });
 }
 
-export function writeBody(scope: Scope, body: Body, output: Output): SqlQuery {
+export function writeBody(scope: QueryScope, body: Body, output: QueryOutput): SqlQuery {
   switch (body.kind) {
     case "union":
       return writeUnion(scope, body, output);
@@ -191,7 +206,7 @@ export function writeBody(scope: Scope, body: Body, output: Output): SqlQuery {
       if (body.limit === 0n) return writeSelect(scope, noRows(output.columns), output);
       const select = writeSelect(scope, body.select, output, body.order);
       const slice = scope.dialect.slice(body.offset, body.limit);
-      return { ...select, orderBy: someOrder(scope, [...select.orderBy]), slice };
+      return { ...select, orderBy: nonEmptyOrder(scope, [...select.orderBy]), slice };
     }
     case "rank":
       return writeRank(scope, body, output);

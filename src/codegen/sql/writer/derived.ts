@@ -2,13 +2,13 @@ import type { Body, Relation, Select } from "../../../normalize/ir.js";
 import { scan } from "../../../normalize/scalars.js";
 import type { Column } from "../../../language/types.js";
 import type { Fragment } from "../tree.js";
-import type { Output } from "./output.js";
+import type { QueryOutput } from "./output.js";
 
-/** A relation that is written where it is read, as a subquery in FROM. */
+/** A derived table: a relation that is written as a subquery in FROM. */
 export interface Derived extends Relation {
   readonly body: Body;
   /** Writes the subquery in place of the generator, for a workaround that wraps the body in SQL of its own. */
-  readonly write?: (output: Output) => Fragment;
+  readonly write?: (output: QueryOutput) => Fragment;
 }
 
 export function derived(name: string, columns: readonly Column[], body: Body): Derived {

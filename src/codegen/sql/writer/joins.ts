@@ -10,7 +10,7 @@ export interface Join {
   readonly lookup: readonly number[];
 }
 
-/** Starts from the first range, and goes on with one that is tied to those before it, wherever there is one. */
+/** Starts from the first range, and goes on with the one that has the most equations with those before it. */
 export function orderJoins({ ranges, where }: Select): { joins: Join[]; where: Scalar[] } {
   const waiting = new Set<Alias>(ranges.map(({ alias }) => alias));
   const own = new Set(waiting);

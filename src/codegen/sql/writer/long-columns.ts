@@ -4,13 +4,13 @@ import type { Relation } from "../../../normalize/ir.js";
 import { typeTraits } from "../../../language/type-traits.js";
 import type { ScalarType } from "../../../language/types.js";
 import type { NamedColumn } from "../../dialect.js";
-import type { Scope } from "./scope.js";
+import type { QueryScope } from "./scope.js";
 
 export function isLong({ base }: ScalarType): boolean {
   return typeTraits[base].isUnbounded;
 }
 
-export function longColumnsOf(scope: Scope, relation: Relation): NamedColumn[] {
+export function longColumnsOf(scope: QueryScope, relation: Relation): NamedColumn[] {
   const names = scope.columnNames(relation);
   return relation.columns.flatMap(({ type }, index) => (isLong(type) ? [{ name: at(names, index), type }] : []));
 }

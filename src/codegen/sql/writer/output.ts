@@ -11,7 +11,7 @@ export interface JoinStyle {
 }
 
 /** What a query's rows are for. */
-export interface Output extends JoinStyle {
+export interface QueryOutput extends JoinStyle {
   readonly columns: readonly Column[];
   readonly role: OutputRole;
   /** The columns' names in SQL, where no column list gives them. */

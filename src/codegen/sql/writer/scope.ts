@@ -27,32 +27,32 @@ export interface WriteOptions {
 }
 
 /** How FROM names a relation and its columns. */
-export interface Source {
+export interface NamedSource {
   readonly name: string;
   /** What stands in FROM, if more than the name. */
   readonly from?: string;
   readonly columns: readonly string[];
-  /** The columns of a CTE or a loaded table that may be narrow. An Int among them is read like a user's. */
+  /** The columns whose SQL type may be narrower than the language's. An Int among them is widened when it is read. */
   readonly narrow?: ReadonlySet<number>;
   /** Whether it is the user's own table, whose columns may have any width and collation. */
   readonly stored: boolean;
 }
 
-export class Scope {
+export class QueryScope {
   readonly dialect: Dialect;
   readonly options: WriteOptions;
   readonly warnings: Diagnostic[] = [];
   /** The settings that the statement being written needs. */
   readonly settings = new Set<string>();
-  /** Views that are written where they are read. */
+  /** Views that are written as subqueries in FROM, and not as CTEs. */
   readonly inlined = new Map<Relation, Body>();
-  /** Hears which columns each join looks rows up by. */
+  /** Called with the columns by which a join looks up rows of a relation, so that a work table can get an index. */
   onLookup: ((relation: Relation, columns: readonly number[]) => void) | undefined;
-  /** Whether what is being written runs in each round of a `fix` that may never end, and so needs the guards. */
+  /** Whether the SQL being written runs in each round of a `fix` that may never end, so that a run must bound it. */
   guarded: boolean = false;
   /** The names of the plan's work tables, and of the tables that stand in for declared ones. */
   readonly workTables: Set<string>;
-  readonly #sources = new Map<Relation, Source>();
+  readonly #sources = new Map<Relation, NamedSource>();
   readonly #relationName: (hint: string) => string;
 
   constructor(options: WriteOptions) {
@@ -68,7 +68,7 @@ export class Scope {
     return this.guarded || (this.options.purpose === "run" && summarize(origin).relaxed.length > 0);
   }
 
-  /** Writes what runs in each round of a recursion. */
+  /** Calls `write`, for SQL that runs in each round of the recursion, with `guarded` set accordingly. */
   inRounds<T>(recursion: Recursion, write: () => T): T {
     const outer = this.guarded;
     this.guarded = this.needsGuards(recursion);
@@ -86,25 +86,25 @@ export class Scope {
     return columns.map(({ label }) => this.quote(fresh(innerName(label))));
   }
 
-  /** Gives a relation a name that no table has. */
-  declare(relation: Relation, prefix = ""): Source {
+  /** Gives a relation a fresh name in SQL, which none of the user's tables has. */
+  declare(relation: Relation, prefix = ""): NamedSource {
     const name = this.quote(this.#relationName(prefix + innerName(relation.name)));
     return this.bind(relation, { name, columns: this.columnNames(relation), stored: false });
   }
 
-  bind(relation: Relation, source: Source): Source {
+  bind(relation: Relation, source: NamedSource): NamedSource {
     this.#sources.set(relation, source);
     return source;
   }
 
-  source(relation: Relation): Source {
+  source(relation: Relation): NamedSource {
     const { table } = relation;
     const source = this.#sources.get(relation);
     if (source || !table) return known(source);
     const loaded = this.options.loaded.get(table);
     if (loaded) return { name: loaded, columns: table.columns.map((_, index) => `c${index}`), stored: false };
     const names = [...table.path.map(({ text }) => text), ...table.columns.map(({ label }) => label)];
-    // What a name may start with matters only for a result's column.
+    // The prefix skips any rule about a name's first character, which applies only to the columns of a result.
     const impossible = names.find((name) => `_${name}`.search(this.dialect.naming.forbidden) >= 0);
     if (impossible) this.refuse(`${this.dialect.title} cannot name a table or column ${quote(impossible)}`, table.span);
     const columns = table.columns.map(({ label, exact }) => identifier(this.dialect, { text: label, exact }));

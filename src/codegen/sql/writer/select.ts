@@ -5,7 +5,7 @@ import type { Alias, Body, Range, Relation, Scalar, Select } from "../../../norm
 import { createNamer } from "../../../normalize/namer.js";
 import { aggregateTraits, type AggregateFunction } from "../../../language/aggregates.js";
 import type { ScalarType } from "../../../language/types.js";
-import type { JoinClauses, JoinSite, Subquery, SubqueryClauses } from "../../workaround.js";
+import type { JoinClauses, JoinSite, SubqueryScalar, SubqueryClauses } from "../../workaround.js";
 import { innerName } from "../names.js";
 import { Binding, sql, sqlAt, sqlSelect } from "../tree.js";
 import type { Fragment, FromItem, SqlQuery } from "../tree.js";
@@ -15,7 +15,7 @@ import { bareColumn } from "./bare-column.js";
 import { isDerived } from "./derived.js";
 import { orderJoins, type Join } from "./joins.js";
 import type { JoinStyle } from "./output.js";
-import type { Scope } from "./scope.js";
+import type { QueryScope } from "./scope.js";
 
 type ColumnReader = (index: number, type: ScalarType) => Operand;
 type WriteDerived = (relation: Relation, body: Body) => SqlQuery | Fragment;
@@ -32,12 +32,12 @@ function withPreconditions(preconditions: readonly Fragment[], subquery: Fragmen
 
 /** Aliases are unique within one writer, so a subquery can never capture a name. */
 export class SelectWriter {
-  readonly scope: Scope;
+  readonly scope: QueryScope;
   readonly #writeDerived: WriteDerived;
   readonly #rows = new Map<Alias, ColumnReader>();
   readonly #namer = createNamer();
 
-  constructor(scope: Scope, writeDerived: WriteDerived) {
+  constructor(scope: QueryScope, writeDerived: WriteDerived) {
     this.scope = scope;
     this.#writeDerived = writeDerived;
   }
@@ -131,15 +131,15 @@ export class SelectWriter {
     return { source, reads: named?.name ?? null };
   }
 
-  #subquery(subquery: Subquery): SubqueryClauses {
+  #subquery(subquery: SubqueryScalar): SubqueryClauses {
     const write = this.scope.dialect.workarounds.reduce(
-      (inner, { writeSubquery }) => (writeSubquery ? (one: Subquery) => writeSubquery(one, inner, this) : inner),
-      (one: Subquery) => this.#plainSubquery(one),
+      (inner, { writeSubquery }) => (writeSubquery ? (one: SubqueryScalar) => writeSubquery(one, inner, this) : inner),
+      (one: SubqueryScalar) => this.#plainSubquery(one),
     );
     return write(subquery);
   }
 
-  #plainSubquery(subquery: Subquery): SubqueryClauses {
+  #plainSubquery(subquery: SubqueryScalar): SubqueryClauses {
     const { select } = subquery;
     const sortKeys = subquery.kind === "subquery" && isMinOrMax(subquery.aggregate) ? select.outputs : [];
     const clauses = this.#clauses({ select, style: {}, sortKeys, inSubquery: true });

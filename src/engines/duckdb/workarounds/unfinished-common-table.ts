@@ -14,11 +14,11 @@ import {
 } from "../../../normalize/walk.js";
 import { intType } from "../../../language/types.js";
 import { noRows } from "../../../codegen/sql/writer/body.js";
-import type { Scope } from "../../../codegen/sql/writer/scope.js";
+import type { QueryScope } from "../../../codegen/sql/writer/scope.js";
 import type { Workaround } from "../../../codegen/workaround.js";
 
 /** The earlier CTEs that may end up in a subquery of the step. A local or an inlined view may be written into one. */
-function readInSubqueries({ inlined }: Scope, recursion: Recursion): Relation[] {
+function readInSubqueries({ inlined }: QueryScope, recursion: Recursion): Relation[] {
   const steps = recursion.equations.flatMap(({ step }) => step);
   const joined = steps.flatMap(({ ranges }) => ranges.map(({ relation }) => relation));
   const read = new Set([

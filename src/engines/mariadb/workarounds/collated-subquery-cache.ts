@@ -3,11 +3,11 @@
 // condition that always holds and that MariaDB never caches.
 import { freeAliases, some } from "../../../normalize/walk.js";
 import { Binding, sqlAt } from "../../../codegen/sql/tree.js";
-import type { Subquery, Workaround } from "../../../codegen/workaround.js";
+import type { SubqueryScalar, Workaround } from "../../../codegen/workaround.js";
 
 const uncacheable = sqlAt(Binding.comparison)`RAND() < 2`;
 
-function mentionsOuterText(subquery: Subquery): boolean {
+function mentionsOuterText(subquery: SubqueryScalar): boolean {
   const outer = freeAliases([subquery]);
   return some(
     subquery,

@@ -7,7 +7,7 @@ import { sql } from "../../../codegen/sql/tree.js";
 import { writeJoin } from "../../../codegen/sql/writer/body.js";
 import type { Derived } from "../../../codegen/sql/writer/derived.js";
 import { isLong, longColumnsOf } from "../../../codegen/sql/writer/long-columns.js";
-import type { Scope } from "../../../codegen/sql/writer/scope.js";
+import type { QueryScope } from "../../../codegen/sql/writer/scope.js";
 import type { Workaround } from "../../../codegen/workaround.js";
 import { widestRow } from "../widest-row.js";
 
@@ -45,7 +45,7 @@ function mayOutgrowItsInput({ ranges, outputs }: Select): boolean {
 }
 
 /** The same rows, read from a subquery that counts them. */
-function metered(scope: Scope, select: Select, rowLimit: number): Select {
+function metered(scope: QueryScope, select: Select, rowLimit: number): Select {
   const relation: Derived = {
     name: "metered",
     columns: select.outputs.map(({ type }) => ({ label: "value", type })),

@@ -4,7 +4,7 @@ import { freeAliases, subqueriesIn } from "../../../normalize/walk.js";
 import type { Operator } from "../../../language/operators.js";
 import { bareColumn, type ColumnScalar } from "../../../codegen/sql/writer/bare-column.js";
 
-interface Comparison {
+interface ColumnComparison {
   readonly column: ColumnScalar;
   /** What it is compared with, if that can be computed apart from the column's row. */
   readonly value: Scalar | null;
@@ -41,7 +41,7 @@ function aliasOf(value: Scalar | null): Alias | null {
   return value?.kind === "column" ? value.alias : null;
 }
 
-function comparisonsIn(condition: Scalar, required: boolean): Comparison[] {
+function comparisonsIn(condition: Scalar, required: boolean): ColumnComparison[] {
   if (condition.kind !== "operation") return [];
   const { operator, operands } = condition;
   if (operator === "and" || operator === "or")

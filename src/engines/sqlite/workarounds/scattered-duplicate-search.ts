@@ -2,7 +2,7 @@
 // look-ups all over the tree. Where the recursion starts from a whole table and carries its first column along,
 // ORDER BY 1 makes SQLite finish one value of that column before the next, which keeps them within a few pages.
 import type { Recursion } from "../../../normalize/ir.js";
-import { originOf } from "../../../codegen/sql/recursion/columns.js";
+import { copiedFrom } from "../../../codegen/sql/recursion/columns.js";
 import type { Workaround } from "../../../codegen/workaround.js";
 
 function carriesFirstColumn({ equations }: Recursion): boolean {
@@ -11,7 +11,7 @@ function carriesFirstColumn({ equations }: Recursion): boolean {
   const { relation, category, base, step } = only;
   if (category !== "set" || base.length !== 1 || step.length !== 1) return false;
   const readsWholeTable = base.every(({ ranges, where }) => ranges.length > 0 && where.length === 0);
-  return readsWholeTable && step.every((arm) => originOf(arm, 0, relation) === "itself");
+  return readsWholeTable && step.every((arm) => copiedFrom(arm, 0, relation) === "itself");
 }
 
 export const scatteredDuplicateSearch: Workaround = {

@@ -4,13 +4,13 @@
 import { at, known } from "../../../diagnostics/unreachable.js";
 import { freeAliases } from "../../../normalize/walk.js";
 import { joined, type Fragment } from "../../../codegen/sql/tree.js";
-import type { Scope } from "../../../codegen/sql/writer/scope.js";
+import type { QueryScope } from "../../../codegen/sql/writer/scope.js";
 import type { SelectWriter } from "../../../codegen/sql/writer/select.js";
 import type { Workaround } from "../../../codegen/workaround.js";
 import { lookupsIn, type ColumnLookup } from "./index-lookups.js";
 
 /** The probes that the statement being written evaluates first, each under a key that its repeats share. */
-const statementProbes = new WeakMap<Scope, Map<string | Fragment, Fragment>>();
+const statementProbes = new WeakMap<QueryScope, Map<string | Fragment, Fragment>>();
 
 function probeFor(writer: SelectWriter, { relation, column, values, prefix }: ColumnLookup): Fragment | null {
   if (!writer.operand(column).indexKey) return null;
@@ -25,7 +25,7 @@ function probeFor(writer: SelectWriter, { relation, column, values, prefix }: Co
   return known(writer.scope.dialect.values.probes).write(lookup, column.type, context);
 }
 
-function addToStatement(scope: Scope, { relation, column, values, prefix }: ColumnLookup, probe: Fragment): void {
+function addToStatement(scope: QueryScope, { relation, column, values, prefix }: ColumnLookup, probe: Fragment): void {
   const { name, columns } = scope.source(relation);
   const isOfWholeColumn = values.length + prefix.length === 0;
   const key = isOfWholeColumn ? `${name}.${at(columns, column.index)} ${column.type.base}` : probe;
