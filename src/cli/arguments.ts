@@ -1,6 +1,6 @@
 // The commands and their flags. Each command's code is loaded only when it is the one called.
 import { Command, Option } from "commander";
-import { engineNames } from "../engines/index.js";
+import { defaultEngine, engineNames } from "../engines/index.js";
 import { dialectNames, strategyNames } from "../library/types.js";
 import { choice, paramFlag, queryFlag, ruleFlags, seconds, wholeNumber } from "./flags.js";
 import type { Context } from "./output.js";
@@ -121,7 +121,7 @@ export function createProgram(context: Context, reveal: Reveal, exitWith: (code:
     "explain",
     "show each stage of the compiler, and the properties, rewrites and plan of each fix",
     [
-      choice("--dialect <dialect>", "whose plan to show; duckdb unless rqlc.json sets it", dialectNames),
+      choice("--dialect <dialect>", `whose plan to show; ${defaultEngine} unless rqlc.json sets it`, dialectNames),
       queryFlag(),
       choice("--stage <stage>", "show only this stage", ["types", "normal", "ir", "optimized", "plan"]),
       ...ruleFlags(),

@@ -82,14 +82,13 @@ export interface Iteration {
 export interface ConnectionNeeds {
   /** Nothing outside a statement can stop it at the timeout, so each must read the clock. */
   readonly timed?: boolean;
-  /** Left out where the database orders and counts text as it would in UTF-8. */
-  readonly encoding?: Readonly<{ name: string }> | undefined;
+  /** The engine's own name for it. Left out where the database orders and counts text as it would in UTF-8. */
+  readonly encoding?: string | undefined;
 }
 
 /** How a dialect changes for each of the `ConnectionNeeds`. A need that the engine never has is left out. */
 export interface Variants {
   readonly timed?: Workaround;
-  /** Takes the engine's own name for the encoding. */
   readonly encoded?: (encoding: string) => ValueSyntax;
   /** An encoding to plan for in advance, where the SQL for UTF-8 does not show whether it depends on the encoding. */
   readonly trialEncoding?: string;
@@ -135,7 +134,7 @@ export function variantOf(dialect: Dialect, { timed, encoding }: ConnectionNeeds
   const { values, workarounds, variants = {} } = dialect;
   return {
     ...dialect,
-    values: encoding && variants.encoded ? variants.encoded(encoding.name) : values,
+    values: encoding && variants.encoded ? variants.encoded(encoding) : values,
     workarounds: timed && variants.timed ? [...workarounds, variants.timed] : workarounds,
   };
 }

@@ -1,6 +1,8 @@
 // The points at which an engine can change what the generator writes. An engine's faults are known only to its own
 // workarounds, so a new fault adds a file to that engine and asks nothing of the others.
 import type { Alias, Definition, Range, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
+import type { TableColumn } from "../typecheck/ir.js";
+import type { Dialect } from "./dialect.js";
 import type { CommonTable, Fragment, SqlSelect } from "./sql/tree.js";
 import type { JoinStyle } from "./sql/writer/output.js";
 import type { QueryScope, NamedSource } from "./sql/writer/scope.js";
@@ -75,4 +77,7 @@ export interface Workaround {
   readonly finishRecursion?: (table: CommonTable, site: RecursionSite) => CommonTable;
   /** May only add to the end of the text, into which a plan has offsets. `print` goes on numbering the placeholders. */
   readonly finishStatement?: (text: string, scope: QueryScope, print: (fragment: Fragment) => string) => string;
+
+  /** For a check of the schema: a statement that fails if it finds a cell that does not fit the column's type. */
+  readonly misfitSearch?: (dialect: Dialect, table: string, column: TableColumn) => string;
 }

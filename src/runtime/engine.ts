@@ -1,6 +1,5 @@
 // What the runtime knows of an engine. Each engine has one such object, which runs in any JavaScript runtime.
 import type { Bound } from "../codegen/bound-values.js";
-import type { Encoding } from "../codegen/plan/plan.js";
 import type { ScalarType, Value } from "../language/types.js";
 import type { DatabaseName } from "../typecheck/ir.js";
 import type { Connection } from "./connection/connection.js";
@@ -25,7 +24,7 @@ export interface EngineRuntime {
   /** Whether a server's other schemas are other databases, which `schema` prints only on request. */
   readonly schemasAreDatabases: boolean;
   /** How a plan's SQL for UTF-8 can go wrong in another encoding. Null where connections never report one. */
-  readonly encodingHazard: ((encoding: Encoding, sql: string) => EncodingHazard) | null;
+  readonly encodingHazard: ((encoding: string, sql: string) => EncodingHazard) | null;
   readonly workTables: WorkTableStorage;
 }
 

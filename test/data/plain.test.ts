@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { afterAll, expect, test } from "vitest";
-import { valueSyntax } from "../../src/engines/expressions.js";
+import { dialects } from "../../src/engines/dialects.js";
 import { plainFile } from "../../src/node/csv/index.js";
 import { parseValue } from "../../src/language/parse.js";
 import { declared, folderWith, rowsAt, saved } from "./files.js";
@@ -21,7 +21,7 @@ async function inBulk(path, declaration) {
   const columns = declared(declaration);
   const plain = await plainFile(path, columns);
   if (!plain) return null;
-  const select = selectFromPlainFile(plain, (type) => valueSyntax.duckdb.storageType(type));
+  const select = selectFromPlainFile(plain, (type) => dialects.duckdb.values.storageType(type));
   // The driver would drop a U+FEFF at the start of a string, hence the prefix.
   const rows = (await connection.runAndReadAll(`SELECT '>' || COLUMNS(*)::VARCHAR FROM (${select})`)).getRowsJS();
   return rows.map((row) =>

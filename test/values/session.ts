@@ -2,7 +2,7 @@
 import { DuckDBInstance, DuckDBListValue } from "@duckdb/node-api";
 import { printSql } from "../../src/codegen/sql/print.js";
 import { sql, type Fragment } from "../../src/codegen/sql/tree.js";
-import { valueSyntax } from "../../src/engines/expressions.js";
+import { dialects } from "../../src/engines/dialects.js";
 import type { Operand, ValueContext } from "../../src/codegen/sql/expressions/syntax.js";
 import { registerFunctions } from "../../src/engines/sqlite/driver/functions.js";
 import { parseValue } from "../../src/language/parse.js";
@@ -95,7 +95,7 @@ function refuse(message: string): never {
 
 export async function openSession(engine: Engine) {
   const driver = await drivers[engine]();
-  const syntax = valueSyntax[engine];
+  const syntax = dialects[engine].values;
   const [settings, bound] = [new Set<string>(), [] as Bound[]];
   let aliases = 0;
   const context: ValueContext = {

@@ -5,12 +5,6 @@ import type { Column } from "../../language/types.js";
 
 export type Strategy = "auto" | "single" | "iterate";
 
-/** How a database stores text, where that changes what SQL must say. `name` is the engine's own. */
-export interface Encoding {
-  readonly kind: "postgres-legacy" | "postgres-bytes" | "sqlite-utf16";
-  readonly name: string;
-}
-
 export interface Statement {
   readonly sql: string;
   /** The param for each value to bind, in order: `$1`, `$2`… on PostgreSQL and DuckDB, and each `?` elsewhere. */

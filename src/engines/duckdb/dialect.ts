@@ -11,7 +11,7 @@ import { unfinishedCommonTable } from "./workarounds/unfinished-common-table.js"
 
 export const duckdb: Dialect = {
   name: "duckdb",
-  title: "DuckDB",
+  title: expressions.title,
   values: buildSyntax(expressions),
   naming: {
     quotes: ['"', '"'],

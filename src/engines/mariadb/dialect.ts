@@ -10,7 +10,7 @@ import { subqueryInEquality } from "./workarounds/subquery-in-equality.js";
 
 export const mariadb: Dialect = {
   name: "mariadb",
-  title: "MariaDB",
+  title: expressions.title,
   values: buildSyntax(expressions),
   naming: {
     quotes: ["`", "`"],

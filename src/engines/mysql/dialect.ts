@@ -7,7 +7,7 @@ import { subqueryInEquality } from "../mariadb/workarounds/subquery-in-equality.
 export const mysql: Dialect = {
   ...mariadb,
   name: "mysql",
-  title: "MySQL",
+  title: expressions.title,
   values: buildSyntax(expressions),
   naming: { ...mariadb.naming, quotedWords: "all" },
   limits: { ...mariadb.limits, commonTables: Infinity, recursiveArms: Infinity },

@@ -5,7 +5,7 @@ import { oracle as expressions } from "./expressions/index.js";
 
 export const oracle: Dialect = {
   name: "oracle",
-  title: "Oracle",
+  title: expressions.title,
   values: buildSyntax(expressions),
   naming: {
     quotes: ['"', '"'],

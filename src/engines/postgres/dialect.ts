@@ -8,7 +8,7 @@ import { unboundedRecursion } from "./workarounds/unbounded-recursion.js";
 
 export const postgres: Dialect = {
   name: "postgres",
-  title: "PostgreSQL",
+  title: expressions.title,
   values: buildSyntax(expressions),
   naming: {
     quotes: ['"', '"'],

@@ -1,16 +1,14 @@
-import type { Encoding } from "../../codegen/plan/plan.js";
 import type { EncodingHazard } from "../../runtime/schema/encoding.js";
 import { identifier } from "./names.js";
 
 /** In Latin-1, each byte is its own code point. */
-export function encodingOf(name: string): Encoding | undefined {
-  if (name === "UTF8" || name === "LATIN1") return undefined;
-  return { kind: name === "SQL_ASCII" ? "postgres-bytes" : "postgres-legacy", name };
+export function encodingOf(name: string): string | undefined {
+  return name === "UTF8" || name === "LATIN1" ? undefined : name;
 }
 
-export function encodingHazard({ kind, name }: Encoding): EncodingHazard {
+export function encodingHazard(name: string): EncodingHazard {
   const syntax = { placeholder: "$1", identifier };
-  if (kind === "postgres-bytes") {
+  if (name === "SQL_ASCII") {
     return {
       ...syntax,
       operation: "count",

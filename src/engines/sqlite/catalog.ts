@@ -1,4 +1,3 @@
-import type { Encoding } from "../../codegen/plan/plan.js";
 import type { DatabaseName } from "../../typecheck/ir.js";
 import {
   plain,
@@ -42,9 +41,9 @@ export async function readPragma(read: Read, name: string): Promise<string> {
   return String((await read(plain(`PRAGMA ${name}`)))[0]?.[0]);
 }
 
-export async function readEncoding(read: Read): Promise<Encoding | undefined> {
+export async function readEncoding(read: Read): Promise<string | undefined> {
   const name = await readPragma(read, "encoding");
-  return name === "UTF-8" ? undefined : { kind: "sqlite-utf16", name };
+  return name === "UTF-8" ? undefined : name;
 }
 
 export async function temporaryBytes(read: Read): Promise<number> {

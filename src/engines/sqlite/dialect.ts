@@ -12,7 +12,7 @@ import { valuesInUtf16 } from "./workarounds/utf-16-order.js";
 
 export const sqlite: Dialect = {
   name: "sqlite",
-  title: "SQLite",
+  title: expressions.title,
   values: buildSyntax(expressions, emittedSqlite),
   naming: {
     quotes: ['"', '"'],

@@ -1,4 +1,3 @@
-import type { Encoding } from "../../codegen/plan/plan.js";
 import { quoted } from "../../runtime/connection/names.js";
 import type { EngineRuntime } from "../../runtime/engine.js";
 import type { EncodingHazard } from "../../runtime/schema/encoding.js";
@@ -10,9 +9,9 @@ import { cells } from "./functions.js";
 import { sqliteWorkTables } from "./work-tables.js";
 
 /** SQLite orders text by its bytes, which in UTF-16 is the order of code points only for the first few. */
-function encodingHazard({ name }: Encoding, sql: string): EncodingHazard {
+function encodingHazard(encoding: string, sql: string): EncodingHazard {
   // The capitals of µ and ÿ lie past U+00FF. A list's JSON may hide any character in an escape.
-  const last = name === "UTF-16be" ? 0xd7ff : sql.includes("rqlc_upper") ? 0x7f : 0xff;
+  const last = encoding === "UTF-16be" ? 0xd7ff : sql.includes("rqlc_upper") ? 0x7f : 0xff;
   return {
     operation: "order",
     usedIn: /ORDER BY| [<>]=? |\b(min|max)\(/,

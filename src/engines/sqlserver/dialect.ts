@@ -5,7 +5,7 @@ import { sqlserver as expressions } from "./expressions/index.js";
 
 export const sqlserver: Dialect = {
   name: "sqlserver",
-  title: "SQL Server",
+  title: expressions.title,
   values: buildSyntax(expressions),
   naming: {
     quotes: ["[", "]"],

@@ -61,7 +61,7 @@ export function precompile(query: NamedQuery, options: PrecompileOptions): Compi
     ...plansOf(planFor, auto, false),
     ...(timed && { timed: plansOf(planFor, planFor({ strategy: "auto", timed: true }), true) }),
     ...(trialEncoding && {
-      ordersText: !isSame(auto, planFor({ strategy: "auto", encoding: { name: trialEncoding } })),
+      ordersText: !isSame(auto, planFor({ strategy: "auto", encoding: trialEncoding })),
     }),
   };
 }

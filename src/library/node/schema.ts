@@ -1,7 +1,7 @@
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import type { Table } from "../../typecheck/ir.js";
 import type { Target } from "../../runtime/options.js";
-import { findMisfits } from "../../engines/sqlite/cell-scan.js";
+import { findMisfits } from "./misfits.js";
 import { driftDiagnostics, findDrift } from "../../runtime/schema/drift.js";
 import { declarations } from "../../runtime/schema/print.js";
 import { inSession, type Session } from "../../runtime/connection/session.js";

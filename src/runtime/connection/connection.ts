@@ -1,5 +1,5 @@
 // What a run asks of a database session. Each engine implements it once, on top of a Channel.
-import type { Encoding, WorkTable } from "../../codegen/plan/plan.js";
+import type { WorkTable } from "../../codegen/plan/plan.js";
 import type { DatabaseName } from "../../typecheck/ir.js";
 import type { Column } from "../../language/types.js";
 import type { Gate } from "./gate.js";
@@ -37,8 +37,8 @@ export interface ConnectionState {
   readonly pollsClock?: boolean;
   /** Why the timeout or the size limit could not stop a statement that never ends. Left out where both can. */
   readonly whyUnbounded?: string | undefined;
-  /** Left out where text is ordered and counted as in UTF-8. */
-  readonly encoding?: Encoding | undefined;
+  /** The engine's own name for the database's encoding. Left out where text is ordered and counted as in UTF-8. */
+  readonly encoding?: string | undefined;
 }
 
 /** What a piece of work requires of its transaction. */

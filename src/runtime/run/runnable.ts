@@ -1,5 +1,5 @@
 // What a run needs to know of a query, whether it is planned now or was planned in advance.
-import type { Encoding, Plan, Strategy } from "../../codegen/plan/plan.js";
+import type { Plan, Strategy } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { listed, quote } from "../../diagnostics/wording.js";
 import { showType, type ScalarType, type Value } from "../../language/types.js";
@@ -11,7 +11,7 @@ export interface PlanRequest {
   readonly strategy: Strategy;
   readonly copyTables: boolean;
   readonly timed?: boolean;
-  readonly encoding?: Encoding | undefined;
+  readonly encoding?: string | undefined;
 }
 
 export interface Argument {

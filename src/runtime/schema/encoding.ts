@@ -1,6 +1,6 @@
 // A generated module's plans were written for UTF-8. In another encoding, those that order or count characters are
 // right only for some characters, such as ASCII, so the text that they would meet is searched for any other first.
-import { queryTexts, type Encoding, type Plan } from "../../codegen/plan/plan.js";
+import { queryTexts, type Plan } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { quote } from "../../diagnostics/wording.js";
 import type { ScalarType } from "../../language/types.js";
@@ -40,14 +40,14 @@ export async function checkEncoding(
   session: Session,
   query: RunnableQuery,
   plan: Plan,
-  encoding: Encoding,
+  encoding: string,
 ): Promise<void> {
   const sql = queryTexts([plan.steps, plan.result]).join("\n");
   const hazard = session.connection.engine.encodingHazard?.(encoding, sql);
   if (!hazard?.usedIn.test(sql)) return;
   const refuseIfFound = async (place: string, search: BoundStatement): Promise<void> => {
     if ((await collect(session.rows(search, false))).length === 0) return;
-    const problem = `a generated module cannot ${hazard.operation} the characters of ${place} in the database's encoding, ${encoding.name}`;
+    const problem = `a generated module cannot ${hazard.operation} the characters of ${place} in the database's encoding, ${encoding}`;
     throw new RqlError("database", `${problem}: use \`run\` on the query's source, or convert the database to UTF-8`);
   };
   const characters = givenCharacters(sql, query);

@@ -106,12 +106,6 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
       const test = testOf(context, isNull(operand) ? literalOf(context, false, boolType) : operand);
       return untypedCells && operand.test ? untypedCells.keepingChecks(test) : test;
     },
-    probes: untypedCells
-      ? {
-          write: (lookup, type, caller) => untypedCells.probe(contextOf(caller, type), lookup),
-          first: untypedCells.probingFirst,
-        }
-      : null,
     output: (operand, role, caller) => output(contextOf(caller, operand.type), operand, role),
     orderBy: (operand, descending, caller) => orderBy(contextOf(caller, operand.type), operand, descending),
     groupBy(operand, caller) {

@@ -3,7 +3,7 @@ import type { AggregateFunction } from "../../../language/aggregates.js";
 import type { Operator } from "../../../language/operators.js";
 import type { ScalarType, Value, BaseType } from "../../../language/types.js";
 import type { Fragment } from "../tree.js";
-import type { IndexKey, Lookup, Operand, OutputRole, Probes, ValueContext } from "./syntax.js";
+import type { IndexKey, Operand, OutputRole, ValueContext } from "./syntax.js";
 
 export interface TemplateContext extends ValueContext {
   readonly dialect: ValueDialect;
@@ -85,13 +85,11 @@ export interface ValueDialect {
   literal(context: TemplateContext, value: Value): SqlForms;
   placeholder(context: TemplateContext, placeholder: Fragment): Fragment;
   stored(context: TemplateContext, column: Fragment): Fragment;
-  /** For an engine that lets a cell have any type: see `IndexKey` and `Probes`. */
+  /** For an engine that lets a cell have any type: see `IndexKey`. */
   readonly untypedCells?: Readonly<{
     indexKey: (context: TemplateContext, column: Fragment) => IndexKey | undefined;
     /** A condition that has an `IndexKey`'s check in it, as WHERE or ON must have it. */
     keepingChecks: (condition: Fragment) => Fragment;
-    probe: (context: TemplateContext, lookup: Lookup) => Fragment | null;
-    probingFirst: Probes["first"];
   }>;
   readonly types: ByType<TypeHandling>;
   /** Ends the statement with the message when it is evaluated. `witness` keeps it from being evaluated early. */

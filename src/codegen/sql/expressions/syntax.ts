@@ -11,16 +11,6 @@ export interface IndexKey {
   readonly ordered: Fragment | null;
 }
 
-/** A column of a user's table by which an index may pick or order rows. Names are as SQL spells them. */
-export interface Lookup {
-  readonly table: string;
-  readonly column: string;
-  /** What the column is compared with; none for a probe of the column as a whole. */
-  readonly values: readonly Operand[];
-  /** Equations on other columns, which may come before it in an index. */
-  readonly prefix: readonly Readonly<{ column: string; value: Operand }>[];
-}
-
 /** A value in SQL. The generator reads `type` and hands the rest back to the dialect. */
 export interface Operand {
   readonly type: ScalarType;
@@ -69,14 +59,6 @@ export interface ValueContext {
  */
 export type OutputRole = "inner" | "anchor" | "step" | "result";
 
-/** Finds the cells that do not fit their column's type, and that an index would pass over. */
-export interface Probes {
-  /** A condition that holds or raises an error, if the look-up needs one. */
-  write(lookup: Lookup, type: ScalarType, context: ValueContext): Fragment | null;
-  /** The statement, made to evaluate such conditions before it reads a row. */
-  readonly first: (statement: string, probes: string) => string;
-}
-
 /** How one dialect spells values, so that they mean what the language says. */
 export interface ValueSyntax {
   literal(value: Value, type: ScalarType, context: ValueContext): Operand;
@@ -92,8 +74,6 @@ export interface ValueSyntax {
   aggregate(name: AggregateFunction, argument: Operand | null, type: ScalarType, context: ValueContext): Operand;
   /** A Bool in WHERE, ON or HAVING, where null counts as false. */
   condition(operand: Operand, context: ValueContext): Fragment;
-  /** Null where a column holds only cells of its type. */
-  readonly probes: Probes | null;
   output(operand: Operand, role: OutputRole, context: ValueContext): Fragment;
   /** The ORDER BY terms for one key, nulls last; none for a literal. They stand in OVER (…) too. */
   orderBy(operand: Operand, descending: boolean, context: ValueContext): readonly Fragment[];

@@ -59,7 +59,6 @@ import {
   rangeOperators,
   textLiteral,
 } from "./cells.js";
-import { probe, probingFirst } from "./probes.js";
 import { listOperators, listOrdering, orderedByKey, stopsAtNul, storedList, listText } from "./lists.js";
 import { bind } from "../bind.js";
 
@@ -194,7 +193,7 @@ export const sqlite: ValueDialect = {
   literal,
   placeholder: (_, placeholder) => placeholder,
   stored: (context, column) => (isConverted(context.type) ? decoded : storedAsIs)(context, column),
-  untypedCells: { indexKey, keepingChecks, probe, probingFirst },
+  untypedCells: { indexKey, keepingChecks },
   types: {
     Int: { toText: converted, indexedEquality: indexedPlainly, overflowCheck: intCheck },
     Float: { toText: calling("rqlc_float_text"), overflowCheck: floatCheck },

@@ -1,13 +1,15 @@
 // A SQLite cell can have any type, and a cell that does not fit its column's declared type (a misfit) is an error where
 // it is read. An index look-up would pass over a misfit without reading it, and silently lose its row. So each column
 // that an index may serve gets a probe: a condition that searches the same index for misfits, and fails on one.
-import { at, known } from "../../../diagnostics/unreachable.js";
+import { at } from "../../../diagnostics/unreachable.js";
 import { freeAliases } from "../../../normalize/walk.js";
 import { joined, type Fragment } from "../../../codegen/sql/tree.js";
 import type { QueryScope } from "../../../codegen/sql/writer/scope.js";
 import type { SelectWriter } from "../../../codegen/sql/writer/select.js";
 import type { Workaround } from "../../../codegen/workaround.js";
 import { lookupsIn, type ColumnLookup } from "./index-lookups.js";
+import { misfitSearch } from "./misfit-search.js";
+import { probe, probingFirst } from "./probes.js";
 
 /** The probes that the statement being written evaluates first, each under a key that its repeats share. */
 const statementProbes = new WeakMap<QueryScope, Map<string | Fragment, Fragment>>();
@@ -22,15 +24,19 @@ function probeFor(writer: SelectWriter, { relation, column, values, prefix }: Co
     prefix: prefix.map(({ index, value }) => ({ column: at(columns, index), value: writer.operand(value) })),
   };
   const context = { ...writer.context(), column: at(relation.columns, column.index).label };
-  return known(writer.scope.dialect.values.probes).write(lookup, column.type, context);
+  return probe(lookup, column.type, context);
 }
 
-function addToStatement(scope: QueryScope, { relation, column, values, prefix }: ColumnLookup, probe: Fragment): void {
+function addToStatement(
+  scope: QueryScope,
+  { relation, column, values, prefix }: ColumnLookup,
+  condition: Fragment,
+): void {
   const { name, columns } = scope.source(relation);
   const isOfWholeColumn = values.length + prefix.length === 0;
-  const key = isOfWholeColumn ? `${name}.${at(columns, column.index)} ${column.type.base}` : probe;
+  const key = isOfWholeColumn ? `${name}.${at(columns, column.index)} ${column.type.base}` : condition;
   const probes = statementProbes.get(scope) ?? new Map<string | Fragment, Fragment>();
-  statementProbes.set(scope, probes.set(key, probe));
+  statementProbes.set(scope, probes.set(key, condition));
 }
 
 export const skippedMisfits: Workaround = {
@@ -39,11 +45,11 @@ export const skippedMisfits: Workaround = {
   addConditions({ writer, select, sortKeys, inSubquery }) {
     const [own, outer]: [Fragment[], Fragment[]] = [[], []];
     for (const lookup of lookupsIn(select, sortKeys)) {
-      const probe = probeFor(writer, lookup);
-      if (!probe) continue;
+      const condition = probeFor(writer, lookup);
+      if (!condition) continue;
       const needs = freeAliases([...lookup.values, ...lookup.prefix.map(({ value }) => value)]);
-      if (needs.size === 0) addToStatement(writer.scope, lookup, probe);
-      else (select.ranges.some(({ alias }) => needs.has(alias)) ? own : outer).push(probe);
+      if (needs.size === 0) addToStatement(writer.scope, lookup, condition);
+      else (select.ranges.some(({ alias }) => needs.has(alias)) ? own : outer).push(condition);
     }
     return inSubquery ? { where: own, preconditions: outer } : { where: [...own, ...outer] };
   },
@@ -52,6 +58,8 @@ export const skippedMisfits: Workaround = {
     const probes = statementProbes.get(scope);
     statementProbes.delete(scope);
     if (!probes) return text;
-    return known(scope.dialect.values.probes).first(text, print(joined([...probes.values()], "\nAND ")));
+    return probingFirst(text, print(joined([...probes.values()], "\nAND ")));
   },
+
+  misfitSearch,
 };

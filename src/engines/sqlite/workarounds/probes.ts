@@ -1,9 +1,21 @@
 // Subqueries that find the misfits which an index look-up would pass over, without knowing the table's indexes.
+import type { ScalarType } from "../../../language/types.js";
 import { Binding, joined, sql, sqlAt, sqlSelect, tight, type Fragment } from "../../../codegen/sql/tree.js";
 import type { TemplateContext, ByType } from "../../../codegen/sql/expressions/dialect.js";
 import { allOf, anyOf, call, compare } from "../../../codegen/sql/expressions/fragments.js";
-import type { Lookup } from "../../../codegen/sql/expressions/syntax.js";
-import { cellCheck } from "./cells.js";
+import type { Operand, ValueContext } from "../../../codegen/sql/expressions/syntax.js";
+import { cellCheck } from "../expressions/cells.js";
+import { emittedSqlite, sqlite } from "../expressions/index.js";
+
+/** A column of a user's table by which an index may pick or order rows. Names are as SQL spells them. */
+export interface IndexLookup {
+  readonly table: string;
+  readonly column: string;
+  /** What the column is compared with; none for a probe of the column as a whole. */
+  readonly values: readonly Operand[];
+  /** Equations on other columns, which may come before it in an index. */
+  readonly prefix: readonly Readonly<{ column: string; value: Operand }>[];
+}
 
 type Bounds = readonly (readonly [symbol: string, value: Fragment | string])[];
 
@@ -64,7 +76,13 @@ function within(cell: Fragment, bounds: Bounds): Fragment[] {
  * Checks the first few cells that are `misfit OR anything`. Where an index serves that, SQLite takes the branches in
  * turn, so a misfit comes first. Otherwise it scans and stops at once, and the comparison itself reads each cell.
  */
-export function probe(context: TemplateContext, { table, column, values, prefix }: Lookup): Fragment | null {
+export function probe(
+  { table, column, values, prefix }: IndexLookup,
+  type: ScalarType,
+  caller: ValueContext,
+): Fragment | null {
+  const dialect = caller.purpose === "emit" ? emittedSqlite : sqlite;
+  const context: TemplateContext = { ...caller, dialect, type, inPlace: false };
   const { base } = context.type;
   const near = values.length > 0 ? nearMisses[base] : undefined;
   const ranges = values.length === 0 || prefix.length > 0 ? misfitRanges[base] : undefined;
