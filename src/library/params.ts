@@ -1,5 +1,6 @@
 import { RqlError } from "../diagnostics/error.js";
 import { parseValue } from "../language/parse.js";
+import { isNumber } from "../language/type-traits.js";
 import { showType, type AtomName, type ScalarType, type Value } from "../language/types.js";
 import { unknownName } from "./unknown-name.js";
 
@@ -72,7 +73,7 @@ function timeOf(given: unknown): number {
 
 /** The text of a JavaScript value, where its kind suits the type. */
 function spell(given: unknown, base: AtomName): string | undefined {
-  const numeric = base === "Int" || base === "Float" || base === "Decimal";
+  const numeric = isNumber(base);
   switch (typeof given) {
     case "string":
       return base === "Int" || base === "Float" || base === "Bool" ? undefined : given;

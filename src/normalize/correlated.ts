@@ -45,7 +45,7 @@ export function leftJoinRows(flatten: Flattening, query: Of<"leftJoin">, context
     const on = (right: Select): Scalar =>
       flatten.scalar(query.on, binding(context, query.row, [...left.outputs, ...right.outputs], lefts.length));
     const inline = flatten.single(query.right, context).arm;
-    // DuckDB cannot correlate an outer join, and naming the right side is no help where `on` is the trouble.
+    // DuckDB cannot correlate an outer join, and naming the right side does not help if `on` is correlated.
     const joinable = freeIn(query).rows.length === 0 && left.ranges.length > 0;
     const named = joinable && !isPlainLeftJoin(left, inline, on(inline)) && !isOpen(query.right);
     const right = named ? at(flatten.read(query.right, context).arms, 0) : inline;
@@ -56,7 +56,7 @@ export function leftJoinRows(flatten: Flattening, query: Of<"leftJoin">, context
   return unordered(arms);
 }
 
-/** An `agg` that depends on its surroundings, as one row of subqueries: unlike a join, it has a row for no rows. */
+/** An `agg` that mentions an outer row, as one row of subqueries. Unlike a join, that has a row for an empty source. */
 export function aggregateRow(
   flatten: Flattening,
   { source, row, aggregates, span }: Of<"group">,

@@ -1,5 +1,10 @@
-// Closes the definitions that mention an outer row, so that no engine needs LATERAL. Such a definition is computed
-// for all outer rows at once, with their values as keys, and each use joins on the keys.
+// Decorrelation, so that no engine needs LATERAL. A definition is open if it mentions an outer row, and closed if not.
+// An open one is computed for all outer rows at once, with their values as key columns, and each use joins on the keys:
+//
+//   for a in t, x in v(a.k)   becomes   for a in t, x in v' where x.key == a.k
+//   with                                v' = for d in domain, x in v(d.key) yield x ++ d
+//
+// The domain is a relation of the distinct values that the keys take: here those of `t.k`.
 import { known } from "../diagnostics/unreachable.js";
 import type { OpenDefinition } from "./catalog.js";
 import { exactDomainOf, joinable, wideDomainOf, type EnclosingJoin } from "./domain.js";
@@ -18,11 +23,11 @@ import { weightOfSelect, withFreshAliases } from "./walk.js";
 /** One set of keys, and the relations that have been built for it. Its keys begin with its parent's. */
 interface KeyScope {
   readonly parent: KeyScope | null;
-  /** Its rows are the keys. The outermost scope has no keys. */
+  /** The relation whose rows are the keys. The outermost scope has no keys. */
   readonly domain: Relation | null;
   readonly values: readonly OuterValue[];
   readonly built: Map<Relation, Relation>;
-  /** Its keys are those for which a branch is picked, so a hazard within it cannot be left to an outer scope. */
+  /** Whether it has only the keys for which a branch of `if` is picked, so that a hazard cannot move to an outer scope. */
   readonly isBranch: boolean;
 }
 
@@ -30,11 +35,11 @@ interface KeyScope {
 interface SelectSite extends EnclosingJoin {
   readonly scope: KeyScope;
   readonly keys: readonly Scalar[];
-  /** What `if`, `&&`, `||` and `coalesce` have tested on the way to it. */
+  /** What `if`, `&&`, `||` and `coalesce` have tested before the select is reached. */
   readonly guards: readonly Scalar[];
 }
 
-/** Whether the range asks only about the outer values that its own definition was asked about. */
+/** Whether the range's arguments are the enclosing definition's own outer values, unchanged. */
 function passesThrough(range: Range): boolean {
   return [...(range.arguments ?? [])].every(([value, given]) => given.kind === "outer" && given.value === value);
 }
@@ -45,7 +50,7 @@ function aliasesOf(ranges: readonly Range[]): Set<Alias> {
 
 export class Decorrelator {
   readonly definitions: Definition[] = [];
-  /** Whether being `exact` has made a difference. */
+  /** Whether `exact` has narrowed a domain, so that the result differs from that without it. */
   hasExcludedRows: boolean = false;
   readonly #open: ReadonlyMap<Relation, OpenDefinition>;
   readonly #spend: SizeBudget;
@@ -57,7 +62,7 @@ export class Decorrelator {
   readonly #growing = new Set<Relation>();
   #growingDomains = 0;
 
-  /** If `exact`, what may fail or never end is computed only for the outer rows that ask for it. */
+  /** If `exact`, what may fail or never end is computed only for the outer rows that use it. */
   constructor(open: ReadonlyMap<Relation, OpenDefinition>, spend: SizeBudget, exact: boolean) {
     this.#open = open;
     this.#spend = spend;
@@ -73,7 +78,7 @@ export class Decorrelator {
   /** Closes a select that stands at the top of a definition, and adds the scope's keys to its outputs. */
   close(select: Select, scope: KeyScope = this.#root): Select {
     if (!scope.domain) return this.#select(select, { scope, keys: [], ranges: [], where: [], guards: [] });
-    // A range that has every key already saves joining the domain.
+    // If a range already has every key, the domain need not be joined.
     const first = select.ranges.some(({ on }) => on) ? select.ranges.slice(0, 1) : select.ranges;
     const carrier = first.find((range) => !this.#needsScope(range, []) && this.#homeOf(range, scope) === scope);
     const source = carrier
@@ -93,7 +98,7 @@ export class Decorrelator {
     return this.#isHazard(range) && (range.inBranch === true || guards.length > 0);
   }
 
-  /** Whether the keys of the scope around it will not do for a range. */
+  /** Whether a range needs a domain of its own, since the enclosing scope's keys do not cover it. */
   #needsScope(range: Range, guards: readonly Scalar[]): boolean {
     return !passesThrough(range) || (this.#exact && this.#isHazardInBranch(range, guards));
   }
@@ -123,7 +128,7 @@ export class Decorrelator {
         inner.ranges.every((one) => passesThrough(one) && !this.#isHazard(one)),
       );
 
-    // What needs no new domain goes first, so that it can narrow the domains of the rest.
+    // Ranges that need no new domain are joined first, so that they can narrow the domains of the rest.
     const calls = select.ranges.filter((range) => this.#needsScope(range, guards));
     for (const range of select.ranges.filter((one) => !calls.includes(one))) {
       const home = this.#homeOf(range, scope);
@@ -136,7 +141,7 @@ export class Decorrelator {
     where.push(...select.where.filter(isReady).map(scalar));
     let waiting = select.where.filter((one) => !isReady(one));
     for (const range of calls) {
-      // So does each other condition on the rows so far, where a wider domain could do harm.
+      // The other conditions on the rows so far narrow the domain too, where a wider one could fail or never end.
       const bound = new Set(this.#isHazard(range) ? joinable(site).ranges.map(({ alias }) => alias) : []);
       const early = bound.size > 0 ? waiting.filter((one) => [...freeAliases([one])].every((a) => bound.has(a))) : [];
       for (const condition of early) where.push(scalar(condition));
@@ -170,7 +175,7 @@ export class Decorrelator {
       const bound = joinable(picked);
       return exactDomainOf(keys, { ...bound, where: inSafeOrder(bound.where, guards) }, this.#growing);
     }
-    // A wide domain would test a condition on rows that another one keeps from it.
+    // A wide domain could test a condition that can fail on rows that another condition excludes.
     const context = this.#isHazard(range) ? picked : { ranges, where: where.filter((one) => !canFail(one)) };
     const wide = wideDomainOf(keys, context, this.#growing);
     return { ...wide, where: inSafeOrder(wide.where, guards) };

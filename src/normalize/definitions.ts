@@ -154,7 +154,7 @@ export class Definitions {
       this.#relations.set(parameter, { name: this.#nameOf(parameter), columns: parameter.columns });
     }
     const equations = fix.relations.map(({ parameter, base, step }): Equation => {
-      // The first round sees a base as it is, and a step that counts can tell its duplicates.
+      // The first round reads the base with its duplicates, which change the result of a step that counts rows.
       const baseMode = this.#monotone ? step.category : "bag";
       return {
         relation: this.relationOf(parameter),
@@ -171,7 +171,7 @@ export class Definitions {
     return at(equations, index).relation;
   }
 
-  /** A large value that is used twice is computed in a view of one row, lest it double at each use. */
+  /** A large value that is used twice is computed in a view of one row, or the SQL would double at each use. */
   sharedScalar(expression: Expression, context: FlattenContext): Scalar {
     const { type } = expression;
     const columns = [{ label: "value", type }];

@@ -1,4 +1,4 @@
-// The values that a correlated subquery is asked about.
+// A domain is the relation of the outer values for which a correlated subquery is computed.
 import type { Alias, Range, Relation, Scalar, Select } from "./ir.js";
 import { exists } from "./scalars.js";
 import { freeAliases, relationsIn } from "./walk.js";
@@ -13,7 +13,7 @@ function innerFirst(ranges: readonly Range[]): Range[] {
   return [...ranges.filter(({ on }) => !on), ...ranges.filter(({ on }) => on)];
 }
 
-/** The context without the left joins and the conditions that mention a range which it lacks. */
+/** The join without those of its left joins and conditions that mention a range outside it. */
 export function joinable(context: EnclosingJoin): EnclosingJoin {
   const aliases = new Set<Alias>();
   const isBound = (conditions: readonly Scalar[], own?: Alias): boolean =>
@@ -22,7 +22,7 @@ export function joinable(context: EnclosingJoin): EnclosingJoin {
   return { ranges, where: context.where.filter((condition) => isBound([condition])) };
 }
 
-/** Parts a join into those that no condition links. Conditions that mention no range make a part without ranges. */
+/** The connected components of a join. Conditions that mention no range make a component without ranges. */
 export function componentsOf({ ranges, where }: EnclosingJoin): EnclosingJoin[] {
   const links = ranges.map(({ alias, on }) => [alias, ...freeAliases(on ?? [])]);
   const mentions = new Map(where.map((condition) => [condition, [...freeAliases([condition])]]));
@@ -52,7 +52,7 @@ export function exactDomainOf(
   const mentioned = freeAliases(outputs);
   const parts = componentsOf(whole);
   const joined = parts.filter(({ ranges }) => ranges.length === 0 || ranges.some(({ alias }) => mentioned.has(alias)));
-  // The other parts only have to have a row. That a recursive relation has one is not worth a test in each round.
+  // The other components need only be non-empty. Of a recursive relation, that is not worth a test in each round.
   const tests = parts
     .filter((part) => !joined.includes(part))
     .filter(({ ranges, where }) => where.length > 0 || !ranges.some(({ relation }) => growing.has(relation)));

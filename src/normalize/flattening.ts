@@ -1,4 +1,4 @@
-// The parts of flattening call each other, as queries and expressions hold each other. This is what they see of it.
+// The parts of flattening call each other, as queries and expressions nest. This interface keeps their files apart.
 import type { Expression, Query } from "../typecheck/ir.js";
 import type { Catalog } from "./catalog.js";
 import type { Scalar, Select } from "./ir.js";

@@ -4,7 +4,7 @@
 //
 //   if deep then size(walk) else 0   gives   walk = fix(filter(base, deep), step)
 //
-// A relation that mentions an outer row needs none, since decorrelation computes it only for the rows that ask.
+// A relation that mentions an outer row needs none, since decorrelation computes it only for the rows that use it.
 import type { OpenDefinition } from "./catalog.js";
 import { componentsOf, joinable, type EnclosingJoin } from "./domain.js";
 import { inSafeOrder, mapGuarded } from "./guards.js";
@@ -72,7 +72,7 @@ class Gatekeeper {
     return found;
   }
 
-  /** What can be tested of a context before the definition is computed, and outside any recursion. */
+  /** The conditions of an enclosing join that can be tested before the definition is computed, and outside any recursion. */
   #tests(
     context: EnclosingJoin,
     guards: readonly Scalar[],

@@ -17,7 +17,7 @@ function varies(scalar: Scalar): boolean {
   return some(scalar, ({ kind }) => kind === "column" || kind === "outer");
 }
 
-/** Whether some row may make it end the run, so that it must not be moved to rows that it never saw. */
+/** Whether some row may make the scalar fail, so that it must not be computed for more rows than the program says. */
 export function canFail(scalar: Scalar): boolean {
   return some(scalar, (inner) => isFallible(inner) && (inner.kind === "subquery" || varies(inner)));
 }
@@ -27,7 +27,7 @@ export function mayNeverEnd(violations: readonly Violation[]): boolean {
   return violations.some(({ code }) => code === "P2" || code === "P5" || code === "P6");
 }
 
-/** Whether computing it may fail or never end, whatever the relations that it reads do. */
+/** Whether computing the definition may fail or never end, whatever the relations that it reads do. */
 export function isHazard(definition: Definition): boolean {
   if (definition.kind === "recursion") {
     if (mayNeverEnd(definition.origin.violations)) return true;

@@ -1,5 +1,5 @@
-// A per-row `limit` or `groupBy` in a step would be computed for the keys of all recursive rows so far, which
-// WITH RECURSIVE cannot show it. Where duplicates do not count, each can be said with subqueries on the row itself:
+// A per-row `limit` or `groupBy` in a step would be computed for the keys of all recursive rows so far, but
+// WITH RECURSIVE shows a step only the last round's. Where duplicates do not count, subqueries on the row can replace it:
 //
 //   for x in limit(q, n)    becomes   for x in q where size(rows of q before x) < n
 //   for g in groupBy(q, …)  becomes   for x in q yield (keys of x, aggregates of the rows of q with those keys)
@@ -28,7 +28,7 @@ type Of<Kind extends Body["kind"]> = Extract<Body, { kind: Kind }>;
 /** A comparison nests once for each sort key, and engines limit the depth of an expression. */
 const mostSortKeys = 32;
 
-/** How many ranges one arm may have written out. Each copies its select, so nested ones multiply. */
+/** How many ranges may be inlined into one arm. Each copies its select, so nested ones multiply. */
 const mostInlinings = 64;
 
 /** How many subqueries one arm may gain. DuckDB takes seconds to plan more. */
@@ -64,7 +64,7 @@ function countOf(select: Select): Scalar {
   return { kind: "subquery", aggregate: "countRows", select: { ...select, outputs: [] }, type: intType };
 }
 
-/** Null where SQL would take it for an aggregate of the outer query, or refuse it. */
+/** The aggregate as a subquery; null where SQL would take it for an aggregate of the outer query, or refuse it. */
 function aggregateOf(select: Select, aggregate: AggregateFunction, index: number, type: ScalarType): Scalar | null {
   const value = at(select.outputs, index);
   const mentioned = freeAliases([value]);
@@ -78,7 +78,7 @@ function countBefore(select: Select, order: readonly SortKey[]): Scalar {
   return countOf(narrowed(other, precedes(other.outputs, select.outputs, order)));
 }
 
-/** The same, with the current row and its duplicates. */
+/** How many rows come before the current one, with that row and its duplicates. */
 function countUpTo(select: Select, order: readonly SortKey[]): Scalar {
   const other = withFreshAliases(select);
   const isLater = precedes(select.outputs, other.outputs, order);
@@ -153,12 +153,12 @@ function withoutRank(reader: Select, range: Range, { select, order }: Of<"rank">
   const kept = narrowed(select, ...reader.where.flatMap((condition) => byCounting(condition) ?? []));
   // `narrowed` may have copied the test into other conditions.
   const rest = replaceIn({ ...reader, where: reader.where.filter((condition) => !byCounting(condition)) }, byCounting);
-  // Elsewhere the number only keeps the order.
+  // Where no condition tests it, the row's number serves only to keep the order.
   const source = { ...kept, outputs: [...select.outputs, countBefore(select, order)] };
   return substituted(rest, range, source);
 }
 
-/** The select with one range written out, or null where that cannot be done. */
+/** The select with one range inlined, or null where that cannot be done. */
 function withoutRange(select: Select, range: Range, isSet: boolean, { open }: Inlining): Select | null {
   const { definition, rounds } = known(open.get(range.relation));
   if (definition.kind !== "view" || rounds.length > 0 || range.on) return null;
@@ -177,7 +177,7 @@ function withoutRange(select: Select, range: Range, isSet: boolean, { open }: In
   return source && substituted(select, range, source);
 }
 
-/** An arm of a set's step with its wanted ranges written out, or the arm as it is if any of them cannot be. */
+/** An arm of a set's step with its wanted ranges inlined, or the arm as it is if any of them cannot be. */
 export function inlinePerRow(arm: Select, recursive: ReadonlySet<Relation>, inlining: Inlining): Select {
   let allowance = mostInlinings;
   const inline = (select: Select, isSet: boolean, outside: ReadonlySet<Alias>): Select => {

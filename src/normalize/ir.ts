@@ -67,7 +67,7 @@ export interface Aggregate {
 }
 
 export type Body =
-  /** Without arms it is empty. */
+  /** A union without arms is empty. */
   | Readonly<{ kind: "union"; arms: readonly Select[]; distinct: boolean }>
   /** Gives the first `keys` outputs and then the aggregates. Without keys it has exactly one row. */
   | Readonly<{ kind: "group"; select: Select; keys: number; aggregates: readonly Aggregate[] }>
@@ -81,7 +81,7 @@ export interface View {
   readonly body: Body;
 }
 
-/** Permission to drop a row when another agrees in all other columns and is better in this one, which is never null. */
+/** Lets a plan drop a row when another agrees in all other columns and is better in this one, which is never null. */
 export interface Best {
   readonly index: number;
   readonly direction: "min" | "max";

@@ -12,7 +12,7 @@ import { inRuleForm } from "./rules.js";
 export interface Normalization {
   /** The flat joins, before any definition is closed or hoisted. */
   readonly flat: () => Program;
-  /** Computes what may fail or never end only for the rows and the branches that ask for it. */
+  /** Computes what may fail or never end only for the rows and the branches that use it. */
   readonly program: Program;
   /**
    * Where that makes a difference, a form with the same rows that may compute more, and so fail where the first does

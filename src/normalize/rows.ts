@@ -1,4 +1,4 @@
-// The normal form of one query: a union of flat joins, with the small steps that keep it so.
+// The normal form of one query: a union of flat joins, with the rules that preserve that form.
 import { at } from "../diagnostics/unreachable.js";
 import { withNullability, type Column } from "../language/types.js";
 import type { Scalar, Select, SortKey } from "./ir.js";
@@ -12,7 +12,7 @@ export interface OrderTerm {
 
 export interface FlatRows {
   readonly arms: readonly Select[];
-  /** Only rows with one arm have an order. */
+  /** Only a union of one arm can have an order. */
   readonly order: readonly OrderTerm[];
 }
 
@@ -20,7 +20,7 @@ export function unordered(arms: readonly Select[]): FlatRows {
   return { arms, order: [] };
 }
 
-/** FIL-FIL. */
+/** FIL-FIL: a filter of a filter is one filter with both conditions. */
 export function restrict(arm: Select, ...conditions: Scalar[]): Select {
   return { ...arm, where: [...arm.where, ...conditions.flatMap(conjuncts)] };
 }
@@ -43,7 +43,7 @@ export function has(arm: Select, row: readonly Scalar[]): Scalar {
   return exists(restrict(arm, ...arm.outputs.map((output, index) => same(output, at(row, index)))));
 }
 
-/** The keys, and then the whole row to break ties, less what cannot decide anything. */
+/** The sort keys, and then the whole row to break ties, without the terms that cannot affect the order. */
 export function totalOrder(keys: readonly OrderTerm[], row: readonly Scalar[]): OrderTerm[] {
   const terms = [...keys, ...row.map((value) => ({ value, descending: false }))];
   return terms.filter(
@@ -67,7 +67,7 @@ export function paddedColumns(columns: readonly Column[], { outputs }: Select): 
   return outputs.map(({ type }, index) => columns[index] ?? { label: "sort_key", type });
 }
 
-/** Whether LEFT JOIN can say it on every engine: the right side is one relation, and `on` holds no subquery. */
+/** Whether every engine can run the join as a LEFT JOIN: the right side is one relation, and `on` holds no subquery. */
 export function isPlainLeftJoin(left: Select, right: Select, on: Scalar): boolean {
   const [range, ...others] = right.ranges;
   const simple = others.length === 0 && range !== undefined && !range.on && left.ranges.length > 0;

@@ -1,5 +1,5 @@
 // A view that equates each outer value with a value of its own needs no domain: that value is the key. It then does not
-// depend on the rows that ask, so a recursion can join it like a table. It is computed for every key that it has.
+// depend on the outer rows, so a recursion can join it like a table. It is computed for every key that it has.
 import { known } from "../diagnostics/unreachable.js";
 import type { OpenDefinition } from "./catalog.js";
 import type { Definition, OuterValue, Range, Relation, Scalar, Select } from "./ir.js";

@@ -7,8 +7,8 @@ import type { FlatRows } from "./rows.js";
 import { heavy, isHeavy } from "./shape.js";
 import { subqueriesIn, weightOf, weightOfSelect } from "./walk.js";
 
-// Past these, a query is named rather than copied. A union that a step reads is spread further, since naming it would
-// cost the recursion its plain form.
+// Past these, a query is named rather than copied. A union that a step reads may have more arms, since naming it
+// would take the recursion out of rule form.
 const spread = { closed: 4, open: 64 };
 const selectWeight = { light: 40, most: 600 };
 

@@ -1,5 +1,6 @@
 // Settles cells such as 03/04/2026 and 1,234 by the cells of the file that can be read in only one way.
 import { at, known } from "../../diagnostics/unreachable.js";
+import { isNumber } from "../../language/type-traits.js";
 import type { ScalarType, Value } from "../../language/types.js";
 import { spellCell } from "./cells.js";
 import { quoted, Refusal } from "./problems.js";
@@ -24,7 +25,7 @@ export interface Conventions {
 const decimalMarks: readonly Convention[] = ["decimal point", "decimal comma"];
 
 function isNumeric({ base }: ScalarType): boolean {
-  return base === "Int" || base === "Float" || base === "Decimal";
+  return isNumber(base);
 }
 
 function cellText({ places }: CsvTable, { cells }: CsvRecord, column: number): string {

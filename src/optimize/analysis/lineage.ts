@@ -9,7 +9,7 @@ import { columnsMentioned, equalsOf, isOperation } from "./conditions.js";
 import { prove, type Claim, type RuntimeCheck, type RuntimeChecks } from "./signs.js";
 import type { Uses } from "./uses.js";
 
-/** A column of each relation, such that every row is related in it to all the rows that it was derived from. */
+/** One column of each relation of a recursion, whose value in every row follows from that in the row's sources. */
 export interface ColumnLineage {
   readonly columns: ReadonlyMap<Relation, number>;
   readonly checks: RuntimeChecks;

@@ -123,6 +123,19 @@ function mapped(context: TemplateContext, list: Fragment, convert: (element: Fra
   return sql`list_transform(${list}, lambda ${element}: ${convert(sql`${element}`)})`;
 }
 
+/** Whether a plain cast reads a list of the type exactly. Other lists are read element by element. */
+const castsAsList: Readonly<Record<AtomName, boolean>> = {
+  Int: true,
+  Float: true,
+  Decimal: false,
+  Bool: true,
+  String: true,
+  Date: true,
+  Timestamp: false,
+  Uuid: true,
+  Null: true,
+};
+
 function stored(context: TemplateContext, column: Fragment): Fragment {
   const { type } = context;
   switch (type.base) {
@@ -136,7 +149,7 @@ function stored(context: TemplateContext, column: Fragment): Fragment {
       // A cast from TIMESTAMPTZ would go by the session's zone.
       return call("make_timestamp", call("epoch_us", column));
     case "List":
-      if (!["Decimal", "Timestamp"].includes(type.element.base)) return cast(column, typeName(type));
+      if (castsAsList[type.element.base]) return cast(column, typeName(type));
       return mapped(context, column, (element) => stored({ ...context, type: type.element }, element));
     case "Int":
     case "Float":
@@ -207,10 +220,24 @@ function listOrder(symbol: string): Template {
 const listText: Template = (context, list) => {
   const type = elementOf(list.type);
   const json = (value: Fragment): Fragment => cast(call("to_json", value), "VARCHAR");
-  if (type.base === "String") return lowerCaseEscapes(context, json(list.sql));
-  if (!["Float", "Decimal", "Timestamp"].includes(type.base)) return json(list.sql);
-  const texts = json(mapped(context, list.sql, (element) => textOf(context, { type, sql: element })));
-  return type.base === "Float" ? call("replace", texts, `'"'`, "''") : texts;
+  const texts = (): Fragment => json(mapped(context, list.sql, (element) => textOf(context, { type, sql: element })));
+  switch (type.base) {
+    case "String":
+      return lowerCaseEscapes(context, json(list.sql));
+    case "Float":
+      return call("replace", texts(), `'"'`, "''");
+    case "Decimal":
+    case "Timestamp":
+      return texts();
+    case "Int":
+    case "Bool":
+    case "Date":
+    case "Uuid":
+    case "Null":
+      return json(list.sql);
+    default:
+      return unreachable(type.base);
+  }
 };
 
 /** Maps the runs between the letters that DuckDB would map otherwise than the other engines. */

@@ -1,3 +1,4 @@
+import { unreachable } from "../../../diagnostics/unreachable.js";
 import type { AtomName, AtomType } from "../../../language/types.js";
 import { joined, sql, type Fragment } from "../../../codegen/sql/tree.js";
 import type { Ordering, Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
@@ -90,14 +91,25 @@ function floatRank(value: Fragment): Fragment {
 
 /** A null element has the key `2`, which sorts after these. `!` sorts before any character that could follow instead. */
 function elementKey(context: TemplateContext, base: AtomName, text: Fragment): Fragment {
-  if (base === "Int") return numberKey(cast(text, "DECIMAL(19)"), 19, 19);
-  if (base === "Decimal") return numberKey(cast(text, context.dialect.typeName(atom(base))), 34, 65);
-  if (base === "Float") return numberKey(floatRank(cast(text, "DOUBLE")), 22, 22);
-  return concatenate(
-    sql`'1'`,
-    call("HEX", base === "Timestamp" ? sql`TRIM(TRAILING 'Z' FROM ${text})` : text),
-    sql`'!'`,
-  );
+  const byBytes = (value: Fragment): Fragment => concatenate(sql`'1'`, call("HEX", value), sql`'!'`);
+  switch (base) {
+    case "Int":
+      return numberKey(cast(text, "DECIMAL(19)"), 19, 19);
+    case "Decimal":
+      return numberKey(cast(text, context.dialect.typeName(atom(base))), 34, 65);
+    case "Float":
+      return numberKey(floatRank(cast(text, "DOUBLE")), 22, 22);
+    case "Timestamp":
+      return byBytes(sql`TRIM(TRAILING 'Z' FROM ${text})`);
+    case "Bool":
+    case "String":
+    case "Date":
+    case "Uuid":
+    case "Null":
+      return byBytes(text);
+    default:
+      return unreachable(base);
+  }
 }
 
 export function listOrdering(flavour: ListFlavour): Ordering {

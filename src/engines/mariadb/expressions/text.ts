@@ -39,7 +39,7 @@ export function mayBeNull({ constant }: Operand): boolean {
   return constant === undefined || constant === null;
 }
 
-/** An error where `spell` gives null though no operand is null, as these engines do for a result out of range. */
+/** An error where `spell` gives null though no operand is null, as MariaDB and MySQL do for a result out of range. */
 export function failingIfNull(
   context: TemplateContext,
   operands: readonly Operand[],

@@ -106,13 +106,30 @@ function holdsText(type: ScalarType): boolean {
 
 function stored(context: TemplateContext, column: Fragment): Fragment {
   const { type } = context;
-  if (type.base === "Bool") return column;
-  // 'epoch' takes the column's type, with or without a zone, so the session's zone plays no part.
-  if (type.base === "Timestamp") return plus(sql`TIMESTAMP 'epoch'`, minus(column, sql`'epoch'`));
-  if (elementOf(type).base === "Timestamp") {
-    return mapped(context, { type, sql: column }, (element) => stored({ ...context, type: element.type }, element.sql));
+  switch (type.base) {
+    case "Bool":
+      return column;
+    case "Timestamp":
+      // 'epoch' takes the column's type, with or without a zone, so the session's zone plays no part.
+      return plus(sql`TIMESTAMP 'epoch'`, minus(column, sql`'epoch'`));
+    case "String":
+    case "List":
+      if (elementOf(type).base === "Timestamp") {
+        return mapped(context, { type, sql: column }, (element) =>
+          stored({ ...context, type: element.type }, element.sql),
+        );
+      }
+      return holdsText(type) ? inDefaultCollation(cast(column, typeName(type))) : cast(column, typeName(type));
+    case "Int":
+    case "Float":
+    case "Decimal":
+    case "Date":
+    case "Uuid":
+    case "Null":
+      return cast(column, typeName(type));
+    default:
+      return unreachable(type);
   }
-  return holdsText(type) ? inDefaultCollation(cast(column, typeName(type))) : cast(column, typeName(type));
 }
 
 /** Without the OFFSET the planner would copy each operand to all its uses, and so undo the sharing. */
@@ -122,13 +139,24 @@ function bothNull(left: Operand, right: Operand): Fragment {
   return allOf([left, right].map((operand) => compare(operand.stored ?? operand.sql, "IS", "NULL")));
 }
 
+/** Whether equal values always have one text. `1.0` and `1.00` do not, nor do `0` and `-0`. */
+const hasOneText: Readonly<Record<AtomName, boolean>> = {
+  Int: true,
+  Float: false,
+  Decimal: false,
+  Bool: true,
+  String: true,
+  Date: true,
+  Timestamp: true,
+  Uuid: true,
+  Null: true,
+};
+
 /** Arrays take nulls as equal and can be hashed, which IS NOT DISTINCT FROM cannot. */
 function nullSafe(_: TemplateContext, left: Operand, right: Operand): Fragment {
   if (left.type.base !== "List") return compare(sql`ARRAY[${left.sql}]`, "=", sql`ARRAY[${right.sql}]`);
   const [a, b] = [left, right].map((list) => sql`ARRAY[${cast(list.sql, "text")}]`) as [Fragment, Fragment];
-  // Equal Decimals and Floats can have different texts.
-  const plainText = !["Decimal", "Float"].includes(left.type.element.base);
-  return plainText ? compare(a, "=", b) : compare(left.sql, "IS NOT DISTINCT FROM", right.sql);
+  return hasOneText[left.type.element.base] ? compare(a, "=", b) : compare(left.sql, "IS NOT DISTINCT FROM", right.sql);
 }
 
 /** With both sides nullable, the planner gets one form to hash and one for an index. */
@@ -230,8 +258,8 @@ function bestUuid(name: string): Template {
   return (_, operand) => cast(call(name, collate(cast(operand.sql, "text"), '"C"')), "uuid");
 }
 
-function position(place: Fragment): Fragment {
-  return place.parts.length === 1 ? place : cast(place, "integer");
+function position(index: Fragment): Fragment {
+  return index.parts.length === 1 ? index : cast(index, "integer");
 }
 
 /** A failed cast quotes its text. No cast to text can fail, so a String goes by way of a number. */

@@ -1,5 +1,6 @@
 // Text on PostgreSQL: literals, case mappings, and values as JSON shows them.
 import { iotaBelow, lateLetters, upperText } from "../../../language/letter-case.js";
+import type { AtomName } from "../../../language/types.js";
 import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
 import type { Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
 import {
@@ -65,9 +66,22 @@ export const floatText: Template = (context, operand) => {
   });
 };
 
+/** Whether `to_json` writes an element as the language does. */
+const hasExactJson: Readonly<Record<AtomName, boolean>> = {
+  Int: true,
+  Float: false,
+  Decimal: false,
+  Bool: true,
+  String: true,
+  Date: true,
+  Timestamp: false,
+  Uuid: true,
+  Null: true,
+};
+
 export const listText: Template = (context, list) => {
   const { base } = elementOf(list.type);
-  if (!["Float", "Decimal", "Timestamp"].includes(base)) return cast(call("to_json", list.sql), "text");
+  if (hasExactJson[base]) return cast(call("to_json", list.sql), "text");
   const texts = mapped(context, list, (element) => textOf(context, element));
   if (base !== "Float") return cast(call("to_json", texts), "text");
   return concatenation([sql`'['`, call("array_to_string", texts, "','", "'null'"), sql`']'`]);

@@ -105,8 +105,22 @@ function storedAsIs(context: TemplateContext, column: Fragment): Fragment {
   return type.base === "String" ? collate(value, "BINARY") : type.base === "Uuid" ? call("lower", value) : value;
 }
 
+/** The types that a user's cell can spell in several ways, so that reading one converts it. */
+const convertedTypes: ByType<boolean> = {
+  Int: false,
+  Float: false,
+  Decimal: true,
+  Bool: false,
+  String: false,
+  Date: false,
+  Timestamp: true,
+  Uuid: false,
+  List: true,
+  Null: false,
+};
+
 function isConverted({ base }: ScalarType): boolean {
-  return base === "Decimal" || base === "Timestamp" || base === "List";
+  return convertedTypes[base];
 }
 
 /** An Int that overflows becomes a REAL, and so does all that is computed from it. */

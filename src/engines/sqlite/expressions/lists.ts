@@ -1,3 +1,4 @@
+import { unreachable } from "../../../diagnostics/unreachable.js";
 import type { AtomName, AtomType } from "../../../language/types.js";
 import { sql, type Fragment } from "../../../codegen/sql/tree.js";
 import type { Ordering, Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
@@ -61,9 +62,22 @@ export function storedList(context: TemplateContext, column: Fragment, element: 
 }
 
 /** A null element has the key `2`, which sorts after these. `!` sorts before any character that could follow instead. */
-function elementKey(base: AtomName, value: Fragment): Fragment {
-  if (base === "Int") return sql`printf('%d%016x', ${value} >= 0, ${value})`;
-  return concatenate(sql`'1'`, call("hex", base === "Timestamp" ? call("rtrim", value, "'Z'") : value), sql`'!'`);
+function elementKey(base: Exclude<AtomName, "Float" | "Decimal">, value: Fragment): Fragment {
+  const byBytes = (text: Fragment): Fragment => concatenate(sql`'1'`, call("hex", text), sql`'!'`);
+  switch (base) {
+    case "Int":
+      return sql`printf('%d%016x', ${value} >= 0, ${value})`;
+    case "Timestamp":
+      return byBytes(call("rtrim", value, "'Z'"));
+    case "Bool":
+    case "String":
+    case "Date":
+    case "Uuid":
+    case "Null":
+      return byBytes(value);
+    default:
+      return unreachable(base);
+  }
 }
 
 function listKey(context: TemplateContext, list: Operand): Fragment {
