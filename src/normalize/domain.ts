@@ -1,13 +1,11 @@
 // A domain is the relation of the outer values for which a correlated subquery is computed.
+import { componentsOf, type Join } from "./components.js";
 import type { Alias, Range, Relation, Scalar, Select } from "./ir.js";
 import { exists } from "./scalars.js";
 import { freeAliases, relationsIn } from "./walk.js";
 
 /** The joins and conditions that are known to hold where a subquery stands. */
-export interface EnclosingJoin {
-  readonly ranges: readonly Range[];
-  readonly where: readonly Scalar[];
-}
+export type EnclosingJoin = Join;
 
 function innerFirst(ranges: readonly Range[]): Range[] {
   return [...ranges.filter(({ on }) => !on), ...ranges.filter(({ on }) => on)];
@@ -20,26 +18,6 @@ export function joinable(context: EnclosingJoin): EnclosingJoin {
     [...freeAliases(conditions)].every((alias) => alias === own || aliases.has(alias));
   const ranges = innerFirst(context.ranges).filter(({ alias, on }) => isBound(on ?? [], alias) && aliases.add(alias));
   return { ranges, where: context.where.filter((condition) => isBound([condition])) };
-}
-
-/** The connected components of a join. Conditions that mention no range make a component without ranges. */
-export function componentsOf({ ranges, where }: EnclosingJoin): EnclosingJoin[] {
-  const links = ranges.map(({ alias, on }) => [alias, ...freeAliases(on ?? [])]);
-  const mentions = new Map(where.map((condition) => [condition, [...freeAliases([condition])]]));
-  let groups: Set<Alias>[] = [];
-  for (const link of [...links, ...mentions.values()].filter(({ length }) => length > 0)) {
-    const linked = groups.filter((group) => link.some((alias) => group.has(alias)));
-    groups = [
-      ...groups.filter((group) => !linked.includes(group)),
-      new Set([...link, ...linked.flatMap((group) => [...group])]),
-    ];
-  }
-  const parts = groups.map((group) => ({
-    ranges: ranges.filter(({ alias }) => group.has(alias)),
-    where: where.filter((condition) => mentions.get(condition)?.some((alias) => group.has(alias))),
-  }));
-  const constants = where.filter((condition) => mentions.get(condition)?.length === 0);
-  return constants.length > 0 ? [{ ranges: [], where: constants }, ...parts] : parts;
 }
 
 /** A select that gives just the values that `outputs` takes in the context, for a subquery that may fail on others. */

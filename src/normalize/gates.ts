@@ -6,7 +6,8 @@
 //
 // A relation that mentions an outer row needs none, since decorrelation computes it only for the rows that use it.
 import type { OpenDefinition } from "./catalog.js";
-import { componentsOf, joinable, type EnclosingJoin } from "./domain.js";
+import { componentsOf } from "./components.js";
+import { joinable, type EnclosingJoin } from "./domain.js";
 import { inSafeOrder, mapGuarded } from "./guards.js";
 import { canFail, isHazard } from "./hazards.js";
 import type { Definition, Range, Relation, Scalar, Select } from "./ir.js";

@@ -14,7 +14,7 @@ import type { SizeBudget } from "./limits.js";
 import { restrict } from "./rows.js";
 import { allOf, anyOf, conform, exists, literal, not, operation, present, same, test } from "./scalars.js";
 import { freeAliases, mapBody, mapScalars, mapSubqueries, rangesIn, replaceIn, scalarsOf } from "./walk.js";
-import { subqueriesIn, withFreshAliases, type Replacer } from "./walk.js";
+import { rowSubstitution, subqueriesIn, withFreshAliases, type Replacer } from "./walk.js";
 
 export interface Inlining {
   readonly open: ReadonlyMap<Relation, OpenDefinition>;
@@ -125,9 +125,7 @@ function groupRows({ select, keys: width, aggregates }: Of<"group">, { columns }
 
 /** Puts the rows of `source` in place of a range. */
 function substituted(select: Select, { alias }: Range, source: Select): Select {
-  const replaced = replaceIn(select, (scalar) =>
-    scalar.kind === "column" && scalar.alias === alias ? fresh(at(source.outputs, scalar.index)) : undefined,
-  );
+  const replaced = replaceIn(select, rowSubstitution(alias, source.outputs));
   const testsRow = (_: Scalar, index: number): boolean => freeAliases([at(select.where, index)]).has(alias);
   const { where } = narrowed(source, ...replaced.where.filter(testsRow));
   return {

@@ -1,13 +1,14 @@
 import type { Program } from "../normalize/ir.js";
+import { ruleRecursions } from "./edits/program.js";
+import type { Applied, Rewrite, Target } from "./rewrite.js";
 import { bagToSet } from "./rewrites/bag-to-set.js";
 import { best } from "./rewrites/best/best.js";
 import { bounds } from "./rewrites/bounds/bounds.js";
 import { components } from "./rewrites/components.js";
-import { ruleRecursions } from "./edit.js";
 import { invariants } from "./rewrites/invariants.js";
 import { linearize } from "./rewrites/linearize.js";
-import type { Applied, Rewrite, Target } from "./rewrite.js";
-import { selection, separate } from "./rewrites/selection/selection.js";
+import { selection } from "./rewrites/selection/selection.js";
+import { separate } from "./rewrites/separate.js";
 import { sharedJoins } from "./rewrites/shared-joins.js";
 import { stringCodes } from "./rewrites/string-codes.js";
 import { unfold } from "./rewrites/unfold.js";
@@ -20,10 +21,10 @@ export interface Optimized {
   readonly applied: Applied[];
 }
 
-/** Serves any recursion, and is not known to gain from integer codes. */
+/** An engine that can iterate any recursion, and is not known to gain from integer codes. */
 export const iteratingTarget: Target = { setRecursion: true, best: true, generalRecursion: true, codesStrings: false };
 
-// The first five bring a recursion into the shape in which the others can see the most.
+// The first five simplify a recursion, so that the side conditions of the others hold more often.
 const rewrites: readonly Rewrite[] = [
   components,
   unusedColumns,

@@ -1,4 +1,4 @@
-import type { Origin, Program } from "../normalize/ir.js";
+import type { Origin, Program, Relation } from "../normalize/ir.js";
 
 /** What the engine can do with the program, so that no rewrite asks for more. */
 export interface Target {
@@ -12,19 +12,29 @@ export interface Target {
   readonly codesStrings: boolean;
 }
 
+/** A rewrite that changed a `fix`, and a sentence about the change for the user. */
 export interface Applied {
   readonly rewrite: string;
   readonly origin: Origin;
   readonly detail: string;
 }
 
-export interface Context {
+export interface RewriteContext {
   readonly target: Target;
   readonly note: (origin: Origin, detail: string) => void;
 }
 
+/**
+ * Each rewrite's file opens with a program before and after. There R is a recursive relation, B its base and E a table;
+ * ∪ is the union of sets, ⊎ that of bags, σ a filter, π a projection, ⋈ a join, and ∘ joins two paths end to end.
+ */
 export interface Rewrite {
   readonly name: string;
   /** Gives the same program back where the side condition is not proved. */
-  readonly apply: (program: Program, context: Context) => Program;
+  readonly apply: (program: Program, context: RewriteContext) => Program;
+}
+
+/** Names columns in a note. */
+export function labelsOf(relation: Relation, indexes: Iterable<number>): string {
+  return [...indexes].map((index) => `\`${relation.columns[index]?.label}\``).join(", ");
 }

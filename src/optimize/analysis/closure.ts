@@ -1,28 +1,28 @@
 // Recognizes closures: relations made of all the chains of their base's rows under an associative composition.
 // A chain has the same value however it is bracketed, so it may be grown at either end, or by doubling.
 import { at } from "../../diagnostics/unreachable.js";
+import { operators } from "../../language/operators.js";
 import { typeTraits } from "../../language/type-traits.js";
 import type { Alias, Equation, Range, Relation, Scalar, Select } from "../../normalize/ir.js";
 import { alike, columnOf, present, rangeOver } from "../../normalize/scalars.js";
-import { freeAliases, replace, scalarsOf, withAliases, withFreshAliases } from "../../normalize/walk.js";
-import { operators } from "../../language/operators.js";
+import { freeAliases, replace, scalarsOf, withAliases } from "../../normalize/walk.js";
 import {
   columnsMentioned,
   conditionsOf,
   equalsOf,
+  inliningCanFail,
   isColumn,
   isConstant,
   isOperation,
   sameCondition,
 } from "./conditions.js";
-import { inlined, inliningCanFail } from "../edit.js";
 
-/** A join of two chains that gives a longer one. */
+/** A join of two chains that gives a longer one. `near` is the chain that it starts with, and `far` the one it ends with. */
 export interface Composition {
   readonly select: Select;
   readonly near: Range;
   readonly far: Range;
-  /** The columns that the longer chain takes unchanged from each. One that the two must agree in is among both. */
+  /** The columns that the longer chain copies from each. A column in which the two must agree is in both sets. */
   readonly nearColumns: ReadonlySet<number>;
   readonly farColumns: ReadonlySet<number>;
 }
@@ -43,8 +43,8 @@ function accumulates(output: Scalar, index: number, near: Alias, far: Alias): bo
 }
 
 /**
- * It is associative if each column comes from one side or accumulates, and the conditions look only at where the two
- * chains meet: at the columns that each of them got from its end that faces the other.
+ * The select as a composition, if it is associative. It is if each column comes from one side or accumulates, and the
+ * conditions mention only where the chains meet: the far columns of the near chain, and the near ones of the far chain.
  */
 function compositionOf(select: Select, near: Range, far: Range): Composition | undefined {
   const equals = select.outputs.map((output) => equalsOf(output, select.where, true));
@@ -142,14 +142,4 @@ export function linearClosure({ relation, base, step }: Equation): Composition |
   }
   const select = composition?.select;
   return select && base.some((arm) => inliningCanFail(select, near, arm)) ? undefined : composition;
-}
-
-/** The step that adds one row of `edges` at one end of each chain. */
-export function growingAt({ select }: Composition, end: Range, edges: readonly Select[]): Select[] {
-  return edges.map((edge) => withFreshAliases(inlined(select, end, edge)));
-}
-
-/** The same closure, grown at its other end, so that the step carries the far columns instead of the near ones. */
-export function flipped(equation: Equation, composition: Composition): Equation {
-  return { ...equation, step: growingAt(composition, composition.near, equation.base) };
 }

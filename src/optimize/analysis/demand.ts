@@ -1,30 +1,37 @@
-// Which rows of a recursion can matter to the result, judging by the filters and joins that its readers apply.
+// A demand says which rows of a recursion can matter to the result, judging by one reader's filters and joins.
+import { componentsOf, type Join } from "../../normalize/components.js";
 import type { Program, Range, Recursion, Relation, Scalar, Select, View } from "../../normalize/ir.js";
 import { allOf, anyOf, columnsOf, conjuncts, exists, rangeOver, test } from "../../normalize/scalars.js";
-import { freeAliases, relationsIn, replace, weightOf, withFreshAliases } from "../../normalize/walk.js";
-import { columnsMentioned, componentsOf, equalsOf, hasSubquery, rowFor, withoutRepeats } from "./conditions.js";
-import type { Component } from "./conditions.js";
+import {
+  freeAliases,
+  relationsIn,
+  replace,
+  rowSubstitution,
+  weightOf,
+  withFreshAliases,
+} from "../../normalize/walk.js";
+import { canFailPerRow, columnsMentioned, equalsOf, hasSubquery, withoutRepeats } from "./conditions.js";
 import { consumersOf, dependentsOf, outermost, usesIn, type Site, type Use } from "./uses.js";
 
 /** A row `self` can matter to one reader only if there are rows of `ranges` that make all of `where` true. */
-export interface Demand extends Component {
+export interface Demand extends Join {
   readonly self: Range;
 }
 
 // Dropping a range or a condition from a demand only asks for more rows, so these limits cost no correctness.
 const mostInherited = 16;
 const mostRanges = 8;
-const heaviest = 400;
+const mostWeight = 400;
 
-const unconditional: Component = { ranges: [], where: [] };
+const unconditional: Join = { ranges: [], where: [] };
 
 /** The ranges and conditions that hold wherever a site's row counts: its own, and those of the selects around it. */
-function contextOf({ select, sink }: Site): Component {
+function contextOf({ select, sink }: Site): Join {
   const around = sink.kind === "subquery" ? contextOf(sink.around) : unconditional;
   return { ranges: [...select.ranges, ...around.ranges], where: [...select.where, ...around.where] };
 }
 
-/** What a view's columns are in terms of one of its selects, where dropping other rows there leaves theirs as it is. */
+/** The select's outputs for those columns of a view on which a filter can be pushed through the view. */
 function separableColumns({ body }: View, { outputs }: Select): (Scalar | undefined)[] {
   const separates = (index: number): boolean =>
     body.kind === "union" ||
@@ -34,19 +41,19 @@ function separableColumns({ body }: View, { outputs }: Select): (Scalar | undefi
 }
 
 /** A demand's ranges and conditions under fresh aliases, for a row of which some columns are known. */
-export function demandFor(demand: Demand, row: readonly (Scalar | undefined)[]): Component {
+export function demandFor(demand: Demand, row: readonly (Scalar | undefined)[]): Join {
   const where = demand.where.filter((one) =>
     [...columnsMentioned([one], demand.self.alias)].every((index) => row[index]),
   );
   const fresh = withFreshAliases({ ranges: demand.ranges, where, outputs: [] });
   return {
     ranges: fresh.ranges,
-    where: fresh.where.flatMap((one) => conjuncts(replace(one, rowFor(demand.self.alias, row)))),
+    where: fresh.where.flatMap((one) => conjuncts(replace(one, rowSubstitution(demand.self.alias, row)))),
   };
 }
 
 /** Turns each `exists` into a join: to a demand, the two are the same. */
-function flattened({ ranges, where }: Component): Component {
+function flattened({ ranges, where }: Join): Join {
   const inner = where.flatMap((one) => (one.kind === "exists" ? [flattened(withFreshAliases(one.select))] : []));
   return {
     ranges: [...ranges, ...inner.flatMap((one) => one.ranges)],
@@ -54,10 +61,10 @@ function flattened({ ranges, where }: Component): Component {
   };
 }
 
-/** Keeps of a context what bears on `range` and can be computed before the relations in `later`. */
-function demandOn(range: Range, context: Component, later: ReadonlySet<Relation>): Demand {
+/** The part of a join that restricts `range` and can be computed before the relations in `later`. */
+function demandOn(range: Range, context: Join, later: ReadonlySet<Relation>): Demand {
   const isEarly = (one: Scalar): boolean =>
-    weightOf(one) <= heaviest && !relationsIn(one).some((read) => later.has(read));
+    weightOf(one) <= mostWeight && !relationsIn(one).some((read) => later.has(read));
   const ranges = context.ranges.filter((one) => !one.on && !later.has(one.relation)).slice(0, mostRanges);
   const available = new Set([range, ...ranges].map(({ alias }) => alias));
   const isAvailable = (one: Scalar): boolean =>
@@ -73,7 +80,7 @@ function demandOn(range: Range, context: Component, later: ReadonlySet<Relation>
   );
   const usable = withoutRepeats([...where, ...equalities].filter(isAvailable));
   const self = rangeOver(range.relation);
-  const onSelf = usable.map((one) => replace(one, rowFor(range.alias, columnsOf(self))));
+  const onSelf = usable.map((one) => replace(one, rowSubstitution(range.alias, columnsOf(self))));
   return weakened({ self, ranges, where: onSelf }, onSelf);
 }
 
@@ -89,7 +96,7 @@ export function readersOf(program: Program, recursion: Recursion): Reader[] {
   const later = dependentsOf(program, [recursion]);
   const ofViews = new Map<View, readonly Demand[]>();
 
-  function inheritedAt({ select, sink }: Site): readonly Component[] {
+  function inheritedAt({ select, sink }: Site): readonly Join[] {
     if (sink.kind !== "view") return [unconditional];
     const row = separableColumns(sink, select);
     if (!row.some(Boolean)) return [unconditional];
@@ -115,18 +122,27 @@ export function readersOf(program: Program, recursion: Recursion): Reader[] {
 
 /** A demand with only some of its conditions, and the ranges that these still link to its row. */
 export function weakened({ self, ranges }: Demand, where: readonly Scalar[]): Demand {
-  const linked = componentsOf([self, ...ranges], where).find((one) => one.ranges.includes(self)) ?? unconditional;
+  const linked =
+    componentsOf({ ranges: [self, ...ranges], where }).find((one) => one.ranges.includes(self)) ?? unconditional;
   return { self, ranges: linked.ranges.filter((one) => one !== self), where: linked.where };
 }
 
 function conditionsFor(demand: Demand, row: readonly (Scalar | undefined)[]): Scalar[] {
-  const { ranges, where } = demandFor(demand, row);
-  const joins = componentsOf(ranges, where);
-  return [...where.filter((one) => !joins.some((join) => join.where.includes(one))), ...joins.map(exists)];
+  return componentsOf(demandFor(demand, row)).flatMap((part) => (part.ranges.length > 0 ? exists(part) : part.where));
 }
 
-/** The conditions under which a row meets one of several demands, each with its own view of that row. */
+/** The conditions under which a row meets one of several demands, each given with the columns of that row that it knows. */
 export function meetsAny(demands: readonly (readonly [Demand, readonly (Scalar | undefined)[]])[]): Scalar[] {
   const choices = demands.map(([demand, row]) => conditionsFor(demand, row));
   return conjuncts(anyOf(withoutRepeats(choices.map(allOf))));
+}
+
+/** A demand with only its conditions that mention no other column of its row than these, and cannot fail. */
+export function onColumns(demand: Demand, columns: ReadonlySet<number>): Demand {
+  const fits = (one: Scalar): boolean =>
+    [...columnsMentioned([one], demand.self.alias)].every((index) => columns.has(index));
+  return weakened(
+    demand,
+    demand.where.filter((one) => fits(one) && !canFailPerRow(one)),
+  );
 }

@@ -1,7 +1,7 @@
 // Whether the result depends on how often a row occurs.
 import { unreachable } from "../../diagnostics/unreachable.js";
+import { aggregateTraits, type AggregateFunction } from "../../language/aggregates.js";
 import type { Relation, View } from "../../normalize/ir.js";
-import { type AggregateFunction, aggregateTraits } from "../../language/aggregates.js";
 import { isColumn, isOperation } from "./conditions.js";
 import type { Sink, Uses } from "./uses.js";
 
@@ -23,8 +23,8 @@ export function keepsFirstOnly(uses: Uses, { relation, body }: View): boolean {
   );
 }
 
-/** Whether a sink ignores repeated rows, or else the bag that it hands them on to. */
-function verdictOf(uses: Uses, sink: Sink): boolean | Relation {
+/** Whether a sink ignores duplicates. If it passes them on into a bag, the answer is that of the bag, which is returned. */
+function duplicatesAt(uses: Uses, sink: Sink): boolean | Relation {
   switch (sink.kind) {
     case "opaque":
       return false;
@@ -45,7 +45,7 @@ export function sinksIgnoreDuplicates(uses: Uses, sinks: readonly Sink[]): boole
   const pending = new Set(sinks);
   const bags = new Set<Relation>();
   for (const sink of pending) {
-    const verdict = verdictOf(uses, sink);
+    const verdict = duplicatesAt(uses, sink);
     if (verdict === false) return false;
     if (verdict === true || bags.has(verdict)) continue;
     bags.add(verdict);

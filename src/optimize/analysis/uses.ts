@@ -20,11 +20,13 @@ export type Sink =
   | Readonly<{ kind: "opaque" }>
   | Readonly<{ kind: "subquery"; scalar: Extract<Scalar, { select: Select }>; around: Site }>;
 
+/** A select, and where its rows go. */
 export interface Site {
   readonly select: Select;
   readonly sink: Sink;
 }
 
+/** One range over a relation, in its select. */
 export interface Use extends Site {
   readonly range: Range;
 }
@@ -32,7 +34,7 @@ export interface Use extends Site {
 export interface Uses {
   /** Every range over a relation, in subqueries too. */
   readonly of: (relation: Relation) => readonly Use[];
-  /** Nothing for a table. */
+  /** Undefined for a table. */
   readonly definition: (relation: Relation) => Definition | undefined;
 }
 
@@ -40,8 +42,8 @@ export function armsIn({ base, step }: Equation): Select[] {
   return [...base, ...step];
 }
 
-/** Remembers a function's results. A rewrite leaves most definitions as they are, so each is examined only once. */
-function remembered<Key extends object, Result>(compute: (key: Key) => Result): (key: Key) => Result {
+/** A rewrite leaves most definitions as they are, so each is examined only once. */
+function memoized<Key extends object, Result>(compute: (key: Key) => Result): (key: Key) => Result {
   const results = new WeakMap<Key, Result>();
   return (key) => {
     const result = results.get(key) ?? compute(key);
@@ -70,24 +72,24 @@ function sitesOf(definition: Definition): Site[] {
   });
 }
 
-/** What a definition and its locals give and read. */
-export const contentsOf = remembered((definition: Definition) => {
+/** The relations that a definition and its locals define, and their uses of relations. */
+export const contentsOf = memoized((definition: Definition) => {
   const all = withLocals([definition]);
   return {
-    gives: all.flatMap((one) => relationsOf(one).map((relation) => [relation, one] as const)),
+    defines: all.flatMap((one) => relationsOf(one).map((relation) => [relation, one] as const)),
     uses: all.flatMap(sitesOf).flatMap(usesAt),
   };
 });
 
-export const resultUses = remembered((select: Select) => usesAt({ select, sink: { kind: "opaque" } }));
+export const resultUses = memoized((select: Select) => usesAt({ select, sink: { kind: "opaque" } }));
 
-export const usesIn = remembered((program: Program): Uses => {
+export const usesIn = memoized((program: Program): Uses => {
   const uses = new Map<Relation, Use[]>();
   const definitions = new Map<Relation, Definition>();
   const record = (use: Use): unknown => uses.get(use.range.relation)?.push(use) ?? uses.set(use.range.relation, [use]);
   for (const definition of program.definitions) {
     const contents = contentsOf(definition);
-    for (const [relation, giver] of contents.gives) definitions.set(relation, giver);
+    for (const [relation, owner] of contents.defines) definitions.set(relation, owner);
     contents.uses.forEach(record);
   }
   resultUses(program.result).forEach(record);
@@ -108,9 +110,9 @@ export function consumersOf(uses: Uses, recursion: Recursion, relation: Relation
 export function dependentsOf(program: Program, sources: readonly Definition[]): Set<Relation> {
   const dependents = new Set(sources.flatMap(relationsOf));
   for (const definition of program.definitions) {
-    const { gives, uses } = contentsOf(definition);
+    const { defines, uses } = contentsOf(definition);
     if (uses.some(({ range }) => dependents.has(range.relation)))
-      for (const [relation] of gives) dependents.add(relation);
+      for (const [relation] of defines) dependents.add(relation);
   }
   return dependents;
 }
@@ -121,4 +123,8 @@ export function armsOf(uses: Uses, relation: Relation): readonly Select[] | unde
   if (definition?.kind === "view") return definition.body.kind === "union" ? definition.body.arms : undefined;
   const equation = definition?.equations.find((one) => one.relation === relation);
   return equation && armsIn(equation);
+}
+
+export function soleEquation({ equations }: Recursion): Equation | undefined {
+  return equations.length === 1 ? equations[0] : undefined;
 }

@@ -1,9 +1,10 @@
-// Makes a recursion over bags one over sets, which ends on cyclic data and which the other rewrites can work on.
-// Side condition: every way from its bags to the result passes a point that ignores duplicates.
+// distinct(R) with R = B ⊎ step(R) becomes distinct(R) with R = B ∪ step(R). The recursion then ends on cyclic data, and
+// the rewrites that need a set can work on it.
+// Side condition: every path from R to the result passes something that ignores duplicates: `distinct`, `exists`, `min`.
 import { ignoresDuplicatesOf } from "../analysis/duplicates.js";
-import { rewriteRecursions } from "../edit.js";
-import type { Rewrite } from "../rewrite.js";
 import { usesIn } from "../analysis/uses.js";
+import { rewriteRecursions } from "../edits/program.js";
+import type { Rewrite } from "../rewrite.js";
 
 export const bagToSet: Rewrite = {
   name: "bag-to-set",

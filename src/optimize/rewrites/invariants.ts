@@ -1,35 +1,37 @@
-// Computes once, before the rounds, the joins in a step that do not depend on the recursion. (Normalization has
-// already made views of its groups, limits and other such parts.)
-// Side condition: the join mentions no recursive row, and cannot fail on the rows that no step reaches. It is taken out
-// only if the base reads all of its tables in full anyway: otherwise the step may need a few of its rows, which it can
-// reach through the tables' indexes.
+// R = B ∪ R ⋈ E ⋈ F becomes V = E ⋈ F and R = B ∪ R ⋈ V, so that the loop-invariant join is computed once and not in
+// each round. (Normalization has already made views of a step's invariant groups and limits.)
+// Side condition: the join mentions no recursive row, and cannot fail on the rows that no step reaches. It is hoisted
+// only if the base reads all of its tables in full anyway: otherwise the step may need just a few of its rows, which it
+// can reach through the tables' indexes.
+import { componentsOf, type Join } from "../../normalize/components.js";
 import type { Recursion, Relation, Scalar, Select, View } from "../../normalize/ir.js";
 import { freeAliases, relationsOf } from "../../normalize/walk.js";
-import { canFail, componentsOf, isOperation, type Component } from "../analysis/conditions.js";
-import { rewriteRecursions, unionView } from "../edit.js";
+import { canFailPerRow, isOperation } from "../analysis/conditions.js";
+import { rewriteRecursions } from "../edits/program.js";
+import { unionView } from "../edits/selects.js";
+import { columnsUsedOutside, subjoinOf, withSubjoins } from "../edits/subjoin.js";
 import type { Rewrite } from "../rewrite.js";
-import { portsOf, reading, subjoinOf } from "../analysis/subjoin.js";
 
 /**
- * The joins of an arm among finished relations alone, which the rest of the arm enters at one range. Where it enters at
- * two, the conditions between them are mere filters, and their join by itself may be as large as a product.
+ * The joins of an arm among non-recursive relations, of which the rest of the arm is equated with exactly one range. If
+ * it is equated with two, the conditions between them are only filters, and their join may be as large as a product.
  */
-function finishedJoins({ ranges, where }: Select, own: ReadonlySet<Relation>): Component[] {
-  const finished = ranges.filter(({ relation, on }) => !on && !own.has(relation));
-  const aliases = new Set(finished.map(({ alias }) => alias));
+function invariantJoins({ ranges, where }: Select, own: ReadonlySet<Relation>): Join[] {
+  const invariant = ranges.filter(({ relation, on }) => !on && !own.has(relation));
+  const aliases = new Set(invariant.map(({ alias }) => alias));
   const closed = where.filter((one) => [...freeAliases([one])].every((alias) => aliases.has(alias)));
   const entered = freeAliases(where.filter((one) => isOperation(one, "equal") && !closed.includes(one)));
   const isKeyed = (one: Scalar): boolean => isOperation(one, "equal") || freeAliases([one]).size === 1;
-  const movable = closed.filter((one) => isKeyed(one) && !canFail(one));
-  return componentsOf(finished, movable).filter(
+  const movable = closed.filter((one) => isKeyed(one) && !canFailPerRow(one));
+  return componentsOf({ ranges: invariant, where: movable }).filter(
     (join) => join.ranges.length > 1 && join.ranges.filter(({ alias }) => entered.has(alias)).length === 1,
   );
 }
 
 /** Whether a base arm joins these same relations, with no other relation and no other filter to narrow them. */
-function isReadInFull(join: Component, { equations }: Recursion): boolean {
-  const filters = ({ where }: Component): number => where.filter((one) => freeAliases([one]).size < 2).length;
-  const within = (a: Component, b: Component): boolean =>
+function isReadInFull(join: Join, { equations }: Recursion): boolean {
+  const filters = ({ where }: Join): number => where.filter((one) => freeAliases([one]).size < 2).length;
+  const within = (a: Join, b: Join): boolean =>
     a.ranges.every(({ relation }) => b.ranges.some((range) => range.relation === relation));
   const unfiltered = (arm: Select): boolean => filters(arm) === 0 && arm.ranges.length === 1;
   const bases = equations.flatMap(({ base }) => base);
@@ -49,11 +51,11 @@ export const invariants: Rewrite = {
       const equations = recursion.equations.map((equation) => {
         const { name } = equation.relation;
         const step = equation.step.map((arm) => {
-          const joins = finishedJoins(arm, own)
+          const joins = invariantJoins(arm, own)
             .filter((join) => isReadInFull(join, recursion))
-            .map((join) => [join, subjoinOf(`${name}_links`, join, portsOf(arm, join))] as const);
+            .map((join) => [join, subjoinOf(`${name}_links`, join, columnsUsedOutside(arm, join))] as const);
           views.push(...joins.map(([, { relation, select }]) => unionView(relation, [select], false)));
-          return joins.length > 0 ? reading(arm, joins) : arm;
+          return joins.length > 0 ? withSubjoins(arm, joins) : arm;
         });
         return { ...equation, step };
       });

@@ -3,9 +3,12 @@
 import type { Select } from "../../normalize/ir.js";
 import { scan } from "../../normalize/scalars.js";
 import { scalarsOf } from "../../normalize/walk.js";
-import { doublingIn, growingAt } from "../analysis/closure.js";
-import { hasSubquery, isColumn } from "../analysis/conditions.js";
-import { inliningCanFail, rewriteRecursions, soleEquation, unionView } from "../edit.js";
+import { doublingIn } from "../analysis/closure.js";
+import { hasSubquery, inliningCanFail, isColumn } from "../analysis/conditions.js";
+import { soleEquation } from "../analysis/uses.js";
+import { growingAt } from "../edits/closure-steps.js";
+import { rewriteRecursions } from "../edits/program.js";
+import { unionView } from "../edits/selects.js";
 import type { Rewrite } from "../rewrite.js";
 
 /** An arm that only repeats rows of the relation adds nothing to a set. */

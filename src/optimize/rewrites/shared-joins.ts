@@ -1,18 +1,21 @@
-// Makes a relation of a join between a recursive row and a table that several non-linear rules repeat. Each rule is run
-// once for each of its recursive rows, so a round would otherwise redo that join many times, over all rows so far.
-// Side condition: the rules are those of sets, so it does no harm that the new relation drops duplicates.
+// R = B ∪ (R ⋈ E) ⋈ S ∪ (R ⋈ E) ⋈ T, with S and T recursive too, becomes J = R ⋈ E and R = B ∪ J ⋈ S ∪ J ⋈ T.
+// Semi-naive evaluation runs a rule once for each recursive relation in it, so a round would otherwise redo R ⋈ E
+// several times, over all rows so far.
+// Side condition: all relations are sets, so it does no harm that J drops duplicates, and none keeps only its best rows.
+// The conditions of R ⋈ E cannot fail.
 import { at } from "../../diagnostics/unreachable.js";
+import type { Join } from "../../normalize/components.js";
 import type { Equation, Relation, Select } from "../../normalize/ir.js";
 import { columnsOf } from "../../normalize/scalars.js";
 import { rangesOver } from "../../normalize/shape.js";
-import { freeAliases, relationsOf, replace } from "../../normalize/walk.js";
-import { canFail, isOperation, rowFor, sameCondition, type Component } from "../analysis/conditions.js";
-import { rewriteRecursions } from "../edit.js";
+import { freeAliases, relationsOf, replace, rowSubstitution } from "../../normalize/walk.js";
+import { canFailPerRow, isOperation, sameCondition } from "../analysis/conditions.js";
+import { rewriteRecursions } from "../edits/program.js";
+import { columnsUsedOutside, subjoinOf, withSubjoins, type JoinColumn, type Subjoin } from "../edits/subjoin.js";
 import type { Rewrite } from "../rewrite.js";
-import { portsOf, reading, subjoinOf, type Port, type Subjoin } from "../analysis/subjoin.js";
 
-/** A recursive range and then a finished one that is joined with nothing else, in an arm. */
-interface Pair extends Component {
+/** Two ranges of an arm: a recursive one, and a non-recursive one that is joined with it alone. */
+interface Pair extends Join {
   readonly arm: Select;
 }
 
@@ -25,7 +28,7 @@ function pairsIn(arm: Select, own: ReadonlySet<Relation>): Pair[] {
     const joined = freeAliases(where);
     const atom = [...atoms].find(({ alias }) => joined.has(alias));
     const isKeyed = where.some((one) => isOperation(one, "equal") && freeAliases([one]).size === 2);
-    if (!atom || joined.size > 2 || !isKeyed || where.some(canFail)) return [];
+    if (!atom || joined.size > 2 || !isKeyed || where.some(canFailPerRow)) return [];
     atoms.delete(atom);
     return [{ arm, ranges: [atom, table], where }];
   });
@@ -37,7 +40,7 @@ function areAlike(a: Pair, b: Pair): boolean {
     a.ranges.some(({ relation }, place) => relation !== b.ranges[place]?.relation)
   )
     return false;
-  const renamers = b.ranges.map(({ alias }, place) => rowFor(alias, columnsOf(at(a.ranges, place))));
+  const renamers = b.ranges.map(({ alias }, place) => rowSubstitution(alias, columnsOf(at(a.ranges, place))));
   const renamed = b.where.map((one) => replace(one, (inner) => renamers.map((rename) => rename(inner)).find(Boolean)));
   return a.where.every((one, place) => sameCondition(one, at(renamed, place)));
 }
@@ -60,19 +63,21 @@ export const sharedJoins: Rewrite = {
       const added: Equation[] = [];
       const shared: [Pair, Subjoin][] = [];
       for (const group of groups.filter(({ length }) => length > 1)) {
-        const ports = new Map(
-          group.flatMap((pair) => portsOf(pair.arm, pair)).map((port): [string, Port] => [port.join(), port]),
+        const exposed = new Map(
+          group
+            .flatMap((pair) => columnsUsedOutside(pair.arm, pair))
+            .map((column): [string, JoinColumn] => [column.join(), column]),
         );
-        if (ports.size === 0) continue;
+        if (exposed.size === 0) continue;
         const names = at(group, 0).ranges.map(({ relation }) => relation.name);
-        const subjoin = subjoinOf(names.join("_"), at(group, 0), [...ports.values()]);
+        const subjoin = subjoinOf(names.join("_"), at(group, 0), [...exposed.values()]);
         added.push({ relation: subjoin.relation, category: "set", base: [], step: [subjoin.select] });
         shared.push(...group.map((pair): [Pair, Subjoin] => [pair, subjoin]));
         note(origin, `joins \`${names.join("` with `")}\` once for ${group.length} uses`);
       }
       if (added.length === 0) return undefined;
       const rewritten = (arm: Select): Select =>
-        reading(
+        withSubjoins(
           arm,
           shared.filter(([pair]) => pair.arm === arm),
         );

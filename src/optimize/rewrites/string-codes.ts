@@ -1,40 +1,42 @@
-// Runs a recursion on integer codes in place of its strings, and looks the strings up afterwards.
+// R = B ∪ step(R, E) becomes R = decode(C) with C = encode(B) ∪ step(C, encode(E)). This is dictionary encoding: the
+// rounds join integer codes, and the strings are looked up afterwards.
 // Side condition: the steps only copy those strings and test them for equality, and none is null. The dictionary holds
 // every string that can enter, each with a code of its own, so codes are equal exactly where strings are.
 import { at, known } from "../../diagnostics/unreachable.js";
+import { intType, type AtomType, type Column } from "../../language/types.js";
 import type { Definition, Equation, Range, Recursion, Relation, Scalar, Select, View } from "../../normalize/ir.js";
 import { columnOf, literal, rangeOver, scan, test } from "../../normalize/scalars.js";
 import { isLinear } from "../../normalize/shape.js";
 import { relationsOf, replace, scalarsOf } from "../../normalize/walk.js";
-import { intType, type AtomType, type Column } from "../../language/types.js";
 import { canFailAmong, columnsMentioned, hasSubquery, isOperation } from "../analysis/conditions.js";
-import { restricted, rewriteRecursions, unionView } from "../edit.js";
-import type { Rewrite } from "../rewrite.js";
-import { estimatesFor } from "../analysis/seeds.js";
+import { estimatesFor } from "../analysis/selectivity.js";
 import { consumersOf, usesIn, type Uses } from "../analysis/uses.js";
+import { rewriteRecursions } from "../edits/program.js";
+import { restricted, unionView } from "../edits/selects.js";
+import type { Rewrite } from "../rewrite.js";
 
 const stringType: AtomType = { base: "String", nullable: false };
 
 /** For each relation of the recursion, the columns that hold codes. */
 type Coded = ReadonlyMap<Relation, Set<number>>;
 
-interface Cell {
+interface StringColumn {
   readonly range: Range;
   readonly index: number;
 }
 
 /** The column that a scalar is, if it is a string that is never null. */
-function cellOf(scalar: Scalar, { ranges }: Select): Cell | undefined {
+function stringColumnOf(scalar: Scalar, { ranges }: Select): StringColumn | undefined {
   if (scalar.kind !== "column" || scalar.type.base !== "String" || scalar.type.nullable) return undefined;
   const range = ranges.find(({ alias }) => alias === scalar.alias);
   return range && { range, index: scalar.index };
 }
 
 /** The two columns of a condition that codes can decide. */
-function comparedCells(condition: Scalar, arm: Select): Cell[] | undefined {
+function comparedColumns(condition: Scalar, arm: Select): StringColumn[] | undefined {
   if (!isOperation(condition, "equal") && !isOperation(condition, "notEqual")) return undefined;
-  const cells = condition.operands.flatMap((operand) => cellOf(operand, arm) ?? []);
-  return cells.length === 2 ? cells : undefined;
+  const columns = condition.operands.flatMap((operand) => stringColumnOf(operand, arm) ?? []);
+  return columns.length === 2 ? columns : undefined;
 }
 
 /** Whether an output of a base arm can stand in the condition that joins the dictionary. */
@@ -42,7 +44,7 @@ function canLookUp(arm: Select, output: Scalar): boolean {
   return !hasSubquery(output) && !canFailAmong(arm, output);
 }
 
-/** Strikes out each column that a step fills with no copied string, or whose text it needs, until none is left. */
+/** Starts from all columns, and removes those that a step computes or needs as text, until nothing changes. */
 function codableColumns({ equations }: Recursion): Coded {
   const coded: Coded = new Map(
     equations.map(({ relation, base, best }) => {
@@ -53,24 +55,24 @@ function codableColumns({ equations }: Recursion): Coded {
       return [relation, new Set([...relation.columns.keys()].filter(fits))];
     }),
   );
-  const hasCode = ({ range, index }: Cell): boolean => coded.get(range.relation)?.has(index) ?? true;
-  for (let struck = true; struck;) {
-    struck = false;
+  const hasCode = ({ range, index }: StringColumn): boolean => coded.get(range.relation)?.has(index) ?? true;
+  for (let changed = true; changed;) {
+    changed = false;
     for (const { relation, step } of equations) {
       const heads = known(coded.get(relation));
       for (const arm of step) {
         const asText = [
           ...arm.ranges.flatMap(({ on }) => on ?? []),
-          ...arm.where.filter((one) => !comparedCells(one, arm)?.every(hasCode)),
+          ...arm.where.filter((one) => !comparedColumns(one, arm)?.every(hasCode)),
         ];
         arm.outputs.forEach((output, index) => {
-          const cell = cellOf(output, arm);
-          if (!(cell && hasCode(cell)) && heads.delete(index)) struck = true;
+          const column = stringColumnOf(output, arm);
+          if (!(column && hasCode(column)) && heads.delete(index)) changed = true;
           if (!heads.has(index)) asText.push(output);
         });
         for (const range of arm.ranges) {
           for (const index of columnsMentioned(asText, range.alias))
-            if (coded.get(range.relation)?.delete(index)) struck = true;
+            if (coded.get(range.relation)?.delete(index)) changed = true;
         }
       }
     }
@@ -78,17 +80,17 @@ function codableColumns({ equations }: Recursion): Coded {
   return coded;
 }
 
-/** A finished relation as the steps read it: each of its columns as text, as a code, or both. */
-interface Input {
+/** A non-recursive relation as the steps read it: each of its columns as text, as a code, or both. */
+interface EncodedInput {
   readonly relation: { readonly name: string; readonly columns: Column[] };
   readonly columns: { index: number; coded: boolean }[];
 }
 
-class Coder {
+class DictionaryEncoder {
   readonly #coded: Coded;
   readonly #dictionary: Relation;
   readonly #relations: ReadonlyMap<Relation, Relation>;
-  readonly #inputs = new Map<Relation, Input>();
+  readonly #inputs = new Map<Relation, EncodedInput>();
   readonly #strings: Select[] = [];
 
   constructor(name: string, coded: Coded) {
@@ -108,7 +110,7 @@ class Coder {
     );
   }
 
-  /** Joins the dictionary once for each of these outputs, by its text or by its code, and gives the other. */
+  /** Joins the dictionary once for each of these outputs, to turn text into a code (`from` 0) or back (1). */
   #translated(select: Select, indexes: Iterable<number>, from: 0 | 1): Select {
     for (const index of indexes) {
       const range = rangeOver(this.#dictionary, "word");
@@ -124,19 +126,22 @@ class Coder {
   }
 
   #step(arm: Select, heads: ReadonlySet<number>): Select {
-    const isOwn = ({ range }: Cell): boolean => this.#coded.has(range.relation);
-    const isCoded = (cell: Cell): boolean => this.#coded.get(cell.range.relation)?.has(cell.index) ?? false;
-    const byCodes = (condition: Scalar): Cell[] | undefined => {
-      const cells = comparedCells(condition, arm);
-      return cells?.some(isCoded) ? cells : undefined;
+    const isOwn = ({ range }: StringColumn): boolean => this.#coded.has(range.relation);
+    const isCoded = (column: StringColumn): boolean =>
+      this.#coded.get(column.range.relation)?.has(column.index) ?? false;
+    const byCodes = (condition: Scalar): StringColumn[] | undefined => {
+      const columns = comparedColumns(condition, arm);
+      return columns?.some(isCoded) ? columns : undefined;
     };
-    const cells = [
+    const columns = [
       ...arm.where.flatMap((one) => byCodes(one) ?? []),
-      ...[...heads].map((index) => known(cellOf(at(arm.outputs, index), arm))),
+      ...[...heads].map((index) => known(stringColumnOf(at(arm.outputs, index), arm))),
     ];
-    const inputs = new Map(cells.filter((cell) => !isOwn(cell)).map(({ range }) => [range.alias, range.relation]));
+    const inputs = new Map(
+      columns.filter((column) => !isOwn(column)).map(({ range }) => [range.alias, range.relation]),
+    );
 
-    const code = ({ range, index }: Cell): Scalar => {
+    const code = ({ range, index }: StringColumn): Scalar => {
       const place = inputs.has(range.alias) ? this.#placeIn(range.relation, index, true) : index;
       return { kind: "column", alias: range.alias, index: place, type: intType };
     };
@@ -152,7 +157,7 @@ class Coder {
       return operands ? { ...condition, operands } : text(condition);
     });
     const outputs = arm.outputs.map((output, index) =>
-      heads.has(index) ? code(known(cellOf(output, arm))) : text(output),
+      heads.has(index) ? code(known(stringColumnOf(output, arm))) : text(output),
     );
     const ranges = arm.ranges.map((range) => {
       const relation = inputs.has(range.alias)
@@ -228,16 +233,16 @@ class Coder {
 }
 
 function withCodes(uses: Uses, recursion: Recursion, coded: Coded): Definition[] {
-  const coder = new Coder(recursion.origin.name, coded);
-  const equations = recursion.equations.map((equation) => coder.equation(equation));
+  const encoder = new DictionaryEncoder(recursion.origin.name, coded);
+  const equations = recursion.equations.map((equation) => encoder.equation(equation));
   const decoded = relationsOf(recursion).map((relation) => {
     const readers = consumersOf(uses, recursion, relation);
-    return coder.decoded(
+    return encoder.decoded(
       relation,
       new Set(readers.flatMap(({ select, range }) => [...columnsMentioned(scalarsOf(select), range.alias)])),
     );
   });
-  return [...coder.views(), { ...recursion, equations }, ...decoded];
+  return [...encoder.views(), { ...recursion, equations }, ...decoded];
 }
 
 export const stringCodes: Rewrite = {
@@ -248,7 +253,7 @@ export const stringCodes: Rewrite = {
       if (!target.codesStrings || isLinear(recursion)) return undefined;
       const uses = usesIn(program);
       const coded = codableColumns(recursion);
-      if ([...coded.values()].every(({ size }) => size === 0) || estimatesFor(uses, recursion).anchored)
+      if ([...coded.values()].every(({ size }) => size === 0) || estimatesFor(uses, recursion).startsFromFew)
         return undefined;
       note(recursion.origin, "joins integer codes in place of strings");
       return withCodes(uses, recursion, coded);

@@ -1,15 +1,17 @@
-// Puts a relation's rules in place of the one range that reads it, so that its rows are never stored and the reader's
-// tables can narrow its joins. In a pointer analysis such a relation can be most of what is derived.
-// Side condition: nothing else reads it, its reader is a set whose conditions cannot fail on the rows that the rules
-// exclude, and it is not pruned to its best rows, which may be what ends the recursion. It is done where it was
-// measured to pay: where the relation joins recursive rows with each other, and the reader joins it with tables only.
+// R = B ∪ A ⋈ E with A = R ⋈ R becomes R = B ∪ R ⋈ R ⋈ E. The rows of A are never stored, and E can narrow its join. In a
+// pointer analysis, such a relation can be most of what is derived.
+// Side condition: nothing else reads A, R is a set whose conditions cannot fail on the rows that A's rules exclude, and
+// A is not pruned to its best rows, which may be what ends the recursion. It is done where it was measured to pay: where
+// A joins recursive rows with each other, and its reader joins it with tables only.
 import type { Equation, Recursion, Select } from "../../normalize/ir.js";
 import { rangesOver } from "../../normalize/shape.js";
 import { relationsOf } from "../../normalize/walk.js";
-import { partsOf } from "./components.js";
-import { inlined, inliningCanFail, rewriteRecursions } from "../edit.js";
-import type { Rewrite } from "../rewrite.js";
+import { inliningCanFail } from "../analysis/conditions.js";
 import { armsIn, usesIn, type Use, type Uses } from "../analysis/uses.js";
+import { rewriteRecursions } from "../edits/program.js";
+import { inlined } from "../edits/selects.js";
+import { strataOf } from "../edits/strata.js";
+import type { Rewrite } from "../rewrite.js";
 
 const mostArms = 4;
 const mostRanges = 6;
@@ -49,6 +51,6 @@ export const unfold: Rewrite = {
       const equations = recursion.equations
         .filter((equation) => !unfolded.has(equation))
         .map((equation) => ({ ...equation, step: equation.step.flatMap((arm) => replacements.get(arm) ?? [arm]) }));
-      return partsOf({ ...recursion, equations });
+      return strataOf({ ...recursion, equations });
     }),
 };

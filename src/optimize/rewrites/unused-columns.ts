@@ -1,18 +1,18 @@
-// Drops the columns of a recursion, and of the views over it, that reach neither a condition nor the result.
-// Side condition: the relation is a bag, or nothing counts its duplicates. Otherwise rows that differ only in the
-// dropped column would merge.
+// π[x](R) with R(x, y) = B ∪ step(R) becomes R(x) = π[x](B) ∪ step(R). The views over R lose their unused columns too.
+// Side condition: y reaches neither a condition nor the result. R is a bag, or nothing counts its duplicates, since in a
+// set the rows that differ only in y would merge.
 import { at, known } from "../../diagnostics/unreachable.js";
-import type { Body, Definition, Program, Relation, Scalar, Select } from "../../normalize/ir.js";
+import { intType } from "../../language/types.js";
 import { arrange } from "../../normalize/arrange.js";
+import type { Body, Definition, Program, Relation, Scalar, Select } from "../../normalize/ir.js";
 import { literal } from "../../normalize/scalars.js";
 import { isRuleForm } from "../../normalize/shape.js";
 import { mapRanges, mapSelects, rangesIn, replaceIn, selectsOf, visit, withLocals } from "../../normalize/walk.js";
-import { intType } from "../../language/types.js";
 import { conditionsOf } from "../analysis/conditions.js";
 import { ignoresDuplicatesOf } from "../analysis/duplicates.js";
-import { labelsOf, ruleRecursions } from "../edit.js";
-import type { Rewrite } from "../rewrite.js";
 import { armsOf, dependentsOf, usesIn, type Uses } from "../analysis/uses.js";
+import { ruleRecursions } from "../edits/program.js";
+import { labelsOf, type Rewrite } from "../rewrite.js";
 
 /** For each relation of a definition that may lose columns, how many at its left must stay. */
 function narrowable(uses: Uses, definition: Definition): [Relation, number][] {

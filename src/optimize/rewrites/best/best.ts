@@ -1,31 +1,37 @@
-// Moves `min` or `max` into a recursion: of rows that agree in all other columns, only the best is kept.
+// min(R) with R = B ∪ step(R) becomes min(R) with R = best(B ∪ step(R)), and likewise for `max`. Of the rows that agree in
+// all other columns, `best` keeps the one with the least value, so shortest paths end on cyclic data.
 // Side condition: wherever a row is read, in a step or afterwards, a better one would do as well. It passes every
 // condition that the row passes, and gives the same row but for one column, which is no worse, until a `min`, a `max`
 // or the first row of an order takes it. By induction, each row of the full relation then has a kept row as good.
 import { at, unreachable } from "../../../diagnostics/unreachable.js";
+import { aggregateTraits, type AggregateFunction } from "../../../language/aggregates.js";
 import type { Best, Equation, Program, Recursion, Relation, View } from "../../../normalize/ir.js";
 import { columnOf } from "../../../normalize/scalars.js";
-import { type AggregateFunction, aggregateTraits } from "../../../language/aggregates.js";
-import { withCeiling } from "./ceiling.js";
-import { flipped, linearClosure } from "../../analysis/closure.js";
+import { linearClosure } from "../../analysis/closure.js";
 import { isColumn } from "../../analysis/conditions.js";
 import { keepsFirstOnly, sinksIgnoreDuplicates } from "../../analysis/duplicates.js";
-import { labelsOf, rewriteRecursions, soleEquation, withDefinitions } from "../../edit.js";
 import { mentions, trendOf, truthTrendOf, type Subject } from "../../analysis/monotone.js";
-import type { Rewrite } from "../../rewrite.js";
 import { alwaysHas } from "../../analysis/signs.js";
-import { consumersOf, usesIn, type Use, type Uses } from "../../analysis/uses.js";
+import { consumersOf, soleEquation, usesIn, type Use, type Uses } from "../../analysis/uses.js";
+import { flipped } from "../../edits/closure-steps.js";
+import { rewriteRecursions, withDefinitions } from "../../edits/program.js";
+import { labelsOf, type Rewrite } from "../../rewrite.js";
+import { withCeiling } from "./ceiling.js";
 
 /** The way in which a column's value gets better. */
 type Direction = 1 | -1;
 
+/** A column of which only the best value is wanted. */
 interface Preference {
   readonly relation: Relation;
   readonly index: number;
   readonly direction: Direction;
 }
 
-/** `picked`: the best is chosen here. `ignored`: the column ends here. A preference: it goes on into that relation. */
+/**
+ * What a reader does with the column. `picked`: it chooses the best value. `ignored`: it drops the column. A preference:
+ * it passes the value on into that relation's column. Undefined: it may need a row that is not the best.
+ */
 type ColumnUse = "picked" | "ignored" | Preference | undefined;
 
 function picks(aggregate: AggregateFunction | null, better: number): boolean {
@@ -35,7 +41,7 @@ function picks(aggregate: AggregateFunction | null, better: number): boolean {
 /** `moves` says for each output which way it goes when the row gets better. */
 function useInView(uses: Uses, view: View, { select, range }: Use, index: number, moves: readonly number[]): ColumnUse {
   const { body } = view;
-  if (body.kind === "union") return handedOn(view.relation, moves);
+  if (body.kind === "union") return passedOn(view.relation, moves);
   if (body.kind === "group") {
     const fits = body.aggregates.every((one) => {
       const move = one.index === null ? undefined : at(moves, one.index);
@@ -50,7 +56,7 @@ function useInView(uses: Uses, view: View, { select, range }: Use, index: number
   return key.descending === at(moves, key.index) > 0 ? "picked" : undefined;
 }
 
-function handedOn(relation: Relation, moves: readonly number[]): ColumnUse {
+function passedOn(relation: Relation, moves: readonly number[]): ColumnUse {
   const [index, ...more] = [...moves.keys()].filter((output) => moves[output] !== 0);
   return index === undefined || more.length > 0
     ? undefined
@@ -75,7 +81,7 @@ function useAt(uses: Uses, use: Use, { index, direction }: Preference): ColumnUs
     case "subquery":
       return sink.scalar.kind === "subquery" && picks(sink.scalar.aggregate, at(moves, 0)) ? "picked" : undefined;
     case "equation":
-      return handedOn(sink.equation.relation, moves);
+      return passedOn(sink.equation.relation, moves);
     case "view":
       return useInView(uses, sink, use, index, moves);
     default:
@@ -83,12 +89,12 @@ function useAt(uses: Uses, use: Use, { index, direction }: Preference): ColumnUs
   }
 }
 
-/** The preferences that one entails, if every reader allows them and some reader asks for the best. */
+/** The preferences that follow from the first, if every reader allows them and some reader asks for the best. */
 function entailed(uses: Uses, first: Preference): Map<Relation, Preference> | undefined {
   const preferences = new Map([[first.relation, first]]);
   let picked = false;
   for (const preference of preferences.values()) {
-    // The readers outside a recursion come last, and are the likeliest to object.
+    // The readers outside a recursion come last, and are the likeliest to need every row.
     for (const use of uses.of(preference.relation).toReversed()) {
       const outcome = useAt(uses, use, preference);
       if (outcome === undefined) return undefined;
@@ -133,7 +139,7 @@ function withBest(recursion: Recursion, program: Program): Recursion | undefined
   return undefined;
 }
 
-/** The least node that each node reaches is the far end of a closure, which only the flipped step leaves alone. */
+/** For the least node that each node reaches. The usual step joins on that column; the flipped one only copies it. */
 function flippedWithBest(recursion: Recursion, program: Program): Recursion | undefined {
   const equation = soleEquation(recursion);
   const composition = equation && linearClosure(equation);

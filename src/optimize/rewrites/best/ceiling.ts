@@ -1,27 +1,28 @@
-// Where a statement cannot keep only each key's least value, caps the value instead, so that cyclic data ends:
-// `R = B ∪ step(R)` becomes `R = B ∪ step(R where value <= cap)`.
+// min(R) with R = B ∪ step(R) becomes min(R) with R = B ∪ step(σ[value <= ceiling](R)). The recursion then ends on cyclic
+// data, even in a statement that cannot keep only each key's least value.
 // Side condition: only the least value is wanted, the other columns have finitely many values, and each step reads one
 // row and adds an Int to its value. A least value, if there is any, then has a derivation that passes no key twice.
 // It cannot exceed the greatest base value plus, for each key that is reached, the greatest increment that leads there.
-// A negative cycle stays under that cap, and so still never ends.
+// A negative cycle stays under that ceiling, and so still never ends.
 import { at, known } from "../../../diagnostics/unreachable.js";
+import type { Operator } from "../../../language/operators.js";
+import { intType, withNullability, type Column } from "../../../language/types.js";
 import type { Definition, Range, Recursion, Relation, Scalar, Select, View } from "../../../normalize/ir.js";
 import { columnOf, literal, operation, rangeOver, scan, test } from "../../../normalize/scalars.js";
 import { withFreshAliases } from "../../../normalize/walk.js";
-import type { Operator } from "../../../language/operators.js";
-import { intType, withNullability, type Column } from "../../../language/types.js";
-import { canFail, columnsMentioned, isColumn, isOperation } from "../../analysis/conditions.js";
-import { restricted, soleEquation, unionView } from "../../edit.js";
-import { reachableKeys } from "../../analysis/reachable.js";
+import { canFailPerRow, columnsMentioned, isColumn, isOperation } from "../../analysis/conditions.js";
+import { soleEquation } from "../../analysis/uses.js";
+import { projectOnKeys } from "../../edits/key-projection.js";
+import { restricted, unionView } from "../../edits/selects.js";
 
 /** An arm of the step, the one row of the relation that it reads, and what it adds to that row's value. */
-interface Hop {
+interface AdditiveArm {
   readonly arm: Select;
   readonly own: Range;
   readonly increment: Scalar;
 }
 
-function hopOf(arm: Select, relation: Relation, index: number): Hop | undefined {
+function additiveArmOf(arm: Select, relation: Relation, index: number): AdditiveArm | undefined {
   const [own, ...more] = arm.ranges.filter((range) => range.relation === relation);
   const sum = at(arm.outputs, index);
   if (!own || more.length > 0 || !isOperation(sum, "add")) return undefined;
@@ -62,7 +63,7 @@ function greatestOf(source: Relation, name: string): View {
   };
 }
 
-/** The cap, from the base's values and the step's increments. Each increment comes after the key that it leads to. */
+/** The ceiling, from the base's values and the step's increments. Each increment comes after the key that it leads to. */
 function ceilingOf(name: string, starts: View, increments: View): [Scalar, View[]] {
   const greatest = [starts, increments].map(({ relation }) => greatestOf(relation, `${relation.name}_max`));
   const values = greatest.map(({ relation }) => {
@@ -78,21 +79,23 @@ function ceilingOf(name: string, starts: View, increments: View): [Scalar, View[
   ];
 }
 
-/** Takes a recursion with `best` set, and gives it with a cap in place of that. */
+/** Replaces a recursion's `best` by a ceiling on that column. */
 export function withCeiling(recursion: Recursion): Definition[] | undefined {
   const equation = soleEquation(recursion);
   if (equation?.best?.direction !== "min") return undefined;
   const { relation, base, step } = equation;
   const { index } = equation.best;
-  const hops = step.flatMap((arm) => hopOf(arm, relation, index) ?? []);
-  if (hops.length < step.length || at(relation.columns, index).type.base !== "Int") return undefined;
-  const reachable = reachableKeys(recursion);
-  const keys = reachable?.keys.get(relation) ?? [];
-  if (!reachable || keys.length < relation.columns.length - 1) return undefined;
-  if (!reachable.exact && hops.some(({ increment }) => canFail(increment))) return undefined;
+  const additiveArms = step.flatMap((arm) => additiveArmOf(arm, relation, index) ?? []);
+  if (additiveArms.length < step.length || at(relation.columns, index).type.base !== "Int") return undefined;
+  const projection = projectOnKeys(recursion);
+  const keys = projection?.keys.get(relation) ?? [];
+  if (!projection || keys.length < relation.columns.length - 1) return undefined;
+  if (!projection.exact && additiveArms.some(({ increment }) => canFailPerRow(increment))) return undefined;
 
   // A column that all the steps carry is the same throughout a derivation, so it tells no two of its keys apart.
-  const changing = keys.filter((key) => !hops.every(({ arm, own }) => isColumn(at(arm.outputs, key), own.alias, key)));
+  const changing = keys.filter(
+    (key) => !additiveArms.every(({ arm, own }) => isColumn(at(arm.outputs, key), own.alias, key)),
+  );
   const value = at(relation.columns, index);
   const starts = unionView(
     { name: `${relation.name}_starts`, columns: [value] },
@@ -101,13 +104,22 @@ export function withCeiling(recursion: Recursion): Definition[] | undefined {
   );
   const increments = unionView(
     { name: `${relation.name}_increments`, columns: [...changing.map((key) => at(relation.columns, key)), value] },
-    hops.map(({ arm, increment }) =>
-      reachable.project(arm, [...changing.map((key) => at(arm.outputs, key)), compute("greatest", increment, int(0n))]),
+    additiveArms.map(({ arm, increment }) =>
+      projection.project(arm, [
+        ...changing.map((key) => at(arm.outputs, key)),
+        compute("greatest", increment, int(0n)),
+      ]),
     ),
     false,
   );
   const [ceiling, views] = ceilingOf(relation.name, starts, increments);
   // The test is on the row that is read. One on the sum could overflow on a pair that the other conditions reject.
-  const capped = hops.map(({ arm, own }) => restricted(arm, [test("lessOrEqual", columnOf(own, index), ceiling)]));
-  return [reachable.recursion, ...views, { ...recursion, equations: [{ ...equation, step: capped, best: undefined }] }];
+  const capped = additiveArms.map(({ arm, own }) =>
+    restricted(arm, [test("lessOrEqual", columnOf(own, index), ceiling)]),
+  );
+  return [
+    projection.recursion,
+    ...views,
+    { ...recursion, equations: [{ ...equation, step: capped, best: undefined }] },
+  ];
 }

@@ -1,19 +1,15 @@
-// Moves a reader's bound, such as `depth <= 4`, into the step, so that the recursion ends where the bound is passed.
+// σ[depth <= 4](R) with R = B ∪ step(R) becomes σ[depth <= 4](R) with R = σ[depth <= 4](B ∪ step(R)), so that the
+// recursion ends where the bound is passed.
 // Side condition: no step moves the column back towards the bound, so a row beyond it leads only to rows beyond it.
 // Overflow is an error, so a sum never wraps around. Where the proof rests on the sign of a table's column or of a
 // param, or on its having no null, the SQL checks that and lets every row through if it is wrong.
 import { at, known } from "../../../diagnostics/unreachable.js";
+import { boolType, intType, withNullability } from "../../../language/types.js";
 import type { Recursion, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { anyOf, columnOf, conjuncts, literal, operation, scan, test } from "../../../normalize/scalars.js";
-import { mapSubqueries, relationsOf, replace, withFreshAliases } from "../../../normalize/walk.js";
-import { boolType, intType, withNullability } from "../../../language/types.js";
-import { canFail, columnsMentioned, isOperation, rowFor, withoutRepeats } from "../../analysis/conditions.js";
+import { mapSubqueries, relationsOf, replace, rowSubstitution, withFreshAliases } from "../../../normalize/walk.js";
+import { canFailPerRow, columnsMentioned, isOperation, withoutRepeats } from "../../analysis/conditions.js";
 import { meetsAny, readersOf, weakened, type Demand } from "../../analysis/demand.js";
-import { labelsOf, restricted, rewriteRecursions } from "../../edit.js";
-import { truthTrendOf, type Subject } from "../../analysis/monotone.js";
-import type { Rewrite } from "../../rewrite.js";
-import { checkWriter, type CheckWriter } from "./runtime-checks.js";
-import { alwaysHas, type RuntimeCheck, type RuntimeChecks } from "../../analysis/signs.js";
 import {
   carriedColumns,
   isCounter,
@@ -22,21 +18,27 @@ import {
   rowAlong,
   type ColumnLineage,
 } from "../../analysis/lineage.js";
+import { truthTrendOf, type Subject } from "../../analysis/monotone.js";
+import { alwaysHas, type RuntimeCheck, type RuntimeChecks } from "../../analysis/signs.js";
 import { usesIn, type Uses } from "../../analysis/uses.js";
+import { rewriteRecursions } from "../../edits/program.js";
+import { restricted } from "../../edits/selects.js";
+import { labelsOf, type Rewrite } from "../../rewrite.js";
+import { checkWriter, type CheckWriter } from "./runtime-checks.js";
 
 /** The part of a demand that, if a row meets it, is met by all the rows that this one was derived from. */
 interface Bound {
   readonly demand: Demand;
   readonly lineages: ReadonlyMap<number, ColumnLineage>;
-  /** The columns among them that change. */
+  /** The columns of `lineages` that a step changes. */
   readonly moving: ReadonlySet<number>;
   readonly checks: RuntimeChecks;
 }
 
 /** The way in which a column must move for a condition, once it has failed, to go on failing. */
-type Course = "rising" | "falling" | "lengthening";
+type Movement = "rising" | "falling" | "lengthening";
 
-function courseAgainst(condition: Scalar, column: Scalar, hasSign: Subject["hasSign"]): Course | undefined {
+function movementAgainst(condition: Scalar, column: Scalar, hasSign: Subject["hasSign"]): Movement | undefined {
   const trend = truthTrendOf(condition, { scalar: column, hasSign });
   if (trend) return trend > 0 ? "falling" : "rising";
   const length = operation("length", [column], withNullability(intType, column.type.nullable));
@@ -55,28 +57,33 @@ function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: Check
       relations.every((relation) => {
         const rows = scan(relation);
         const place = { ...rows, ranges: [self, ...rows.ranges, ...demand.ranges] };
-        return alwaysHas(uses, replace(scalar, rowFor(self.alias, rowAlong(along, relation, rows))), place, sign);
+        return alwaysHas(
+          uses,
+          replace(scalar, rowSubstitution(self.alias, rowAlong(along, relation, rows))),
+          place,
+          sign,
+        );
       });
   }
 
-  /** The lineages along which a condition is a bound, one for each of these columns. */
-  function threadsFor(condition: Scalar, changing: readonly number[]): Map<number, ColumnLineage> | undefined {
-    const coursesBy = (hasSign: Subject["hasSign"]): (Course | undefined)[] =>
-      changing.map((index) => courseAgainst(condition, columnOf(self, index), hasSign));
-    const courses = coursesBy(signsIn([self.relation], new Map()));
+  /** A lineage for each changing column, which shows that a row failing the condition leads only to rows that fail it. */
+  function lineagesFor(condition: Scalar, changing: readonly number[]): Map<number, ColumnLineage> | undefined {
+    const movementsBy = (hasSign: Subject["hasSign"]): (Movement | undefined)[] =>
+      changing.map((index) => movementAgainst(condition, columnOf(self, index), hasSign));
+    const movements = movementsBy(signsIn([self.relation], new Map()));
     const found = new Map<number, ColumnLineage>();
     for (const [place, index] of changing.entries()) {
-      const course = courses[place];
+      const movement = movements[place];
       const lineage =
-        course === "lengthening"
+        movement === "lengthening"
           ? lengtheningColumn(recursion, self.relation, index)
-          : course && movingColumn(uses, recursion, self.relation, index, course === "rising" ? 1 : -1);
+          : movement && movingColumn(uses, recursion, self.relation, index, movement === "rising" ? 1 : -1);
       if (!lineage) return undefined;
       found.set(index, lineage);
     }
-    // The condition is put to the rows of every relation, so the signs that it rests on must hold in them all.
-    const everywhere = coursesBy(signsIn(relationsOf(recursion), found));
-    return everywhere.every((course, place) => course === courses[place]) ? found : undefined;
+    // The bound is tested on the rows of every relation, so the signs that its proof needs must hold in all of them.
+    const everywhere = movementsBy(signsIn(relationsOf(recursion), found));
+    return everywhere.every((movement, place) => movement === movements[place]) ? found : undefined;
   }
 
   /** Whether a column is nullable in another relation only if it is in the reader's, whose types the condition has. */
@@ -85,11 +92,11 @@ function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: Check
     return isNullable(self.relation, index) || ![...columns].some((one) => isNullable(...one));
   }
 
-  /** A condition that follows from this one and is a bound, or speaks of carried columns only. */
+  /** A condition that follows from this one and is a bound, or mentions only carried columns. */
   function weaken(condition: Scalar): Scalar | undefined {
     const mentioned = columnsMentioned([condition], self.alias);
     const changing = [...mentioned].filter((index) => !carried.has(index));
-    if (changing.length === 0) return canFail(condition) ? undefined : condition;
+    if (changing.length === 0) return canFailPerRow(condition) ? undefined : condition;
     if (condition.kind === "operation" && ["and", "or", "equal"].includes(condition.operator)) {
       const { operands } = condition;
       const halves = isOperation(condition, "equal")
@@ -99,15 +106,15 @@ function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: Check
       if (isOperation(condition, "or")) return kept.length === halves.length ? anyOf(kept) : undefined;
       return kept.length > 0 ? test("and", ...kept) : undefined;
     }
-    const found = threadsFor(condition, changing);
+    const found = lineagesFor(condition, changing);
     if (!found) return undefined;
     // One column keeps one lineage, so a second bound on it must run along the same columns.
     const fits = ([index, { columns }]: [number, ColumnLineage]): boolean =>
       [...(lineages.get(index)?.columns ?? [])].every(([relation, column]) => columns.get(relation) === column);
     if (![...found].every(fits)) return undefined;
-    // SQLite takes a null for an overflow where the type of a Float has none.
+    // On SQLite, a null in a Float that is typed as not null is reported as an overflow.
     const read = [...carried, ...found].filter(([index]) => mentioned.has(index));
-    if (canFail(condition) && !read.every(keepsType)) return undefined;
+    if (canFailPerRow(condition) && !read.every(keepsType)) return undefined;
     for (const [index, lineage] of found) lineages.set(index, lineage);
     const needed = [...found.values()].flatMap((lineage) => lineage.checks);
     checks.push(...needed);
@@ -137,8 +144,8 @@ function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: Check
 /** Whether the bound's only arithmetic is that of counters, which cannot overflow. */
 function onlyCounts(recursion: Recursion, { demand, lineages }: Bound, row: readonly (Scalar | undefined)[]): boolean {
   const isSafe = (index: number): boolean =>
-    !canFail(known(row[index])) || isCounter(recursion, known(lineages.get(index)));
-  return !demand.where.some(canFail) && [...columnsMentioned(demand.where, demand.self.alias)].every(isSafe);
+    !canFailPerRow(known(row[index])) || isCounter(recursion, known(lineages.get(index)));
+  return !demand.where.some(canFailPerRow) && [...columnsMentioned(demand.where, demand.self.alias)].every(isSafe);
 }
 
 function bounded(recursion: Recursion, relation: Relation, arm: Select, bounds: readonly Bound[]): Select {

@@ -1,21 +1,18 @@
-// Moves the readers' filters and joins into the base.
+// σ(R) with R = B ∪ step(R) becomes σ(R) with R = σ(B) ∪ step(R), where σ is the readers' filters and joins.
 // Side condition: they look only at columns that every step carries unchanged, so a row passes exactly if the base
 // rows that it was derived from do. The readers keep their conditions, and each row keeps its multiplicity.
 // An engine may test them on rows that the base excludes, so neither they nor the base's values in them can fail.
 import { at, known } from "../../../diagnostics/unreachable.js";
-import type { Definition, Recursion, Relation, Select } from "../../../normalize/ir.js";
+import type { Recursion, Relation, Select } from "../../../normalize/ir.js";
 import { columnOf, rangeOver, test } from "../../../normalize/scalars.js";
 import { canFailAmong, columnsMentioned } from "../../analysis/conditions.js";
-import { demandFor, meetsAny, type Demand } from "../../analysis/demand.js";
-import { labelsOf, restricted, unionView } from "../../edit.js";
-import { keyColumns, narrowing, onColumns, seedsOf, type Estimates } from "../../analysis/seeds.js";
+import { demandFor, meetsAny, onColumns, type Demand } from "../../analysis/demand.js";
 import { carriedColumns, rowAlong, type ColumnLineage } from "../../analysis/lineage.js";
-
-/** What selection gives: the definitions that take a recursion's place, and a note about them. */
-export interface Selected {
-  readonly definitions: readonly Definition[];
-  readonly detail: string;
-}
+import { keyColumns, seedsOf } from "../../analysis/seeds.js";
+import { selectivity, type Estimates } from "../../analysis/selectivity.js";
+import { restricted, unionView } from "../../edits/selects.js";
+import { labelsOf } from "../../rewrite.js";
+import type { Selected } from "./selected.js";
 
 // Engines test a row against each alternative in turn.
 const mostAlternatives = 32;
@@ -37,21 +34,21 @@ export function selectOnCarried(
 ): Selected | undefined {
   const read = new Set(all.map(({ self }) => self.relation));
   const carried = new Map([...read].map((relation) => [relation, testableColumns(recursion, relation)]));
-  const threadsOf = ({ self }: Demand): ReadonlyMap<number, ColumnLineage> => known(carried.get(self.relation));
-  const demands = all.map((demand) => onColumns(demand, new Set(threadsOf(demand).keys())));
+  const lineagesOf = ({ self }: Demand): ReadonlyMap<number, ColumnLineage> => known(carried.get(self.relation));
+  const demands = all.map((demand) => onColumns(demand, new Set(lineagesOf(demand).keys())));
   if (demands.some(({ where }) => where.length === 0)) return undefined;
 
   const first = at(demands, 0);
-  const columns = new Set(threadsOf(first).keys());
+  const columns = new Set(lineagesOf(first).keys());
   const joins = demands.some(({ ranges }) => ranges.length > 0);
-  // A join with what the recursion itself walks over, to look up a name perhaps, is sure to keep nearly every row.
+  // A join with a table that the recursion itself reads, perhaps to look up a name, keeps nearly every row.
   const narrows = (demand: Demand): boolean =>
-    demand.ranges.length === 0 || estimates.through(demand, new Set(threadsOf(demand).keys())) > narrowing.none;
+    demand.ranges.length === 0 || estimates.through(demand, new Set(lineagesOf(demand).keys())) > selectivity.none;
   if (!demands.every(narrows)) return undefined;
 
   const many = demands.length > mostAlternatives;
   const seeds = (joins || many) && read.size === 1 ? seedsOf(demands, columns, estimates) : undefined;
-  if (many && seeds?.narrowing !== narrowing.pinned) return undefined;
+  if (many && seeds?.selectivity !== selectivity.constant) return undefined;
   const wanted: Relation = {
     name: `${first.self.relation.name}_wanted`,
     columns: keyColumns(first.self.relation, seeds?.columns ?? []),
@@ -59,12 +56,12 @@ export function selectOnCarried(
 
   // A join lets the engine start from the reader's side. It must not repeat the rows of a bag.
   function restrict(arm: Select, relation: Relation, isSet: boolean): Select {
-    const row = rowAlong(threadsOf(first), relation, arm);
+    const row = rowAlong(lineagesOf(first), relation, arm);
     if (seeds && isSet && demands.length === 1) {
       const { ranges, where } = demandFor(first, row);
       return restricted(arm, where, ranges);
     }
-    if (seeds && (seeds.narrowing === narrowing.pinned || estimates.startsEverywhere)) {
+    if (seeds && (seeds.selectivity === selectivity.constant || estimates.startsEverywhere)) {
       const range = rangeOver(wanted, "wanted");
       return restricted(
         arm,
@@ -72,7 +69,7 @@ export function selectOnCarried(
         [range],
       );
     }
-    return restricted(arm, meetsAny(demands.map((demand) => [demand, rowAlong(threadsOf(demand), relation, arm)])));
+    return restricted(arm, meetsAny(demands.map((demand) => [demand, rowAlong(lineagesOf(demand), relation, arm)])));
   }
 
   const equations = recursion.equations.map((equation) => ({

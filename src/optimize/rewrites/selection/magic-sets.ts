@@ -1,19 +1,20 @@
-// Magic sets: first finds which keys of each relation can lead to the rows that readers ask for, then derives only
-// rows with those keys.
-// Side condition: in every rule, the wanted keys of its row give keys for each recursive row that it reads, through
-// equalities. Keys are only copied, so there are finitely many. They form a set, so joining them repeats no row of a bag.
+// σ[key ∈ S](R) with R = B ∪ step(R) becomes σ[key ∈ S](R) with M = S ∪ needed(M) and R = M ⋈ (B ∪ step(R)). The magic
+// set M holds the keys that can lead to a row that the readers ask for, and only rows with those keys are derived.
+// Side condition: in every rule, the keys of the head give keys for each recursive row that the rule reads, through
+// equalities. Keys are only copied, so there are finitely many. M is a set, so joining it repeats no row of a bag.
 import { at, known } from "../../../diagnostics/unreachable.js";
 import type { Equation, Range, Recursion, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { columnOf, columnsOf, present, rangeOver, test } from "../../../normalize/scalars.js";
 import { isLinear } from "../../../normalize/shape.js";
 import { freeAliases, withFreshAliases } from "../../../normalize/walk.js";
-import type { Selected } from "./carried-selection.js";
-import { partsOf } from "../components.js";
-import { canFail, equalsOf, hasSubquery, isColumn, withoutRepeats } from "../../analysis/conditions.js";
+import { canFailPerRow, equalsOf, hasSubquery, isColumn, withoutRepeats } from "../../analysis/conditions.js";
 import type { Demand } from "../../analysis/demand.js";
-import { labelsOf, restricted } from "../../edit.js";
-import type { Target } from "../../rewrite.js";
-import { keyColumns, narrowing, seedsOf, type Estimates } from "../../analysis/seeds.js";
+import { keyColumns, seedsOf } from "../../analysis/seeds.js";
+import { selectivity, type Estimates } from "../../analysis/selectivity.js";
+import { restricted } from "../../edits/selects.js";
+import { strataOf } from "../../edits/strata.js";
+import { labelsOf, type Target } from "../../rewrite.js";
+import type { Selected } from "./selected.js";
 
 /** The rows of an equation whose values in `columns` are among those of `magic`. */
 interface Adorned {
@@ -27,7 +28,7 @@ interface Adorned {
 
 /** The columns that can be compared with a key before the rest of a rule has been checked. */
 function keyable({ relation, base, step }: Equation): Set<number> {
-  const isSafe = (output: Scalar): boolean => !canFail(output) && !hasSubquery(output);
+  const isSafe = (output: Scalar): boolean => !canFailPerRow(output) && !hasSubquery(output);
   const arms = [...base, ...step];
   return new Set(
     [...relation.columns.keys()].filter((index) => arms.every(({ outputs }) => isSafe(at(outputs, index)))),
@@ -65,7 +66,7 @@ class Adornments {
     return this.equations.get(relation)?.keyable;
   }
 
-  /** An earlier copy that needs no more keys than these serves as well. The first copy is the relation itself. */
+  /** The copy of a relation for these bound columns, or for a subset if one exists. The first copy is the relation itself. */
   for(original: Relation, columns: readonly number[]): Adorned {
     const { equation } = known(this.equations.get(original));
     const copies = this.all.filter((one) => one.equation === equation);
@@ -79,7 +80,7 @@ class Adornments {
   }
 }
 
-/** Passes a rule's keys sideways from range to range, and notes the keys that it then wants of each recursive row. */
+/** Sideways information passing: hands the head's keys from range to range, and adds a magic rule for each recursive one. */
 function adornRule(arm: Select, head: Adorned, adornments: Adornments): Select | undefined {
   const rule = guarded(arm, head);
   const guard = at(rule.ranges, 0);
@@ -96,7 +97,7 @@ function adornRule(arm: Select, head: Adorned, adornments: Adornments): Select |
     if (wanted === head && outputs.every((output, place) => isColumn(output, guard.alias, place))) return;
     const isReached = (one: Scalar): boolean =>
       [...freeAliases([one])].every((alias) => reached.some((range) => range.alias === alias));
-    const filters = rule.where.filter((one) => isReached(one) && !canFail(one));
+    const filters = rule.where.filter((one) => isReached(one) && !canFailPerRow(one));
     const where = withoutRepeats([...joins, ...filters, ...outputs.flatMap(present)]);
     wanted.rules.push(withFreshAliases({ ranges: reached.map((range) => copies.get(range) ?? range), where, outputs }));
   }
@@ -127,14 +128,14 @@ export function selectByMagicSets(
   estimates: Estimates,
   target: Target,
 ): Selected | undefined {
-  // In a linear recursion the keys are found by a walk of their own. Otherwise they join its rounds, and cost more.
+  // In a linear recursion the magic sets are a stratum of their own. Otherwise they join its rounds, and cost more.
   const linear = isLinear(recursion);
   if (!target.setRecursion || !(linear || target.generalRecursion)) return undefined;
   const adornments = new Adornments(recursion);
   for (const relation of new Set(demands.map(({ self }) => self.relation))) {
     const own = demands.filter(({ self }) => self.relation === relation);
     const seeds = seedsOf(own, known(adornments.keyableIn(relation)), estimates);
-    if (!seeds || seeds.narrowing < (linear ? narrowing.joined : narrowing.filtered)) return undefined;
+    if (!seeds || seeds.selectivity < (linear ? selectivity.joined : selectivity.filtered)) return undefined;
     // Finding the keys of a relation that has nothing but one key is as much work as finding its rows.
     if (relation.columns.length === 1) return undefined;
     adornments.for(relation, seeds.columns).seeds.push(...seeds.arms);
@@ -156,7 +157,7 @@ export function selectByMagicSets(
   }));
   const { relation, columns } = at(adornments.all, 0);
   return {
-    definitions: partsOf({ ...recursion, equations: [...keyEquations, ...restrictedEquations] }),
+    definitions: strataOf({ ...recursion, equations: [...keyEquations, ...restrictedEquations] }),
     detail: `derives only rows that can lead to the wanted ${labelsOf(relation, columns)}, by magic sets`,
   };
 }

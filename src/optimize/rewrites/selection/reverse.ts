@@ -1,31 +1,34 @@
-// For R = B·E*, asked for a few values of the columns that the step changes, walks E backwards from those values and
-// joins the base with what it finds. B and E may differ.
+// σ[to ∈ S](R) with R = B ∪ R∘E becomes σ[to ∈ S](B∘L) with L = {(s, s) | s ∈ S} ∪ E∘L. So E is searched backwards from
+// the few values that the readers ask for, and the base is joined with what is found. B and E may differ.
 // Side condition: R is a linear set; its other columns are carried and no condition looks at them; and each step
 // equates the changing columns of the row that it reads with columns of E, so that it can be run in reverse. A bag is
 // left to magic sets, since the backward walk may meet a cycle that no base row reaches.
 import { at } from "../../../diagnostics/unreachable.js";
 import type { Equation, Range, Recursion, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { alike, columnOf, columnsOf, equalitySides, present, rangeOver, test } from "../../../normalize/scalars.js";
-import { replaceIn } from "../../../normalize/walk.js";
-import type { Selected } from "./carried-selection.js";
+import { replaceIn, rowSubstitution } from "../../../normalize/walk.js";
 import {
-  canFail,
+  canFailPerRow,
   columnsMentioned,
   conditionsOf,
   equalsOf,
   isColumn,
   isOperation,
-  rowFor,
 } from "../../analysis/conditions.js";
 import type { Demand } from "../../analysis/demand.js";
-import { labelsOf, restricted, soleEquation, unionView } from "../../edit.js";
-import { keyColumns, narrowing, seedsOf, type Estimates } from "../../analysis/seeds.js";
+import { keyColumns, seedsOf } from "../../analysis/seeds.js";
+import { selectivity, type Estimates } from "../../analysis/selectivity.js";
+import { soleEquation } from "../../analysis/uses.js";
+import { restricted, unionView } from "../../edits/selects.js";
+import { labelsOf } from "../../rewrite.js";
+import type { Selected } from "./selected.js";
 
 function atomsOf(arm: Select, relation: Relation): Range[] {
   return arm.ranges.filter((range) => range.relation === relation);
 }
 
-function isPassenger({ relation, step }: Equation, index: number): boolean {
+/** Whether every step copies this column to the same place, and mentions it nowhere else. */
+function isPersistent({ relation, step }: Equation, index: number): boolean {
   return step.every((arm) => {
     const { alias } = at(atomsOf(arm, relation), 0);
     const elsewhere = [...conditionsOf(arm), ...arm.outputs.filter((_, place) => place !== index)];
@@ -45,8 +48,8 @@ function edgeOf(arm: Select, relation: Relation, changing: readonly number[]): S
   const from = changing.flatMap((index) => row[index] ?? []);
   if (from.length < changing.length || arm.ranges.some(({ on }) => on)) return undefined;
   const to = changing.map((index) => at(arm.outputs, index));
-  const { where, outputs } = replaceIn({ ...arm, outputs: to }, rowFor(atom.alias, row));
-  if ([...where, ...outputs].some(canFail)) return undefined;
+  const { where, outputs } = replaceIn({ ...arm, outputs: to }, rowSubstitution(atom.alias, row));
+  if ([...where, ...outputs].some(canFailPerRow)) return undefined;
   const isTrivial = (one: Scalar): boolean =>
     isOperation(one, "equal") &&
     equalitySides(one).some(([a, b]) => alike(a, b) && from.some((source) => alike(source, a)));
@@ -66,15 +69,18 @@ export function selectInReverse(
   if (equation?.category !== "set") return undefined;
   const { relation, base, step } = equation;
   if (step.some((arm) => atomsOf(arm, relation).length > 1)) return undefined;
-  const changing = [...relation.columns.keys()].filter((index) => !isPassenger(equation, index));
+  const changing = [...relation.columns.keys()].filter((index) => !isPersistent(equation, index));
   const width = changing.length;
   const seeds = width < relation.columns.length ? seedsOf(demands, new Set(changing), estimates) : undefined;
-  if (seeds?.columns.length !== width || seeds.narrowing < narrowing.pinned) return undefined;
+  if (seeds?.columns.length !== width || seeds.selectivity < selectivity.constant) return undefined;
   const edges = step.flatMap((arm) => edgeOf(arm, relation, changing) ?? []);
-  if (edges.length < step.length || base.some(({ outputs }) => changing.some((index) => canFail(at(outputs, index)))))
+  if (
+    edges.length < step.length ||
+    base.some(({ outputs }) => changing.some((index) => canFailPerRow(at(outputs, index))))
+  )
     return undefined;
 
-  // Each row says that from its first half, steps lead to its second half, which a reader asks for.
+  // A row (keys, goals) of `leads` says that steps lead from those keys to those goals, which a reader asks for.
   const keys = keyColumns(relation, changing);
   const goals = keys.map(({ label, type }) => ({ label: `goal_${label}`, type }));
   const leads: Relation = { name: `${relation.name}_leads`, columns: [...keys, ...goals] };

@@ -1,24 +1,24 @@
 // Projects a recursion on its keys: the columns that each step copies, or takes from outside the recursion.
-// These have finitely many values, so the projection ends on cyclic data. It tells which rows of a table the steps can
+// Keys have finitely many values, so the projection ends on cyclic data. It tells which rows of a table the steps can
 // join, so that a check or a sum over that table can leave out the others.
 import { at, known } from "../../diagnostics/unreachable.js";
+import { boolType } from "../../language/types.js";
 import type { Recursion, Relation, Scalar, Select } from "../../normalize/ir.js";
 import { columnOf, literal } from "../../normalize/scalars.js";
 import { rangesOver } from "../../normalize/shape.js";
 import { freeAliases, relationsOf, replaceIn, selectsOf, withFreshAliases } from "../../normalize/walk.js";
-import { boolType } from "../../language/types.js";
-import { canFail, columnsMentioned, isColumn } from "./conditions.js";
+import { canFailPerRow, columnsMentioned, isColumn } from "../analysis/conditions.js";
 
 /** The key columns of each relation. */
 type Keys = ReadonlyMap<Relation, readonly number[]>;
 
-export interface Reachable {
+export interface KeyProjection {
   /** Gives the keys of all the original's rows, and perhaps more. */
   readonly recursion: Recursion;
   readonly keys: Keys;
   /** No condition had to be dropped, so it joins exactly the rows that the original does. */
   readonly exact: boolean;
-  /** An arm of the original over the projection, with other outputs. These mention no own column but keys. */
+  /** Rewrites an arm of the original to read the projection and give `outputs`, whose recursive columns must be keys. */
   readonly project: (arm: Select, outputs: readonly Scalar[]) => Select;
 }
 
@@ -42,8 +42,8 @@ function keysOf(recursion: Recursion): Keys {
   return keys;
 }
 
-/** Nothing where a left join needs a column that is no key, or a key could overflow on a row that the original skips. */
-export function reachableKeys(original: Recursion): Reachable | undefined {
+/** Undefined if a left join needs a column that is no key, or a key could overflow on a row that the original skips. */
+export function projectOnKeys(original: Recursion): KeyProjection | undefined {
   const keys = keysOf(original);
   const keysIn = (relation: Relation): readonly number[] => known(keys.get(relation));
   const own = new Set(keys.keys());
@@ -71,7 +71,7 @@ export function reachableKeys(original: Recursion): Reachable | undefined {
       ...range,
       relation: projections.get(range.relation) ?? range.relation,
     }));
-    const where = arm.where.filter((one) => exact || (needsOnlyKeys([one], arm) && !canFail(one)));
+    const where = arm.where.filter((one) => exact || (needsOnlyKeys([one], arm) && !canFailPerRow(one)));
     const renumbered = replaceIn({ ranges, where, outputs }, (scalar) => {
       if (scalar.kind !== "column") return undefined;
       const atom = rangesOver(arm, own).find(({ alias }) => alias === scalar.alias);
@@ -86,6 +86,6 @@ export function reachableKeys(original: Recursion): Reachable | undefined {
     return { relation: projection, category: "set" as const, base: base.map(projected), step: step.map(projected) };
   });
   const recursion = { ...original, equations };
-  if (!exact && selectsOf(recursion).some(({ outputs }) => outputs.some(canFail))) return undefined;
+  if (!exact && selectsOf(recursion).some(({ outputs }) => outputs.some(canFailPerRow))) return undefined;
   return { recursion, keys, exact, project };
 }
