@@ -13,7 +13,7 @@ import { showElement, showDenotation } from "../typecheck/describe.js";
 import { properties } from "../typecheck/enforce.js";
 import type { Denotation } from "../typecheck/denotation.js";
 import { typeOf } from "./navigation.js";
-import type { Checked, Workspace } from "./workspace.js";
+import type { CheckedDocument, Workspace } from "./workspace.js";
 
 const placeholder = "cursor__";
 
@@ -26,7 +26,9 @@ const closersOf: ReadonlyMap<TokenType, readonly string[]> = new Map([
   [t.keyword.if, ["else", "then"]],
 ]);
 
-/** The shortest text that completes an unfinished item. `filler` goes before each `}`, for a block that ends in a let. */
+/**
+ * The shortest text that completes an unfinished item. `filler` goes before each `}`, for a block that ends in a let.
+ */
 function closing(tokens: readonly t.Token[], filler: string): string {
   const pending: string[] = [];
   for (const token of tokens) {
@@ -42,7 +44,7 @@ function closing(tokens: readonly t.Token[], filler: string): string {
 
 /** What the checker found at the placeholder: the value before its dot, or the names in scope. */
 interface CursorContext {
-  readonly checked: Checked;
+  readonly checked: CheckedDocument;
   readonly receiver: Denotation | undefined;
   readonly visible: readonly Name[] | undefined;
 }

@@ -13,7 +13,7 @@ import { properties } from "../typecheck/enforce.js";
 import type { Query } from "../typecheck/ir.js";
 import type { Denotation } from "../typecheck/denotation.js";
 import type { CheckedFix } from "../typecheck/properties/judge.js";
-import { type Checked, rangeOf } from "./workspace.js";
+import { type CheckedDocument, editorRangeOf } from "./workspace.js";
 
 function touches({ start, end }: Span, offset: number): boolean {
   return start <= offset && offset <= end;
@@ -26,11 +26,11 @@ function describeCategory({ kind, category }: Query): string {
     : "A set: no row repeats.";
 }
 
-function useAt({ file, declarations }: Checked, offset: number): Name | undefined {
+function useAt({ file, declarations }: CheckedDocument, offset: number): Name | undefined {
   return [...declarations.keys()].find(({ span }) => span.file === file && touches(span, offset));
 }
 
-export function definitionAt(checked: Checked, offset: number): Span | undefined {
+export function definitionAt(checked: CheckedDocument, offset: number): Span | undefined {
   const use = useAt(checked, offset);
   if (use) return checked.declarations.get(use)?.span;
   const imported = [...(checked.modules?.root.imports ?? [])].find(([{ span }]) => touches(span, offset));
@@ -38,7 +38,7 @@ export function definitionAt(checked: Checked, offset: number): Span | undefined
 }
 
 /** A function has no type of its own, so it is shown with those of its last call. */
-export function typeOf(checked: Checked, denotation: Denotation): string {
+export function typeOf(checked: CheckedDocument, denotation: Denotation): string {
   if (denotation.kind !== "function") return showDenotation(denotation);
   const binders = denotation.binders.map(({ text, span }) => {
     const given = checked.denotationAt(span);
@@ -61,7 +61,7 @@ function propertyList({ violates }: CheckedFix): string {
   return verdicts.join("\n");
 }
 
-export function hoverAt(checked: Checked, offset: number): Hover | null {
+export function hoverAt(checked: CheckedDocument, offset: number): Hover | null {
   const { file, fixes } = checked;
   const { tokens } = scan(file);
   const token = tokens.find(
@@ -90,5 +90,5 @@ export function hoverAt(checked: Checked, offset: number): Hover | null {
   );
   if (fix) parts.push(propertyList(fix));
   if (parts.length === 0) return null;
-  return { contents: { kind: MarkupKind.Markdown, value: parts.join("\n\n") }, range: rangeOf(span) };
+  return { contents: { kind: MarkupKind.Markdown, value: parts.join("\n\n") }, range: editorRangeOf(span) };
 }

@@ -4,7 +4,7 @@ import { scan } from "../parser/scan.js";
 import * as t from "../parser/tokens.js";
 import type { FixUse } from "../typecheck/context.js";
 import { forEditor } from "./diagnostics.js";
-import type { Checked, Workspace } from "./workspace.js";
+import type { CheckedDocument, Workspace } from "./workspace.js";
 
 interface Insertion {
   readonly span: Span;
@@ -26,7 +26,7 @@ function allowing(code: string, { span, allowances }: FixUse): Insertion | undef
   return isEmptyAllow ? after(span, end.startOffset, code) : after(span, end.end, `, allow(${code})`);
 }
 
-export function quickFixesIn(workspace: Workspace, checked: Checked, { start, end }: Range): CodeAction[] {
+export function quickFixesIn(workspace: Workspace, checked: CheckedDocument, { start, end }: Range): CodeAction[] {
   if (checked.settings.strict) return [];
   const actions = new Map<string, CodeAction>();
   for (const diagnostic of checked.diagnostics) {

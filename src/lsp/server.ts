@@ -4,15 +4,15 @@ import { completionsAt } from "./completion.js";
 import { diagnosticsOf } from "./diagnostics.js";
 import { definitionAt, hoverAt } from "./navigation.js";
 import { quickFixesIn } from "./quick-fixes.js";
-import { type Checked, type Host, pathOf, Workspace } from "./workspace.js";
+import { type CheckedDocument, type ServerHost, pathOf, Workspace } from "./workspace.js";
 
-export type { Host, Settings } from "./workspace.js";
+export type { ServerHost, DocumentSettings } from "./workspace.js";
 
 /** Answers an editor until the connection ends. */
-export function startLanguageServer(connection: Connection, host: Host): void {
+export function startLanguageServer(connection: Connection, host: ServerHost): void {
   const documents = new TextDocuments(TextDocument);
   const workspace = new Workspace(host, () => documents.all());
-  const latest = new Map<string, Checked>();
+  const latest = new Map<string, CheckedDocument>();
 
   const refresh = (document: TextDocument): void => {
     const { uri, version } = document;
@@ -31,7 +31,7 @@ export function startLanguageServer(connection: Connection, host: Host): void {
     }
   };
 
-  const about = <T>(uri: string, answer: (checked: Checked, document: TextDocument) => T): T | null => {
+  const about = <T>(uri: string, answer: (checked: CheckedDocument, document: TextDocument) => T): T | null => {
     const [checked, document] = [latest.get(uri), documents.get(uri)];
     return checked && document ? answer(checked, document) : null;
   };

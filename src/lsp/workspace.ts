@@ -15,21 +15,21 @@ import type { TypedProgram } from "../typecheck/ir.js";
 import type { Denotation } from "../typecheck/denotation.js";
 import type { Policy } from "../typecheck/properties/judge.js";
 
-export interface Settings extends Policy {
+export interface DocumentSettings extends Policy {
   /** The warnings and refusals of the project's dialect, for a program without errors. */
   dialectDiagnostics?(program: TypedProgram): readonly Diagnostic[];
 }
 
 /** The server's only way to the disk. */
-export interface Host {
+export interface ServerHost {
   readonly load: Loader;
   /** Throws RqlError where the project's settings cannot be read. */
-  settingsFor(path: string): Settings;
+  settingsFor(path: string): DocumentSettings;
 }
 
-export interface Checked extends Analysis {
+export interface CheckedDocument extends Analysis {
   readonly file: SourceFile;
-  readonly settings: Settings;
+  readonly settings: DocumentSettings;
   readonly settingsProblem: string | undefined;
   /** The meaning of the term with exactly this span. Inside a function, that is its meaning in the last call. */
   denotationAt(span: Span): Denotation | undefined;
@@ -49,13 +49,13 @@ function positionAt(file: SourceFile, offset: number): Position {
   return { line: line.number - 1, character: offset - line.start };
 }
 
-export function rangeOf({ file, start, end }: Span): Range {
+export function editorRangeOf({ file, start, end }: Span): Range {
   return { start: positionAt(file, start), end: positionAt(file, end) };
 }
 
 export class Workspace {
   constructor(
-    private readonly host: Host,
+    private readonly host: ServerHost,
     private readonly documents: () => readonly TextDocument[],
   ) {}
 
@@ -66,11 +66,11 @@ export class Workspace {
 
   locationOf(span: Span): Location {
     const { path } = span.file;
-    return { uri: this.#opened(path)?.uri ?? pathToFileURL(path).href, range: rangeOf(span) };
+    return { uri: this.#opened(path)?.uri ?? pathToFileURL(path).href, range: editorRangeOf(span) };
   }
 
-  check(file: SourceFile, observer: Observer = {}): Checked {
-    let settings: Settings = { enforce: allProperties, strict: false };
+  check(file: SourceFile, observer: Observer = {}): CheckedDocument {
+    let settings: DocumentSettings = { enforce: allProperties, strict: false };
     let settingsProblem: string | undefined;
     try {
       settings = this.host.settingsFor(file.path);

@@ -117,7 +117,9 @@ export function withFreshAliases(select: Select): Select {
   return withAliases(select, new Map(rangesIn(select).map(({ alias }) => [alias, { name: alias.name }])));
 }
 
-/** Replaces an alias's columns by a row's values, where it has them. Each copy of a subquery gets aliases of its own. */
+/**
+ * Replaces an alias's columns by a row's values, where it has them. Each copy of a subquery gets aliases of its own.
+ */
 export function rowSubstitution(alias: Alias, row: readonly (Scalar | undefined)[]): Replacer {
   return (scalar) => {
     const value = scalar.kind === "column" && scalar.alias === alias ? row[scalar.index] : undefined;

@@ -1,6 +1,6 @@
 import type { Program } from "../normalize/ir.js";
 import { ruleRecursions } from "./edits/program.js";
-import type { Applied, Rewrite, Target } from "./rewrite.js";
+import type { Applied, Rewrite, RewriteTarget } from "./rewrite.js";
 import { bagToSet } from "./rewrites/bag-to-set.js";
 import { best } from "./rewrites/best/best.js";
 import { bounds } from "./rewrites/bounds/bounds.js";
@@ -14,7 +14,7 @@ import { stringCodes } from "./rewrites/string-codes.js";
 import { unfold } from "./rewrites/unfold.js";
 import { unusedColumns } from "./rewrites/unused-columns.js";
 
-export type { Applied, Target } from "./rewrite.js";
+export type { Applied, RewriteTarget } from "./rewrite.js";
 
 export interface Optimized {
   readonly program: Program;
@@ -22,7 +22,12 @@ export interface Optimized {
 }
 
 /** An engine that can iterate any recursion, and is not known to gain from integer codes. */
-export const iteratingTarget: Target = { setRecursion: true, best: true, generalRecursion: true, codesStrings: false };
+export const iteratingTarget: RewriteTarget = {
+  setRecursion: true,
+  best: true,
+  generalRecursion: true,
+  codesStrings: false,
+};
 
 // The first five simplify a recursion, so that the side conditions of the others hold more often.
 const rewrites: readonly Rewrite[] = [
@@ -42,7 +47,7 @@ const rewrites: readonly Rewrite[] = [
   unusedColumns,
 ];
 
-export function optimize(program: Program, target: Target = iteratingTarget): Optimized {
+export function optimize(program: Program, target: RewriteTarget = iteratingTarget): Optimized {
   const applied: Applied[] = [];
   if (ruleRecursions(program).length === 0) return { program, applied };
   for (const { name, apply } of rewrites) {

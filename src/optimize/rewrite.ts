@@ -1,7 +1,7 @@
 import type { Origin, Program, Relation } from "../normalize/ir.js";
 
 /** What the engine can do with the program, so that no rewrite asks for more. */
-export interface Target {
+export interface RewriteTarget {
   /** A recursion can drop duplicates. Without this, a bag never becomes a set. */
   readonly setRecursion: boolean;
   /** A recursion can honour `Equation.best`. */
@@ -20,7 +20,7 @@ export interface Applied {
 }
 
 export interface RewriteContext {
-  readonly target: Target;
+  readonly target: RewriteTarget;
   readonly note: (origin: Origin, detail: string) => void;
 }
 

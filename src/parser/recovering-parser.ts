@@ -41,8 +41,8 @@ class TooManyErrors extends Error {}
  *
  * Chevrotain's `recoveryEnabled` stays off. It resumes at the first token that may follow any open rule, whatever
  * brackets lie between, and then reports errors that are not there: `edges.filter((e) -> e.x = 1)` gets a second one,
- * at its `)`. Of 1,000 programs broken by deleting one token, 125 get more than one error here, and 487 with the best of
- * eight settings of `resyncEnabled` and of token insertion and deletion.
+ * at its `)`. Of 1,000 programs broken by deleting one token, 125 get more than one error here, and 487 with the best
+ * of eight settings of `resyncEnabled` and of token insertion and deletion.
  */
 export abstract class RecoveringParser extends EmbeddedActionsParser {
   protected source: SourceFile = { path: "", text: "" };
@@ -144,8 +144,8 @@ export abstract class RecoveringParser extends EmbeddedActionsParser {
   }
 
   /**
-   * A bracketed list, which may end in a comma. Elements with errors are left out. Chevrotain tells the calls in one rule
-   * apart by number, so the list uses `index` and `index + 1`, and hands them to `element`.
+   * A bracketed list, which may end in a comma. Elements with errors are left out. Chevrotain tells the calls in one
+   * rule apart by number, so the list uses `index` and `index + 1`, and hands them to `element`.
    */
   protected list<T>(open: TokenType, least: 0 | 1, element: (index: number) => T, index: number = 8): T[] {
     const opener = this.take(open, index);

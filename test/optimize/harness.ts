@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect } from "vitest";
 import type { Strategy } from "../../src/codegen/plan/plan.js";
 import { normalize } from "../../src/normalize/normalize.js";
 import { printProgram } from "../../src/normalize/print.js";
-import { iteratingTarget, optimize, type Target } from "../../src/optimize/optimize.js";
+import { iteratingTarget, optimize, type RewriteTarget } from "../../src/optimize/optimize.js";
 import { evaluate } from "../../src/reference/evaluate.js";
 import { openDatabase, type OpenDatabase } from "../../src/library/node/open-database.js";
 import type { TypedProgram } from "../../src/typecheck/ir.js";
@@ -53,7 +53,7 @@ function tablesOf({ tables }: TypedProgram) {
   return new Map(tables.map((table) => [table, data[table.name]!]));
 }
 
-export function optimized(source: string, target: Partial<Target> = {}) {
+export function optimized(source: string, target: Partial<RewriteTarget> = {}) {
   const { program, applied } = optimize(normalize(programOf(source).query), { ...iteratingTarget, ...target });
   return {
     program,

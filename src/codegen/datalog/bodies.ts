@@ -4,7 +4,7 @@ import { at, known, unreachable } from "../../diagnostics/unreachable.js";
 import type { Range, Scalar, Select } from "../../normalize/ir.js";
 import { freeAliases, weightOf } from "../../normalize/walk.js";
 import { either, mergeOutcomes, where, whereNull, wherePresent, type Outcome } from "./cases.js";
-import { nullCell, one, present, sameCell, sortOf, zero, type Cell } from "./cells.js";
+import { nullCell, one, nonNullCell, sameCell, sortOf, zero, type Cell } from "./cells.js";
 import type { DatalogContext } from "./context.js";
 import { innerJoin, outerJoin, type Joined } from "./joins.js";
 import { applyOperator, bindIfLarge, isTest, refuseOperator, testFor } from "./operators.js";
@@ -129,7 +129,7 @@ function firstPresent(context: DatalogContext, remaining: Cases, { operands, typ
   const found = operands.map((operand): Outcome => {
     const { cases, cell } = valueOf(context, remaining, operand);
     remaining = whereNull(cases, cell);
-    return { cases: wherePresent(cases, cell), cell: present(cell.value) };
+    return { cases: wherePresent(cases, cell), cell: nonNullCell(cell.value) };
   });
   return mergeOutcomes(context, type, type.nullable ? [...found, { cases: remaining, cell: nullCell(type) }] : found);
 }
@@ -142,7 +142,7 @@ function extreme(
 ): Outcome {
   if (type.base === "Int" && cells.length > 1 && cells.every(({ missing }) => missing === zero)) {
     const terms = cells.map(({ value }) => value);
-    return { cases: start, cell: present(apply(operator === "least" ? "min" : "max", ...terms)) };
+    return { cases: start, cell: nonNullCell(apply(operator === "least" ? "min" : "max", ...terms)) };
   }
   const better = ({ cases, cell: best }: Outcome, next: Cell): Outcome => {
     const wins = compare(next.value, operator === "least" ? "<" : ">", best.value);
@@ -157,7 +157,7 @@ function extreme(
 
 function truthOf(context: DatalogContext, cases: Cases, condition: Scalar): Outcome {
   const outcomes = [true, false].map((truth): Outcome => {
-    return { cases: whereIs(context, cases, condition, truth, false), cell: present(constant(String(truth))) };
+    return { cases: whereIs(context, cases, condition, truth, false), cell: nonNullCell(constant(String(truth))) };
   });
   if (condition.type.nullable) {
     const unknown = whereIs(context, whereIs(context, cases, condition, true, true), condition, false, true);

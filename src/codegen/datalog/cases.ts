@@ -20,7 +20,10 @@ export function where(cases: Cases, ...literals: Literal[]): Cases {
   return cases.map((body) => [...body, ...open]);
 }
 
-/** The union of the cases. Many become one helper predicate, so that a further split adds rules and does not double them. */
+/**
+ * The union of the cases. Many become one helper predicate, so that a further split adds rules and does not double
+ * them.
+ */
 export function either(context: DatalogContext, alternatives: readonly Cases[]): Cases {
   const cases = alternatives.flat();
   if (cases.length <= mostCases) return cases;

@@ -16,7 +16,7 @@ export function sortOf({ base }: ScalarType): Sort {
   return base === "Int" || base === "Null" ? "number" : "symbol";
 }
 
-export function present(value: Term): Cell {
+export function nonNullCell(value: Term): Cell {
   return { value, missing: zero };
 }
 

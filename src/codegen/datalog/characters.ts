@@ -1,7 +1,7 @@
 // `length` and `substring`. They count code points, where Soufflé's functors count bytes.
 import { at } from "../../diagnostics/unreachable.js";
 import { where, type Outcome } from "./cases.js";
-import { one, present, zero } from "./cells.js";
+import { one, nonNullCell, zero } from "./cells.js";
 import { derive, type DatalogContext } from "./context.js";
 import { apply, atom, compare, constant, variable, type Body, type Literal, type Predicate } from "./tree.js";
 import type { Cases, Term } from "./tree.js";
@@ -40,7 +40,10 @@ function prefixes(context: DatalogContext, cases: Cases, text: Term): (character
 
 export function length(context: DatalogContext, cases: Cases, text: Term): Outcome {
   const total = variable("length", "number");
-  return { cases: where(cases, ...prefixes(context, cases, text)(total, apply("strlen", text))), cell: present(total) };
+  return {
+    cases: where(cases, ...prefixes(context, cases, text)(total, apply("strlen", text))),
+    cell: nonNullCell(total),
+  };
 }
 
 /** The characters from position `from` up to but not including `to`, both from 1. */
@@ -51,5 +54,5 @@ export function substring(context: DatalogContext, cases: Cases, text: Term, fro
   const bounds = [prefix(total, apply("strlen", text)), prefix(before(from), start), prefix(before(from, to), end)];
   // Soufflé may compute the term before it has matched the bounds, and warns of a start past the end.
   const part = apply("substr", text, apply("min", start, apply("strlen", text)), apply("-", end, start));
-  return { cases: where(cases, ...bounds.flat()), cell: present(part) };
+  return { cases: where(cases, ...bounds.flat()), cell: nonNullCell(part) };
 }

@@ -2,7 +2,7 @@
 import { at } from "../../diagnostics/unreachable.js";
 import type { Column, ScalarType, BaseType } from "../../language/types.js";
 import { mergeOutcomes, where, whereNull, wherePresent, type Outcome } from "./cases.js";
-import { attributesOf, nullCell, present, termsOf, type Cell } from "./cells.js";
+import { attributesOf, nullCell, nonNullCell, termsOf, type Cell } from "./cells.js";
 import { derive, forbid, type DatalogContext } from "./context.js";
 import {
   apply,
@@ -42,10 +42,10 @@ function isParsedBySouffle({ base, nullable }: ScalarType): boolean {
 }
 
 function decode(context: DatalogContext, cases: Cases, text: Variable, type: ScalarType): Outcome {
-  if (!type.nullable) return { cases, cell: present(text) };
+  if (!type.nullable) return { cases, cell: nonNullCell(text) };
   const value = type.base === "Int" ? apply("to_number", text) : text;
   return mergeOutcomes(context, type, [
-    { cases: where(cases, compare(text, "!=", empty)), cell: present(value) },
+    { cases: where(cases, compare(text, "!=", empty)), cell: nonNullCell(value) },
     { cases: where(cases, compare(text, "=", empty)), cell: nullCell(type) },
   ]);
 }
@@ -112,8 +112,8 @@ export function writeResult(
       forbid(context, where(given, compare(cell.value, "=", empty)), message);
     }
     const outcome = mergeOutcomes(context, text, [
-      { cases: given, cell: present(type.base === "Int" ? apply("to_string", cell.value) : cell.value) },
-      { cases: whereNull(cases, cell), cell: present(empty) },
+      { cases: given, cell: nonNullCell(type.base === "Int" ? apply("to_string", cell.value) : cell.value) },
+      { cases: whereNull(cases, cell), cell: nonNullCell(empty) },
     ]);
     cases = outcome.cases;
     return outcome.cell.value;

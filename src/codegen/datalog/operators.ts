@@ -3,7 +3,7 @@ import { at, unreachable } from "../../diagnostics/unreachable.js";
 import type { Operator, StrictOperator } from "../../language/operators.js";
 import type { ScalarType } from "../../language/types.js";
 import { mergeOutcomes, where, type Outcome } from "./cases.js";
-import { nullCell, present, zero } from "./cells.js";
+import { nullCell, nonNullCell, zero } from "./cells.js";
 import { length, substring } from "./characters.js";
 import { forbid, placeOf, refuse, type DatalogContext } from "./context.js";
 import {
@@ -69,7 +69,7 @@ function arithmetic(context: DatalogContext, cases: Cases, functor: "+" | "-" | 
   const safe = fits(functor, left, right);
   forbid(context, where(cases, opposite(safe)), overflowMessage(context));
   // In a recursion, a wrapped value could keep the rounds going, and the check comes only after them.
-  return { cases: context.fix ? where(cases, safe) : cases, cell: present(apply(functor, left, right)) };
+  return { cases: context.fix ? where(cases, safe) : cases, cell: nonNullCell(apply(functor, left, right)) };
 }
 
 /** Some operators mention an operand twice, so a large result gets a variable. */
@@ -92,7 +92,7 @@ export function applyOperator(
   type: ScalarType,
 ): Outcome {
   const [left, right = zero] = [at(terms, 0), terms[1]];
-  const always = (term: Term): Outcome => ({ cases, cell: present(term) });
+  const always = (term: Term): Outcome => ({ cases, cell: nonNullCell(term) });
   switch (operator) {
     case "add":
       return arithmetic(context, cases, "+", left, right);
@@ -104,11 +104,11 @@ export function applyOperator(
       return arithmetic(context, cases, "-", zero, left);
     case "abs": {
       const negated = arithmetic(context, cases, "-", zero, left);
-      return { cases: negated.cases, cell: present(apply("max", left, negated.cell.value)) };
+      return { cases: negated.cases, cell: nonNullCell(apply("max", left, negated.cell.value)) };
     }
     case "divide":
     case "remainder": {
-      const result = present(apply(operator === "divide" ? "/" : "%", left, safeDivisor(right)));
+      const result = nonNullCell(apply(operator === "divide" ? "/" : "%", left, safeDivisor(right)));
       return mergeOutcomes(context, type, [
         { cases: where(cases, compare(right, "!=", zero)), cell: result },
         { cases: where(cases, compare(right, "=", zero)), cell: nullCell(type) },

@@ -5,7 +5,7 @@ import type { ScalarType } from "../../language/types.js";
 import type { Select } from "../../normalize/ir.js";
 import { scalarsOf, visit } from "../../normalize/walk.js";
 import { mergeOutcomes, where, wherePresent, type Outcome } from "./cases.js";
-import { nullCell, present, sortOf, zero, type Cell } from "./cells.js";
+import { nullCell, nonNullCell, sortOf, zero, type Cell } from "./cells.js";
 import { forbid, helper, type DatalogContext, refuse } from "./context.js";
 import type { Joined } from "./joins.js";
 import { overflowMessage } from "./operators.js";
@@ -122,7 +122,7 @@ export function aggregate(
   );
   const counting = (rows: Cases, kept: readonly Variable[]): Outcome => {
     const count = aggregation(result, "count", null, lookupOf(inner, rows, kept, null));
-    return { cases: where(cases, count), cell: present(result) };
+    return { cases: where(cases, count), cell: nonNullCell(result) };
   };
   if (name === "countRows") return counting(inner.cases, identity);
 
@@ -134,11 +134,11 @@ export function aggregate(
   if (name === "countDistinct") return counting(rows, [target]);
 
   const lookup = lookupOf(inner, rows, name === "sum" ? [...new Set([...identity, target])] : [target], target);
-  if (name === "sum") return { cases: sum(context, cases, result, target, lookup), cell: present(result) };
+  if (name === "sum") return { cases: sum(context, cases, result, target, lookup), cell: nonNullCell(result) };
   if (name === "avg") return refuse(context.span, "`avg` cannot be written in Datalog, since it gives a Float");
   const best = extreme(result, name, target, lookup);
   return mergeOutcomes(context, type, [
-    { cases: where(cases, ...best), cell: present(result) },
+    { cases: where(cases, ...best), cell: nonNullCell(result) },
     { cases: type.nullable ? where(cases, none(lookup)) : [], cell: nullCell(type) },
   ]);
 }

@@ -1,6 +1,6 @@
 // The types and literals that Soufflé can hold. Any other is refused.
 import type { ScalarType, Value, BaseType } from "../../language/types.js";
-import { nullCell, present, type Cell } from "./cells.js";
+import { nullCell, nonNullCell, type Cell } from "./cells.js";
 import { refuse, warn, type DatalogContext } from "./context.js";
 import { apply, constant } from "./tree.js";
 
@@ -27,10 +27,10 @@ export function literalCell(context: DatalogContext, value: Value, type: ScalarT
   if (value === null) return nullCell(type);
   if (typeof value !== "bigint") {
     if (/[\0-\x06\x0e-\x1f]/.test(String(value))) refuse(context.span, "Soufflé cannot spell this control character");
-    return present(constant(String(value)));
+    return nonNullCell(constant(String(value)));
   }
-  if (-(2n ** 31n) < value && value < 2n ** 31n) return present(constant(value));
+  if (-(2n ** 31n) < value && value < 2n ** 31n) return nonNullCell(constant(value));
   // As a bare numeral, a 32-bit Soufflé could take it for a float.
   warn(context, `${value} needs a Soufflé that was built with 64-bit numbers; another stops with an error`);
-  return present(apply("to_number", constant(String(value))));
+  return nonNullCell(apply("to_number", constant(String(value))));
 }

@@ -2,7 +2,7 @@
 import { mayNeverEnd } from "../../normalize/hazards.js";
 import type { Program } from "../../normalize/ir.js";
 import { normalizeInStages } from "../../normalize/normalize.js";
-import { optimize, type Applied, type Optimized, type Target } from "../../optimize/optimize.js";
+import { optimize, type Applied, type Optimized, type RewriteTarget } from "../../optimize/optimize.js";
 import type { NamedQuery } from "../../typecheck/ir.js";
 
 /** The rewrites that can make a query over an infinite relation end. */
@@ -18,7 +18,7 @@ function terminatesMoreOften(candidate: Optimized, other: Optimized): boolean {
 }
 
 /** Without a target, the programs are not optimized. */
-export function candidatesFor(query: NamedQuery, target: Target | null): Optimized[] {
+export function candidatesFor(query: NamedQuery, target: RewriteTarget | null): Optimized[] {
   const versionsOf = (program: Program): [Optimized, ...Optimized[]] => {
     const plain = { program, applied: [] };
     return target ? [optimize(program, target), plain] : [plain];

@@ -3,7 +3,7 @@ import { rejection } from "../../diagnostics/error.js";
 import { known } from "../../diagnostics/unreachable.js";
 import type { Definition, Program, Recursion } from "../../normalize/ir.js";
 import { relationsOf, withLocals } from "../../normalize/walk.js";
-import type { Applied, Target } from "../../optimize/optimize.js";
+import type { Applied, RewriteTarget } from "../../optimize/optimize.js";
 import type { NamedQuery } from "../../typecheck/ir.js";
 import { candidatesFor } from "./candidates.js";
 import type { Dialect } from "../dialect.js";
@@ -17,7 +17,7 @@ export interface Choice {
   readonly decisions: readonly (Decision & { readonly recursion: Recursion })[];
 }
 
-function targetOf({ supports, iteration }: Dialect, strategy: Strategy): Target {
+function targetOf({ supports, iteration }: Dialect, strategy: Strategy): RewriteTarget {
   const iterating = strategy !== "single" && iteration !== null;
   return {
     setRecursion: supports.setRecursion,

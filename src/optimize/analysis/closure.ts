@@ -17,7 +17,10 @@ import {
   sameCondition,
 } from "./conditions.js";
 
-/** A join of two chains that gives a longer one. `near` is the chain that it starts with, and `far` the one it ends with. */
+/**
+ * A join of two chains that gives a longer one. `near` is the chain that it starts with, and `far` the one it ends
+ * with.
+ */
 export interface Composition {
   readonly select: Select;
   readonly near: Range;

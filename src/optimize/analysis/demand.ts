@@ -131,7 +131,9 @@ function conditionsFor(demand: Demand, row: readonly (Scalar | undefined)[]): Sc
   return componentsOf(demandFor(demand, row)).flatMap((part) => (part.ranges.length > 0 ? exists(part) : part.where));
 }
 
-/** The conditions under which a row meets one of several demands, each given with the columns of that row that it knows. */
+/**
+ * The conditions under which a row meets one of several demands, each given with the columns of that row that it knows.
+ */
 export function meetsAny(demands: readonly (readonly [Demand, readonly (Scalar | undefined)[]])[]): Scalar[] {
   const choices = demands.map(([demand, row]) => conditionsFor(demand, row));
   return conjuncts(anyOf(withoutRepeats(choices.map(allOf))));

@@ -23,7 +23,9 @@ export function keepsFirstOnly(uses: Uses, { relation, body }: View): boolean {
   );
 }
 
-/** Whether a sink ignores duplicates. If it passes them on into a bag, the answer is that of the bag, which is returned. */
+/**
+ * Whether a sink ignores duplicates. If it passes them on into a bag, the answer is that of the bag, which is returned.
+ */
 function duplicatesAt(uses: Uses, sink: Sink): boolean | Relation {
   switch (sink.kind) {
     case "opaque":

@@ -81,7 +81,7 @@ export function seedsOf(
 }
 
 /** Some columns of a relation, typed as not null. */
-export function keyColumns(relation: Relation, columns: readonly number[]): Column[] {
+export function nonNullColumns(relation: Relation, columns: readonly number[]): Column[] {
   return columns.map((index) => {
     const { label, type } = at(relation.columns, index);
     return { label, type: withNullability(type, false) };

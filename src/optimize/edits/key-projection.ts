@@ -18,7 +18,9 @@ export interface KeyProjection {
   readonly keys: Keys;
   /** No condition had to be dropped, so it joins exactly the rows that the original does. */
   readonly exact: boolean;
-  /** Rewrites an arm of the original to read the projection and give `outputs`, whose recursive columns must be keys. */
+  /**
+   * Rewrites an arm of the original to read the projection and give `outputs`, whose recursive columns must be keys.
+   */
   readonly project: (arm: Select, outputs: readonly Scalar[]) => Select;
 }
 

@@ -12,7 +12,7 @@ export function ruleRecursions(program: Program): Recursion[] {
  * Replaces a definition, restores dependency order, and drops the definitions that nothing reads. Unlike `arrange`, it
  * keeps the others as the same objects, which `rewriteRecursions` and the caches in uses.ts rely on.
  */
-export function withDefinitions(program: Program, old: Definition, replacements: readonly Definition[]): Program {
+export function replaceDefinition(program: Program, old: Definition, replacements: readonly Definition[]): Program {
   const definitionOf = new Map<Relation, Definition>();
   for (const definition of [...program.definitions.filter((one) => one !== old), ...replacements]) {
     for (const relation of relationsOf(definition)) definitionOf.set(relation, definition);
@@ -32,8 +32,7 @@ export function withDefinitions(program: Program, old: Definition, replacements:
 
 /**
  * Calls `change` on each recursion in rule form, the last one first. A filter that is moved into one recursion's base
- * can then move on into the recursion that this base reads.
- * Each call sees the program as the earlier ones left it.
+ * can then move on into the recursion that this base reads. Each call sees the program as the earlier ones left it.
  */
 export function rewriteRecursions(
   program: Program,
@@ -41,7 +40,7 @@ export function rewriteRecursions(
 ): Program {
   for (const recursion of ruleRecursions(program).reverse()) {
     const replacements = program.definitions.includes(recursion) ? change(recursion, program) : undefined;
-    if (replacements) program = withDefinitions(program, recursion, replacements);
+    if (replacements) program = replaceDefinition(program, recursion, replacements);
   }
   return program;
 }

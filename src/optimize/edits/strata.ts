@@ -44,7 +44,9 @@ function definitionOf(part: readonly Equation[], recursion: Recursion): Definiti
   return step.length === 0 ? unionView(relation, base, category === "set") : { ...recursion, equations };
 }
 
-/** A definition for each stratum. An arm goes into the step if it reads its own stratum, and otherwise into the base. */
+/**
+ * A definition for each stratum. An arm goes into the step if it reads its own stratum, and otherwise into the base.
+ */
 export function strataOf(recursion: Recursion, roots: readonly Equation[] = recursion.equations): Definition[] {
   return stronglyConnected(recursion.equations, roots).map((part) => definitionOf(part, recursion));
 }

@@ -1,6 +1,6 @@
-// distinct(R) with R = B ⊎ step(R) becomes distinct(R) with R = B ∪ step(R). The recursion then ends on cyclic data, and
-// the rewrites that need a set can work on it.
-// Side condition: every path from R to the result passes something that ignores duplicates: `distinct`, `exists`, `min`.
+// distinct(R) with R = B ⊎ step(R) becomes distinct(R) with R = B ∪ step(R). The recursion then ends on cyclic data,
+// and the rewrites that need a set can work on it.
+// Side condition: on every path from R to the result, something such as `distinct` or `min` ignores duplicates.
 import { ignoresDuplicatesOf } from "../analysis/duplicates.js";
 import { usesIn } from "../analysis/uses.js";
 import { rewriteRecursions } from "../edits/program.js";

@@ -1,8 +1,8 @@
 // R = B ∪ (R ⋈ E) ⋈ S ∪ (R ⋈ E) ⋈ T, with S and T recursive too, becomes J = R ⋈ E and R = B ∪ J ⋈ S ∪ J ⋈ T.
 // Semi-naive evaluation runs a rule once for each recursive relation in it, so a round would otherwise redo R ⋈ E
 // several times, over all rows so far.
-// Side condition: all relations are sets, so it does no harm that J drops duplicates, and none keeps only its best rows.
-// The conditions of R ⋈ E cannot fail.
+// Side condition: all relations are sets, so it does no harm that J drops duplicates, and none keeps only its best
+// rows. The conditions of R ⋈ E cannot fail.
 import { at } from "../../diagnostics/unreachable.js";
 import type { Join } from "../../normalize/components.js";
 import type { Equation, Relation, Select } from "../../normalize/ir.js";

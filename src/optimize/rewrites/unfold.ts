@@ -1,8 +1,8 @@
-// R = B ∪ A ⋈ E with A = R ⋈ R becomes R = B ∪ R ⋈ R ⋈ E. The rows of A are never stored, and E can narrow its join. In a
-// pointer analysis, such a relation can be most of what is derived.
+// R = B ∪ A ⋈ E with A = R ⋈ R becomes R = B ∪ R ⋈ R ⋈ E. The rows of A are never stored, and E can narrow its join. In
+// a pointer analysis, such a relation can be most of what is derived.
 // Side condition: nothing else reads A, R is a set whose conditions cannot fail on the rows that A's rules exclude, and
-// A is not pruned to its best rows, which may be what ends the recursion. It is done where it was measured to pay: where
-// A joins recursive rows with each other, and its reader joins it with tables only.
+// A is not pruned to its best rows, which may be what ends the recursion. It is done where it was measured to pay:
+// where A joins recursive rows with each other, and its reader joins it with tables only.
 import type { Equation, Recursion, Select } from "../../normalize/ir.js";
 import { rangesOver } from "../../normalize/shape.js";
 import { relationsOf } from "../../normalize/walk.js";

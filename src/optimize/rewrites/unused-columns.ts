@@ -1,6 +1,6 @@
 // π[x](R) with R(x, y) = B ∪ step(R) becomes R(x) = π[x](B) ∪ step(R). The views over R lose their unused columns too.
-// Side condition: y reaches neither a condition nor the result. R is a bag, or nothing counts its duplicates, since in a
-// set the rows that differ only in y would merge.
+// Side condition: y reaches neither a condition nor the result. R is a bag, or nothing counts its duplicates, since in
+// a set the rows that differ only in y would merge.
 import { at, known } from "../../diagnostics/unreachable.js";
 import { intType } from "../../language/types.js";
 import { arrange } from "../../normalize/arrange.js";

@@ -1,6 +1,6 @@
 // Each test in this folder is named for one condition of a rewrite, and shows a program that the condition is there for.
 import { expect, test } from "vitest";
-import type { Target } from "../../../src/optimize/optimize.js";
+import type { RewriteTarget } from "../../../src/optimize/optimize.js";
 import { optimized, useRowCheck } from "../harness.js";
 
 /** A factor by which the ids 1 and 6 of `roots` can be multiplied, but not its 99. */
@@ -13,7 +13,7 @@ export const rooted = (row: string) => `(for o in roots, s in e where o.id == s.
 export const walk = (base: string, edges = "e") => `fix(${base}, (r) -> distinct(follow(r, ${edges})))`;
 
 /** The rewrites that apply, their notes, and the program that they give. */
-function account(source: string, target: Partial<Target>): string {
+function account(source: string, target: Partial<RewriteTarget>): string {
   const { rewrites, details, text } = optimized(source, target);
   return [...rewrites, details, text].join("\n");
 }
@@ -27,14 +27,14 @@ export function useConditions() {
       test(condition, () => expectRows(source, finite));
     },
     /** Without the condition the optimizer does something that costs time, or that the target cannot run. */
-    avoids(condition: string, source: string, unwanted: RegExp, target: Partial<Target> = {}): void {
+    avoids(condition: string, source: string, unwanted: RegExp, target: Partial<RewriteTarget> = {}): void {
       test(condition, async () => {
         await expectRows(source);
         expect(account(source, target)).not.toMatch(unwanted);
       });
     },
     /** Without the condition the optimizer passes over a better way. */
-    prefers(condition: string, source: string, wanted: RegExp, target: Partial<Target> = {}): void {
+    prefers(condition: string, source: string, wanted: RegExp, target: Partial<RewriteTarget> = {}): void {
       test(condition, async () => {
         await expectRows(source);
         expect(account(source, target)).toMatch(wanted);

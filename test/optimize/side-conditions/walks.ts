@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect } from "vitest";
 import type { Strategy } from "../../../src/codegen/plan/plan.js";
 import { normalize } from "../../../src/normalize/normalize.js";
 import { printProgram } from "../../../src/normalize/print.js";
-import { iteratingTarget, optimize, type Target } from "../../../src/optimize/optimize.js";
+import { iteratingTarget, optimize, type RewriteTarget } from "../../../src/optimize/optimize.js";
 import { openDatabase, type OpenDatabase } from "../../../src/library/node/open-database.js";
 import type { Row } from "../../../src/language/types.js";
 import { checked } from "../../differential/expectation.js";
@@ -45,7 +45,7 @@ export function normalized(source: string) {
   return normalize(checked(prelude + source).queries[0]!);
 }
 
-export function optimized(source: string, target: Partial<Target> = {}) {
+export function optimized(source: string, target: Partial<RewriteTarget> = {}) {
   const { program, applied } = optimize(normalized(source), { ...iteratingTarget, ...target });
   return { text: printProgram(program), rewrites: applied.map(({ rewrite }) => rewrite) };
 }

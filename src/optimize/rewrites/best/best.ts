@@ -1,5 +1,5 @@
-// min(R) with R = B ∪ step(R) becomes min(R) with R = best(B ∪ step(R)), and likewise for `max`. Of the rows that agree in
-// all other columns, `best` keeps the one with the least value, so shortest paths end on cyclic data.
+// min(R) with R = B ∪ step(R) becomes min(R) with R = best(B ∪ step(R)), and likewise for `max`. Of the rows that agree
+// in all other columns, `best` keeps the one with the least value, so shortest paths end on cyclic data.
 // Side condition: wherever a row is read, in a step or afterwards, a better one would do as well. It passes every
 // condition that the row passes, and gives the same row but for one column, which is no worse, until a `min`, a `max`
 // or the first row of an order takes it. By induction, each row of the full relation then has a kept row as good.
@@ -14,7 +14,7 @@ import { mentions, trendOf, truthTrendOf, type Subject } from "../../analysis/mo
 import { alwaysHas } from "../../analysis/signs.js";
 import { consumersOf, soleEquation, usesIn, type Use, type Uses } from "../../analysis/uses.js";
 import { flipped } from "../../edits/closure-steps.js";
-import { rewriteRecursions, withDefinitions } from "../../edits/program.js";
+import { rewriteRecursions, replaceDefinition } from "../../edits/program.js";
 import { labelsOf, type Rewrite } from "../../rewrite.js";
 import { withCeiling } from "./ceiling.js";
 
@@ -29,8 +29,8 @@ interface Preference {
 }
 
 /**
- * What a reader does with the column. `picked`: it chooses the best value. `ignored`: it drops the column. A preference:
- * it passes the value on into that relation's column. Undefined: it may need a row that is not the best.
+ * What a reader does with the column. `picked`: it chooses the best value. `ignored`: it drops the column. A
+ * preference: it passes the value on into that relation's column. Undefined: it may need a row that is not the best.
  */
 type ColumnUse = "picked" | "ignored" | Preference | undefined;
 
@@ -145,7 +145,7 @@ function flippedWithBest(recursion: Recursion, program: Program): Recursion | un
   const composition = equation && linearClosure(equation);
   if (!composition) return undefined;
   const candidate = { ...recursion, equations: [flipped(equation, composition)] };
-  return withBest(candidate, withDefinitions(program, recursion, [candidate]));
+  return withBest(candidate, replaceDefinition(program, recursion, [candidate]));
 }
 
 export const best: Rewrite = {

@@ -1,5 +1,5 @@
-// min(R) with R = B ∪ step(R) becomes min(R) with R = B ∪ step(σ[value <= ceiling](R)). The recursion then ends on cyclic
-// data, even in a statement that cannot keep only each key's least value.
+// min(R) with R = B ∪ step(R) becomes min(R) with R = B ∪ step(σ[value <= ceiling](R)). The recursion then ends on
+// cyclic data, even in a statement that cannot keep only each key's least value.
 // Side condition: only the least value is wanted, the other columns have finitely many values, and each step reads one
 // row and adds an Int to its value. A least value, if there is any, then has a derivation that passes no key twice.
 // It cannot exceed the greatest base value plus, for each key that is reached, the greatest increment that leads there.
@@ -63,7 +63,9 @@ function greatestOf(source: Relation, name: string): View {
   };
 }
 
-/** The ceiling, from the base's values and the step's increments. Each increment comes after the key that it leads to. */
+/**
+ * The ceiling, from the base's values and the step's increments. Each increment comes after the key that it leads to.
+ */
 function ceilingOf(name: string, starts: View, increments: View): [Scalar, View[]] {
   const greatest = [starts, increments].map(({ relation }) => greatestOf(relation, `${relation.name}_max`));
   const values = greatest.map(({ relation }) => {

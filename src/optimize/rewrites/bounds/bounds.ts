@@ -66,7 +66,9 @@ function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: Check
       });
   }
 
-  /** A lineage for each changing column, which shows that a row failing the condition leads only to rows that fail it. */
+  /**
+   * A lineage for each changing column, which shows that a row failing the condition leads only to rows that fail it.
+   */
   function lineagesFor(condition: Scalar, changing: readonly number[]): Map<number, ColumnLineage> | undefined {
     const movementsBy = (hasSign: Subject["hasSign"]): (Movement | undefined)[] =>
       changing.map((index) => movementAgainst(condition, columnOf(self, index), hasSign));

@@ -7,7 +7,7 @@ import type { RuntimeCheck, RuntimeChecks } from "../../analysis/signs.js";
 import { dependentsOf } from "../../analysis/uses.js";
 import { projectOnKeys, type KeyProjection } from "../../edits/key-projection.js";
 import { restricted } from "../../edits/selects.js";
-import type { Target } from "../../rewrite.js";
+import type { RewriteTarget } from "../../rewrite.js";
 
 export interface CheckWriter {
   /** A condition that is true if the check fails. */
@@ -16,7 +16,7 @@ export interface CheckWriter {
   readonly definitions: (checks: RuntimeChecks) => Definition[];
 }
 
-function projectionIn(program: Program, recursion: Recursion, target: Target): KeyProjection | undefined {
+function projectionIn(program: Program, recursion: Recursion, target: RewriteTarget): KeyProjection | undefined {
   // The projection would be a reader without a bound, and an earlier recursion may need one to end.
   const others = program.definitions.filter((one) => one.kind === "recursion" && one !== recursion);
   const earlier = dependentsOf(program, others);
@@ -24,7 +24,7 @@ function projectionIn(program: Program, recursion: Recursion, target: Target): K
   return projectOnKeys(recursion);
 }
 
-export function checkWriter(program: Program, recursion: Recursion, target: Target): CheckWriter {
+export function checkWriter(program: Program, recursion: Recursion, target: RewriteTarget): CheckWriter {
   const projection = projectionIn(program, recursion, target);
   return {
     failure({ failed, site }) {

@@ -8,7 +8,7 @@ import { columnOf, rangeOver, test } from "../../../normalize/scalars.js";
 import { canFailAmong, columnsMentioned } from "../../analysis/conditions.js";
 import { demandFor, meetsAny, onColumns, type Demand } from "../../analysis/demand.js";
 import { carriedColumns, rowAlong, type ColumnLineage } from "../../analysis/lineage.js";
-import { keyColumns, seedsOf } from "../../analysis/seeds.js";
+import { nonNullColumns, seedsOf } from "../../analysis/seeds.js";
 import { selectivity, type Estimates } from "../../analysis/selectivity.js";
 import { restricted, unionView } from "../../edits/selects.js";
 import { labelsOf } from "../../rewrite.js";
@@ -51,7 +51,7 @@ export function selectOnCarried(
   if (many && seeds?.selectivity !== selectivity.constant) return undefined;
   const wanted: Relation = {
     name: `${first.self.relation.name}_wanted`,
-    columns: keyColumns(first.self.relation, seeds?.columns ?? []),
+    columns: nonNullColumns(first.self.relation, seeds?.columns ?? []),
   };
 
   // A join lets the engine start from the reader's side. It must not repeat the rows of a bag.

@@ -9,11 +9,11 @@ import { isLinear } from "../../../normalize/shape.js";
 import { freeAliases, withFreshAliases } from "../../../normalize/walk.js";
 import { canFailPerRow, equalsOf, hasSubquery, isColumn, withoutRepeats } from "../../analysis/conditions.js";
 import type { Demand } from "../../analysis/demand.js";
-import { keyColumns, seedsOf } from "../../analysis/seeds.js";
+import { nonNullColumns, seedsOf } from "../../analysis/seeds.js";
 import { selectivity, type Estimates } from "../../analysis/selectivity.js";
 import { restricted } from "../../edits/selects.js";
 import { strataOf } from "../../edits/strata.js";
-import { labelsOf, type Target } from "../../rewrite.js";
+import { labelsOf, type RewriteTarget } from "../../rewrite.js";
 import type { Selected } from "./selected.js";
 
 /** The rows of an equation whose values in `columns` are among those of `magic`. */
@@ -66,21 +66,27 @@ class Adornments {
     return this.equations.get(relation)?.keyable;
   }
 
-  /** The copy of a relation for these bound columns, or for a subset if one exists. The first copy is the relation itself. */
+  /**
+   * The copy of a relation for these bound columns, or for a subset if one exists. The first copy is the relation
+   * itself.
+   */
   for(original: Relation, columns: readonly number[]): Adorned {
     const { equation } = known(this.equations.get(original));
     const copies = this.all.filter((one) => one.equation === equation);
     const found = copies.find((one) => one.columns.every((index) => columns.includes(index)));
     if (found) return found;
     const relation = copies.length === 0 ? original : { ...original };
-    const magic = { name: `${original.name}_wanted`, columns: keyColumns(original, columns) };
+    const magic = { name: `${original.name}_wanted`, columns: nonNullColumns(original, columns) };
     const adorned = { equation, columns, relation, magic, seeds: [], rules: [] };
     this.all.push(adorned);
     return adorned;
   }
 }
 
-/** Sideways information passing: hands the head's keys from range to range, and adds a magic rule for each recursive one. */
+/**
+ * Sideways information passing: hands the head's keys from range to range, and adds a magic rule for each recursive
+ * one.
+ */
 function adornRule(arm: Select, head: Adorned, adornments: Adornments): Select | undefined {
   const rule = guarded(arm, head);
   const guard = at(rule.ranges, 0);
@@ -126,7 +132,7 @@ export function selectByMagicSets(
   recursion: Recursion,
   demands: readonly Demand[],
   estimates: Estimates,
-  target: Target,
+  target: RewriteTarget,
 ): Selected | undefined {
   // In a linear recursion the magic sets are a stratum of their own. Otherwise they join its rounds, and cost more.
   const linear = isLinear(recursion);

@@ -16,7 +16,7 @@ import {
   isOperation,
 } from "../../analysis/conditions.js";
 import type { Demand } from "../../analysis/demand.js";
-import { keyColumns, seedsOf } from "../../analysis/seeds.js";
+import { nonNullColumns, seedsOf } from "../../analysis/seeds.js";
 import { selectivity, type Estimates } from "../../analysis/selectivity.js";
 import { soleEquation } from "../../analysis/uses.js";
 import { restricted, unionView } from "../../edits/selects.js";
@@ -81,7 +81,7 @@ export function selectInReverse(
     return undefined;
 
   // A row (keys, goals) of `leads` says that steps lead from those keys to those goals, which a reader asks for.
-  const keys = keyColumns(relation, changing);
+  const keys = nonNullColumns(relation, changing);
   const goals = keys.map(({ label, type }) => ({ label: `goal_${label}`, type }));
   const leads: Relation = { name: `${relation.name}_leads`, columns: [...keys, ...goals] };
   const joinedAt = (arm: Select, values: readonly Scalar[], outputs: (goal: readonly Scalar[]) => Scalar[]): Select => {

@@ -8,7 +8,7 @@ import { estimatesFor, selectivityAtEnds, type Estimates } from "../../analysis/
 import { soleEquation, usesIn } from "../../analysis/uses.js";
 import { flipped } from "../../edits/closure-steps.js";
 import { rewriteRecursions } from "../../edits/program.js";
-import type { Rewrite, Target } from "../../rewrite.js";
+import type { Rewrite, RewriteTarget } from "../../rewrite.js";
 import { selectOnCarried } from "./carried-selection.js";
 import { selectByMagicSets } from "./magic-sets.js";
 import { selectInReverse } from "./reverse.js";
@@ -29,7 +29,7 @@ function selectAtFarEnd(
   return selected && { ...selected, detail: `grows the closure at its other end, and ${selected.detail}` };
 }
 
-function select(recursion: Recursion, program: Program, target: Target): Selected | undefined {
+function select(recursion: Recursion, program: Program, target: RewriteTarget): Selected | undefined {
   const demands = readersOf(program, recursion).flatMap((reader) => reader.demands);
   if (demands.length === 0) return undefined;
   const estimates = estimatesFor(usesIn(program), recursion);
