@@ -7,7 +7,7 @@ import type { NamedQuery, Param, Table } from "../../typecheck/ir.js";
 import { usesOf } from "../../typecheck/uses.js";
 import { valueToText } from "../../language/format.js";
 import type { CompiledParam, CompiledPlans, CompiledQuery, DeclaredTable } from "../../runtime/compiled.js";
-import { attempt } from "../../runtime/run/runnable.js";
+import { planOrRejection } from "../../runtime/run/runnable.js";
 import { defaultMaxRows } from "../../runtime/options.js";
 
 export interface PrecompileOptions {
@@ -37,7 +37,7 @@ function isSame(one: Plan | string, other: Plan): boolean {
 
 function plansOf(planFor: Planner, auto: Plan, timed: boolean): CompiledPlans {
   const orReason = (strategy: Strategy, copyTables: boolean): Plan | string => {
-    const plan = attempt(() => planFor({ strategy, copyTables, timed }));
+    const plan = planOrRejection(() => planFor({ strategy, copyTables, timed }));
     return plan instanceof Error ? plan.message : plan;
   };
   const plans = { single: orReason("single", false), iterate: orReason("iterate", true) };

@@ -7,7 +7,7 @@ import { checkEncoding } from "../schema/encoding.js";
 import { runSteps } from "../steps/run-steps.js";
 import type { RunnableQuery } from "./runnable.js";
 import { driftError, findDrift } from "../schema/drift.js";
-import { explained, isRead } from "../schema/relevance.js";
+import { withLikelyDrift, isRead } from "../schema/relevance.js";
 import type { Session } from "../connection/session.js";
 import type { Batches } from "../connection/batches.js";
 
@@ -27,7 +27,7 @@ export function executePlan(
     }));
   const temporaryTables = plan.steps.length > 0 || query.load !== null;
   return session.transaction({ temporaryTables, tables: query.tables.map(({ path }) => path) }, async function* () {
-    // Checked first, since a statement's casts would convert the values of a column of another type without a word.
+    // Checked first, since a statement's casts would silently convert the values of a column of another type.
     const found = await findDrift(session, query.tables);
     const drifts = found.filter(({ table, column }) => !column || isRead(plan, table, column));
     if (drifts.some(({ stopsRun }) => stopsRun)) throw driftError(drifts.filter(({ stopsRun }) => stopsRun));
@@ -39,7 +39,7 @@ export function executePlan(
       const decode = batchDecoder(plan.columns, engine.cells, ownership === "borrowed");
       for await (const batch of session.rows(result, lazily)) yield decode(batch);
     } catch (error) {
-      throw error instanceof DatabaseFailure ? explained(error, drifts) : error;
+      throw error instanceof DatabaseFailure ? withLikelyDrift(error, drifts) : error;
     }
   });
 }

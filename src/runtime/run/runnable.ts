@@ -22,7 +22,7 @@ export interface Argument {
 export interface RunnableQuery {
   /** Throws a rejection where the dialect has no plan of that strategy. */
   plan(request: PlanRequest): Plan;
-  /** Whether its plans were made for UTF-8 whatever the request, and may depend on that. */
+  /** Whether its plans were made in advance for a database in UTF-8, and may be wrong in another encoding. */
   readonly assumesUtf8: boolean;
   readonly arguments: ReadonlyMap<string, Argument>;
   /** The tables that are read from the database itself. */
@@ -48,7 +48,7 @@ export function argumentsFor(
 }
 
 /** The plan, or the rejection that says why there is none. */
-export function attempt(plan: () => Plan): Plan | RqlError {
+export function planOrRejection(plan: () => Plan): Plan | RqlError {
   try {
     return plan();
   } catch (error) {

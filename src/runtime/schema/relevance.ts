@@ -19,7 +19,8 @@ const causes: Partial<Record<FailureKind, readonly Drift["kind"][]>> = {
   other: ["type"],
 };
 
-export function explained(failure: DatabaseFailure, drifts: readonly Drift[]): Error {
+/** Adds to a failure's message the drift that may have caused it. */
+export function withLikelyDrift(failure: DatabaseFailure, drifts: readonly Drift[]): Error {
   const kinds = causes[failure.kind];
   if (!kinds) return failure;
   const message =
