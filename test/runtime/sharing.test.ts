@@ -6,7 +6,7 @@ import type mysql from "mysql2/promise";
 import pg from "pg";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { runQuery } from "../../src/library/node/run-source.js";
-import { engines, hasMariadb, type Engine } from "../support/engines.js";
+import { engines, hasMariadb, oldestDrivers, type Engine } from "../support/engines.js";
 import { openConnection, otherKinds, pgHandle, type Handle } from "./handles.js";
 import { closure, createEdges, edgesTable, endless, failureOf, queryOf, strategies, useDatabase } from "./programs.js";
 
@@ -171,7 +171,8 @@ describe.runIf(hasMariadb)("mariadb", () => {
     expect(await database.query("SELECT n FROM notes")).toEqual([[1]]);
   });
 
-  test("values are escaped for the application's sql_mode", async () => {
+  // The oldest mysql2 takes no notice of sql_mode, with or without a run.
+  test.skipIf(oldestDrivers)("values are escaped for the application's sql_mode", async () => {
     const handle = await prepared(openConnection.mariadb(database.url));
     await handle.send("SET sql_mode = 'NO_BACKSLASH_ESCAPES'");
     await during(handle.db, "iterate", async () => {

@@ -34,12 +34,23 @@ const options = {
  */
 const uncast: TypeCast = (field, next) => (field.type === "JSON" ? field.string("utf8") : next());
 
+/** Before 3.25, mysql2 misreads the last digits of some doubles in the results of statements that are not prepared. */
+const uncastWithDoubles: TypeCast = (field, next) => {
+  if (field.type !== "DOUBLE" && field.type !== "FLOAT") return uncast(field, next);
+  const text = field.string();
+  return text === null ? null : Number(text);
+};
+
+/** Each of those versions misreads one of these. */
+const hardDoubles = [9.100000000000001, 5e-324];
+
 function shapeOf(field: FieldPacket): unknown[] {
   const { schema, table, name, columnType, extendedTypeName, columnLength, characterSet, decimals, flags } = field;
   return [schema, table, name, columnType, extendedTypeName, columnLength, characterSet, decimals, flags];
 }
 
-const flavours = new WeakMap<Client, Flavour>();
+/** What a connection's first run finds out. */
+const probed = new WeakMap<Client, Readonly<{ flavour: Flavour; misreadsDoubles: boolean }>>();
 
 const [inTransactionFlag, autocommitFlag] = [1, 2];
 
@@ -51,26 +62,33 @@ export class Mysql2Channel implements MariadbChannel {
   readonly #client: Client;
   readonly #close: (broken: boolean) => void | Promise<void>;
   readonly #prepared: Set<string> = new Set();
+  readonly #charsetNumber: number | undefined;
   #flavour: Flavour = "mariadb";
 
   constructor(client: Client, ownership: Ownership, close: (broken: boolean) => void | Promise<void>) {
     this.gate = ownership === "shared" ? closeGate(client) : undefined;
     this.ownership = ownership;
     this.#client = client;
+    this.#charsetNumber = client.config.charsetNumber;
     this.#close = close;
   }
 
   /** Which of the two engines the server is. */
   async identify(): Promise<Flavour> {
-    let flavour = flavours.get(this.#client);
-    if (!flavour) {
+    let found = probed.get(this.#client);
+    if (!found) {
       socketOf(this.#client); // An unsupported mysql2 fails here, and not when a run must be stopped.
       // The limit overrides sql_select_limit.
-      const [[version] = []] = await readAll(this, "SELECT version() LIMIT 1");
-      flavours.set(this.#client, (flavour = String(version).includes("MariaDB") ? "mariadb" : "mysql"));
+      const sql = `SELECT version(), ${hardDoubles.map((double) => double.toExponential()).join(", ")} LIMIT 1`;
+      const [[version, ...doubles] = []] = await readAll(this, sql);
+      found = {
+        flavour: String(version).includes("MariaDB") ? "mariadb" : "mysql",
+        misreadsDoubles: hardDoubles.some((double, index) => double !== doubles[index]),
+      };
+      probed.set(this.#client, found);
     }
-    this.#flavour = flavour;
-    return flavour;
+    this.#flavour = found.flavour;
+    return found.flavour;
   }
 
   async transactionState(): Promise<TransactionState> {
@@ -155,8 +173,12 @@ export class Mysql2Channel implements MariadbChannel {
   /** A statement with values is prepared, and stays so until `unprepare`. */
   #command(statement: BoundStatement): Promise<ResultSetHeader> {
     return new Promise<ResultSetHeader>((resolve, reject) => {
-      const done = (error: QueryError | null, header: unknown): void =>
-        error ? reject(this.#failure(error)) : resolve(header as ResultSetHeader);
+      const done = (error: QueryError | null, header: unknown): void => {
+        // Before 3.15, mysql2 loses its encoding when a run sets the session back to utf8mb3.
+        if (this.#charsetNumber) this.#client.config.charsetNumber ??= this.#charsetNumber;
+        if (error) reject(this.#failure(error));
+        else resolve(header as ResultSetHeader);
+      };
       const request = this.#request(statement);
       this.#send((client) =>
         statement.values.length === 0 ? client.query(request, done) : client.execute(request, done),
@@ -177,7 +199,12 @@ export class Mysql2Channel implements MariadbChannel {
 
   #request({ sql, values }: BoundStatement): QueryOptions {
     if (values.length > 0) this.#prepared.add(sql);
-    const typeCast = typeof this.#client.config.typeCast === "function" || this.#flavour === "mysql" ? uncast : true;
-    return { ...options, typeCast, sql, values: [...values] };
+    return { ...options, typeCast: this.#castFor(values.length > 0), sql, values: [...values] };
+  }
+
+  /** A cast function slows mysql2's parser, so there is one only where it is needed. */
+  #castFor(prepared: boolean): TypeCast {
+    if (!prepared && probed.get(this.#client)?.misreadsDoubles) return uncastWithDoubles;
+    return typeof this.#client.config.typeCast === "function" || this.#flavour === "mysql" ? uncast : true;
   }
 }
