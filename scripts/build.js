@@ -1,17 +1,19 @@
 // Builds dist/. With --quick it leaves out the type declarations.
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import { writeBundles } from "./build/bundles.js";
+import { writeCli } from "./build/cli.js";
+import { writeLibrary } from "./build/library.js";
 import { fingerprint, root, stampPath, writeAtomically } from "./project.js";
 
 const builtFrom = fingerprint();
 const quick = process.argv.includes("--quick");
 
 try {
-  await writeBundles();
+  await Promise.all([writeCli(), writeLibrary()]);
 } catch (error) {
   if (!error.errors) throw error;
-  process.exit(1); // esbuild has printed them.
+  console.error(error.message);
+  process.exit(1);
 }
 // Each in a process of its own, since V8 shares what it has compiled among scripts with the same source.
 for (const command of ["check", "run"]) {

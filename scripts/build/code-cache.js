@@ -12,8 +12,11 @@ async function saveCacheAfter(...calls) {
   const { cli, cachePath, createCache } = loadCli(calls[0][0]);
   const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
   const host = { stdout: nowhere, stderr: nowhere, env: {}, interruption: () => new AbortController().signal };
-  // A failure, such as a driver that is not installed, only leaves less in the cache.
-  for (const args of calls) await cli.main(args, host);
+  for (const args of calls) {
+    const code = await cli.main(args, host);
+    // A run fails with 3 where DuckDB is not installed, which only leaves less in the cache.
+    if (code !== 0 && !(args[0] === "run" && code === 3)) throw new Error(`rqlc ${args.join(" ")} exited with ${code}`);
+  }
   writeAtomically(cachePath, createCache());
 }
 

@@ -1,7 +1,7 @@
 import { join, posix } from "node:path";
 import ts from "typescript";
 import { dist, readJson, root, writeAtomically } from "../project.js";
-import { libraryEntries } from "./bundles.js";
+import { libraryEntries } from "./library.js";
 
 /** Writes the declarations that the library's entries reach, and no others: the drivers' types stay out. */
 export function writeDeclarations() {

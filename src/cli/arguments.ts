@@ -3,7 +3,7 @@ import { Command, Option } from "commander";
 import { defaultEngine, engineNames } from "../engines/index.js";
 import { dialectNames, strategyNames } from "../library/types.js";
 import { choice, paramFlag, queryFlag, ruleFlags, seconds, wholeNumber } from "./flags.js";
-import type { Context } from "./output.js";
+import type { CommandContext } from "./output.js";
 import type { Reveal } from "./secrets.js";
 import { escapeControlsInLines } from "./terminal.js";
 import { version } from "./version.js";
@@ -21,7 +21,7 @@ function examples(...lines: readonly string[]): string {
   return `\nExamples:\n${lines.map((line) => `  rqlc ${line}`).join("\n")}`;
 }
 
-export function createProgram(context: Context, reveal: Reveal, exitWith: (code: number) => void): Command {
+export function createProgram(context: CommandContext, reveal: Reveal, exitWith: (code: number) => void): Command {
   const { host, output } = context;
   const program = new Command("rqlc")
     .description("Check, compile and run typed recursive queries, with the same rows on every engine.")

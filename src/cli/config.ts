@@ -14,7 +14,7 @@ const keys = ["enforce", "strict", "dialect"] as const;
 const mostBrackets = 500;
 
 /** What both rqlc.json and flags can set. */
-export type Settings = Pick<CheckOptions, (typeof keys)[number]>;
+export type ProjectSettings = Pick<CheckOptions, (typeof keys)[number]>;
 
 function syntaxProblem(text: string, { error, offset }: ParseError): string {
   const found = text.charAt(offset);
@@ -26,7 +26,7 @@ function syntaxProblem(text: string, { error, offset }: ParseError): string {
   return `this is not valid JSON (${words.toLowerCase()})`;
 }
 
-function parseConfig(file: SourceFile): Settings {
+function parseConfig(file: SourceFile): ProjectSettings {
   function fail(offset: number, problem: string): never {
     const { line, column } = positionOf(file, offset);
     throw new RqlError("usage", `${file.path}:${line}:${column}: ${problem}`);
@@ -58,11 +58,11 @@ function parseConfig(file: SourceFile): Settings {
 }
 
 /** Gives each file its settings: the flags, and for the rest the rqlc.json in its folder or the nearest above. */
-export function settingsFinder(flags: Settings): (path: string) => Settings {
+export function settingsFinder(flags: ProjectSettings): (path: string) => ProjectSettings {
   rulesOf(flags); // A wrong flag is reported before any file.
-  const byFolder = new Map<string, Settings>();
+  const byFolder = new Map<string, ProjectSettings>();
 
-  function defaultsIn(folder: string): Settings {
+  function defaultsIn(folder: string): ProjectSettings {
     let defaults = byFolder.get(folder);
     if (!defaults) {
       const path = join(folder, "rqlc.json");

@@ -3,7 +3,7 @@ import type { Readable, Writable } from "node:stream";
 export type OutputStream = Writable & { readonly isTTY?: boolean; readonly columns?: number };
 
 /** What a command needs of its process. */
-export interface Host {
+export interface CommandHost {
   readonly stdin: Readable;
   readonly stdout: OutputStream;
   readonly stderr: OutputStream;
@@ -15,7 +15,7 @@ export interface Host {
 /** A second signal cannot be what forces an exit, since npm repeats the one that the terminal sends. */
 const cleanUpMilliseconds = 5000;
 
-export function processHost(): Host {
+export function processHost(): CommandHost {
   return {
     // Node.js sets up each stream when it is first touched, and most commands need only one.
     get stdin(): Readable {

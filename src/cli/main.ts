@@ -1,11 +1,11 @@
 import { CommanderError } from "commander";
 import { RqlError } from "../diagnostics/error.js";
 import { createProgram } from "./arguments.js";
-import type { Host } from "./host.js";
-import { Output, type Context } from "./output.js";
+import type { CommandHost } from "./host.js";
+import { Output, type CommandContext } from "./output.js";
 import { guardPasswords } from "./secrets.js";
 
-export function reportFailure(error: unknown, { host, output }: Context): number {
+export function reportFailure(error: unknown, { host, output }: CommandContext): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2; // Commander has said why.
   if (error instanceof RqlError) {
     const diagnostics = error.located();
@@ -21,7 +21,7 @@ export function reportFailure(error: unknown, { host, output }: Context): number
 }
 
 /** Carries out one command, and gives its exit code once all its output is written. */
-export async function main(args: readonly string[], host: Host): Promise<number> {
+export async function main(args: readonly string[], host: CommandHost): Promise<number> {
   const context = { host, output: new Output(host) };
   const { shown, reveal } = guardPasswords(args);
   let exitCode = 0;

@@ -1,7 +1,7 @@
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import { RqlError } from "../diagnostics/error.js";
 import { renderDiagnostic } from "../diagnostics/render.js";
-import type { Host, OutputStream } from "./host.js";
+import type { CommandHost, OutputStream } from "./host.js";
 import { escapeCell, escapeControlsInLines, palette, usesColour } from "./terminal.js";
 
 const closedPipe = ["EPIPE", "ECONNRESET", "ERR_STREAM_DESTROYED"];
@@ -33,10 +33,10 @@ export function renderAll(diagnostics: readonly Diagnostic[], colour: boolean): 
 
 /** A command's two streams: results go to standard output, and all else to standard error. */
 export class Output {
-  readonly #host: Host;
+  readonly #host: CommandHost;
   readonly #pending = new Map<OutputStream, Promise<unknown>>();
 
-  constructor(host: Host) {
+  constructor(host: CommandHost) {
     this.#host = host;
   }
 
@@ -91,7 +91,7 @@ export class Output {
   }
 }
 
-export interface Context {
-  readonly host: Host;
+export interface CommandContext {
+  readonly host: CommandHost;
   readonly output: Output;
 }

@@ -1,5 +1,5 @@
 import type { Progress } from "../runtime/options.js";
-import type { Context } from "./output.js";
+import type { CommandContext } from "./output.js";
 import { tally, escapeCell } from "./terminal.js";
 
 export interface ProgressLine {
@@ -20,7 +20,7 @@ function describe({ fix, round, rows, seconds }: Progress): string {
 }
 
 /** One line on standard error that a long run keeps rewriting. */
-export function progressLine({ host, output }: Context): ProgressLine {
+export function progressLine({ host, output }: CommandContext): ProgressLine {
   let state: "hidden" | "shown" | "ended" = "hidden";
 
   function show(progress: Progress): void {

@@ -4,7 +4,7 @@ import { RqlError } from "../diagnostics/error.js";
 import type { SourceFile } from "../diagnostics/span.js";
 import { fileProblem } from "../node/files/file-problem.js";
 import { readSource, readStandardInput } from "../node/files/files.js";
-import type { Context } from "./output.js";
+import type { CommandContext } from "./output.js";
 
 export interface SourcePath {
   readonly path: string;
@@ -55,7 +55,7 @@ export function findSources(args: readonly string[]): SourcePath[] {
 }
 
 /** Reads a file, or standard input for `-`. */
-export async function readProgram(path: string, { host, output }: Context): Promise<SourceFile> {
+export async function readProgram(path: string, { host, output }: CommandContext): Promise<SourceFile> {
   const note = (text: string): void => output.note(text);
   return path === "-" ? readStandardInput(host.stdin, note) : readSource(path, note);
 }

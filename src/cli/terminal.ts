@@ -1,7 +1,7 @@
 import { $ as kleur, bold, dim, green, red } from "kleur/colors";
 import { withThousands } from "../diagnostics/limits.js";
 import { escapeControls } from "../diagnostics/wording.js";
-import type { Host, OutputStream } from "./host.js";
+import type { CommandHost, OutputStream } from "./host.js";
 
 /** Spells out, as JSON would, what a terminal would act on rather than show. */
 export function escapeCell(text: string): string {
@@ -13,7 +13,7 @@ export function escapeControlsInLines(text: string): string {
   return text.replace(/[^\n\t]+/g, escapeControls);
 }
 
-export function usesColour(stream: OutputStream, env: Host["env"]): boolean {
+export function usesColour(stream: OutputStream, env: CommandHost["env"]): boolean {
   return stream.isTTY === true && !env.NO_COLOR && env.TERM !== "dumb";
 }
 

@@ -102,7 +102,8 @@ export function ${identifier}<Big extends boolean = false>(
 
 export function typedModule(source: string, queries: readonly ModuleQuery[]): string {
   const header = `${generatedMark} from ${literal(source)}. Edit that file and run \`rqlc generate\` again.\n/* eslint-disable */\n`;
-  if (queries.length === 0) return `${header}export {};\n`;
+  const dialect = queries[0]?.compiled.dialect;
+  if (dialect === undefined) return `${header}export {};\n`;
   const taken = new Set(reserved);
   const named = queries.map((query) => ({ query, identifier: identifierFor(query.name, taken) }));
   // The helper names hold a `$`, which no query's identifier does.
@@ -111,5 +112,5 @@ export function typedModule(source: string, queries: readonly ModuleQuery[]): st
     return `// prettier-ignore\nconst ${identifier}$plans: $rqlc.Precompiled = ${precompiled};\n`;
   });
   const functions = named.map(({ query, identifier }) => declarations(query, identifier));
-  return [`${header}import * as $rqlc from "rqlc/runtime";\n`, ...functions, ...plans].join("\n");
+  return [`${header}import * as $rqlc from "rqlc/runtime/${dialect}";\n`, ...functions, ...plans].join("\n");
 }

@@ -1,5 +1,6 @@
 import type { Span } from "./span.js";
 
+/** A property of a `fix`, by its number: P4 is linearity, for example. */
 export type Property = "P1" | "P2" | "P3" | "P4" | "P5" | "P6";
 
 export const propertyNames: Readonly<Record<Property, string>> = {
@@ -11,6 +12,7 @@ export const propertyNames: Readonly<Record<Property, string>> = {
   P6: "constructor-freedom",
 };
 
+/** The property that is violated, or else the kind of mistake. */
 export type DiagnosticCode = Property | "syntax" | "name" | "type" | "dialect" | "schema" | "limit" | "unused-allow";
 
 export interface Label {

@@ -6,11 +6,23 @@ export type ErrorKind = "rejected" | "usage" | "database" | "stopped";
 
 const exitCodes: Readonly<Record<ErrorKind, 1 | 2 | 3>> = { rejected: 1, usage: 2, database: 3, stopped: 3 };
 
-/** Every failure that rqlc expects. Anything else that is thrown is a bug. */
+/**
+ * Every failure that rqlc expects. Anything else that is thrown is a bug. It is one class in all of rqlc's entries.
+ *
+ * @example
+ * try {
+ *   await run(source, { db, timeout: 5 });
+ * } catch (error) {
+ *   if (!(error instanceof RqlError) || error.kind !== "rejected") throw error;
+ *   for (const { line, message } of error.diagnostics) console.error(line, message);
+ * }
+ */
 export class RqlError extends Error {
   override readonly name: string = "RqlError";
   readonly kind: ErrorKind;
+  /** What the command line exits with. */
   readonly exitCode: 1 | 2 | 3;
+  /** Those that belong to the failure, as `check` gives them. */
   readonly diagnostics: readonly ReportedDiagnostic[];
   readonly #located: readonly Diagnostic[];
 

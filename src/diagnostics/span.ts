@@ -1,4 +1,6 @@
+/** A file of a program. */
 export interface SourceFile {
+  /** Its name in diagnostics. */
   readonly path: string;
   /** Decoded text, without a byte-order mark. */
   readonly text: string;

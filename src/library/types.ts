@@ -6,6 +6,7 @@ import type { Driver as AnyDriver } from "../runtime/driver.js";
 export const dialectNames = [...sqlDialectNames, "datalog"] as const;
 export const strategyNames = ["auto", "single", "iterate"] as const;
 
+/** What `compile` can write: the SQL of an engine, or Datalog. */
 export type DialectName = (typeof dialectNames)[number];
 
 export type { DriverCell, DriverConnection, DriverRow, DriverValue, SqliteValue } from "../runtime/driver.js";
@@ -22,10 +23,21 @@ export type Driver = AnyDriver<EngineName>;
  */
 export type Database = string | Driver | object;
 
+/**
+ * The value of a param. A Decimal, Date, Timestamp or Uuid is given as a string, and a Timestamp also as a Date.
+ *
+ * @example
+ * const params = { id: 9007199254740993n, price: "1.10", since: new Date(), tags: ["a", "b"], boss: null };
+ */
 export type ParamValue = number | bigint | boolean | string | Date | null | readonly ParamValue[];
+
+/** A value in a row. A Decimal, Date, Timestamp or Uuid is a string, so that no digit is lost. */
 export type ResultValue = number | bigint | boolean | string | null | ResultValue[];
+
+/** A row, with a property for each label of the query. */
 export type ResultRow = Record<string, ResultValue>;
 
+/** The options of every call that takes source text. */
 export interface SourceOptions {
   /** The source's name in diagnostics. Imports are read from beside it. */
   readonly file?: string | undefined;
@@ -35,6 +47,7 @@ export interface SourceOptions {
   readonly strict?: boolean | undefined;
   /** Which query of the source: `main` or the only one, unless set. */
   readonly query?: string | undefined;
+  /** Values for the params, by name. One that is left out takes its default. */
   readonly params?: Readonly<Record<string, ParamValue | undefined>> | undefined;
   /** True unless set. */
   readonly optimize?: boolean | undefined;
@@ -42,28 +55,39 @@ export interface SourceOptions {
   readonly noOptimize?: boolean | undefined;
 }
 
+/** The options of `check`. */
 export interface CheckOptions extends SourceOptions {
   /** Also reports what `compile` would, for this dialect. */
   readonly dialect?: DialectName | undefined;
 }
 
+/** The options of `compile`. */
 export interface CompileOptions extends SourceOptions {
   readonly dialect: DialectName;
   /** Wraps the statement in CREATE VIEW. */
   readonly view?: string | undefined;
 }
 
-/** The options of a generated function, and of `run`. */
+/**
+ * The options of a generated function, and of `run`.
+ *
+ * @example
+ * const rows = await managers(pool, { person: 7 }, { timeout: 5, signal: request.signal });
+ */
 export interface CallOptions<Big extends boolean = boolean> {
+  /** One statement, a statement for each round, or by default whichever suits the query and the engine. */
   readonly strategy?: (typeof strategyNames)[number] | undefined;
   /** In seconds, and 0 for none. Unless set, 60 for a query that is not certain to end. */
   readonly timeout?: number | undefined;
+  /** Stops the run if a `fix` takes more rounds. */
   readonly maxIterations?: number | undefined;
+  /** Stops the run, which then rejects with an RqlError of kind `stopped`. */
   readonly signal?: AbortSignal | undefined;
   /** Gives every Int as a bigint. */
   readonly bigint?: Big | undefined;
 }
 
+/** The options of `run`. */
 export interface RunOptions extends SourceOptions, CallOptions {
   /** RQLC_DB unless set, and otherwise DuckDB in memory. */
   readonly db?: Database | undefined;
@@ -73,6 +97,7 @@ export interface RunOptions extends SourceOptions, CallOptions {
   readonly maxRows?: number | undefined;
 }
 
+/** Where a `fix` stands, and which properties it violates. */
 export interface ReportedFix {
   readonly file: string;
   readonly line: number;
@@ -81,12 +106,15 @@ export interface ReportedFix {
   readonly violates: readonly Property[];
 }
 
+/** What `check` gives. */
 export interface CheckReport {
+  /** Whether no diagnostic is an error. */
   readonly ok: boolean;
   readonly diagnostics: readonly ReportedDiagnostic[];
   readonly fixes: readonly ReportedFix[];
 }
 
+/** A column of a query's result. */
 export interface ResultColumn {
   readonly name: string;
   /** As a program spells it, without the last `?`. */
@@ -94,10 +122,17 @@ export interface ResultColumn {
   readonly nullable: boolean;
 }
 
+/** What `compile` gives. */
 export interface Compiled {
   readonly sql: string;
   /** The name of the param to bind to each placeholder, in order. */
   readonly params: string[];
   readonly columns: ResultColumn[];
   readonly warnings: ReportedDiagnostic[];
+}
+
+/** What `rqlc generate` writes for a query. Its shape is private to rqlc. */
+export interface Precompiled {
+  readonly format: number;
+  readonly query: object;
 }

@@ -16,7 +16,8 @@ export async function loadDriver<T>(
 
 export function unusableDriver(name: string, engine: string, error: unknown, version: string): RqlError {
   const { code, message } = error as NodeJS.ErrnoException;
-  const missing = code?.endsWith("MODULE_NOT_FOUND") && message.includes(`'${name}'`);
+  const missing =
+    code?.endsWith("MODULE_NOT_FOUND") && [`'${name}'`, `'${name}/`].some((part) => message.includes(part));
   const problem = missing ? "which is not installed" : `which does not load (${message.split("\n")[0]})`;
   return new RqlError(
     "database",

@@ -24,9 +24,11 @@ function openUrl(drivers: readonly BuiltInDriver[], url: string, signal: AbortSi
 }
 
 function adopt(drivers: readonly BuiltInDriver[], handle: unknown): Promise<Connection> {
-  for (const driver of drivers) {
-    const connecting = typeof handle === "object" && handle !== null && driver.adopt(handle);
-    if (connecting) return connecting;
+  if (typeof handle === "object" && handle !== null) {
+    const kind = drivers
+      .flatMap(({ handles }) => handles)
+      .find(({ members }) => members.every((name) => name in handle));
+    if (kind) return kind.adopt(handle);
   }
   const names = [...new Set(drivers.map(({ packageName }) => packageName))];
   const packages = names.join(", ").replace(/, (?!.*,)/, " or ");

@@ -25,7 +25,9 @@ async function generate(source: string, flags: readonly string[]): Promise<strin
 async function load(module: string): Promise<Generated> {
   const { code } = await transform(module, { loader: "ts", format: "cjs" });
   const loaded = { exports: {} };
-  new Function("module", "require", code)(loaded, (name: string) => ({ "rqlc/runtime": runtime })[name]);
+  new Function("module", "require", code)(loaded, (name: string) =>
+    name.startsWith("rqlc/runtime/") ? runtime : undefined,
+  );
   return Object.values<Generated>(loaded.exports)[0]!;
 }
 

@@ -3,20 +3,20 @@ import { isError, mergeFindings, type Findings } from "../../library/findings.js
 import { checkFile, chooseQuery } from "../../library/program.js";
 import { fileLoader } from "../../node/files/files.js";
 import type { Table } from "../../typecheck/ir.js";
-import { settingsFinder, type Settings } from "../config.js";
-import type { Context } from "../output.js";
+import { settingsFinder, type ProjectSettings } from "../config.js";
+import type { CommandContext } from "../output.js";
 import { reportFormats, type ReportFormatName } from "../reports/index.js";
 import { findSources, readProgram } from "../sources.js";
 import { usesColour } from "../terminal.js";
 
-export interface CheckFlags extends Settings {
+export interface CheckFlags extends ProjectSettings {
   readonly db?: string;
   readonly query?: string;
   readonly optimize: boolean;
   readonly format: ReportFormatName;
 }
 
-export async function checkCommand(paths: string[], flags: CheckFlags, context: Context): Promise<number> {
+export async function checkCommand(paths: string[], flags: CheckFlags, context: CommandContext): Promise<number> {
   const { host, output } = context;
   const settingsFor = settingsFinder(flags);
   const sources = findSources(paths);

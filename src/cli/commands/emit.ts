@@ -2,14 +2,14 @@ import { quote } from "../../diagnostics/wording.js";
 import { emit } from "../../library/emit.js";
 import { dialectNames } from "../../library/types.js";
 import { settingsFinder } from "../config.js";
-import type { Context } from "../output.js";
+import type { CommandContext } from "../output.js";
 import { loadQuery, missingDialect, type QueryFlags } from "./load-query.js";
 
 export interface EmitFlags extends QueryFlags {
   readonly view?: string;
 }
 
-export async function emitCommand(path: string, flags: EmitFlags, context: Context): Promise<number> {
+export async function emitCommand(path: string, flags: EmitFlags, context: CommandContext): Promise<number> {
   const dialect = settingsFinder(flags)(path).dialect ?? missingDialect(dialectNames);
   const { query, params } = await loadQuery(path, flags, context);
   const { output } = context;

@@ -5,7 +5,7 @@ import { dialects } from "../../engines/dialects.js";
 import { defaultEngine, engineNames } from "../../engines/index.js";
 import { emit } from "../../library/emit.js";
 import { printProgram } from "../../normalize/print.js";
-import type { Context } from "../output.js";
+import type { CommandContext } from "../output.js";
 import { loadQuery, type LoadedQuery, type QueryFlags } from "./load-query.js";
 import { runtimes } from "../../engines/runtimes.js";
 
@@ -30,7 +30,7 @@ function explainDatalog({ query, params }: LoadedQuery, { stage, optimize }: Exp
     : (Object.keys(stages) as ExplainStage[]).map((name) => `== ${name}\n${show(name)}`).join("\n");
 }
 
-export async function explainCommand(path: string, flags: ExplainFlags, context: Context): Promise<number> {
+export async function explainCommand(path: string, flags: ExplainFlags, context: CommandContext): Promise<number> {
   const loaded = await loadQuery(path, flags, context);
   const { query, dialect = defaultEngine } = loaded;
   const { stage, optimize } = flags;

@@ -9,14 +9,14 @@ import { fileLoader } from "../../node/files/files.js";
 import { engineNames } from "../../engines/index.js";
 import { fileProblem } from "../../node/files/file-problem.js";
 import { precompile } from "../../library/modules/precompile.js";
-import { settingsFinder, type Settings } from "../config.js";
-import type { Context } from "../output.js";
+import { settingsFinder, type ProjectSettings } from "../config.js";
+import type { CommandContext } from "../output.js";
 import { findSources, readProgram, type SourcePath } from "../sources.js";
 import { tally } from "../terminal.js";
 import { generatedMark, typedModule } from "../typed-module.js";
 import { missingDialect } from "./load-query.js";
 
-export interface GenerateFlags extends Settings {
+export interface GenerateFlags extends ProjectSettings {
   readonly out?: string;
   readonly optimize: boolean;
 }
@@ -24,7 +24,7 @@ export interface GenerateFlags extends Settings {
 /** Without text where the program is rejected. */
 function generate(
   file: SourceFile,
-  settings: Settings,
+  settings: ProjectSettings,
   optimize: boolean,
 ): { text?: string; diagnostics: Diagnostic[] } {
   const dialect = engineNames.find((name) => name === settings.dialect) ?? missingDialect(engineNames);
@@ -63,7 +63,7 @@ function isOutdated(path: string, text: string): boolean {
   );
 }
 
-export async function generateCommand(paths: string[], flags: GenerateFlags, context: Context): Promise<number> {
+export async function generateCommand(paths: string[], flags: GenerateFlags, context: CommandContext): Promise<number> {
   const { output } = context;
   const settingsFor = settingsFinder(flags);
   const modules: (ReturnType<typeof generate> & { source: string; target: string })[] = [];

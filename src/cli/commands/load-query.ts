@@ -5,11 +5,11 @@ import { fileLoader } from "../../node/files/files.js";
 import type { DialectName } from "../../library/types.js";
 import type { NamedQuery } from "../../typecheck/ir.js";
 import type { Value } from "../../language/types.js";
-import { settingsFinder, type Settings } from "../config.js";
-import type { Context } from "../output.js";
+import { settingsFinder, type ProjectSettings } from "../config.js";
+import type { CommandContext } from "../output.js";
 import { readProgram } from "../sources.js";
 
-export interface QueryFlags extends Settings {
+export interface QueryFlags extends ProjectSettings {
   readonly query?: string;
   readonly param?: readonly (readonly [name: string, text: string])[];
   readonly optimize: boolean;
@@ -22,7 +22,7 @@ export interface LoadedQuery {
 }
 
 /** Reads and checks a file, shows its warnings, and picks the query that the flags ask for. */
-export async function loadQuery(path: string, flags: QueryFlags, context: Context): Promise<LoadedQuery> {
+export async function loadQuery(path: string, flags: QueryFlags, context: CommandContext): Promise<LoadedQuery> {
   const settings = settingsFinder(flags)(path);
   const { program, warnings } = acceptFile(await readProgram(path, context), settings, fileLoader);
   context.output.diagnostics(warnings);

@@ -4,10 +4,10 @@ import { rulesOf } from "../../library/program.js";
 import { startLanguageServer } from "../../lsp/server.js";
 import { fileLoader } from "../../node/files/files.js";
 import { settingsFinder } from "../config.js";
-import type { Context } from "../output.js";
+import type { CommandContext } from "../output.js";
 
 /** Never settles: the connection ends the process when the editor says so, or goes away. */
-export function lspCommand({ host }: Context): Promise<never> {
+export function lspCommand({ host }: CommandContext): Promise<never> {
   startLanguageServer(createConnection(host.stdin, host.stdout), {
     load: fileLoader,
     settingsFor(path) {

@@ -2,7 +2,7 @@ import type { Strategy } from "../../codegen/plan/plan.js";
 import { defaultDatabase } from "../../node/default-database.js";
 import { streamQuery } from "../../library/node/run-source.js";
 import { rowFormats, type RowFormatName } from "../formats/index.js";
-import type { Context } from "../output.js";
+import type { CommandContext } from "../output.js";
 import { progressLine } from "../progress.js";
 import { tally, usesColour } from "../terminal.js";
 import { loadQuery, type QueryFlags } from "./load-query.js";
@@ -18,7 +18,7 @@ export interface RunFlags extends QueryFlags {
   readonly maxRows?: number;
 }
 
-export async function runCommand(path: string, flags: RunFlags, context: Context): Promise<number> {
+export async function runCommand(path: string, flags: RunFlags, context: CommandContext): Promise<number> {
   const { host, output } = context;
   const { query, params } = await loadQuery(path, flags, context);
   const { db = defaultDatabase(host.env), data, optimize, strategy, timeout, maxIterations, maxRows } = flags;

@@ -1,5 +1,5 @@
 import { isError, toReport, type Findings } from "../../library/findings.js";
-import type { Host } from "../host.js";
+import type { CommandHost } from "../host.js";
 import { renderAll } from "../output.js";
 import { tally, escapeControlsInLines, palette } from "../terminal.js";
 import { annotation } from "./github.js";
@@ -11,7 +11,7 @@ export type ReportFormatName = "human" | "json" | "github" | "sarif";
 interface ReportOptions {
   readonly files: number;
   readonly colour: boolean;
-  readonly env: Host["env"];
+  readonly env: CommandHost["env"];
 }
 
 function summary({ diagnostics }: Findings, { files, colour }: ReportOptions): string {

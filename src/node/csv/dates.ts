@@ -15,7 +15,7 @@ const time = String.raw`(?:(?:t|,? (?:at )?)(?<time>\d\d?(?::.*| ?[ap]\.?m.*)))?
 const forms: readonly RegExp[] = [
   String.raw`(?<year>\d{4})(?<mark>[-/.]) ?(?<month>\d\d?|[a-z]{3,9})\k<mark> ?(?<day>\d\d?)\.?`,
   String.raw`(?<year>\d{4})(?<month>\d\d)(?<day>\d\d)`,
-  String.raw`(?<year>\d{4})[年년] ?(?<month>\d\d?)[月월] ?(?<day>\d\d?)[日일]`,
+  /(?<year>\d{4})[年년] ?(?<month>\d\d?)[月월] ?(?<day>\d\d?)[日일]/.source,
   String.raw`(?<first>\d\d?)(?<mark>[-/.]) ?(?<second>\d\d?)\k<mark> ?${year}`,
   String.raw`${day}(?: of |[-/ ])?${monthName},?[-/ ]?${year}`,
   String.raw`${monthName}[-/ ]${day},?[-/ ]${year}`,

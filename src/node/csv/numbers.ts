@@ -6,7 +6,7 @@ import type { Convention, Spelled } from "./spelling.js";
 
 /** Groups of three, or the Indian 12,34,567. The first never begins with 0, so 0,125 has one reading. */
 function grammar(decimalMark: string, groupMark: string): RegExp {
-  const grouped = String.raw`[1-9]\d{0,2}(?<group>[${groupMark}'’ \xa0\u2009\u202f])(?:(?:\d{3}\k<group>)*|(?:\d{2}\k<group>)+)\d{3}`;
+  const grouped = String.raw`[1-9]\d{0,2}(?<group>[${groupMark}'\u2019 \xa0\u2009\u202f])(?:(?:\d{3}\k<group>)*|(?:\d{2}\k<group>)+)\d{3}`;
   return new RegExp(
     String.raw`^(?<whole>\d*|${grouped})(?:[${decimalMark}](?<fraction>\d*))?(?:[eE](?<exponent>[+-]?\d{1,4}))?$`,
   );

@@ -22,14 +22,16 @@ export interface CompiledRunOptions extends ExecutionOptions {
   readonly db: Target;
 }
 
+export function wrongEngine(generatedFor: string, database: string): RqlError {
+  const advice = `generate it again with --dialect ${database}`;
+  return new RqlError(
+    "usage",
+    `the query was generated for ${generatedFor}, and the database is ${database}: ${advice}`,
+  );
+}
+
 function storedPlan(query: CompiledQuery, { dialect, strategy, copyTables, timed }: PlanRequest): Plan {
-  if (dialect !== query.dialect) {
-    const advice = `generate it again with --dialect ${dialect}`;
-    throw new RqlError(
-      "usage",
-      `the query was generated for ${query.dialect}, and the database is ${dialect}: ${advice}`,
-    );
-  }
+  if (dialect !== query.dialect) throw wrongEngine(query.dialect, dialect);
   const plans = (timed && query.timed) || query;
   const choice = strategy === "auto" ? plans.auto : strategy;
   // The planner's own plan reads the tables in place.

@@ -1,4 +1,4 @@
-import { hasMembers, type BuiltInDriver } from "../../../node/built-in-driver.js";
+import type { BuiltInDriver } from "../../../node/built-in-driver.js";
 import { filePath } from "../../../node/url.js";
 import { selectFromPlainFile } from "./csv.js";
 
@@ -7,11 +7,12 @@ export const duckdb: BuiltInDriver = {
   schemes: ["duckdb"],
   urlForm: "duckdb:PATH",
   openUrl: async (url) => (await import("./open.js")).openFile(filePath(url)),
-  adopt(handle) {
-    if (hasMembers(handle, "connect", "closeSync"))
-      return import("./open.js").then((open) => open.adoptInstance(handle));
-    if (!hasMembers(handle, "interrupt", "runAndReadAll")) return null;
-    return import("./open.js").then((open) => open.adoptConnection(handle));
-  },
+  handles: [
+    { members: ["connect", "closeSync"], adopt: async (handle) => (await import("./open.js")).adoptInstance(handle) },
+    {
+      members: ["interrupt", "runAndReadAll"],
+      adopt: async (handle) => (await import("./open.js")).adoptConnection(handle),
+    },
+  ],
   selectFromCsv: selectFromPlainFile,
 };

@@ -1,4 +1,4 @@
-import { hasMembers, type BuiltInDriver } from "../../../node/built-in-driver.js";
+import type { BuiltInDriver } from "../../../node/built-in-driver.js";
 import { serverUrl } from "../../../node/url.js";
 
 /** It asks the server whether it is MariaDB or MySQL, whatever the URL says. */
@@ -7,11 +7,9 @@ export const mariadb: BuiltInDriver = {
   schemes: ["mariadb"],
   urlForm: "mariadb://…",
   openUrl: async (url, signal) => (await import("./open.js")).openUrl(serverUrl(url), signal),
-  adopt(handle) {
-    if (hasMembers(handle, "execute", "getConnection"))
-      return import("./open.js").then((open) => open.adoptPool(handle));
-    if (!hasMembers(handle, "execute", "unprepare")) return null;
-    return import("./open.js").then((open) => open.adoptConnection(handle));
-  },
+  handles: [
+    { members: ["execute", "getConnection"], adopt: async (handle) => (await import("./open.js")).adoptPool(handle) },
+    { members: ["execute", "unprepare"], adopt: async (handle) => (await import("./open.js")).adoptConnection(handle) },
+  ],
   selectFromCsv: null,
 };

@@ -1,4 +1,4 @@
-import { hasMembers, type BuiltInDriver } from "../../../node/built-in-driver.js";
+import type { BuiltInDriver } from "../../../node/built-in-driver.js";
 import { serverUrl } from "../../../node/url.js";
 
 export const postgres: BuiltInDriver = {
@@ -6,10 +6,12 @@ export const postgres: BuiltInDriver = {
   schemes: ["postgres", "postgresql"],
   urlForm: "postgres://…",
   openUrl: async (url, signal) => (await import("./open.js")).openUrl(serverUrl(url), signal),
-  adopt(handle) {
-    if (hasMembers(handle, "query", "totalCount")) return import("./adopt.js").then((open) => open.adoptPool(handle));
-    if (!hasMembers(handle, "query", "connection", "processID")) return null;
-    return import("./adopt.js").then((open) => open.adoptClient(handle));
-  },
+  handles: [
+    { members: ["query", "totalCount"], adopt: async (handle) => (await import("./adopt.js")).adoptPool(handle) },
+    {
+      members: ["query", "connection", "processID"],
+      adopt: async (handle) => (await import("./adopt.js")).adoptClient(handle),
+    },
+  ],
   selectFromCsv: null,
 };

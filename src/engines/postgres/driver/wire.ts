@@ -1,7 +1,7 @@
 // Statements, COPY and cancellation on a `pg` client, untouched by the application's type parsers.
 import { connect } from "node:net";
 import type { Client, QueryResult, Submittable } from "pg";
-import { from as copyFrom } from "pg-copy-streams";
+import copyFrom from "pg-copy-streams/copy-from.js";
 import { parse as parseArray } from "postgres-array";
 import type { BoundStatement, Cells } from "../../../runtime/connection/connection.js";
 import { unsupportedVersion } from "../../../node/private-members.js";

@@ -1,4 +1,4 @@
-import { hasMembers, type BuiltInDriver } from "../../../node/built-in-driver.js";
+import type { BuiltInDriver } from "../../../node/built-in-driver.js";
 import { filePath } from "../../../node/url.js";
 
 export const sqlite: BuiltInDriver = {
@@ -6,7 +6,8 @@ export const sqlite: BuiltInDriver = {
   schemes: ["sqlite"],
   urlForm: "sqlite:PATH",
   openUrl: async (url, signal) => (await import("./open.js")).openFile(filePath(url), signal),
-  adopt: (handle) =>
-    hasMembers(handle, "prepare", "pragma") ? import("./open.js").then((open) => open.adoptDatabase(handle)) : null,
+  handles: [
+    { members: ["prepare", "pragma"], adopt: async (handle) => (await import("./open.js")).adoptDatabase(handle) },
+  ],
   selectFromCsv: null,
 };

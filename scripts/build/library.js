@@ -1,0 +1,155 @@
+// The library's entries. Each is CommonJS, and `import` goes through a wrapper, so both kinds of caller share one copy.
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join, resolve } from "node:path";
+import { dist, root, writeAtomically } from "../project.js";
+import { asModule, bundle, driverPackages, redirect } from "./bundle.js";
+
+/** The sources of the public declarations, by their name in dist/. */
+export const libraryEntries = { index: "src/index.ts", core: "src/library/core.ts", runtime: "src/library/runtime.ts" };
+
+/** These hold native addons, which an application's bundler cannot take in. */
+const addons = ["better-sqlite3", "@duckdb/node-api"];
+
+/** An entry with every engine lets a bundler take in only pg, which adds 86 kB. mysql2 would add ten times that. */
+const bundledWithEveryEngine = ["pg"];
+
+/** A URL needs only pg's Client. Without its pool and its native client, an application's bundle is 17 kB smaller. */
+const partsInUse = { pg: '{ Client: require("pg/lib/client.js") }' };
+
+const requireBuilt = createRequire(join(dist, "package.json"));
+
+/** Keeps RqlError in a file of its own, so that it is one class whichever entry threw it. */
+const sharedError = redirect("shared-error", /\/error\.js$/, ({ path, resolveDir }) =>
+  resolve(resolveDir, path) === join(root, "src/diagnostics/error.js")
+    ? { path: "./error.cjs", external: true }
+    : undefined,
+);
+
+/**
+ * Decides which driver packages an application's bundler sees. A `require` inside `try` is bundled if the package is
+ * installed, and is no error if not. Every other package is looked up from the bundle's folder when a URL needs it.
+ */
+function driversFor(bundled) {
+  const filter = new RegExp(`^(${driverPackages.join("|")})(/|$)`);
+  const load = (path) =>
+    bundled.includes(filter.exec(path)[1])
+      ? `try { module.exports = ${partsInUse[path] ?? `require(${JSON.stringify(path)})`}; } catch (error) { throw error; }`
+      : `module.exports = require("node:module").createRequire(__filename)(${JSON.stringify(path)});`;
+  return redirect("driver", filter, ({ path }) => ({ contents: load(path) }), { required: false });
+}
+
+/**
+ * A driver's index loads the rest of the driver on first use. An entry with one engine gains nothing by that, and the
+ * wrapper that esbuild puts around each such module adds 5 kB to an application's bundle. So there the imports are static.
+ */
+const eagerDriver = {
+  name: "eager-driver",
+  setup(bundler) {
+    bundler.onLoad({ filter: /engines.\w+.driver.index\.ts$/ }, ({ path }) => {
+      const imports = [];
+      const body = readFileSync(path, "utf8").replace(/await import\(("[^"]+")\)/g, (_, module) => {
+        imports.push(`import * as eager${imports.length} from ${module};`);
+        return `eager${imports.length - 1}`;
+      });
+      return { loader: "ts", contents: imports.join("") + body };
+    });
+  },
+};
+
+function fromText(contents) {
+  return { stdin: { contents, resolveDir: join(root, "src") } };
+}
+
+/** `drivers` is null for an entry that must run without Node.js. */
+async function writeEntry(name, source, drivers, ...plugins) {
+  const { text, externals } = await bundle({
+    ...source,
+    plugins: [sharedError, driversFor(drivers ?? []), ...plugins],
+  });
+  const needed = externals.filter((path) => path !== "./error.cjs");
+  if (drivers === null && needed.length > 0) throw new Error(`dist/${name}.cjs must not need ${needed.join(", ")}`);
+  if (plugins.includes(eagerDriver) && text.includes("__esm("))
+    throw new Error(`dist/${name}.cjs still has a lazy import`);
+  writeAtomically(join(dist, `${name}.cjs`), asModule(text));
+  // With RqlError taken from its own file, a bundler leaves out an entry that is imported only for that.
+  const names = Object.keys(requireBuilt(`./${name}.cjs`)).filter((exported) => exported !== "RqlError");
+  const wrapper = `export { RqlError } from "./error.cjs";\nexport { ${names.join(", ")} } from "./${name}.cjs";\n`;
+  writeAtomically(join(dist, `${name}.mjs`), wrapper);
+}
+
+/** The table in src/engines/drivers.ts. */
+async function loadDrivers() {
+  const module = {};
+  const { text } = await bundle({ entryPoints: ["src/engines/drivers.ts"] });
+  new Function("module", "require", "__filename", asModule(text))(module, requireBuilt, join(dist, "drivers.cjs"));
+  return module.exports.drivers;
+}
+
+/** A version of `rqlc/runtime` whose `execute` runs on the given platform. */
+function runtimeOn(engines, imports, platform) {
+  const reader = engines.length === 1 ? "queryOfEngineModule" : "queryOfModule";
+  return fromText(`${imports.join("\n")}
+    import { executeOn } from "./library/execute.js";
+    import { ${reader} } from "./library/modules/format.js";
+    export { RqlError } from "./diagnostics/error.js";
+    const platform = ${platform};
+    export const execute = (...args) => executeOn(platform, ${reader}, ...args);`);
+}
+
+function portableRuntime(engines) {
+  const imports = engines.map((name) => `import { ${name} } from "./engines/${name}/runtime.js";`);
+  return runtimeOn(
+    engines,
+    [...imports, 'import { portablePlatform } from "./runtime/platform.js";'],
+    `portablePlatform({ ${engines} })`,
+  );
+}
+
+/** Engines that share a package, as MariaDB and MySQL do, take each other's URLs. Of the rest, only the data is kept. */
+function nodeRuntime(engine, drivers) {
+  const imports = [
+    `import { ${engine} as runtime } from "./engines/${engine}/runtime.js";`,
+    'import { refusingDriver } from "./library/node/refusing-driver.js";',
+    'import { nodePlatform } from "./node/platform.js";',
+  ];
+  const table = Object.entries(drivers).map(([name, driver]) => {
+    if (driver.packageName !== drivers[engine].packageName) {
+      return `${name}: refusingDriver("${engine}", "${name}", ${JSON.stringify(driver)})`;
+    }
+    imports.push(`import { ${name} } from "./engines/${name}/driver/index.js";`);
+    return name;
+  });
+  return runtimeOn([engine], imports, `nodePlatform({ ${engine}: runtime }, { ${table} })`);
+}
+
+export async function writeLibrary() {
+  // The type covers the child's script and the declarations: an ES module may import CommonJS types, but not the reverse.
+  writeAtomically(join(dist, "package.json"), '{ "type": "commonjs", "sideEffects": false }\n');
+  writeAtomically(
+    join(dist, "error.cjs"),
+    asModule((await bundle({ entryPoints: ["src/diagnostics/error.ts"] })).text),
+  );
+  writeAtomically(
+    join(dist, "rqlc-child.js"),
+    asModule((await bundle({ entryPoints: ["src/library/node/child.ts"] })).text),
+  );
+
+  const drivers = await loadDrivers();
+  const file = (name) => ({ entryPoints: [libraryEntries[name]] });
+  await Promise.all([
+    writeEntry("index", file("index"), bundledWithEveryEngine),
+    writeEntry("core", file("core"), null),
+    writeEntry("runtime", file("runtime"), bundledWithEveryEngine),
+    writeEntry("portable-runtime", portableRuntime(Object.keys(drivers)), null),
+    ...Object.entries(drivers).flatMap(([engine, { packageName }]) => [
+      writeEntry(
+        `runtime-${engine}`,
+        nodeRuntime(engine, drivers),
+        addons.includes(packageName) ? [] : [packageName],
+        eagerDriver,
+      ),
+      writeEntry(`portable-runtime-${engine}`, portableRuntime([engine]), null),
+    ]),
+  ]);
+}

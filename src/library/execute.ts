@@ -1,0 +1,37 @@
+// The call of a generated function, which every version of `rqlc/runtime` makes on its own platform.
+import { RqlError } from "../diagnostics/error.js";
+import { engineNames } from "../engines/index.js";
+import { isDriver } from "../runtime/connection/user-driver.js";
+import type { Platform } from "../runtime/platform.js";
+import { runCompiled, wrongEngine } from "../runtime/run/run-compiled.js";
+import type { ModuleReader } from "./modules/format.js";
+import { checkOptions } from "./options.js";
+import { javaScriptNotation, readParams } from "./params.js";
+import { rowObjects } from "./rows.js";
+import type { CallOptions, Database, Precompiled } from "./types.js";
+
+function refuseLargeInt(value: bigint, label: string): never {
+  const message = `the column \`${label}\` holds ${value}, which a number would round; call with \`{ bigint: true }\``;
+  throw new RqlError("usage", message);
+}
+
+export async function executeOn<Row>(
+  platform: Platform,
+  readModule: ModuleReader,
+  precompiled: Precompiled,
+  db: Database,
+  params: object,
+  options: CallOptions,
+): Promise<Row[]> {
+  const query = readModule(precompiled.format, precompiled.query);
+  checkOptions({ db: db ?? null, params });
+  checkOptions(options, ["strategy", "timeout", "maxIterations", "signal", "bigint"]);
+  // The platform may hold only the query's engine, and would take any other for a mistake in the driver.
+  if (isDriver(db) && db.dialect !== query.dialect && engineNames.some((name) => name === db.dialect)) {
+    throw wrongEngine(query.dialect, db.dialect);
+  }
+  const { bigint = false, ...limits } = options;
+  const values = readParams(query.params, Object.entries(params), javaScriptNotation);
+  const rows = await runCompiled(query, { ...limits, db, params: values }, platform);
+  return rowObjects(rows, query.columns, bigint, refuseLargeInt) as Row[];
+}

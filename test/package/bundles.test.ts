@@ -1,0 +1,200 @@
+// Applications that are bundled with esbuild's defaults, from the built package.
+import { readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { createContext, runInContext } from "node:vm";
+import { build, type BuildOptions } from "esbuild";
+import pg from "pg";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { engineNames } from "../../src/engines/index.js";
+import { enter, root, rqlc, start } from "../cli/harness.js";
+import { staffTable, team } from "../library/connections.js";
+import { application, load, requireHere } from "../library/modules.js";
+import { useDatabase } from "../runtime/programs.js";
+import { hasMariadb } from "../support/engines.js";
+
+const database = useDatabase("postgres", staffTable);
+const rows = [
+  { id: 2, name: "b", boss: 1 },
+  { id: 3, name: "c", boss: 2 },
+];
+const format1 = readFileSync(join(root, "test/library/released/format-1/postgres/values.ts"), "utf8");
+
+async function applicationFor(dialect: string, source = team) {
+  application({ "team.rql": source, "old.ts": format1 });
+  symlinkSync(join(root, "node_modules/pg"), "node_modules/pg");
+  expect((await rqlc(`generate team.rql --dialect ${dialect}`)).code).toBe(0);
+}
+
+async function bundled(contents: string, options: BuildOptions): Promise<string> {
+  const stdin = { contents, resolveDir: process.cwd() };
+  const { outputFiles, warnings } = await build({ stdin, bundle: true, minify: true, write: false, ...options });
+  expect(warnings).toEqual([]);
+  return outputFiles![0]!.text;
+}
+
+describe("for Node.js", () => {
+  /** Runs the bundle in a folder of its own, where `installed` is all of node_modules. */
+  async function runBundled(contents: string, installed: Record<string, string> = {}) {
+    const text = await bundled(contents, { platform: "node" });
+    enter({ "app.cjs": text, ...(Object.keys(installed).length > 0 && { "node_modules/.keep": "" }) });
+    for (const [name, target] of Object.entries(installed)) symlinkSync(target, `node_modules/${name}`);
+    const { stdout, stderr } = await start(process.execPath, ["app.cjs", database.url], { env: {} }).done;
+    expect(stderr).toBe("");
+    return { bytes: statSync("app.cjs").size, printed: JSON.parse(stdout) };
+  }
+
+  const printing = (value: string) => `(async () => console.log(JSON.stringify(${value})))()`;
+  const failing = (call: string) => `await ${call}.catch((error) => error instanceof RqlError && error.message)`;
+
+  test("a PostgreSQL application that has a URL is under 150 kB, with pg", async () => {
+    await applicationFor("postgres");
+    const { bytes, printed } = await runBundled(`import { team } from "./team.js";
+      ${printing("await team(process.argv[2], { root: 2 })")}`);
+    expect(printed).toEqual(rows);
+    expect(bytes).toBeLessThan(150_000);
+  });
+
+  test("one that has its own pool of pg grows by under 85 kB, and runs on the pool and on a URL", async () => {
+    await applicationFor("postgres");
+    const alone = await bundled('export { default } from "pg";', { platform: "node" });
+    const { bytes, printed } = await runBundled(`import pg from "pg";
+      import { RqlError } from "rqlc/runtime";
+      import { team } from "./team.js";
+      const url = process.argv[2];
+      const pool = new pg.Pool({ connectionString: url, allowExitOnIdle: true });
+      ${printing(`[await team(pool, { root: 2 }), await team(url, { root: 2 }), ${failing("team(pool, {})")}]`)}`);
+    expect(printed).toEqual([rows, rows, expect.stringContaining("`root`")]);
+    expect(bytes - alone.length).toBeLessThan(85_000);
+  });
+
+  test("a module of format 1 brings every engine, and of their packages only pg", async () => {
+    await applicationFor("postgres");
+    const { bytes, printed } = await runBundled(`import { RqlError } from "rqlc/runtime";
+      import { echo } from "./old.js";
+      const call = (db) => echo(db, { count: 1 });
+      ${printing(`[await call(process.argv[2]), ${failing('call("duckdb::memory:")')}]`)}`);
+    expect(printed).toMatchObject([[{ count: 1 }], expect.stringContaining("npm install @duckdb/node-api")]);
+    expect(bytes).toBeLessThan(230_000);
+  });
+
+  test.each([
+    ["duckdb", { "@duckdb": join(root, "node_modules/@duckdb") }, /npm install @duckdb/],
+    ["sqlite", { rqlc: root }, /needs the package rqlc/],
+  ])("a URL of %s needs node_modules beside the bundle", async (dialect, installed, problem) => {
+    const source = `import { RqlError } from "rqlc/runtime"; import { main } from "./team.js";
+      ${printing(failing(`main("${dialect}::memory:")`))}`;
+    await applicationFor(dialect, "values((n = 1))");
+    const folder = process.cwd();
+    expect((await runBundled(source)).printed).toMatch(problem);
+    process.chdir(folder);
+    expect((await runBundled(source, installed)).printed).toEqual([{ n: 1 }]);
+  });
+
+  test.runIf(hasMariadb)("a MariaDB application takes mysql2 with it", async () => {
+    await applicationFor("mariadb", "values((n = 1))");
+    const url = JSON.stringify(process.env.RQLC_TEST_MARIADB!.replace("mariadb:", "mysql:"));
+    const { printed } = await runBundled(`import { main } from "./team.js"; ${printing(`await main(${url})`)}`);
+    expect(printed).toEqual([{ n: 1 }]);
+  });
+});
+
+describe("for the browser", () => {
+  /** The exports of a bundle, which runs with a few of the web's globals and none of Node.js. */
+  async function inBrowser(contents: string) {
+    const text = await bundled(contents, { platform: "browser", globalName: "app" });
+    const timers = { setTimeout, clearTimeout, setInterval, clearInterval, performance };
+    const context = createContext({ ...timers, AbortController, AbortSignal, TextDecoder, TextEncoder });
+    return { bytes: Buffer.byteLength(text), app: runInContext(`${text}; app`, context) };
+  }
+
+  async function driver() {
+    const client = new pg.Client(database.url);
+    await client.connect();
+    onTestFinished(() => client.end());
+    const types = { getTypeParser: () => String };
+    const send = (text: string, values: unknown[]) => client.query({ text, values, rowMode: "array", types });
+    const connection = {
+      query: async (sql: string, values: unknown[]) => (await send(sql, values)).rows,
+      execute: async (sql: string, values: unknown[]) => (await send(sql, values)).rowCount ?? 0,
+      release() {},
+    };
+    return { dialect: "postgres", connect: () => connection };
+  }
+
+  test("rqlc/core checks and compiles, with imports from a loader", async () => {
+    application({});
+    const { app } = await inBrowser('export * from "rqlc/core";');
+    const load = (path: string) => ({ path, text: "table edges(x: Int, at: Timestamp)" });
+    const source = 'import "t.rql"\nparam from: Timestamp\nedges.filter((e) -> e.at > from)';
+    const options = { dialect: "postgres", params: { from: new Date(0) } };
+    expect(app.compile(source, { ...options, load }).sql).toContain("1970-01-01");
+    expect(app.check(`${source}.map((e) -> e.z)`, { load }).diagnostics).toMatchObject([{ line: 3 }]);
+    expect(() => app.compile(source, options)).toThrow(app.RqlError);
+  });
+
+  test("a generated module runs through a driver, and refuses a URL", async () => {
+    await applicationFor("postgres");
+    const { app, bytes } = await inBrowser('export * from "./team.js"; export { RqlError } from "rqlc/runtime";');
+    const db = await driver();
+    for (const strategy of ["single", "iterate"]) expect(await app.team(db, { root: 2 }, { strategy })).toEqual(rows);
+    await expect(app.team(database.url, { root: 2 })).rejects.toBeInstanceOf(app.RqlError);
+    expect(bytes).toBeLessThan(60_000);
+  });
+
+  test("rqlc/runtime runs a module of format 1", async () => {
+    await applicationFor("postgres");
+    const { app } = await inBrowser('export * from "./old.js";');
+    expect(await app.echo(await driver(), { count: 1 })).toMatchObject([{ count: 1 }]);
+  });
+
+  test.each(engineNames)("the entry for %s loads", async (engine) => {
+    application({});
+    const { app } = await inBrowser(`export * from "rqlc/runtime/${engine}";`);
+    expect(Object.keys(app).sort()).toEqual(["RqlError", "execute"]);
+  });
+});
+
+describe("the entries", () => {
+  test("share one RqlError, through import and require, and each runtime has the same exports", async () => {
+    application({});
+    const runtimes = ["rqlc/runtime", ...engineNames.map((engine) => `rqlc/runtime/${engine}`)];
+    writeFileSync(
+      "app.mjs",
+      `import { createRequire } from "node:module";
+      const both = async (name) => [await import(name), createRequire(import.meta.url)(name)];
+      const loadAll = async (names) => (await Promise.all(names.map(both))).flat();
+      const [runtimes, others] = await Promise.all([${JSON.stringify(runtimes)}, ["rqlc", "rqlc/core"]].map(loadAll));
+      console.log(new Set([...runtimes, ...others].map((entry) => entry.RqlError)).size);
+      console.log(...new Set(runtimes.map((entry) => Object.keys(entry).sort().join())));`,
+    );
+    expect(await start(process.execPath, [resolve("app.mjs")]).done).toMatchObject({ stdout: "1\nRqlError,execute\n" });
+  });
+
+  test("take turns on one connection", async () => {
+    await applicationFor("postgres");
+    const db = new pg.Client(database.url);
+    await db.connect();
+    onTestFinished(() => db.end());
+    const options = { strategy: "iterate" };
+    const calls = [
+      () => load("team.ts").team(db, { root: 2 }, options),
+      () => requireHere("rqlc").run(team, { db, params: { root: 2 }, ...options }),
+      () => load("old.ts").echo(db, { count: 1 }, options),
+    ];
+    const notices: unknown[] = [];
+    db.on("notice", (notice) => notices.push(notice)); // A BEGIN inside another run's transaction gives one.
+    const results = await Promise.all([...calls, ...calls].map((call) => call()));
+    expect(results).toMatchObject([rows, rows, [{ count: 1 }], rows, rows, [{ count: 1 }]]);
+    expect(notices).toEqual([]);
+  });
+
+  test("of one engine say which dialect another engine's database needs", async () => {
+    await applicationFor("sqlite");
+    const pool = new pg.Pool();
+    for (const db of [database.url, pool, { dialect: "postgres", connect() {} }]) {
+      await expect(load("team.ts").team(db, { root: 2 })).rejects.toThrow(
+        "generated for sqlite, and the database is postgres: generate it again with --dialect postgres",
+      );
+    }
+  });
+});
