@@ -27,7 +27,7 @@ interface KeyScope {
   readonly domain: Relation | null;
   readonly values: readonly OuterValue[];
   readonly built: Map<Relation, Relation>;
-  /** Whether it has only the keys for which a branch of `if` is picked, so that a hazard cannot move to an outer scope. */
+  /** Whether it has only the keys that pick a branch of `if`, so that a hazard cannot move to an outer scope. */
   readonly isBranch: boolean;
 }
 

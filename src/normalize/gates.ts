@@ -73,7 +73,7 @@ class Gatekeeper {
     return found;
   }
 
-  /** The conditions of an enclosing join that can be tested before the definition is computed, and outside any recursion. */
+  /** The enclosing conditions that can be tested before the definition is computed, and outside any recursion. */
   #tests(
     context: EnclosingJoin,
     guards: readonly Scalar[],

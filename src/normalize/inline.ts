@@ -1,5 +1,5 @@
 // A per-row `limit` or `groupBy` in a step would be computed for the keys of all recursive rows so far, but
-// WITH RECURSIVE shows a step only the last round's. Where duplicates do not count, subqueries on the row can replace it:
+// WITH RECURSIVE shows a step only the last round's. Where duplicates do not count, subqueries can replace it:
 //
 //   for x in limit(q, n)    becomes   for x in q where size(rows of q before x) < n
 //   for g in groupBy(q, …)  becomes   for x in q yield (keys of x, aggregates of the rows of q with those keys)

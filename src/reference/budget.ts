@@ -11,10 +11,10 @@ const workBetweenPolls = 4096;
 /** V8 aborts the process on an array far longer than this, however much memory is left. */
 const mostRows = 20_000_000;
 
-/** Of a String or a List. One that doubles in each round would outrun the checks of the heap. */
+/** The longest String or List. One that doubles in each round would outrun the checks of the heap. */
 const longestValue = 2 ** 24;
 
-/** The rest is left for garbage, and for arrays that grow by copying. */
+/** The share of the heap that rows may fill. The rest is left for garbage, and for arrays that grow by copying. */
 const shareOfFreeHeap = 0.5;
 
 /** The properties without which a `fix` may never end. */

@@ -24,7 +24,7 @@ export interface CheckResult {
   readonly program: TypedProgram | null;
 }
 
-/** What an editor needs besides. */
+/** The further results that an editor needs. */
 export interface Analysis extends CheckResult {
   readonly modules: Modules | undefined;
   readonly declarations: ReadonlyMap<Name, Name>;
@@ -36,7 +36,7 @@ function rejected(diagnostics: Diagnostic[], modules?: Modules): Analysis {
   return { diagnostics, fixes: [], program: null, modules, declarations: new Map(), culprits: new Map() };
 }
 
-/** Trials may find further functions, which a Map's iterator goes on to visit. */
+/** A trial checks a function that is never called. It may add further trials, which the Map's iterator visits too. */
 function checkUncalledFunctions(context: CheckContext): void {
   context.isTrial = true;
   for (const trial of context.trials.values()) {
@@ -47,7 +47,7 @@ function checkUncalledFunctions(context: CheckContext): void {
   }
 }
 
-/** In the order of the source, each once: a function repeats its errors at every call. */
+/** The diagnostics in source order, each once: a function repeats its errors at every call. */
 function tidy(diagnostics: readonly Diagnostic[], { all }: Modules): Diagnostic[] {
   const order = new Map(all.map(({ file }, index) => [file, index]));
   const fileOf = ({ span }: Diagnostic): number => order.get(span.file) ?? 0;

@@ -100,7 +100,7 @@ export class CheckContext {
     return this.abandon();
   }
 
-  /** Gives up without a word, because the cause has been reported. */
+  /** Gives up without a diagnostic, because the cause has been reported. */
   abandon(): never {
     throw abandoned;
   }

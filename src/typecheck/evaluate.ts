@@ -248,7 +248,7 @@ function operandsOf(context: CheckContext, terms: readonly Term[], environment: 
   return operands;
 }
 
-/** Unknown where the term has an error. */
+/** What a term denotes: `unknown` where it has an error. */
 function evaluate(context: CheckContext, term: Term, environment: Environment): Denotation {
   context.descend(term.span);
   try {

@@ -1,4 +1,4 @@
-// Between the rows and tuples that functions see and the flat cells of the IR.
+// Converts between the nested rows and tuples that functions see and the flat cells of the IR.
 import type { Span } from "../diagnostics/span.js";
 import { at } from "../diagnostics/unreachable.js";
 import type { Column } from "../language/types.js";

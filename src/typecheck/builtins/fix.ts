@@ -15,7 +15,7 @@ import { type Arm, joinColumns } from "../queries.js";
 import { requireFlat } from "../rows.js";
 import { builtin, type Builtins, type Call } from "./call.js";
 
-/** The words are source text, so that `set-semantics` is one word and no subtraction. */
+/** The arguments of `allow` are read as source text, so that `set-semantics` is one word and no subtraction. */
 export function allow(
   context: CheckContext,
   words: readonly { readonly text: string; readonly span: Span }[],
@@ -59,7 +59,7 @@ type Columns = readonly (readonly Column[])[];
 interface Pass {
   readonly parameters: readonly FixParameter[];
   readonly steps: readonly Arm[];
-  /** Of base and step together. */
+  /** The column types of base and step together. */
   readonly columns: Columns;
 }
 

@@ -24,7 +24,7 @@ function usersUnder(root: IrNode, graph: Graph): Map<IrNode, IrNode[]> {
   return users;
 }
 
-/** Where each user names a shared node: at the last mention before the user was built that no other has taken. */
+/** Where each parent of a shared node names it: the last mention before that parent was built that is not yet taken. */
 function placesOfUse(node: IrNode, users: readonly IrNode[], graph: Graph): Span[] {
   const mentions = graph.infoOf(node).mentions ?? [];
   const timeOf = (user: IrNode): number => graph.infoOf(user).time;
