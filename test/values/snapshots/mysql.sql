@@ -61,7 +61,7 @@ WITH `grouped`(`mood`, `min`, `max`, `countDistinct`) AS (
   SELECT CONVERT(`p`.`mood` USING utf8mb4) COLLATE utf8mb4_0900_bin,
     min(CONVERT(`p`.`name` USING utf8mb4) COLLATE utf8mb4_0900_bin),
     max(LOWER(CAST(`p`.`key` AS CHAR(36) CHARACTER SET ascii))),
-    CASE WHEN min(CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin) = max(CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin) THEN 1 ELSE count(DISTINCT CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin) END
+    CASE WHEN count(CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin) = 0 THEN 0 WHEN min(CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin) = max(CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin) THEN 1 ELSE count(DISTINCT CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin) END
   FROM `people` AS `p`
   GROUP BY CONVERT(`p`.`mood` USING utf8mb4) COLLATE utf8mb4_0900_bin,
     SHA2(CONVERT(`p`.`mood` USING utf8mb4) COLLATE utf8mb4_0900_bin, 256)

@@ -223,9 +223,18 @@ function withoutZeroDates(symbol: string): Template {
   };
 }
 
-/** With `big_tables` on, MariaDB counts each row of what it knows to be a constant. */
+/**
+ * With `big_tables` on, MariaDB counts each row of what it knows to be a constant. It also takes the `min` and `max` of
+ * a constant to be equal where there are no rows, so that case is tested first.
+ */
 const countDistinct: Template = (_, { sql: value }) =>
-  cases([[compare(call("min", value), "=", call("max", value)), "1"]], sql`count(DISTINCT ${value})`);
+  cases(
+    [
+      [compare(call("count", value), "=", "0"), "0"],
+      [compare(call("min", value), "=", call("max", value)), "1"],
+    ],
+    sql`count(DISTINCT ${value})`,
+  );
 
 /** Out of range, the engine gives null or the year 0. */
 const addDays: Template = (context, ...operands) =>
