@@ -97,7 +97,7 @@ function stepsOf(step: Format1Step): Step[] {
   return [loop];
 }
 
-/** On SQLite nothing marks the copies of the user's tables, so all that is filled before the first loop is one snapshot. */
+/** On SQLite and DuckDB nothing marks the copies of the user's tables, so all fills before the first loop are one snapshot. */
 function withLeadingSnapshot(steps: readonly Step[]): Step[] {
   const loop = steps.findIndex((step) => "fix" in step);
   const copies = steps.slice(0, loop < 0 ? steps.length : loop).filter((step) => step.kind === "materialize");
@@ -142,7 +142,7 @@ function readsInSql({ steps, result }: Format1Plan, tables: readonly DeclaredTab
 function planOf(plan: Format1Plan, declared: readonly DeclaredTable[]): Plan {
   const { dialect, columns, fixes, methods, reads = readsInSql(plan, declared) } = plan;
   const converted = plan.steps.flatMap(stepsOf);
-  const steps = dialect === "sqlite" ? withLeadingSnapshot(converted) : converted;
+  const steps = dialect === "sqlite" || dialect === "duckdb" ? withLeadingSnapshot(converted) : converted;
   return { dialect, tables: tablesOf(plan), steps, result: queryOf(plan.result), columns, reads, fixes, methods };
 }
 
