@@ -1,4 +1,5 @@
 // The ESLint rule that keeps the folders of src/ apart. docs/internals.md gives the reasons.
+import { readdirSync } from "node:fs";
 import { builtinModules } from "node:module";
 import { posix, relative, sep } from "node:path";
 import { root } from "./project.js";
@@ -55,7 +56,9 @@ export function borderCrossed(file, specifier) {
   return null;
 }
 
-const engineNames = /^(postgres|sqlite|duckdb|mariadb|mysql|sqlserver|oracle)$/;
+const engineNames = readdirSync(`${root}src/engines`, { withFileTypes: true })
+  .filter((entry) => entry.isDirectory())
+  .map(({ name }) => name);
 
 export const borders = {
   meta: { type: "problem", schema: [] },
@@ -68,7 +71,7 @@ export const borders = {
     return {
       "ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration": checkImport,
       Literal(node) {
-        if (!engineNames.test(node.value) || /^(engines|library|cli)\//.test(file)) return;
+        if (!engineNames.includes(node.value) || /^(engines|library|cli)\//.test(file)) return;
         context.report({ node, message: "Only engines/ knows an engine by name. Ask the dialect or the engine." });
       },
       "Program:exit"(program) {
