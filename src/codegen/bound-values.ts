@@ -6,7 +6,15 @@ import type { AtomName, ScalarType, Value } from "../language/types.js";
 /** What a driver binds to a placeholder. */
 export type Bound = bigint | number | boolean | string | null;
 
-function atomOf(type: ScalarType): AtomName {
+/** How an engine binds a single value of each type. A new type has to be answered for by every engine. */
+export type AtomBinders = Readonly<Record<AtomName, (value: NonNullable<Bound>) => Bound>>;
+
+/** For a type whose `Value` the engine reads rightly. */
+export function asItIs(value: NonNullable<Bound>): Bound {
+  return value;
+}
+
+export function atomOf(type: ScalarType): AtomName {
   return (type.base === "List" ? type.element : type).base;
 }
 

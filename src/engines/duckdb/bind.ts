@@ -1,8 +1,11 @@
 import {
   arrayText,
+  asItIs,
+  atomOf,
   cannotBind,
   requireFit,
   sqlTimestamp,
+  type AtomBinders,
   type Bound,
   type FixedDecimal,
 } from "../../codegen/bound-values.js";
@@ -10,8 +13,19 @@ import type { ScalarType, Value } from "../../language/types.js";
 
 export const decimals: FixedDecimal = { engine: "DuckDB", whole: 20, scale: 18 };
 
+const binders: AtomBinders = {
+  Int: asItIs,
+  Float: asItIs,
+  Decimal: asItIs,
+  Bool: asItIs,
+  String: asItIs,
+  Date: asItIs,
+  Timestamp: (value) => sqlTimestamp(String(value)),
+  Uuid: asItIs,
+  Null: asItIs,
+};
+
 export function bind(value: NonNullable<Value>, type: ScalarType): Bound {
   requireFit(decimals, value, type, cannotBind);
-  if (typeof value === "object") return arrayText(value, type, "[]");
-  return type.base === "Timestamp" ? sqlTimestamp(String(value)) : value;
+  return typeof value === "object" ? arrayText(value, type, "[]") : binders[atomOf(type)](value);
 }

@@ -1,4 +1,13 @@
-import { cannotBind, requireFit, sqlTimestamp, type Bound, type FixedDecimal } from "../../codegen/bound-values.js";
+import {
+  asItIs,
+  atomOf,
+  cannotBind,
+  requireFit,
+  sqlTimestamp,
+  type AtomBinders,
+  type Bound,
+  type FixedDecimal,
+} from "../../codegen/bound-values.js";
 import type { ScalarType, Value } from "../../language/types.js";
 import { valueToJson } from "../../language/format.js";
 
@@ -19,9 +28,19 @@ export function listJson(style: JsonStyle, list: Value, type: ScalarType): strin
     : json;
 }
 
+const binders: AtomBinders = {
+  Int: asItIs,
+  Float: asItIs,
+  Decimal: asItIs,
+  Bool: Number,
+  String: asItIs,
+  Date: asItIs,
+  Timestamp: (value) => sqlTimestamp(String(value)),
+  Uuid: asItIs,
+  Null: asItIs,
+};
+
 export function bind(style: JsonStyle, value: NonNullable<Value>, type: ScalarType): Bound {
   requireFit(decimals, value, type, cannotBind);
-  if (typeof value === "object") return listJson(style, value, type);
-  if (typeof value === "boolean") return Number(value);
-  return type.base === "Timestamp" ? sqlTimestamp(String(value)) : value;
+  return typeof value === "object" ? listJson(style, value, type) : binders[atomOf(type)](value);
 }

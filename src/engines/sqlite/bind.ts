@@ -1,9 +1,19 @@
-import type { Bound } from "../../codegen/bound-values.js";
+import { asItIs, atomOf, type AtomBinders, type Bound } from "../../codegen/bound-values.js";
 import type { ScalarType, Value } from "../../language/types.js";
 import { valueToJson } from "../../language/format.js";
 
+const binders: AtomBinders = {
+  Int: asItIs,
+  Float: asItIs,
+  Decimal: asItIs,
+  Bool: BigInt,
+  String: asItIs,
+  Date: asItIs,
+  Timestamp: (value) => String(value).slice(0, -1),
+  Uuid: asItIs,
+  Null: asItIs,
+};
+
 export function bind(value: NonNullable<Value>, type: ScalarType): Bound {
-  if (typeof value === "object") return valueToJson(value, type);
-  if (typeof value === "boolean") return value ? 1n : 0n;
-  return type.base === "Timestamp" ? String(value).slice(0, -1) : value;
+  return typeof value === "object" ? valueToJson(value, type) : binders[atomOf(type)](value);
 }
