@@ -22,11 +22,13 @@ const layers = [
 ];
 
 /** The files that may use Node.js and the drivers' packages. All others run in any JavaScript runtime. */
-const nodeFiles = /^(node\/|cli\/|lsp\/|library\/node\/|index\.|engines\/drivers\.|engines\/[^/]+\/driver\/)/;
-const nodePackages = /^(node:|pg$|pg[-/]|postgres-array$|mysql2|better-sqlite3|@duckdb\/|vscode-)/;
+const nodeFiles =
+  /^(node\/|cli\/|lsp\/|library\/node\/|library\/runtime\.|index\.|engines\/drivers\.|engines\/[^/]+\/driver\/)/;
+const nodePackages = /^(node:|pg$|pg[-/]|mysql2|better-sqlite3|@duckdb\/|vscode-)/;
 
 const layerOf = (file) => (file.includes("/") ? file.split("/")[0] : "library");
 const engineOf = (file) => /^engines\/([^/]+)\//.exec(file)?.[1];
+const rewriteOf = (file) => /^optimize\/rewrites\/([^/.]+)/.exec(file)?.[1];
 
 function mayImportLayer(from, to) {
   // The reference evaluator judges the stages after the checker, so it shares no code with them.
@@ -47,11 +49,14 @@ export function borderCrossed(file, specifier) {
   if (!mayImportLayer(layerOf(file), layerOf(target))) return `${layerOf(file)}/ may not import ${layerOf(target)}/.`;
   if (isPortable && nodeFiles.test(target)) return "This file must run without Node.js, which its import needs.";
   const [own, other] = [engineOf(file), engineOf(target)];
-  if (own && other && own !== other && !(own === "mysql" && other === "mariadb")) {
+  // MySQL builds on MariaDB, whose driver serves both.
+  const isShared =
+    own === "mysql" ? other === "mariadb" : file.startsWith("engines/mariadb/driver/") && other === "mysql";
+  if (own && other && own !== other && !isShared) {
     return "An engine may not import another. Move what they share to codegen/, runtime/ or node/.";
   }
-  if (file.startsWith("optimize/analysis/") && target.startsWith("optimize/rewrites/")) {
-    return "An analysis may not import a rewrite.";
+  if (rewriteOf(target) && rewriteOf(target) !== rewriteOf(file) && file !== "optimize/optimize.ts") {
+    return "Only optimize.ts imports a rewrite. Move what is shared to analysis/ or edits/.";
   }
   return null;
 }

@@ -1,6 +1,4 @@
 // Keeps an endless query stoppable, and ends it before it takes the process down.
-// eslint-disable-next-line no-restricted-imports -- Reads a counter of this process, which is no I/O.
-import { getHeapStatistics } from "node:v8";
 import { propertyNames, type Property } from "../diagnostics/diagnostic.js";
 import { RqlError } from "../diagnostics/error.js";
 import { report } from "../diagnostics/report.js";
@@ -31,15 +29,22 @@ function relaxedProperties(fix: Fix): string[] {
   return relaxed.map((property) => `${property} (${propertyNames[property]})`);
 }
 
+/** The bytes of the JavaScript heap that are in use, and the most that it can have. */
+export type HeapMeter = () => Readonly<{ used: number; limit: number }>;
+
+const unmetered: HeapMeter = () => ({ used: 0, limit: Infinity });
+
 export class Budget {
   /** The fixes that are being computed, outermost first. */
   readonly running: Fix[] = [];
   readonly #poll: () => void;
+  readonly #heap: HeapMeter;
   readonly #mostBytes: number;
   #work: number = 0;
 
-  constructor(poll: () => void) {
-    const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
+  constructor(poll: () => void, heap: HeapMeter = unmetered) {
+    const { used, limit } = heap();
+    this.#heap = heap;
     this.#poll = poll;
     this.#mostBytes = used + shareOfFreeHeap * (limit - used);
   }
@@ -50,7 +55,7 @@ export class Budget {
     if (this.#work < workBetweenPolls) return;
     this.#work = 0;
     this.#poll();
-    if (getHeapStatistics().used_heap_size > this.#mostBytes) this.#stop("its rows no longer fit in memory");
+    if (this.#heap().used > this.#mostBytes) this.#stop("its rows no longer fit in memory");
   }
 
   /** Accounts for one more row in a relation that has so many. */

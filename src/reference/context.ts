@@ -1,7 +1,7 @@
 // Each term is turned once into a closure that computes it. Closures read their variables from slots.
 import type { Expression, Fix, FixParameter, Query, RowVariable, Table } from "../typecheck/ir.js";
 import type { Row, Value } from "../language/types.js";
-import type { Budget } from "./budget.js";
+import type { Budget, HeapMeter } from "./budget.js";
 import { mentionsOf, type Term, type Variable } from "./mentions.js";
 
 export interface Inputs {
@@ -12,6 +12,8 @@ export interface Inputs {
   onRound(fix: Fix, round: number, rows: number): void;
   /** Called every few milliseconds of work. Throws to stop. */
   poll(): void;
+  /** With it, evaluation stops with an error before its rows fill the heap. */
+  readonly heap?: HeapMeter;
   /** Takes the place of the error for an Int past 64 bits. If it returns, evaluation goes on with the exact value. */
   onOverflow?(exact: bigint): void;
   /** Takes the place of the error for a `fix` that oscillates. Given two successive states, it gives the result. */

@@ -49,7 +49,7 @@ export function evaluate(query: NamedQuery, inputs: Inputs): Row[] {
   const context: EvaluationContext = {
     inputs,
     slots,
-    budget: new Budget(() => inputs.poll()),
+    budget: new Budget(() => inputs.poll(), inputs.heap),
     query: shared<Query, Rows>(slots, stack, (node) => queryClosure(node, context)),
     fix: shared<Fix, readonly Rows[]>(slots, stack, (node) => fixClosure(node, context)),
     expression: sharedExpressions(slots, (node) => expressionClosure(node, context)),

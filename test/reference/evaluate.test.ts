@@ -175,9 +175,10 @@ describe("fix", () => {
 
   test("rows that multiply are stopped before a small heap runs out", async () => {
     const script = `import { evaluate } from "./src/reference/evaluate.ts";
+      import { heap } from "./src/node/reference/evaluation.ts";
       import { checked } from "./test/differential/expectation.ts";
       const { queries } = checked("fix(values((n = 1), (n = 2)), (r) -> for a in r, b in r yield (n = a.n + b.n))");
-      try { evaluate(queries[0], { tables: new Map(), params: new Map(), onRound() {}, poll() {} }); }
+      try { evaluate(queries[0], { tables: new Map(), params: new Map(), heap, onRound() {}, poll() {} }); }
       catch (error) { console.log(error.kind, error.message); }`;
     const flags = ["--max-old-space-size=200", "--import=tsx", "--input-type=module", "--eval", script];
     const { stdout } = await promisify(execFile)(process.execPath, flags);

@@ -115,14 +115,16 @@ function operationOf(context: DatalogContext, before: Cases, operation: Operatio
     case "append":
     case "prepend":
       return refuseOperator(context, operator);
+    default: {
+      // Only strict operators are left: `applyOperator` takes no others, and has a case for each.
+      const { cases, cells } = valuesOf(context, before, operands);
+      const terms = cells.map(({ value }) => value);
+      return mergeOutcomes(context, type, [
+        applyOperator(context, wherePresent(cases, ...cells), operator, terms, at(operands, 0).type),
+        { cases: whereNull(cases, ...cells), cell: nullCell(type) },
+      ]);
+    }
   }
-  // Only strict operators are left: `applyOperator` takes no others, and has a case for each.
-  const { cases, cells } = valuesOf(context, before, operands);
-  const terms = cells.map(({ value }) => value);
-  return mergeOutcomes(context, type, [
-    applyOperator(context, wherePresent(cases, ...cells), operator, terms, at(operands, 0).type),
-    { cases: whereNull(cases, ...cells), cell: nullCell(type) },
-  ]);
 }
 
 function firstPresent(context: DatalogContext, remaining: Cases, { operands, type }: Operation): Outcome {

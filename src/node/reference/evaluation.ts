@@ -1,7 +1,9 @@
+import { getHeapStatistics } from "node:v8";
 import type { FixSummary } from "../../codegen/plan/plan.js";
 import { isStackOverflow } from "../../diagnostics/limits.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { at, known } from "../../diagnostics/unreachable.js";
+import type { HeapMeter } from "../../reference/budget.js";
 import { evaluate } from "../../reference/evaluate.js";
 import type { Fix, NamedQuery, Table } from "../../typecheck/ir.js";
 import type { Row, Value } from "../../language/types.js";
@@ -25,6 +27,11 @@ export interface Observer {
 
 export type Batches = Generator<Row[], void>;
 
+export const heap: HeapMeter = () => {
+  const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
+  return { used, limit };
+};
+
 /** Blocks this thread until it is done. */
 export function evaluateHere({ query, tables, params, summaries, limits }: Evaluation, observer: Observer): Batches {
   const onRound = (fix: Fix, round: number, rows: number): void => {
@@ -34,7 +41,7 @@ export function evaluateHere({ query, tables, params, summaries, limits }: Evalu
     observer.onRound(fixProgress);
   };
   try {
-    const rows = evaluate(query, { tables, params, onRound, poll: () => observer.poll() });
+    const rows = evaluate(query, { tables, params, onRound, heap, poll: () => observer.poll() });
     return inBatches(rows.length, (index) => at(rows, index));
   } catch (error) {
     throw isStackOverflow(error) ? tooDeep() : error;
