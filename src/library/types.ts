@@ -12,8 +12,25 @@ export type DialectName = (typeof dialectNames)[number];
 export type { DriverCell, DriverConnection, DriverRow, DriverValue, SqliteValue } from "../runtime/driver.js";
 
 /**
- * Lets rqlc run queries through any database client: it names its `dialect`, and its `connect` gives a
- * `DriverConnection`. Pass it wherever a `db` is taken. {@link AnyDriver} has an example.
+ * Lets rqlc run queries through any database client. It names its `dialect`, and its `connect` gives a
+ * {@link DriverConnection}. Pass it wherever a `db` is taken. rqlc itself handles transactions, settings and errors.
+ *
+ * @example
+ * const asText = { getTypeParser: () => (text: string) => text };
+ * const driver: Driver = {
+ *   dialect: "postgres",
+ *   async connect() {
+ *     const client = await pool.connect();
+ *     const send = (text: string, values: readonly DriverValue[]) =>
+ *       client.query({ text, values: [...values], rowMode: "array", types: asText });
+ *     return {
+ *       query: async (sql, values) => (await send(sql, values)).rows,
+ *       execute: async (sql, values) => (await send(sql, values)).rowCount ?? 0,
+ *       release: (broken) => client.release(broken),
+ *     };
+ *   },
+ * };
+ * const rows = await run(source, { db: driver });
  */
 export type Driver = AnyDriver<EngineName>;
 

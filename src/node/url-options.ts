@@ -1,5 +1,5 @@
 // What the options of server URLs have in common. Applications share one URL among many clients, each with its own
-// options, so an unknown one is let pass unless it may pick the data or ask for safety.
+// options, so an unknown one is ignored unless it may select other data or ask for security.
 import { readFileSync } from "node:fs";
 import type { SecureVersion } from "node:tls";
 import { RqlError } from "../diagnostics/error.js";

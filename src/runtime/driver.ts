@@ -91,27 +91,7 @@ export interface DriverConnection {
   ): unknown;
 }
 
-/**
- * Lets rqlc run queries through any database client. Pass it wherever a `db` is taken.
- * rqlc itself handles transactions, settings, the catalog and the meaning of errors.
- *
- * @example
- * const asText = { getTypeParser: () => (text: string) => text };
- * const driver: Driver = {
- *   dialect: "postgres",
- *   async connect() {
- *     const client = await pool.connect();
- *     const send = (text: string, values: readonly DriverValue[]) =>
- *       client.query({ text, values: [...values], rowMode: "array", types: asText });
- *     return {
- *       query: async (sql, values) => (await send(sql, values)).rows,
- *       execute: async (sql, values) => (await send(sql, values)).rowCount ?? 0,
- *       release: (broken) => client.release(broken),
- *     };
- *   },
- * };
- * const rows = await run(source, { db: driver });
- */
+/** What a user writes to reach a database. The library exports it with the names of the engines, and an example. */
 export interface Driver<Dialect extends string = string> {
   /** The engine at the other end: `postgres`, `sqlite`, `duckdb`, `mariadb` or `mysql`. */
   readonly dialect: Dialect;

@@ -87,8 +87,8 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
   }
 
   /**
-   * A mixed binary log takes the statements on temporary tables, for every replica to run again. Once a session has a
-   * temporary table whose making could not be repeated, it logs rows instead, and those of temporary tables never.
+   * Keeps the run out of a binary log in MIXED format, from which every replica would repeat it. A temporary table made
+   * with UUID() switches the session to logging rows, and rows of temporary tables are never logged.
    */
   async acquireLocks({ temporaryTables }: Requirements): Promise<void> {
     if (!temporaryTables || this.#flavour !== "mariadb") return;
@@ -122,7 +122,7 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     return listTables(this.channel);
   }
 
-  /** No catalog shows a temporary table. Its short values are bounded by the limit on rows, so the long are added up. */
+  /** No catalog shows a temporary table. The limit on rows bounds its short columns, so only the long ones are measured. */
   async temporaryBytes(tables: readonly WorkTable[]): Promise<number> {
     let bytes = 0;
     for (const { name, columns } of tables) {

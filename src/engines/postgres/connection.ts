@@ -150,18 +150,18 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
   }
 
   /**
-   * A table that is truncated or rewritten after a snapshot was taken looks empty to it, so the locks that reading
-   * takes are taken first. Only LOCK does that without a snapshot, and it is not for every table or role.
+   * A table that is truncated or rewritten after a snapshot was taken looks empty to it, so the tables are locked first.
+   * LOCK takes no snapshot, but some tables and roles refuse it. Those tables are locked by an empty SELECT.
    */
   async #lockTables(names: readonly string[]): Promise<void> {
-    const lock = (list: string): Promise<boolean> => this.#attempt(`LOCK TABLE ${list} IN ACCESS SHARE MODE`);
+    const lock = (list: string): Promise<boolean> => this.#tryLock(`LOCK TABLE ${list} IN ACCESS SHARE MODE`);
     if (await lock(names.join(", "))) return;
     const refused = [];
     for (const name of names) if (!(await lock(name))) refused.push(name);
-    for (const name of refused) await this.#attempt(`SELECT 1 FROM ${name} LIMIT 0`);
+    for (const name of refused) await this.#tryLock(`SELECT 1 FROM ${name} LIMIT 0`);
   }
 
-  async #attempt(sql: string): Promise<boolean> {
+  async #tryLock(sql: string): Promise<boolean> {
     try {
       await this.#send(["SAVEPOINT rqlc_attempt", sql, "RELEASE SAVEPOINT rqlc_attempt"]);
       return true;
@@ -184,7 +184,7 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
   /** In one round trip, where the channel allows. */
   async #send(statements: readonly string[]): Promise<void> {
     for (const sql of this.channel.simpleProtocol ? [statements.join("; ")] : statements) {
-      // Unlike `execute`, reading suits a statement that gives rows on every driver.
+      // A user's `execute` need not take a statement that gives rows.
       if (sql.startsWith("SELECT") && !this.channel.simpleProtocol) await this.read(sql);
       else await this.channel.execute(plain(sql));
     }

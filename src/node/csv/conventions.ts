@@ -58,7 +58,7 @@ function fileConvention({ table, precedents }: Conventions, type: ScalarType, te
   const { character } = table.separator;
   const usual = character === ";" ? "decimal comma" : "decimal point";
   const hasUsualMark = text.includes(usual === "decimal comma" ? "," : ".");
-  // The separator speaks only for a fraction with its decimal mark, and for an Int with the other one.
+  // The file's separator implies a decimal mark. It decides only a fraction that has that mark, or an Int that has the other.
   const suggested = hasUsualMark !== (type.base === "Int") ? usual : undefined;
   const isStandardSpelling = character === "," && suggested && hasUsualMark;
   const shown = decimalMarks.filter((mark) => precedents.some((other) => other?.convention === mark));

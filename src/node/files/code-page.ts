@@ -14,7 +14,7 @@ const foreignShapes = [
   // Polish and Baltic letters, and the accents of DOS and the Mac, come out as signs and capitals.
   `${letter}${sign}+${letter}|${letter}[¡£¥¿‚ƒ„‡ˆ‰]|${letter}{3}[³¹¾]|[£¥¯³¼¾‡ˆ‰ƒ]${letter}{2}`,
   "[a-z][ŠŒŽŸÀ-ÖØ-Þ]|[A-Z][ŠŒŽŸ][a-z]",
-  // Czech and Slovak ones come out as letters, in company that those never keep.
+  // Czech and Slovak letters come out as Western ones, in combinations that no Western language has.
   "[Èèìù].*[áíýšž]|[áíýšžŠŽ].*[èìù]|ø[áí]|[bdmnpv]ì[a-z]",
 ].map((shape) => new RegExp(shape));
 

@@ -31,7 +31,7 @@ function readStart(path: string): Buffer {
 }
 
 function sourceOf(path: string, bytes: Buffer, onNotice: OnNotice = warnProcess): SourceFile {
-  // What was cut short may end within a character, and serves only to be refused for its size.
+  // A file that was cut short may end within a character. It is decoded only so that the parser refuses its size.
   if (bytes.length >= mostBytes) return { path, text: bytes.toString() };
   return { path, text: decodeText(bytes, (guess) => onNotice(`${path}: ${guess}`)) };
 }

@@ -18,7 +18,7 @@ export function evidentEncoding(bytes: Uint8Array): Encoding | undefined {
   return unmarkedUtf16(bytes.subarray(0, 4096));
 }
 
-/** In UTF-16 every ASCII character has a zero byte, always on the same side. UTF-8 text may hold a NUL, but not so. */
+/** In UTF-16 every ASCII character has a zero byte, always on the same side. UTF-8 text may hold NULs, but not in that pattern. */
 function unmarkedUtf16(sample: Uint8Array): Encoding | undefined {
   const firstZero = sample.indexOf(0);
   if (firstZero < 0) return undefined;
@@ -50,7 +50,7 @@ export function createDecoder(encoding: Encoding, fatal: boolean): Decoder {
   return (bytes, last) => decoder.decode(bytes, { stream: !last });
 }
 
-/** How a guess is made known where no command line is there to show it. */
+/** Reports a guessed encoding as a process warning, for callers that give no listener. */
 export function warnProcess(message: string): void {
   process.emitWarning(escapeControls(message), "RqlWarning");
 }

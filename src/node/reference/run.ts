@@ -14,7 +14,7 @@ import type { FixProgress } from "../../runtime/limits/stops.js";
 import type { Supervisor } from "../../runtime/limits/supervisor.js";
 import { evaluateHere, tooDeep, type Batches, type Evaluation } from "./evaluation.js";
 
-/** About what starting a child costs, and so short that a signal can wait for it. */
+/** How long an evaluation may block this process: about the time that starting a child takes. */
 const millisecondsHere = 100;
 
 class TakesLong extends Error {}

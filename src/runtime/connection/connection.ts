@@ -1,4 +1,4 @@
-// What a run asks of a database session. Each engine implements it once, on top of a Channel.
+// What a run asks of a database session. An engine implements it on top of a Channel.
 import type { WorkTable } from "../../codegen/plan/plan.js";
 import type { DatabaseName } from "../../typecheck/ir.js";
 import type { Column } from "../../language/types.js";
@@ -69,11 +69,11 @@ export interface CatalogColumn {
 export interface CatalogName {
   readonly schema: string;
   readonly name: string;
-  /** Whether the bare name finds it. */
+  /** Whether its name finds it without the schema. */
   readonly visible: boolean;
 }
 
-/** The sole use of one connection. Each piece of work stands between `begin` and `end`, and throws DatabaseFailure. */
+/** A database session that the run has to itself. All work is between `begin` and `end`, and fails as DatabaseFailure. */
 export interface Connection {
   readonly engine: EngineRuntime;
   readonly ownership: Ownership;
@@ -103,7 +103,7 @@ export interface Connection {
   release(): Promise<void>;
   /** Copies the tables into the database where the plan runs, if that is a scratch database. */
   fetchTables?(tables: readonly TableInUse[]): Promise<void>;
-  /** Runs the statements that copy the user's tables, all as of one moment, where no transaction may stay open. */
+  /** Runs the statements that copy the user's tables, all from one snapshot, where no transaction may stay open. */
   copyTables?(statements: readonly BoundStatement[]): Promise<void>;
   /** The size of the temporary tables, on an engine that puts no bound on it. */
   temporaryBytes?(tables: readonly WorkTable[]): Promise<number>;

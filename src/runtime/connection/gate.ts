@@ -2,7 +2,7 @@
 // settings, and could be cancelled or rolled back with it. So it waits at a gate until the run has cleaned up.
 import { RqlError } from "../../diagnostics/error.js";
 
-/** Closed from the start. Each driver puts its own in the way of the application's statements. */
+/** A gate starts closed. Each built-in driver hooks one into the place where its package sends a statement. */
 export class Gate {
   readonly #resume: () => void | Promise<void>;
   #closed: boolean = true;
@@ -15,7 +15,7 @@ export class Gate {
     this.#resume = resume;
   }
 
-  /** Makes a call of rqlc's own on the driver. */
+  /** Lets a call of rqlc's own through the closed gate. */
   pass<T>(call: () => T): T {
     const outer = this.#passing;
     this.#passing = true;

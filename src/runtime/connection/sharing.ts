@@ -14,7 +14,7 @@ type Work = (session: Session) => Batches;
 
 const firstSliceMilliseconds = 250;
 
-/** Where no gate holds back the application's rollbacks, a longer attempt stands no better chance, so they are counted. */
+/** How often a run restarts after the application has rolled back its temporary tables, which no gate prevents on SQLite. */
 const mostRollbacks = 4;
 
 /** Fails as `preempted` once a statement of the application has waited for so many milliseconds. */

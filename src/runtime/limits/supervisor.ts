@@ -87,7 +87,7 @@ export class Supervisor {
     this.#stopListening();
   }
 
-  /** What the caller is told of an error. Once the run is stopped, a failure is only the effect of that. */
+  /** What the caller is told of an error. After a stop, a failure is only its side effect, so the stop is reported. */
   explain(error: unknown): unknown {
     if (error instanceof DatabaseFailure) {
       if (error.kind === "timeout") this.#timeOut();
@@ -154,7 +154,7 @@ export async function* supervised<T>(
   }
 }
 
-/** The one result of work that has no limits, with its failures explained as a run's are. */
+/** Runs work that has no limits and one result, such as reading the catalog. It fails with the same errors as a run. */
 export async function withoutLimits<T>(start: (supervisor: Supervisor) => AsyncGenerator<T, void>): Promise<T> {
   const results: T[] = [];
   for await (const result of supervised(noLimits, {}, start)) results.push(result);

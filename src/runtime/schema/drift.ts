@@ -127,7 +127,7 @@ export function driftDiagnostics(drifts: readonly Drift[]): Diagnostic[] {
   });
 }
 
-/** `failure` is what the run came up against, where the drift did not stop it in advance. */
+/** `failure` is the database's error, where the run started in spite of the drift. */
 export function driftError(drifts: readonly Drift[], failure?: string): RqlError {
   const lines = [
     failure ?? "the database's schema differs from the declarations",

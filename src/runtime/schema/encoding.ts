@@ -13,12 +13,12 @@ import type { DatabaseName } from "../../typecheck/ir.js";
 export interface EncodingHazard {
   /** What goes wrong, as a verb. */
   readonly operation: string;
-  /** Finds it in a plan's SQL. */
+  /** Matches the SQL of a plan that does it. */
   readonly usedIn: RegExp;
   readonly placeholder: string;
   /** A declared name as SQL. */
   identifier(name: DatabaseName): string;
-  /** The SQL for whether it goes wrong on a text. */
+  /** A SQL condition that holds for a text on which the operation would go wrong. */
   affects(text: string): string;
 }
 

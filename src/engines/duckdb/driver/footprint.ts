@@ -1,4 +1,5 @@
-// What DuckDB takes up. Its own limits hold for a whole instance, and miss the values in flight.
+// Measures DuckDB's memory and spill files.
+// Its own limits apply to a whole instance, and miss the values that a query is computing.
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { getHeapStatistics } from "node:v8";

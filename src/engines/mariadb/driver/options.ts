@@ -20,7 +20,7 @@ const parts: ReadonlyMap<string, Part> = new Map([
 /** mysql2 honours it, though its name suggests an option that would be refused. */
 const insecureAuth = "insecureAuth";
 
-/** These tune what rqlc does not use. mysql2 would warn of each, and the names of the last few suggest more. */
+/** Safe to ignore, though mysql2 would warn of each, and the last few look as if they select data or ask for security. */
 const harmless = [
   "connection_limit",
   "pool_timeout",
@@ -71,7 +71,7 @@ export function optionsOf(url: URL): { options: ConnectionOptions; fallback: Con
   for (const [name, value] of url.searchParams) {
     const part = parts.get(bare(name));
     if (part) {
-      // Clients disagree on which of the two holds.
+      // Clients disagree on which of the two takes precedence.
       if (value && found[part] && found[part] !== value)
         throw refusal(name, `differs from the ${part} that the URL also gives`);
       found[part] ||= value;

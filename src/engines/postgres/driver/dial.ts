@@ -21,7 +21,7 @@ interface Server {
 
 const [standby, readOnly] = ["pg_is_in_recovery()", "current_setting('transaction_read_only')::boolean"];
 
-/** What a server must satisfy, in each pass over them all. */
+/** For each `target_session_attrs`, the condition that a server must meet in each pass over the list of servers. */
 const sessionTests: Readonly<Record<string, readonly (string | null)[]>> = {
   any: [null],
   "read-write": [`NOT ${readOnly}`],
@@ -83,7 +83,7 @@ function refuseIgnoredOptions(client: Client, options: Options, usesTls: boolean
     throw refusal("sslnegotiation", needsNewer);
 }
 
-/** Ends the search, as in libpq: the server is there, and has said no. */
+/** A server answered and refused the connection. As in libpq, the remaining servers are then not tried. */
 function isRejection(error: unknown): boolean {
   const { severity, code } = error as DatabaseError;
   return error instanceof AuthenticationRefused || (severity !== undefined && code !== "57P03");

@@ -38,17 +38,17 @@ const variables = {
   requirepeer: "PGREQUIREPEER",
   min_protocol_version: "PGMINPROTOCOLVERSION",
   replication: null,
-  // Of pg.
+  // pg's names.
   ssl: null,
   uselibpqcompat: null,
   statement_timeout: null,
   lock_timeout: null,
   idle_in_transaction_session_timeout: null,
-  // Of Prisma.
+  // Prisma's names.
   schema: null,
   sslaccept: null,
   sslidentity: null,
-  // Of JDBC and others.
+  // The names of JDBC and others.
   search_path: null,
   sslfactory: null,
   targetServerType: null,
@@ -65,7 +65,7 @@ const keywords: ReadonlyMap<string, Keyword> = new Map([
   ["currentschema", "search_path"],
 ]);
 
-/** These only tune what rqlc does not use, though their names suggest more. */
+/** Safe to ignore, although their names look as if they select data or ask for security. */
 const harmless = [
   "sslcompression",
   "sslsni",

@@ -73,7 +73,7 @@ export class LinkedConnection implements Connection {
         if (batch.length > 0) yield batch;
       }
     } finally {
-      // The batch that was asked for could take any time to find.
+      // The batch that was requested ahead could take any time to compute, so it is interrupted.
       const timer = setTimeout(() => void this.interrupt(), 100);
       await pending?.catch(() => {});
       clearTimeout(timer);
