@@ -25,6 +25,10 @@ import { creationFailure } from "./work-tables.js";
 const lossWarnings = [1264, 1265, 1292, 1301, 1260, 1300, 1366, 1916, 1931];
 
 const noSuchSavepoint = 1305;
+const transactionInProgress = 1568;
+
+const commit = "COMMIT AND NO CHAIN NO RELEASE";
+const repeatableRead = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ";
 
 export interface TransactionState {
   readonly open: boolean;
@@ -74,8 +78,8 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     }
     await this.execute(assignments(settings));
     if (this.#inOuterTransaction || (this.#autocommits && !requirements.temporaryTables)) return;
-    this.#undo.unshift(plain("COMMIT AND NO CHAIN NO RELEASE"));
-    await this.execute(plain("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"));
+    this.#undo.unshift(plain(commit));
+    await this.execute(plain(repeatableRead));
     if (this.ownership === "shared" || this.ownership === "borrowed") {
       // START TRANSACTION would release the locks of the application's LOCK TABLES.
       if (this.#autocommits) this.#undo.push(plain("SET autocommit = 1"));
@@ -148,15 +152,27 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     return "?";
   }
 
-  /** A savepoint outlives its statement only inside a transaction. A session without autocommit counts as in one. */
+  /** MySQL has no variable that tells, so this tries a statement whose outcome depends on an open transaction. */
   async #probeTransaction(): Promise<TransactionState> {
-    await this.execute(plain("SAVEPOINT rqlc"));
+    const autocommit = (await this.read("SELECT 1 FROM DUAL WHERE @@autocommit LIMIT 1")).length > 0;
+    if (autocommit) {
+      // A savepoint outlives its statement only inside a transaction.
+      await this.execute(plain("SAVEPOINT rqlc"));
+      return { open: !(await this.#failsWith(noSuchSavepoint, "RELEASE SAVEPOINT rqlc")), autocommit };
+    }
+    // Without autocommit, a savepoint is kept either way.
+    const open = await this.#failsWith(transactionInProgress, repeatableRead);
+    if (!open) await this.execute(plain(commit)); // Takes back the isolation level.
+    return { open, autocommit };
+  }
+
+  async #failsWith(errno: number, sql: string): Promise<boolean> {
     try {
-      await this.execute(plain("RELEASE SAVEPOINT rqlc"));
-      return { open: true, autocommit: false };
+      await this.execute(plain(sql));
+      return false;
     } catch (error) {
-      if ((error as Error).cause !== noSuchSavepoint) throw error;
-      return { open: false, autocommit: true };
+      if ((error as Error).cause !== errno) throw error;
+      return true;
     }
   }
 }
