@@ -20,6 +20,7 @@ export type DriverValue = bigint | number | boolean | string | null;
  *
  * Text is the engine's own spelling of the value, as a string or as UTF-8 bytes, so a driver may give every cell as
  * text. SQLite is the exception: its cells keep their storage class, so numbers must not become text, nor text bytes.
+ * DuckDB's text for a list is not JSON, so there a list must be an array.
  *
  * A run fails on a form that may have lost precision: a number past 2^53 for an `Int`, a number for a `Decimal`, or
  * a JavaScript `Date`, which has no microseconds and depends on a time zone.

@@ -98,6 +98,14 @@ describe.each(engines)("a driver for %s", (engine) => {
     expect(await run(closureText, { db })).toHaveLength(9);
   });
 
+  test("may not count an insert as no rows, which would end the iteration early", async () => {
+    const inner = await (await open(database)).db.connect(new AbortController().signal);
+    const execute = async (sql: string, values: never) => (await inner.execute(sql, values), 0);
+    const db = { dialect: engine, connect: () => ({ ...inner, execute }) };
+    const error = await failureOf(run(closureText, { db, strategy: "iterate" }));
+    expect(error).toMatchObject({ kind: "usage", message: expect.stringContaining("the number of rows inserted") });
+  });
+
   if (engine === "duckdb") return;
   test.each(strategies)(
     "sees the application's transaction and leaves it open, even after a failure: %s",
@@ -124,6 +132,30 @@ describe("a driver for DuckDB", () => {
     expect((await failureOf(run(closureText, { db }))).message).toContain("inside an open DuckDB transaction");
     expect(await send("SELECT count(*) FROM edges")).toEqual([["4"]]);
     await send("ROLLBACK");
+  });
+});
+
+describe("a driver for MariaDB without autocommit", () => {
+  const database = useDatabase("mariadb", createEdges);
+
+  test.each(strategies)("leaves no snapshot open for the next run to read: %s", async (strategy) => {
+    const { db, send } = await open(database);
+    await send("SET autocommit = 0");
+    expect(await run(closureText, { db, strategy })).toHaveLength(9);
+    await database.query("INSERT INTO edges VALUES (7, 8)");
+    const rows = await run(closureText, { db, strategy });
+    await database.query("DELETE FROM edges WHERE x = 7");
+    expect(rows).toHaveLength(10);
+    expect(await send("SELECT @@in_transaction, @@autocommit")).toEqual([["0", "0"]]);
+  });
+
+  test.each(strategies)("does not commit the application's writes: %s", async (strategy) => {
+    const { db, send } = await open(database);
+    await send("SET autocommit = 0");
+    await send("INSERT INTO edges VALUES (7, 8)");
+    expect(await run(closureText, { db, strategy })).toHaveLength(10);
+    await send("ROLLBACK");
+    expect(await send("SELECT count(*) FROM edges")).toEqual([["3"]]);
   });
 });
 
@@ -182,6 +214,20 @@ describe("a driver for PostgreSQL", () => {
     const db = { dialect: "postgres", connect: () => ({ ...exact, query }) };
     const error = await failureOf(run(`table cells(${column})\ncells`, { db }));
     expect(error.message).toContain(`as a JavaScript ${form}, which may have lost precision`);
+  });
+
+  test("need not say in its errors which column refused a null", async () => {
+    const { db: whole, send } = await open(database);
+    await send("CREATE TEMPORARY TABLE holes AS SELECT CAST(NULL AS int) AS x");
+    const inner = await whole.connect(new AbortController().signal);
+    const execute = (sql: string, values: never) =>
+      Promise.resolve(inner.execute(sql, values)).catch((error: Error) => {
+        throw Object.assign(error, { column: undefined });
+      });
+    const db = { dialect: "postgres", connect: () => ({ ...inner, execute }) };
+    const source = "table holes(x: Int)\nfix(holes, (r) -> distinct(r))";
+    const error = await failureOf(run(source, { db, strategy: "iterate", optimize: false }));
+    expect(error.message).toContain("the column `x` holds a null");
   });
 
   test("may wrap the client's errors in its own", async () => {

@@ -40,10 +40,14 @@ function checkedRows(method: string, rows: unknown): Cells[] {
   throw brokenContract(`\`${method}\` must give an array of rows, each an array of cells`);
 }
 
+export function wrongCount(): RqlError {
+  return brokenContract("`execute` must give the number of rows inserted, or 0 for a statement that is no INSERT");
+}
+
 /** Iteration ends when a round inserts no rows, so a missing count must not pass for zero. */
 function checkedCount(count: unknown): number {
   if (typeof count === "bigint" || Number.isSafeInteger(count)) return Number(count);
-  throw brokenContract("`execute` must give the number of rows inserted, or 0");
+  throw wrongCount();
 }
 
 export class DriverChannel implements Channel {

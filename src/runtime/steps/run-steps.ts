@@ -10,6 +10,7 @@ import type { WorkTables } from "./work-tables.js";
 /** `lacksSnapshot` says that the transaction alone does not give several statements one state of the user's tables. */
 export function openWorkTables(session: Session, lacksSnapshot: boolean = false): WorkTables {
   return session.connection.engine.workTables.open({
+    countsTrusted: session.connection.ownership !== "borrowed",
     execute: (statement) => session.execute(statement),
     async executeTogether(statements) {
       if (lacksSnapshot && session.connection.copyTables) {

@@ -3,6 +3,7 @@ import type { ShowAction } from "../../codegen/plan/iteration/show.js";
 import type { PlanQuery, WorkColumn, WorkTable } from "../../codegen/plan/plan.js";
 import { known, unreachable } from "../../diagnostics/unreachable.js";
 import { plain, type BoundStatement } from "../connection/connection.js";
+import { wrongCount } from "../connection/user-driver.js";
 import type { BoundQuery, StatementSender, WorkTables, WorkTableStorage } from "./work-tables.js";
 
 export interface TemporaryTableSql {
@@ -25,7 +26,7 @@ export interface TemporaryTableSql {
   creationFailure?(error: unknown): unknown;
 }
 
-export function columnDefinition({ name, sqlType, nullable }: WorkColumn): string {
+function columnDefinition({ name, sqlType, nullable }: WorkColumn): string {
   return `${name} ${sqlType}${nullable ? "" : " NOT NULL"}`;
 }
 
@@ -57,6 +58,7 @@ function openTables(syntax: TemporaryTableSql, sender: StatementSender): WorkTab
   const created = new Map<string, WorkTable>();
   /** The tables that may hold rows. Clearing any other takes no statement. */
   const filled = new Set<string>();
+  let countsTrusted = sender.countsTrusted;
   const select = (query: BoundQuery): BoundStatement => ({ sql: statementText(syntax, query), values: query.values });
 
   async function sendCreation(sql: string): Promise<void> {
@@ -71,6 +73,14 @@ function openTables(syntax: TemporaryTableSql, sender: StatementSender): WorkTab
     if (filled.delete(table)) await sender.execute(plain(syntax.clear(table)));
   }
 
+  /** Iteration would take a false count of zero for its end, so counts are checked until one above zero was right. */
+  async function checkCount(table: string, rows: number): Promise<void> {
+    if (countsTrusted) return;
+    const search = `SELECT 1 FROM (SELECT count(*) AS n FROM ${table}) AS counted WHERE n <> ${rows}`;
+    if ((await sender.read(plain(search))).length > 0) throw wrongCount();
+    countsTrusted = rows > 0;
+  }
+
   function append(table: string, query: BoundQuery): Promise<number> {
     filled.add(table);
     return sender.execute({ sql: insertText(syntax, table, query), values: query.values });
@@ -83,7 +93,9 @@ function openTables(syntax: TemporaryTableSql, sender: StatementSender): WorkTab
     },
     async materialize(table, query) {
       await clear(table);
-      return append(table, query);
+      const rows = await append(table, query);
+      await checkCount(table, rows);
+      return rows;
     },
     append,
     snapshot(copies) {

@@ -12,6 +12,8 @@ export type BoundRows = readonly (readonly Bound[])[];
 
 /** All that work tables need of a connection. */
 export interface StatementSender {
+  /** False where the counts of `execute` come from a user's driver. */
+  readonly countsTrusted: boolean;
   /** Gives the number of rows that the statement inserted. */
   execute(statement: BoundStatement): Promise<number>;
   /** Sends statements that must all read one state of the user's tables. */
