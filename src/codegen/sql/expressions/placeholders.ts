@@ -1,4 +1,5 @@
 // `run` checks a param before it binds it. An application that binds an emitted statement does not, so the SQL must.
+import { unreachable } from "../../../diagnostics/unreachable.js";
 import type { Fragment } from "../tree.js";
 import type { TemplateContext } from "./dialect.js";
 import { decimalLimit } from "./fixed-decimals.js";
@@ -12,12 +13,25 @@ function misread(
   fixed?: FixedDecimal,
 ): Readonly<{ pattern: string; message: string }> | undefined {
   const { base } = elementOf(type);
-  if (base === "Timestamp") {
-    return { pattern: ":[0-9.]+ *[+-][0:]*[1-9]", message: "rqlc: a Timestamp param must be in UTC" };
+  switch (base) {
+    case "Timestamp":
+      return { pattern: ":[0-9.]+ *[+-][0:]*[1-9]", message: "rqlc: a Timestamp param must be in UTC" };
+    case "Decimal": {
+      if (!fixed) return undefined;
+      const pattern = `[.][0-9]{${fixed.scale}}0*[1-9]|(^|[^.0-9])0*[1-9][0-9]{${fixed.whole}}`;
+      return { pattern, message: decimalLimit(fixed) };
+    }
+    case "Int":
+    case "Float":
+    case "Bool":
+    case "String":
+    case "Date":
+    case "Uuid":
+    case "Null":
+      return undefined;
+    default:
+      return unreachable(base);
   }
-  if (base !== "Decimal" || !fixed) return undefined;
-  const pattern = `[.][0-9]{${fixed.scale}}0*[1-9]|(^|[^.0-9])0*[1-9][0-9]{${fixed.whole}}`;
-  return { pattern, message: decimalLimit(fixed) };
 }
 
 /** A param's value, or an error. `matches` searches what was bound, as text. */

@@ -1,6 +1,6 @@
 // Dates, Uuids and Lists are text. So is a Timestamp, without its `Z` so that it sorts as text.
 // A Decimal is text under `run`, which has functions for it, and one of SQLite's own numbers in emitted SQL.
-import { known } from "../../../diagnostics/unreachable.js";
+import { known, unreachable } from "../../../diagnostics/unreachable.js";
 import { decimalDigits } from "../../../language/decimal.js";
 import type { ScalarType, Value } from "../../../language/types.js";
 import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
@@ -309,14 +309,28 @@ function emittedStored(context: TemplateContext, column: Fragment): Fragment {
 
 /** The application binds these itself, and a JavaScript number arrives as a REAL. */
 function emittedPlaceholder(context: TemplateContext, placeholder: Fragment): Fragment {
-  const type = typeName(context.type);
-  if (type !== "TEXT") return cast(placeholder, type);
-  if (isConverted(context.type)) return emittedConversion(context, placeholder);
-  if (context.type.base !== "Date") return context.type.base === "Uuid" ? call("lower", placeholder) : placeholder;
-  // Named in a subquery, so that the application binds it once.
-  return context.dialect.share(context, [{ type: context.type, sql: placeholder }], ([day]) =>
-    ifFitting(context, known(day), known(day)),
-  );
+  const { type } = context;
+  switch (type.base) {
+    case "Int":
+    case "Float":
+    case "Decimal":
+    case "Bool":
+    case "String":
+    case "Timestamp":
+    case "List":
+    case "Null":
+      if (typeName(type) !== "TEXT") return cast(placeholder, typeName(type));
+      return isConverted(type) ? emittedConversion(context, placeholder) : placeholder;
+    case "Uuid":
+      return call("lower", placeholder);
+    case "Date":
+      // Named in a subquery, so that the application binds it once.
+      return context.dialect.share(context, [{ type, sql: placeholder }], ([day]) =>
+        ifFitting(context, known(day), known(day)),
+      );
+    default:
+      return unreachable(type);
+  }
 }
 
 /** Without the functions that `run` supplies. */
