@@ -57,7 +57,9 @@ function write(table, rows) {
 }
 
 const paths = Object.keys(packages).filter((path) => path !== "" && !packages[path].link);
-const nameAt = (path) => packages[path].name ?? path.split("node_modules/").at(-1);
+/** A package that is installed under an alias goes by the alias. Only a workspace's folder may differ from its name. */
+const nameAt = (path) =>
+  path.includes("node_modules/") ? path.split("node_modules/").at(-1) : (packages[path].name ?? path);
 
 mkdirSync(folder, { recursive: true });
 write("packages", [
