@@ -5,6 +5,9 @@ import { choose } from "../../src/codegen/plan/choose.js";
 import { planQuery } from "../../src/codegen/compile.js";
 import { dialects } from "../../src/engines/dialects.js";
 import { RqlError } from "../../src/diagnostics/error.js";
+import { aggregateNames } from "../../src/language/aggregates.js";
+import { operatorNames } from "../../src/language/operators.js";
+import { atomNames } from "../../src/language/type-traits.js";
 import { useCounts, usesOf } from "../../src/typecheck/uses.js";
 import { batchOf } from "./campaign.js";
 import { isSetAside } from "./expectation.js";
@@ -93,7 +96,7 @@ test("every kind of query and expression", () => {
 });
 
 test("every operator that the language can spell", () => {
-  const operators = membersOf("typecheck/operators.ts", "Operator").filter((operator) => operator !== "same");
+  const operators = operatorNames.filter((operator) => operator !== "same");
   expectAll(
     operators,
     nodes.flatMap((node) => (node.kind === "operation" ? node.operator : [])),
@@ -102,12 +105,12 @@ test("every operator that the language can spell", () => {
 
 test("every aggregate", () => {
   const reached = nodes.flatMap((node) => (node.kind === "group" ? node.aggregates.map((one) => one.function) : []));
-  expectAll(membersOf("typecheck/operators.ts", "AggregateFunction"), reached);
+  expectAll(aggregateNames, reached);
 });
 
 test("every type in a result", () => {
   const reached = queries.flatMap(({ body }) => body.columns.map(({ type }) => type.base));
-  expectAll([...membersOf("values/types.ts", "AtomName").filter((name) => name !== "Null"), "List"], reached);
+  expectAll([...atomNames, "List"], reached);
 });
 
 test("every mix of relaxed properties", () => {
@@ -148,5 +151,5 @@ test("every plan", () => {
       }
     }),
   );
-  expectAll(membersOf("codegen/plan.ts", "Method"), reached);
+  expectAll(membersOf("codegen/plan/plan.ts", "Method"), reached);
 });

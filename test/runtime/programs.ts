@@ -75,8 +75,9 @@ export async function statementsRunning(database: TestDatabase): Promise<unknown
   const sql = {
     postgres: `SELECT query FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()
       AND backend_type = 'client backend' AND state <> 'idle'`,
-    mariadb:
-      "SELECT info FROM information_schema.processlist WHERE db = database() AND id <> connection_id() AND info IS NOT NULL",
+    // The server lists a statement for a moment after it has answered it, and a run's last one is its COMMIT.
+    mariadb: `SELECT info FROM information_schema.processlist
+      WHERE db = database() AND id <> connection_id() AND info NOT LIKE 'COMMIT%'`,
     sqlite: null,
     duckdb: null,
   }[database.engine];
