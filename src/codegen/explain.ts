@@ -39,9 +39,10 @@ function types(query: NamedQuery): string[] {
   ];
 }
 
-function optimized({ program, applied }: Choice): string[] {
+function optimized({ program, applied, declined }: Choice): string[] {
   const rewrites = applied.map(({ origin, rewrite, detail }) => `${title(origin)}: ${rewrite}: ${detail}`);
-  return [...(rewrites.length > 0 ? rewrites : ["no rewrite applies"]), "", printProgram(program)];
+  const reasons = declined.map(({ origin, rewrite, detail }) => `${title(origin)}: no ${rewrite}, since ${detail}`);
+  return [...(rewrites.length > 0 ? rewrites : ["no rewrite applies"]), ...new Set(reasons), "", printProgram(program)];
 }
 
 export function explainQuery(query: NamedQuery, options: ExplainOptions): string {

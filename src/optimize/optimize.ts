@@ -1,6 +1,6 @@
 import type { Program } from "../normalize/ir.js";
 import { ruleRecursions } from "./edits/program.js";
-import type { Applied, Rewrite, RewriteTarget } from "./rewrite.js";
+import type { Applied, Declined, Rewrite, RewriteTarget } from "./rewrite.js";
 import { bagToSet } from "./rewrites/bag-to-set.js";
 import { best } from "./rewrites/best/best.js";
 import { bounds } from "./rewrites/bounds/bounds.js";
@@ -14,11 +14,12 @@ import { stringCodes } from "./rewrites/string-codes.js";
 import { unfold } from "./rewrites/unfold.js";
 import { unusedColumns } from "./rewrites/unused-columns.js";
 
-export type { Applied, RewriteTarget } from "./rewrite.js";
+export type { Applied, Declined, RewriteTarget } from "./rewrite.js";
 
 export interface Optimized {
   readonly program: Program;
   readonly applied: Applied[];
+  readonly declined: Declined[];
 }
 
 /** An engine that can iterate any recursion, and is not known to gain from integer codes. */
@@ -49,9 +50,14 @@ const rewrites: readonly Rewrite[] = [
 
 export function optimize(program: Program, target: RewriteTarget = iteratingTarget): Optimized {
   const applied: Applied[] = [];
-  if (ruleRecursions(program).length === 0) return { program, applied };
+  const declined: Declined[] = [];
+  if (ruleRecursions(program).length === 0) return { program, applied, declined };
   for (const { name, apply } of rewrites) {
-    program = apply(program, { target, note: (origin, detail) => applied.push({ rewrite: name, origin, detail }) });
+    program = apply(program, {
+      target,
+      note: (origin, detail) => applied.push({ rewrite: name, origin, detail }),
+      decline: (origin, detail) => declined.push({ rewrite: name, origin, detail }),
+    });
   }
-  return { program, applied };
+  return { program, applied, declined };
 }

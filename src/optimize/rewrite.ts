@@ -19,9 +19,14 @@ export interface Applied {
   readonly detail: string;
 }
 
+/** A rewrite that the query seemed to ask for, and a sentence about the side condition that failed. */
+export type Declined = Applied;
+
 export interface RewriteContext {
   readonly target: RewriteTarget;
   readonly note: (origin: Origin, detail: string) => void;
+  /** For `explain`. A rewrite that has nothing to work on, such as `best` without a `min`, stays silent. */
+  readonly decline: (origin: Origin, reason: string) => void;
 }
 
 /**

@@ -20,7 +20,7 @@ function terminatesMoreOften(candidate: Optimized, other: Optimized): boolean {
 /** Without a target, the programs are not optimized. */
 export function candidatesFor(query: NamedQuery, target: RewriteTarget | null): Optimized[] {
   const versionsOf = (program: Program): [Optimized, ...Optimized[]] => {
-    const plain = { program, applied: [] };
+    const plain = { program, applied: [], declined: [] };
     return target ? [optimize(program, target), plain] : [plain];
   };
   const { program, eager } = normalizeInStages(query);

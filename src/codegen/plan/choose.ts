@@ -3,7 +3,7 @@ import { rejection } from "../../diagnostics/error.js";
 import { known } from "../../diagnostics/unreachable.js";
 import type { Definition, Program, Recursion } from "../../normalize/ir.js";
 import { relationsOf, withLocals } from "../../normalize/walk.js";
-import type { Applied, RewriteTarget } from "../../optimize/optimize.js";
+import type { Optimized, RewriteTarget } from "../../optimize/optimize.js";
 import type { NamedQuery } from "../../typecheck/ir.js";
 import { candidatesFor } from "./candidates.js";
 import type { Dialect } from "../dialect.js";
@@ -11,9 +11,7 @@ import type { Method, Strategy } from "./plan.js";
 import { decide, iterates, type Decision } from "./planner.js";
 import { noSingleStatement } from "./refusal.js";
 
-export interface Choice {
-  readonly program: Program;
-  readonly applied: readonly Applied[];
+export interface Choice extends Optimized {
   readonly decisions: readonly (Decision & { readonly recursion: Recursion })[];
 }
 
