@@ -1,6 +1,6 @@
 // Against a loop in the client that sends plain SQL and recomputes each round.
 import type { Engine } from "../test/support/engines.js";
-import { analyze, rqlcOn, withTables, type Connection } from "./connections.js";
+import { rqlcOn, withTables, type Connection } from "./connections.js";
 import { inTurns, printHead, printRatio, ratioColumns, type Contestant } from "./measure.js";
 import { paperSql, type SqlProgram } from "./paper-sql.js";
 import { andersen, cspa } from "./workloads.js";
@@ -13,7 +13,7 @@ export function clientLoop(connection: Connection, { equations, shrinks, result 
     await send(
       `CREATE TEMPORARY TABLE ${table} AS WITH named${head.slice(head.indexOf("("))} AS (${query}) SELECT * FROM named`,
     );
-    if (connection.engine === "postgres") await analyze(connection, table);
+    if (connection.engine === "postgres") await send(`ANALYZE ${table}`);
   };
   return async () => {
     for (const [index, { head, base }] of equations.entries()) await create(`${names[index]}`, head, base);
@@ -38,12 +38,12 @@ export function clientLoop(connection: Connection, { equations, shrinks, result 
 
 export async function againstClientLoop(engines: readonly Engine[]): Promise<void> {
   printHead("Against a loop in the client", "Work", "Engine", ...ratioColumns);
-  for (const workload of [andersen(), cspa()]) {
+  for (const workload of [andersen(0.1), cspa(0.2)]) {
     const { equations = [], result } = paperSql[workload.name] ?? {};
     for (const engine of engines.filter((one) => one === "postgres" || one === "sqlite")) {
       await withTables(engine, workload, async (connection) => {
         const loop = clientLoop(connection, { equations, result: `SELECT count(*) FROM (${result}) AS result` });
-        printRatio([workload.name, engine], await inTurns(rqlcOn(connection.handle, workload), loop), 0.2);
+        printRatio([workload.name, engine], await inTurns(rqlcOn(connection.handle, workload), loop));
       });
     }
   }

@@ -8,13 +8,15 @@ import { tableName } from "../src/codegen/sql/names.js";
 import type { QueryOptions } from "../src/runtime/options.js";
 import { runQuery } from "../src/library/node/run-source.js";
 import { createDatabase, type Engine } from "../test/support/engines.js";
-import { compiled, type Workload } from "./data.js";
+import { compiled, type Cells, type Workload } from "./data.js";
 import type { Contestant } from "./measure.js";
 
 export interface Connection {
   readonly engine: Engine;
   readonly handle: object;
   send(sql: string): Promise<unknown[][]>;
+  /** The call that an application would make, which gives a row as an object. */
+  objects(sql: string): Promise<Record<string, unknown>[]>;
   close(): Promise<unknown>;
 }
 
@@ -27,58 +29,82 @@ async function connect(engine: Engine): Promise<Connection> {
       statement.run();
       return Promise.resolve([]);
     };
-    return { engine, handle, send, close: () => Promise.resolve(handle.close()) };
+    const objects: Connection["objects"] = (sql) =>
+      Promise.resolve(handle.prepare<[], Record<string, unknown>>(sql).all());
+    return { engine, handle, send, objects, close: () => Promise.resolve(handle.close()) };
   }
   if (engine === "duckdb") {
     const instance = await DuckDBInstance.create(":memory:");
     const handle = await instance.connect();
     const close = (): Promise<unknown> => Promise.resolve([handle.closeSync(), instance.closeSync()]);
-    return { engine, handle, send: async (sql) => (await handle.runAndReadAll(sql)).getRowsJS(), close };
+    const send: Connection["send"] = async (sql) => (await handle.runAndReadAll(sql)).getRowsJS();
+    const objects: Connection["objects"] = async (sql) => (await handle.runAndReadAll(sql)).getRowObjects();
+    return { engine, handle, send, objects, close };
   }
   const database = await createDatabase(engine);
   if (engine === "postgres") {
     const handle = new pg.Client(database.url);
     await handle.connect();
     const send = async (text: string): Promise<unknown[][]> => (await handle.query({ text, rowMode: "array" })).rows;
-    return { engine, handle, send, close: () => handle.end().then(() => database.drop()) };
+    const objects: Connection["objects"] = async (sql) => (await handle.query<Record<string, unknown>>(sql)).rows;
+    return { engine, handle, send, objects, close: () => handle.end().then(() => database.drop()) };
   }
   const handle = await mysql.createConnection({ uri: database.url });
   const send = async (sql: string): Promise<unknown[][]> =>
     (await handle.query({ sql, rowsAsArray: true }))[0] as unknown[][];
   await send("SET sql_mode = concat(@@sql_mode, ',ANSI_QUOTES')");
-  return { engine, handle, send, close: () => handle.end().then(() => database.drop()) };
+  const objects: Connection["objects"] = async (sql) => (await handle.query<mysql.RowDataPacket[]>(sql))[0];
+  return { engine, handle, send, objects, close: () => handle.end().then(() => database.drop()) };
 }
 
 export async function analyze({ engine, send }: Connection, table: string): Promise<void> {
-  await send(engine === "mariadb" ? `ANALYZE TABLE ${table}` : `ANALYZE ${table}`);
+  const command = { postgres: "VACUUM ANALYZE", mariadb: "ANALYZE TABLE", sqlite: "ANALYZE", duckdb: "ANALYZE" }[
+    engine
+  ];
+  await send(`${command} ${table}`);
 }
 
-/** Gives `work` a new database with the workload's tables, in `int` and `varchar` columns, without indexes. */
-export async function withTables<T>(
-  engine: Engine,
-  workload: Workload,
-  work: (connection: Connection) => Promise<T>,
-): Promise<T> {
+export async function insertRows({ send }: Connection, table: string, rows: readonly Cells[]): Promise<void> {
+  const tuple = (cells: Cells): string =>
+    `(${cells.map((cell) => (typeof cell === "string" ? `'${cell}'` : String(cell))).join(", ")})`;
+  for (let start = 0; start < rows.length; start += 5000) {
+    await send(
+      `INSERT INTO ${table} VALUES ${rows
+        .slice(start, start + 5000)
+        .map(tuple)
+        .join(", ")}`,
+    );
+  }
+}
+
+/** Gives `work` a new, empty database. */
+export async function withConnection<T>(engine: Engine, work: (connection: Connection) => Promise<T>): Promise<T> {
   const connection = await connect(engine);
   try {
-    for (const table of compiled(workload.source).tables) {
-      const { columns } = table;
-      const name = tableName(dialects[engine], table);
-      const declared = columns.map(({ label, type }) => `"${label}" ${type.base === "Int" ? "int" : "varchar(20)"}`);
-      await connection.send(`CREATE TABLE ${name} (${declared.join(", ")})`);
-      const rows = workload.tables[table.name] ?? [];
-      for (let start = 0; start < rows.length; start += 5000) {
-        const tuples = rows
-          .slice(start, start + 5000)
-          .map((cells) => `(${cells.map((cell) => (typeof cell === "string" ? `'${cell}'` : cell)).join(", ")})`);
-        await connection.send(`INSERT INTO ${name} VALUES ${tuples.join(", ")}`);
-      }
-      await analyze(connection, name);
-    }
     return await work(connection);
   } finally {
     await connection.close();
   }
+}
+
+/** Gives `work` a new database with the workload's tables, in `int` and `varchar` columns, without indexes. */
+export function withTables<T>(
+  engine: Engine,
+  workload: Workload,
+  work: (connection: Connection) => Promise<T>,
+): Promise<T> {
+  return withConnection(engine, async (connection) => {
+    for (const table of compiled(workload.source).tables) {
+      const name = tableName(dialects[engine], table);
+      const declared = table.columns.map(
+        ({ label, type }) => `"${label}" ${type.base === "Int" ? "int" : "varchar(20)"}`,
+      );
+      await connection.send(`CREATE TABLE ${name} (${declared.join(", ")})`);
+      await insertRows(connection, name, workload.tables[table.name] ?? []);
+      await analyze(connection, name);
+    }
+    return work(connection);
+  });
 }
 
 /** Checking, planning and running all count. */

@@ -5,7 +5,7 @@ import { checkProgram } from "../src/typecheck/check.js";
 import { allProperties } from "../src/typecheck/enforce.js";
 import type { NamedQuery, Table } from "../src/typecheck/ir.js";
 
-export type Cells = readonly (number | string)[];
+export type Cells = readonly (number | string | boolean | null)[];
 export type Tables = Readonly<Record<string, readonly Cells[]>>;
 
 export interface Workload {

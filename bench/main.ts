@@ -2,14 +2,16 @@
 import { cpus, totalmem } from "node:os";
 import { startServers } from "../test/support/global-setup.js";
 import { allEngines, type Engine } from "../test/support/engines.js";
-import { againstExpert, againstHandWritten } from "./by-hand.js";
+import { againstHandWritten } from "./by-hand.js";
 import { againstClientLoop } from "./client-loop.js";
+import { againstExpert } from "./jobs.js";
 import { paperComparison } from "./paper.js";
-import { againstSouffle, checking, scaling } from "./processes.js";
+import { checking, scaling } from "./processes.js";
+import { againstSouffle } from "./souffle.js";
 
 const sections: Readonly<Record<string, (engines: readonly Engine[]) => Promise<void>>> = {
+  jobs: againstExpert,
   "by-hand": againstHandWritten,
-  subtree: againstExpert,
   souffle: againstSouffle,
   "client-loop": againstClientLoop,
   check: checking,

@@ -53,13 +53,8 @@ export function printHead(title: string, ...columns: string[]): void {
   printRow(...columns.map(() => "---"));
 }
 
-export const ratioColumns = ["rqlc (s)", "Peer (s)", "Ratio", "Aim"];
+export const ratioColumns = ["rqlc (s)", "Peer (s)", "Ratio"];
 
-export function printRatio(
-  labels: readonly string[],
-  [ours = NaN, peer = NaN]: readonly number[],
-  aim: number,
-): number {
-  printRow(...labels, ours, peer, ours / peer, `${aim}${ours / peer > aim ? ", missed" : ""}`);
-  return ours / peer;
+export function printRatio(labels: readonly string[], [ours = NaN, peer = NaN]: readonly number[]): void {
+  printRow(...labels, ours, peer, ours / peer);
 }

@@ -1,4 +1,5 @@
 // The paper's comparison, on DuckDB: raw recursive SQL, a loop in the client, and collections in memory.
+import type { DuckDBConnection } from "@duckdb/node-api";
 import { planQuery } from "../src/codegen/compile.js";
 import { dialects } from "../src/engines/dialects.js";
 import { openDatabase } from "../src/library/node/open-database.js";
@@ -9,18 +10,25 @@ import { canonical, figure, inTurns, median, printHead, printRow, type Contestan
 import { paperData } from "./paper-data.js";
 import { paperSql, type SqlProgram } from "./paper-sql.js";
 
+/** The seconds after which a raw statement is interrupted. A self-join over cyclic data need not end. */
+const patience = 10;
+
 /** The statement, or why it is no peer. */
 async function rawSql(
-  { send }: Connection,
+  { handle, send }: Connection,
   { equations, result }: SqlProgram,
   rows: string,
 ): Promise<Contestant | string> {
   const tables = equations.map(({ head, base, union, step }) => `${head} AS ((${base}) ${union} (${step}))`);
   const raw: Contestant = () => send(`WITH RECURSIVE ${tables.join(", ")} ${result}`);
-  // DuckDB has no mutual recursion, and a self-join over cyclic data need not end.
-  if (equations.length > 1) return "refused";
-  if (equations.some(({ step }) => step.includes("GROUP BY"))) return "may not end";
-  return canonical(await raw()) === rows ? raw : "wrong rows";
+  const timer = setTimeout(() => (handle as DuckDBConnection).interrupt(), patience * 1000);
+  try {
+    return canonical(await raw()) === rows ? raw : "wrong rows";
+  } catch (error) {
+    return /interrupt/i.test(String(error)) ? `over ${patience} s` : "refused";
+  } finally {
+    clearTimeout(timer);
+  }
 }
 
 async function inMemory({ source, tables: data }: Workload): Promise<Contestant> {

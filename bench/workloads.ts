@@ -1,8 +1,8 @@
 // The large workloads. Each counts its rows, so that printing them is not what is timed.
 import { blockPairs, paperQuery, randomPairs, seeded, times, type Cells, type Workload } from "./data.js";
 
-function closureProgram(second: string, allow: string, rest: string): string {
-  return `table edges(x: Int, y: Int)
+function closureProgram(type: string, second: string, allow: string, rest: string): string {
+  return `table edges(x: ${type}, y: ${type})
 fix(edges, (path) -> distinct(for a in path, b in ${second} where a.y == b.x yield (x = a.x, y = b.y))${allow})${rest}.size()`;
 }
 
@@ -10,23 +10,25 @@ function counted(name: string): string {
   return `${paperQuery(name).trimEnd()}.size()`;
 }
 
-export function closure(): Workload {
-  return { name: "closure", source: closureProgram("edges", "", ""), tables: { edges: randomPairs(1, 4000, 2000) } };
+export function closureOf(name: string, type: "Int" | "String", edges: readonly Cells[]): Workload {
+  return { name, source: closureProgram(type, "edges", "", ""), tables: { edges } };
 }
 
-export const startNode = closure().tables.edges?.[10]?.[0];
+export function closure(scale = 1): Workload {
+  return closureOf("closure", "Int", randomPairs(1, 4000 * scale, 2000 * scale));
+}
 
-export function closureFromOne(): Workload {
-  const source = closureProgram("edges", "", `.filter((p) -> p.x == ${startNode})`);
-  return { ...closure(), name: "closure-from-one", source };
+export function closureFrom(node: number, scale: number): Workload {
+  const source = closureProgram("Int", "edges", "", `.filter((p) -> p.x == ${node})`);
+  return { ...closure(scale), name: "closure-from-one", source };
 }
 
 export function closureNonLinear(): Workload {
-  const source = closureProgram("path", ", allow(P4)", "");
+  const source = closureProgram("Int", "path", ", allow(P4)", "");
   return { name: "closure-non-linear", source, tables: { edges: randomPairs(2, 1000, 500) } };
 }
 
-export function shortestPaths(nodes = 5000): Workload {
+export function shortestPaths(nodes: number): Workload {
   const below = seeded(3);
   const edge = times((nodes - 1) * 4, (index): Cells => {
     const from = 1 + Math.floor(index / 4);
@@ -55,5 +57,5 @@ export function cspa(scale = 1): Workload {
 /** The closure of many small graphs, whose size grows in step with their number. */
 export function closureOfBlocks(scale: number): Workload {
   const edges = randomPairs(10, 8000 * scale, 4000 * scale).map(([a, b]) => [a, a - (a % 100) + (b % 100)]);
-  return { ...closure(), name: "closure of small graphs", tables: { edges } };
+  return closureOf("closure of small graphs", "Int", edges);
 }
