@@ -1,5 +1,7 @@
 // What the SQL generator asks of an engine. Each engine answers in engines/<name>/dialect.ts.
 import type { ScalarType } from "../language/types.js";
+import type { Table, TableColumn } from "../typecheck/ir.js";
+import type { Fragment } from "./sql/tree.js";
 import type { ValueSyntax } from "./sql/expressions/syntax.js";
 import type { Workaround } from "./workaround.js";
 
@@ -78,6 +80,15 @@ export interface Iteration {
   readonly copiesAtOnce: boolean;
 }
 
+/** How an engine that computes a subquery once for each outer row can find that row's matches in an index. */
+export interface IndexLookups {
+  readonly lateral: boolean;
+  /** Whether it runs EXISTS as a hash join where no index serves. */
+  readonly hashesExists: boolean;
+  /** A condition on the catalog: an index of the table begins with one of the columns. `text` spells a string. */
+  readonly hasIndex: (table: Table, columns: readonly TableColumn[], text: (value: string) => Fragment) => Fragment;
+}
+
 /** What a connection can need of a plan, beyond what is true of its engine. */
 export interface ConnectionNeeds {
   /** Nothing outside a statement can stop it at the timeout, so each must read the clock. */
@@ -113,6 +124,8 @@ export interface Dialect {
   readonly settings: SettingsSyntax | null;
   /** The table of one row that a SELECT without tables must name. Null where FROM can be left out. */
   readonly dummyTable: Readonly<{ name: string; needed: "always" | "with-where" }> | null;
+  /** Null where the engine turns subqueries into joins itself. */
+  readonly indexLookups: IndexLookups | null;
   /** Null where `run` cannot iterate. */
   readonly iteration: Iteration | null;
   readonly workarounds: readonly Workaround[];

@@ -23,9 +23,21 @@ export interface OuterValue {
   readonly type: ScalarType;
 }
 
+/**
+ * The rows of a relation that no definition gives. They may depend on the earlier ranges of the select, and are then
+ * computed for each row of those. Such a range is never left-joined, and only a target that has the kind gets one.
+ */
+export type RangeSource =
+  /** A row for each element, and none for a null list. If `distinct`, a row for each value that is not null. */
+  | Readonly<{ kind: "elements"; list: Scalar; distinct: boolean }>
+  | Slice
+  /** Has a row if the database has an index of the table that begins with one of the columns. It may pick a plan. */
+  | Readonly<{ kind: "indexes"; table: Relation; columns: readonly number[] }>;
+
 export interface Range {
   readonly alias: Alias;
   readonly relation: Relation;
+  readonly source?: RangeSource;
   /** Makes it the right side of a left join. The conditions mention this range and earlier ones. */
   readonly on?: readonly Scalar[];
   /** What the relation's outer values are here. None is left after decorrelation. */
@@ -51,8 +63,17 @@ export type Scalar =
   | Typed<{ kind: "operation"; operator: Operator; operands: readonly Scalar[]; span?: Span }>
   /** The select has no outputs. Like `subquery`, it may mention the ranges around it. */
   | Typed<{ kind: "exists"; select: Select }>
-  /** An aggregate of the select's one output (none for `countRows`), or without one, that output in its only row. */
-  | Typed<{ kind: "subquery"; aggregate: AggregateFunction | null; select: Select }>;
+  /**
+   * An aggregate of the select's one output (none for `countRows`). Without an aggregate, its first output in its only
+   * row, or in the row that `pick` names; null if there is no such row.
+   */
+  | Typed<{ kind: "subquery"; aggregate: AggregateFunction | null; select: Select; pick?: RowPick }>;
+
+/** The row that comes after `offset` others in an order. */
+export interface RowPick {
+  readonly order: readonly SortKey[];
+  readonly offset: bigint;
+}
 
 export interface SortKey {
   /** An index into the select's outputs. */
@@ -66,12 +87,20 @@ export interface Aggregate {
   readonly index: number | null;
 }
 
+export interface Slice {
+  readonly kind: "slice";
+  readonly select: Select;
+  readonly order: readonly SortKey[];
+  readonly offset: bigint;
+  readonly limit: bigint | null;
+}
+
 export type Body =
   /** A union without arms is empty. */
   | Readonly<{ kind: "union"; arms: readonly Select[]; distinct: boolean }>
   /** Gives the first `keys` outputs and then the aggregates. Without keys it has exactly one row. */
   | Readonly<{ kind: "group"; select: Select; keys: number; aggregates: readonly Aggregate[] }>
-  | Readonly<{ kind: "slice"; select: Select; order: readonly SortKey[]; offset: bigint; limit: bigint | null }>
+  | Slice
   /** Gives the outputs and then the row's number, from 1, among the rows that agree in the `partition` outputs. */
   | Readonly<{ kind: "rank"; select: Select; partition: readonly number[]; order: readonly SortKey[] }>;
 

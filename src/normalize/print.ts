@@ -3,7 +3,7 @@ import { at } from "../diagnostics/unreachable.js";
 import { shorten } from "../diagnostics/wording.js";
 import { operators } from "../language/operators.js";
 import { valueToJson } from "../language/format.js";
-import type { Alias, Body, Definition, Program, Range, Relation, Scalar, Select, SortKey } from "./ir.js";
+import type { Alias, Body, Definition, Program, Range, RangeSource, Relation, Scalar, Select, SortKey } from "./ir.js";
 import { nameEach } from "./namer.js";
 
 /** A literal or a label is cut to this, since it is printed at each of its uses. */
@@ -32,6 +32,8 @@ function printSelect(whole: Select, nameOf: RelationNames): string {
       case "exists":
         return `exists(${select(value.select)})`;
       case "subquery":
+        if (value.pick)
+          return `first(after ${value.pick.offset}, by ${printOrder(value.pick.order)}, of ${select(value.select)})`;
         return `${value.aggregate ?? "only"}(${select(value.select)})`;
       case "operation": {
         const { notation } = operators[value.operator];
@@ -47,9 +49,20 @@ function printSelect(whole: Select, nameOf: RelationNames): string {
     return values.map((value) => scalar(value, values.length > 1 && isDisjunction(value))).join(separator);
   }
 
-  function range({ alias, relation, on, arguments: given }: Range): string {
+  function rows(source: RangeSource): string {
+    switch (source.kind) {
+      case "elements":
+        return `${source.distinct ? "distinctElements" : "elements"}(${scalar(source.list)})`;
+      case "slice":
+        return `(${printOperator(source)} ${select(source.select)})`;
+      case "indexes":
+        return `indexes(${[nameOf(source.table), ...source.columns.map((index) => at(source.table.columns, index).label)].join(", ")})`;
+    }
+  }
+
+  function range({ alias, relation, source, on, arguments: given }: Range): string {
     const call = given?.size ? `(${list([...given.values()], ", ")})` : "";
-    const text = `${aliasName(alias)} in ${nameOf(relation)}${call}`;
+    const text = `${aliasName(alias)} in ${source ? rows(source) : nameOf(relation)}${call}`;
     return on ? `optional ${text} on ${list(on, " && ") || "true"}` : text;
   }
 

@@ -1,9 +1,26 @@
 // Traversal and substitution over λIR. Scalars are small trees: the normalizer moves large shared ones into views.
-import type { Alias, Body, Definition, Range, Relation, Scalar, Select } from "./ir.js";
+import { boolType } from "../language/types.js";
+import type { Alias, Body, Definition, Range, RangeSource, Relation, Scalar, Select } from "./ir.js";
+
+/** What a source's rows are computed from. A slice's select counts as a subquery. */
+export function scalarsOfSource(source: RangeSource | undefined): Scalar[] {
+  if (source?.kind === "slice") return [{ kind: "exists", select: source.select, type: boolType }];
+  return source?.kind === "elements" ? [source.list] : [];
+}
+
+function mapSource(source: RangeSource, change: (scalar: Scalar) => Scalar): RangeSource {
+  const [changed] = scalarsOfSource(source).map(change);
+  if (source.kind === "elements" && changed) return { ...source, list: changed };
+  return source.kind === "slice" && changed?.kind === "exists" ? { ...source, select: changed.select } : source;
+}
 
 /** The scalars that stand directly in a select. */
 export function scalarsOf({ ranges, where, outputs }: Select): Scalar[] {
-  const inRanges = ranges.flatMap((range) => [...(range.on ?? []), ...(range.arguments?.values() ?? [])]);
+  const inRanges = ranges.flatMap((range) => [
+    ...scalarsOfSource(range.source),
+    ...(range.on ?? []),
+    ...(range.arguments?.values() ?? []),
+  ]);
   return [...inRanges, ...where, ...outputs];
 }
 
@@ -71,6 +88,7 @@ export function weightOfSelect(select: Select): number {
 export function mapScalars({ ranges, where, outputs }: Select, change: (scalar: Scalar) => Scalar): Select {
   const changeRange = (range: Range): Range => ({
     ...range,
+    ...(range.source && { source: mapSource(range.source, change) }),
     ...(range.on && { on: range.on.map(change) }),
     ...(range.arguments && { arguments: new Map([...range.arguments].map(([key, value]) => [key, change(value)])) }),
   });

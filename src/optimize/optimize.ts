@@ -28,6 +28,8 @@ export const iteratingTarget: RewriteTarget = {
   best: true,
   generalRecursion: true,
   codesStrings: false,
+  elementTypes: [],
+  indexLookups: null,
 };
 
 // The first five simplify a recursion, so that the side conditions of the others hold more often.

@@ -1,3 +1,4 @@
+import type { AtomName } from "../language/types.js";
 import type { Origin, Program, Relation } from "../normalize/ir.js";
 
 /** What the engine can do with the program, so that no rewrite asks for more. */
@@ -10,6 +11,10 @@ export interface RewriteTarget {
   readonly generalRecursion: boolean;
   /** Joins on integers are enough faster than joins on strings to pay for a dictionary. */
   readonly codesStrings: boolean;
+  /** The types of element whose lists a range can take apart. */
+  readonly elementTypes: readonly AtomName[];
+  /** Set where the engine computes a subquery once for each outer row, and can use an index for it. */
+  readonly indexLookups: Readonly<{ lateral: boolean; hashesExists: boolean }> | null;
 }
 
 /** A rewrite that changed a `fix`, and a sentence about the change for the user. */

@@ -15,13 +15,15 @@ export interface Choice extends Optimized {
   readonly decisions: readonly (Decision & { readonly recursion: Recursion })[];
 }
 
-function targetOf({ supports, iteration }: Dialect, strategy: Strategy): RewriteTarget {
+function targetOf({ supports, iteration, values, indexLookups }: Dialect, strategy: Strategy): RewriteTarget {
   const iterating = strategy !== "single" && iteration !== null;
   return {
     setRecursion: supports.setRecursion,
     best: iterating || supports.wholeState !== null,
     generalRecursion: iterating || supports.wholeState?.method === "recurring",
     codesStrings: iterating,
+    elementTypes: values.elementTypes,
+    indexLookups,
   };
 }
 

@@ -43,6 +43,7 @@ export const duckdb: Dialect = {
   anyOrder: null,
   settings: null,
   dummyTable: null,
+  indexLookups: null,
   iteration: {
     usesIndexes: false, // DuckDB joins by hashing.
     limitsFills: false,

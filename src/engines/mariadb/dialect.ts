@@ -3,6 +3,7 @@ import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { limitOffset, questionPlaceholders } from "../../codegen/sql/standard-clauses.js";
 import { reservedWords } from "../reserved-words.js";
 import { mariadb as expressions } from "./expressions/index.js";
+import { hasIndex } from "./has-index.js";
 import { collatedSubqueryCache } from "./workarounds/collated-subquery-cache.js";
 import { factorialPreparation } from "./workarounds/factorial-preparation.js";
 import { misjudgedJoinOrder } from "./workarounds/misjudged-join-order.js";
@@ -43,6 +44,7 @@ export const mariadb: Dialect = {
     write: (settings) => `SET STATEMENT ${settings.join(", ")} FOR`,
   },
   dummyTable: { name: "DUAL", needed: "with-where" },
+  indexLookups: { lateral: false, hashesExists: false, hasIndex },
   iteration: {
     usesIndexes: true,
     limitsFills: true,

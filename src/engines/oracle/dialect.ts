@@ -37,6 +37,7 @@ export const oracle: Dialect = {
   anyOrder: "NULL",
   settings: null,
   dummyTable: { name: "DUAL", needed: "always" },
+  indexLookups: null,
   iteration: null,
   workarounds: [],
 };

@@ -3,6 +3,7 @@ import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { dollarPlaceholders, limitOffset } from "../../codegen/sql/standard-clauses.js";
 import { reservedWords } from "../reserved-words.js";
 import { postgres as expressions } from "./expressions/index.js";
+import { hasIndex } from "./has-index.js";
 import { valuesInEncoding } from "./workarounds/legacy-encodings.js";
 import { unboundedRecursion } from "./workarounds/unbounded-recursion.js";
 
@@ -40,6 +41,7 @@ export const postgres: Dialect = {
   anyOrder: null,
   settings: null,
   dummyTable: null,
+  indexLookups: { lateral: true, hashesExists: true, hasIndex },
   iteration: {
     usesIndexes: true,
     limitsFills: true,

@@ -3,6 +3,7 @@ import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { limitOffset, questionPlaceholders } from "../../codegen/sql/standard-clauses.js";
 import { reservedWords } from "../reserved-words.js";
 import { emittedSqlite, sqlite as expressions } from "./expressions/index.js";
+import { hasIndex } from "./has-index.js";
 import { misjudgedJoinOrder } from "./workarounds/misjudged-join-order.js";
 import { scatteredDuplicateSearch } from "./workarounds/scattered-duplicate-search.js";
 import { skippedMisfits } from "./workarounds/skipped-misfits.js";
@@ -45,6 +46,7 @@ export const sqlite: Dialect = {
   anyOrder: null,
   settings: null,
   dummyTable: null,
+  indexLookups: { lateral: false, hashesExists: false, hasIndex },
   iteration: {
     usesIndexes: true,
     limitsFills: true,

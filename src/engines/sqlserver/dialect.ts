@@ -37,6 +37,7 @@ export const sqlserver: Dialect = {
   anyOrder: "(SELECT NULL)",
   settings: { recursion: "MAXRECURSION 0", place: "after", write: (settings) => `OPTION (${settings.join(", ")})` },
   dummyTable: null,
+  indexLookups: null,
   iteration: null,
   workarounds: [],
 };

@@ -1,4 +1,4 @@
-import { at } from "../../../diagnostics/unreachable.js";
+import { at, known } from "../../../diagnostics/unreachable.js";
 import { type Operator, isStrict } from "../../../language/operators.js";
 import { boolType, type ScalarType } from "../../../language/types.js";
 import { sql, type Fragment } from "../tree.js";
@@ -7,6 +7,7 @@ import type { TemplateContext, ValueDialect } from "./dialect.js";
 import { cases, compare } from "./fragments.js";
 import {
   applied,
+  elementOf,
   failingIf,
   fromTruth,
   literalOf,
@@ -100,6 +101,11 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
       const context = { ...contextOf(caller, type), inPlace: true };
       const operands = argument ? [argument] : [];
       return typed(templateFor(context.dialect.aggregates, name, operands[0])(context, ...operands), type);
+    },
+    elementTypes: dialect.elements?.types ?? [],
+    elements(list, alias, distinct, caller) {
+      const context = contextOf(caller, elementOf(list.type));
+      return known(context.dialect.elements ?? undefined).rows(context, list, alias, distinct);
     },
     condition(operand, caller) {
       const context = contextOf(caller, operand.type);

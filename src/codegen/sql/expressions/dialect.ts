@@ -1,9 +1,9 @@
 // What a dialect says about values. `build.ts` makes a `ValueSyntax` of it.
 import type { AggregateFunction } from "../../../language/aggregates.js";
 import type { Operator } from "../../../language/operators.js";
-import type { ScalarType, Value, BaseType } from "../../../language/types.js";
+import type { AtomName, ScalarType, Value, BaseType } from "../../../language/types.js";
 import type { Fragment } from "../tree.js";
-import type { IndexKey, Operand, OutputRole, ValueContext } from "./syntax.js";
+import type { ElementRows, IndexKey, Operand, OutputRole, ValueContext } from "./syntax.js";
 
 export interface TemplateContext extends ValueContext {
   readonly dialect: ValueDialect;
@@ -69,6 +69,12 @@ export interface TypeHandling {
   readonly isInvalid?: (value: Fragment) => Fragment;
 }
 
+/** How FROM takes a list apart. The context's type is that of the elements. */
+export interface ListElements {
+  readonly types: readonly AtomName[];
+  rows(context: TemplateContext, list: Operand, alias: string, distinct: boolean): ElementRows;
+}
+
 export interface ValueDialect {
   /** The engine, for messages. */
   readonly title: string;
@@ -102,6 +108,8 @@ export interface ValueDialect {
   ): Fragment;
   readonly operators: Templates<TemplatedOperator>;
   readonly aggregates: Templates<AggregateFunction>;
+  /** Null where the engine has no lists. */
+  readonly elements: ListElements | null;
   /** Where an output, or a key, needs more than the value itself. */
   readonly outputs: Partial<Templates<OutputRole>>;
   readonly sortKey?: (context: TemplateContext, key: Fragment) => Fragment;

@@ -1,5 +1,6 @@
 // Lists on engines without arrays are JSON text in one spelling, so that equal lists are equal texts.
 import { typeTraits } from "../../../language/type-traits.js";
+import type { AtomName } from "../../../language/types.js";
 import { sql, type Fragment } from "../tree.js";
 import type { Ordering, TemplateContext, Templates, TypedTemplates } from "./dialect.js";
 import { call } from "./fragments.js";
@@ -8,6 +9,18 @@ import type { Operand } from "./syntax.js";
 
 /** The operators that only make sense on lists. */
 export type ListOperator = "list" | "append" | "prepend" | "contains";
+
+/** The types that a list can have an element of, other than null. */
+export const elementTypes: readonly AtomName[] = [
+  "Int",
+  "Float",
+  "Decimal",
+  "Bool",
+  "String",
+  "Date",
+  "Timestamp",
+  "Uuid",
+];
 
 /** A dialect's templates for them, and for the List case of other operators. */
 export type ListTemplates = Templates<ListOperator> & TypedTemplates<"widen" | "length">;

@@ -1,6 +1,6 @@
 import type { AggregateFunction } from "../../../language/aggregates.js";
 import type { Operator } from "../../../language/operators.js";
-import type { ScalarType, Value } from "../../../language/types.js";
+import type { AtomName, ScalarType, Value } from "../../../language/types.js";
 import type { Fragment } from "../tree.js";
 
 /** How an index may serve a user's column, on an engine that lets its cells have any type. */
@@ -59,6 +59,16 @@ export interface ValueContext {
  */
 export type OutputRole = "inner" | "anchor" | "step" | "result";
 
+/** A list's elements as an item of FROM. */
+export interface ElementRows {
+  /** With its alias. */
+  readonly source: Fragment;
+  /** The element, in the dialect's representation. */
+  readonly value: Fragment;
+  /** What the select must test besides. */
+  readonly where: readonly Fragment[];
+}
+
 /** How one dialect spells values, so that they mean what the language says. */
 export interface ValueSyntax {
   literal(value: Value, type: ScalarType, context: ValueContext): Operand;
@@ -72,6 +82,10 @@ export interface ValueSyntax {
   predicate(test: Fragment): Operand;
   apply(operator: Operator, operands: readonly Operand[], type: ScalarType, context: ValueContext): Operand;
   aggregate(name: AggregateFunction, argument: Operand | null, type: ScalarType, context: ValueContext): Operand;
+  /** The types whose lists `elements` can take apart exactly. */
+  readonly elementTypes: readonly AtomName[];
+  /** See `RangeSource`. */
+  elements(list: Operand, alias: string, distinct: boolean, context: ValueContext): ElementRows;
   /** A Bool in WHERE, ON or HAVING, where null counts as false. */
   condition(operand: Operand, context: ValueContext): Fragment;
   output(operand: Operand, role: OutputRole, context: ValueContext): Fragment;

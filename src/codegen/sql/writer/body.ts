@@ -2,14 +2,14 @@
 import { at, known, unreachable } from "../../../diagnostics/unreachable.js";
 import type { Body, Relation, Scalar, Select, SortKey } from "../../../normalize/ir.js";
 import { literal, rangeOver } from "../../../normalize/scalars.js";
-import { freeAliases, subqueriesIn } from "../../../normalize/walk.js";
+import { subqueriesIn } from "../../../normalize/walk.js";
 import { boolType, intType, type Column } from "../../../language/types.js";
 import { joined, sql, sqlSelect, type Fragment, type SqlQuery, type SqlSelect } from "../tree.js";
 import type { Operand } from "../expressions/syntax.js";
 import { asOneSelect, derived, isDerived } from "./derived.js";
 import type { JoinStyle, QueryOutput } from "./output.js";
 import type { QueryScope } from "./scope.js";
-import { isMinOrMax, SelectWriter } from "./select.js";
+import { isMinOrMax, SelectWriter, sortKeysOf } from "./select.js";
 
 type BodyOf<Kind extends Body["kind"]> = Extract<Body, { kind: Kind }>;
 
@@ -48,22 +48,6 @@ function outputList(
     const value = bare ?? scope.dialect.values.output(operand, narrow ? "inner" : output.role, writer.context());
     const name = output.names?.[index];
     return name === undefined || endsInName(value, name) ? value : sql`${value} AS ${name}`;
-  });
-}
-
-function isConstant(scalar: Scalar): boolean {
-  return freeAliases([scalar]).size === 0;
-}
-
-function sortKeys({ outputs }: Select, order: readonly SortKey[]): Scalar[] {
-  return order.map(({ index }) => at(outputs, index));
-}
-
-/** A constant decides nothing, and SQL would take a number for a column's position. */
-function orderTerms(scope: QueryScope, writer: SelectWriter, select: Select, order: readonly SortKey[]): Fragment[] {
-  return order.flatMap(({ index, descending }) => {
-    const key = at(select.outputs, index);
-    return isConstant(key) ? [] : scope.dialect.values.orderBy(writer.operand(key), descending, writer.context());
   });
 }
 
@@ -134,10 +118,10 @@ export function writeJoin(
     const grouped = grouping(scope, writer, body, range.relation);
     writer.bind(range.alias, grouped.row);
     clauses = { ...grouped.clauses, having: select.where.map((condition) => writer.condition(condition)) };
-  } else clauses = writer.join(select, output, sortKeys(select, order));
+  } else clauses = writer.join(select, output, sortKeysOf(select, order));
   const operands = output.columns.map((_, index) => writer.operand(at(select.outputs, index)));
   const columns = outputList(scope, writer, operands, output);
-  return sqlSelect({ ...clauses, columns, orderBy: orderTerms(scope, writer, select, order) });
+  return sqlSelect({ ...clauses, columns, orderBy: writer.orderTerms(select, order) });
 }
 
 /** Whether a select over a grouping only picks its columns and compares its aggregates, as HAVING can. */
@@ -179,11 +163,11 @@ function writeRank(scope: QueryScope, body: BodyOf<"rank">, output: QueryOutput)
   const input = asIntermediate(scope, body.select);
   const keys = [...body.partition, ...body.order.map(({ index }) => index)].map((index) => at(input.outputs, index));
   const select = withPlainKeys(input, keys, output.columns);
-  const clauses = writer.join(select, {}, sortKeys(select, body.order));
+  const clauses = writer.join(select, {}, sortKeysOf(select, body.order));
   const operands = select.outputs.map((scalar) => writer.operand(scalar));
   const { values } = scope.dialect;
   const partition = body.partition.flatMap((index) => values.groupBy(at(operands, index), writer.context()));
-  const order = nonEmptyOrder(scope, orderTerms(scope, writer, select, body.order));
+  const order = nonEmptyOrder(scope, writer.orderTerms(select, body.order));
   const window = [
     ...(partition.length > 0 ? [sql`PARTITION BY ${joined(partition, ", ")}`] : []),
     ...(order.length > 0 ? [sql`ORDER BY ${joined(order, ", ")}`] : []),

@@ -1,7 +1,7 @@
 // The order in which a select's ranges are written, and the conditions that go with each.
 import type { Alias, Range, Scalar, Select } from "../../../normalize/ir.js";
 import { equalitySides } from "../../../normalize/scalars.js";
-import { freeAliases, subqueriesIn } from "../../../normalize/walk.js";
+import { freeAliases, scalarsOfSource, subqueriesIn } from "../../../normalize/walk.js";
 
 export interface Join {
   readonly range: Range;
@@ -21,6 +21,8 @@ export function orderJoins({ ranges, where }: Select): { joins: Join[]; where: S
   );
   const usable = ({ alias }: Range): typeof equations =>
     equations.filter(({ side, needs }) => side.alias === alias && !needs.some((other) => waiting.has(other)));
+  const isComputable = ({ source, on = [], alias }: Range): boolean =>
+    [...freeAliases([...scalarsOfSource(source), ...on])].every((other) => other === alias || !waiting.has(other));
   const ties = (range: Range): number => usable(range).filter(({ needs }) => needs.length > 0).length;
 
   let conditions = where.map((condition) => {
@@ -30,10 +32,10 @@ export function orderJoins({ ranges, where }: Select): { joins: Join[]; where: S
   });
   const joins: Join[] = [];
   while (waiting.size > 0) {
-    const left = ranges.filter(({ alias }) => waiting.has(alias));
+    const left = ranges.filter((range) => waiting.has(range.alias) && isComputable(range));
     const inner = left.filter(({ on }) => !on);
     const tied = joins.length > 0 ? inner.filter((one) => ties(one) > 0).sort((a, b) => ties(b) - ties(a)) : [];
-    const range = tied[0] ?? inner[0] ?? left[0];
+    const range = tied[0] ?? inner.find(({ source }) => source && joins.length > 0) ?? inner[0] ?? left[0];
     if (!range) break;
     const lookup = [...new Set(usable(range).map(({ side }) => side.index))];
     waiting.delete(range.alias);

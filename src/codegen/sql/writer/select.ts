@@ -1,8 +1,9 @@
 // One flat join, with its subqueries, as SQL.
 import type { Span } from "../../../diagnostics/span.js";
 import { at, known, unreachable } from "../../../diagnostics/unreachable.js";
-import type { Alias, Body, Range, Relation, Scalar, Select } from "../../../normalize/ir.js";
+import type { Alias, Body, Range, RangeSource, Relation, Scalar, Select, SortKey } from "../../../normalize/ir.js";
 import { createNamer } from "../../../normalize/namer.js";
+import { freeAliases } from "../../../normalize/walk.js";
 import { aggregateTraits, type AggregateFunction } from "../../../language/aggregates.js";
 import type { ScalarType } from "../../../language/types.js";
 import type { JoinClauses, JoinSite, SubqueryScalar, SubqueryClauses } from "../../workaround.js";
@@ -12,6 +13,7 @@ import type { Fragment, FromItem, SqlQuery } from "../tree.js";
 import { allOf, cases } from "../expressions/fragments.js";
 import type { Operand, ValueContext } from "../expressions/syntax.js";
 import { bareColumn } from "./bare-column.js";
+import { indexRows } from "./indexes.js";
 import { isDerived } from "./derived.js";
 import { orderJoins, type Join } from "./joins.js";
 import type { JoinStyle } from "./output.js";
@@ -20,10 +22,17 @@ import type { QueryScope } from "./scope.js";
 type ColumnReader = (index: number, type: ScalarType) => Operand;
 type WriteDerived = (relation: Relation, body: Body) => SqlQuery | Fragment;
 
+/** An item of FROM, and what its select must test for it. */
+type Source = Pick<FromItem, "source" | "reads"> & { readonly where?: readonly Fragment[] };
+
 const comparison = sqlAt(Binding.comparison);
 
 export function isMinOrMax(aggregate: AggregateFunction | null): boolean {
   return aggregate !== null && aggregateTraits[aggregate].picks !== null;
+}
+
+export function sortKeysOf({ outputs }: Select, order: readonly SortKey[]): Scalar[] {
+  return order.map(({ index }) => at(outputs, index));
 }
 
 function withPreconditions(preconditions: readonly Fragment[], subquery: Fragment): Fragment {
@@ -61,6 +70,15 @@ export class SelectWriter {
     return { from, where };
   }
 
+  /** A constant decides nothing, and SQL would take a number for a column's position. */
+  orderTerms(select: Select, order: readonly SortKey[]): Fragment[] {
+    return order.flatMap(({ index, descending }) => {
+      const key = at(select.outputs, index);
+      if (freeAliases([key]).size === 0) return [];
+      return this.scope.dialect.values.orderBy(this.operand(key), descending, this.context());
+    });
+  }
+
   #clauses(request: Omit<JoinSite, "writer" | "ranges">): SubqueryClauses {
     const { select } = request;
     const { title, limits, dummyTable, workarounds } = this.scope.dialect;
@@ -68,10 +86,11 @@ export class SelectWriter {
       this.scope.refuse(`${title} joins at most ${limits.joinedTables} tables, not ${select.ranges.length}`);
     }
     const { joins, where: rest } = orderJoins(select);
-    const items = this.#fromItems(select, joins);
+    const { items, where: ofSources } = this.#fromItems(select, joins);
     const site: JoinSite = { ...request, writer: this, ranges: joins.map(({ range }) => range) };
     const added = workarounds.flatMap(({ addConditions }) => addConditions?.(site) ?? []);
     const conditions = [
+      ...ofSources,
       ...rest.map((condition) => this.condition(condition)),
       // A sort key is written without its check, so that an index can give the order.
       ...request.sortKeys.flatMap(bareColumn).flatMap((key) => this.operand(key).indexKey?.check ?? []),
@@ -90,16 +109,18 @@ export class SelectWriter {
     return { from, where, preconditions };
   }
 
-  #fromItems(select: Select, joins: readonly Join[]): FromItem[] {
+  #fromItems(select: Select, joins: readonly Join[]): { items: FromItem[]; where: Fragment[] } {
     const { dialect, onLookup } = this.scope;
     const renamed = new Map(dialect.workarounds.flatMap(({ renameAliases }) => [...(renameAliases?.(select) ?? [])]));
     const sources = joins.map(({ range }) => this.#source(range, renamed.get(range.alias) ?? range.alias.name));
     for (const { range, lookup } of joins) if (lookup.length > 0) onLookup?.(range.relation, lookup);
-    return joins.map(({ range, on: conditions }, index): FromItem => {
+    const items = joins.map(({ range, on: conditions }, index): FromItem => {
+      const { source, reads } = at(sources, index);
       const on = conditions.map((condition) => this.condition(condition));
-      if (range.on) return { ...at(sources, index), join: "LEFT JOIN", on: on.length > 0 ? on : [comparison`1 = 1`] };
-      return { ...at(sources, index), join: on.length > 0 ? "JOIN" : "CROSS JOIN", on };
+      if (range.on) return { source, reads, join: "LEFT JOIN", on: on.length > 0 ? on : [comparison`1 = 1`] };
+      return { source, reads, join: on.length > 0 ? "JOIN" : "CROSS JOIN", on };
     });
+    return { items, where: sources.flatMap(({ where }) => where ?? []) };
   }
 
   #oneRow(): FromItem {
@@ -108,10 +129,39 @@ export class SelectWriter {
     return { join: "", source, reads: null, on: [] };
   }
 
-  #source({ alias, relation }: Range, hint: string): Pick<FromItem, "source" | "reads"> {
+  /** For a range that has a source of its own. */
+  #computedSource({ alias, relation }: Range, rows: RangeSource, name: string): Source {
+    const { values, naming, slice } = this.scope.dialect;
+    if (rows.kind === "elements") {
+      const { value, ...item } = values.elements(this.operand(rows.list), name, rows.distinct, this.context());
+      this.#rows.set(alias, (_, type) => values.computed(value, type));
+      return { ...item, reads: null };
+    }
+    const names = this.scope.columnNames(relation);
+    this.#rows.set(alias, (index, type) => values.computed(sql`${name}.${at(names, index)}`, type));
+    if (rows.kind === "indexes")
+      return { source: sql`${indexRows(this, rows)}${naming.tableAlias}${name}`, reads: null };
+    const { select, order, offset, limit } = rows;
+    const clauses = this.join(select, {}, sortKeysOf(select, order));
+    const columns = names.map(
+      (column, index) =>
+        sql`${values.output(this.operand(at(select.outputs, index)), "inner", this.context())} AS ${column}`,
+    );
+    const query = sqlSelect({
+      ...clauses,
+      columns,
+      orderBy: this.orderTerms(select, order),
+      slice: slice(offset, limit),
+    });
+    return { source: sql`LATERAL ${query}${naming.tableAlias}${name}`, reads: null };
+  }
+
+  #source(range: Range, hint: string): Source {
+    const { alias, relation } = range;
     const { scope } = this;
     const { values, naming, workarounds } = scope.dialect;
     const name = this.#alias(hint);
+    if (range.source) return this.#computedSource(range, range.source, name);
     const body = isDerived(relation) ? relation.body : scope.inlined.get(relation);
     const named = body
       ? undefined
@@ -141,7 +191,8 @@ export class SelectWriter {
 
   #plainSubquery(subquery: SubqueryScalar): SubqueryClauses {
     const { select } = subquery;
-    const sortKeys = subquery.kind === "subquery" && isMinOrMax(subquery.aggregate) ? select.outputs : [];
+    const { aggregate = null, pick } = subquery.kind === "subquery" ? subquery : {};
+    const sortKeys = isMinOrMax(aggregate) ? select.outputs : sortKeysOf(select, pick?.order ?? []);
     const clauses = this.#clauses({ select, style: {}, sortKeys, inSubquery: true });
     // Without a table, an engine may compute an aggregate once for all outer rows. Every engine takes this form.
     const needsTable = subquery.kind === "subquery" && select.ranges.length === 0;
@@ -185,11 +236,19 @@ export class SelectWriter {
       }
       case "subquery": {
         const { preconditions, ...clauses } = this.#subquery(scalar);
-        const [output] = scalar.select.outputs.map((one) => this.operand(one));
+        const { select, pick } = scalar;
+        const [output] = select.outputs.slice(0, 1).map((one) => this.operand(one));
         const context = this.context();
         const value = scalar.aggregate ? values.aggregate(scalar.aggregate, output ?? null, type, context) : output;
         const columns = [values.output(known(value), "inner", context)];
-        return values.computed(withPreconditions(preconditions, sql`${sqlSelect({ columns, ...clauses })}`), type);
+        const picking = pick && {
+          orderBy: this.orderTerms(select, pick.order),
+          slice: this.scope.dialect.slice(pick.offset, 1n),
+        };
+        return values.computed(
+          withPreconditions(preconditions, sql`${sqlSelect({ columns, ...clauses, ...picking })}`),
+          type,
+        );
       }
       default:
         return unreachable(scalar);

@@ -48,6 +48,7 @@ import {
   textOf,
   withCommonType,
 } from "../../../codegen/sql/expressions/operands.js";
+import { elementTypes } from "../../../codegen/sql/expressions/json-lists.js";
 import { checkedParam } from "../../../codegen/sql/expressions/placeholders.js";
 import {
   calling,
@@ -338,6 +339,14 @@ export const duckdb: ValueDialect = {
     contains: calling("list_contains"),
   },
   aggregates: standardAggregates,
+  elements: {
+    types: elementTypes,
+    rows: (_, list, alias, distinct) => ({
+      source: sql`unnest(${distinct ? call("list_distinct", list.sql) : list.sql}) AS ${alias}(v)`,
+      value: sql`${alias}.v`,
+      where: [],
+    }),
+  },
   outputs: {
     anchor: typedAnchor,
     "result Decimal": (context, operand) =>

@@ -51,7 +51,7 @@ import {
 import { found, substring } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import { indexedText, indexedUuid, sameInt, sameUnhashed } from "./equality.js";
-import { listOperators, listOrdering, storedList, type ListFlavour, listText } from "./lists.js";
+import { listElements, listOperators, listOrdering, storedList, type ListFlavour, listText } from "./lists.js";
 import { decimalCheck, decimalParts, floatToInt, subtractInts, wholeNumber, wide } from "./numbers.js";
 import {
   concatenate,
@@ -350,6 +350,7 @@ export function dialectOf(flavour: Flavour): ValueDialect {
       "avg Float": average(floatTotal),
       countDistinct,
     },
+    elements: listElements(flavour),
     outputs: {
       "anchor Int": (_, operand) => wholeNumber(wide(operand.stored ?? operand.sql)),
       "anchor String": wideText,

@@ -1,10 +1,11 @@
 import { unreachable } from "../../../diagnostics/unreachable.js";
 import type { AtomName, AtomType } from "../../../language/types.js";
 import { joined, sql, type Fragment } from "../../../codegen/sql/tree.js";
-import type { Ordering, Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
+import type { ListElements, Ordering, Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
 import { call, cast, compare } from "../../../codegen/sql/expressions/fragments.js";
 import {
   elementJson,
+  elementTypes,
   keyedOrdering,
   orNullWord,
   type ListTemplates,
@@ -140,6 +141,44 @@ export function listText(flavour: ListFlavour): Template {
     flavour.upperCaseEscapes && elementOf(list.type).base === "String" ? lowerCaseEscapes(context, list.sql) : list.sql;
 }
 
+/** From 1, or 0 if it is not there. Not for a String: no other element has a comma in it, so searching the text is exact. */
+function firstPosition(context: TemplateContext, list: Operand, element: Operand): Fragment {
+  const elements = sql`TRIM(LEADING '[' FROM TRIM(TRAILING ']' FROM ${list.sql}))`;
+  return call("FIND_IN_SET", presentJson(context, element), elements);
+}
+
+/** A value of the context's type, from a column of JSON_TABLE. */
+function elementValue(flavour: ListFlavour, { type, dialect }: TemplateContext, cell: Fragment): Fragment {
+  if (type.base === "Int") return cell;
+  if (type.base === "String") return exactText(flavour, cell);
+  if (type.base === "Bool") return compare(cell, "IN", "('true', '1')");
+  return cast(type.base === "Timestamp" ? sql`TRIM(TRAILING 'Z' FROM ${cell})` : cell, dialect.typeName(type));
+}
+
+/** A derived table cannot mention the rows around it, so DISTINCT is a test that the element is the first of its value. */
+export function listElements(flavour: ListFlavour): ListElements {
+  return {
+    types: elementTypes,
+    rows(context, list, alias, distinct) {
+      const { type } = context;
+      const column =
+        type.base === "Int" ? "BIGINT" : `${type.base === "String" ? "LONGTEXT" : "VARCHAR(80)"} CHARACTER SET utf8mb4`;
+      const table = (name: string): Fragment =>
+        sql`JSON_TABLE(${list.sql}, '$[*]' COLUMNS (n FOR ORDINALITY, v ${column} PATH '$')) AS ${name}`;
+      const valueIn = (name: string): Fragment => elementValue(flavour, context, sql`${name}.v`);
+      const rows = { source: table(alias), value: valueIn(alias) };
+      if (!distinct) return { ...rows, where: [] };
+      if (type.base !== "String") {
+        return { ...rows, where: [compare(firstPosition(context, list, typed(rows.value, type)), "=", `${alias}.n`)] };
+      }
+      // RAND keeps MariaDB from reusing the answer for a list that is equal under its column's collation.
+      const other = context.alias("element");
+      const repeats = sql`SELECT 1 FROM ${table(other)} WHERE ${other}.n < ${alias}.n AND ${compare(valueIn(other), "=", rows.value)} AND RAND() < 2`;
+      return { ...rows, where: [compare(sql`${alias}.v`, "IS NOT", "NULL"), sql`NOT EXISTS (${repeats})`] };
+    },
+  };
+}
+
 export function listOperators(flavour: ListFlavour): ListTemplates {
   const extended =
     (spell: (list: Fragment, comma: Fragment, element: Fragment) => Fragment): Template =>
@@ -172,9 +211,8 @@ export function listOperators(flavour: ListFlavour): ListTemplates {
     prepend: extended((list, comma, element) => concatenate(sql`'['`, element, comma, call("SUBSTRING", list, "2"))),
     contains: (context, list, element) => {
       if (element.type.base === "String") return call("JSON_CONTAINS", list.sql, presentJson(context, element));
-      // JSON_CONTAINS compares numbers as doubles. No other element has a comma in it, so searching the text is exact.
-      const elements = sql`TRIM(LEADING '[' FROM TRIM(TRAILING ']' FROM ${list.sql}))`;
-      return compare(call("FIND_IN_SET", presentJson(context, element), elements), ">", "0");
+      // JSON_CONTAINS compares numbers as doubles.
+      return compare(firstPosition(context, list, element), ">", "0");
     },
   };
 }

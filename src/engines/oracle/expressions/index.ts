@@ -285,6 +285,7 @@ export const oracle: ValueDialect = {
   },
   fail,
   share: shareBySubquery(" FROM DUAL", " "),
+  elements: null,
   operators: {
     ...standardOperators,
     ...withoutLists,

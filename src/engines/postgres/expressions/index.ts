@@ -7,6 +7,7 @@ import { binary } from "../../../codegen/sql/expressions/arithmetic.js";
 import { compared, equal, ordered, same } from "../../../codegen/sql/expressions/comparison.js";
 import type {
   Equality,
+  ListElements,
   Ordering,
   SqlForms,
   Template,
@@ -41,6 +42,7 @@ import {
   withCommonType,
   withoutCast,
 } from "../../../codegen/sql/expressions/operands.js";
+import { elementTypes } from "../../../codegen/sql/expressions/json-lists.js";
 import { checkedParam } from "../../../codegen/sql/expressions/placeholders.js";
 import {
   calling,
@@ -253,6 +255,16 @@ const contains: Template = (context, ...operands) =>
     return elementOf(list.type).nullable ? compare(test, "IS", "TRUE") : test;
   });
 
+const elements: ListElements = {
+  types: elementTypes,
+  rows(context, list, alias, distinct) {
+    const all = (name: string): Fragment => sql`unnest(${list.sql}) AS ${name}(v)`;
+    const once = (name: string): Fragment =>
+      sql`LATERAL (SELECT DISTINCT ${name}.v FROM ${all(name)} WHERE ${name}.v IS NOT NULL) AS ${alias}`;
+    return { source: distinct ? once(context.alias("element")) : all(alias), value: sql`${alias}.v`, where: [] };
+  },
+};
+
 /** There is no `min` or `max` of a uuid, whose text has the same order. */
 function bestUuid(name: string): Template {
   return (_, operand) => cast(call(name, collate(cast(operand.sql, "text"), '"C"')), "uuid");
@@ -337,5 +349,6 @@ export const postgres: ValueDialect = {
     "min Uuid": bestUuid("min"),
     "max Uuid": bestUuid("max"),
   },
+  elements,
   outputs: { "result Decimal": (_, operand) => call("trim_scale", operand.sql) },
 };

@@ -59,7 +59,7 @@ import {
   rangeOperators,
   textLiteral,
 } from "./cells.js";
-import { listOperators, listOrdering, orderedByKey, stopsAtNul, storedList, listText } from "./lists.js";
+import { listElements, listOperators, listOrdering, orderedByKey, stopsAtNul, storedList, listText } from "./lists.js";
 import { bind } from "../bind.js";
 
 /** The significant digits that survive a double. */
@@ -246,6 +246,7 @@ export const sqlite: ValueDialect = {
     "avg Float": average(floatTotal),
     "avg Decimal": average((_, operand) => call("rqlc_decimal_to_float", call("rqlc_decimal_sum", operand.sql))),
   },
+  elements: listElements,
   outputs: { "result Timestamp": withZone },
 };
 

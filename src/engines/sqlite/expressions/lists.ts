@@ -1,10 +1,11 @@
 import { unreachable } from "../../../diagnostics/unreachable.js";
 import type { AtomName, AtomType } from "../../../language/types.js";
 import { sql, type Fragment } from "../../../codegen/sql/tree.js";
-import type { Ordering, Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
-import { call, cases, compare, concatenation } from "../../../codegen/sql/expressions/fragments.js";
+import type { ListElements, Ordering, Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
+import { call, cases, cast, compare, concatenation } from "../../../codegen/sql/expressions/fragments.js";
 import {
   elementJson,
+  elementTypes,
   keyedOrdering,
   orNullWord,
   type ListTemplates,
@@ -133,6 +134,22 @@ const contains: Template = (context, list, element) => {
     (whole, part) =>
       sql`EXISTS (SELECT 1 FROM ${elementRows(context, whole)} AS ${table} WHERE ${compare(sql`${table}.value`, "=", part.sql)})`,
   );
+};
+
+export const listElements: ListElements = {
+  // SQLite may misread the last bit of a Float's numeral.
+  types: elementTypes.filter((base) => base !== "Float"),
+  rows(context, list, alias, distinct) {
+    const { type, purpose } = context;
+    const once = (name: string): Fragment =>
+      sql`json_each((SELECT json_group_array(DISTINCT ${name}.value) FROM ${elementRows(context, list)} AS ${name} WHERE ${name}.value IS NOT NULL))`;
+    const cell = type.base === "Timestamp" ? sql`rtrim(${alias}.value, 'Z')` : sql`${alias}.value`;
+    return {
+      source: sql`${distinct ? once(context.alias("element")) : elementRows(context, list)} AS ${alias}`,
+      value: cast(cell, type.base === "Decimal" && purpose === "emit" ? "NUMERIC" : context.dialect.typeName(type)),
+      where: [],
+    };
+  },
 };
 
 /** Joining on an empty text drops the mark by which SQLite would take the result for JSON. */

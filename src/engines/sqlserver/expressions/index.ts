@@ -273,6 +273,7 @@ export const sqlserver: ValueDialect = {
   },
   fail: (_, message, witness) => cast(sql`CONCAT(${quoted(`${message}: `)}, ${witness})`, "int"),
   share,
+  elements: null,
   operators: {
     ...standardOperators,
     ...withoutLists,

@@ -1,0 +1,18 @@
+import type { IndexLookups } from "../../codegen/dialect.js";
+import { joined, sql } from "../../codegen/sql/tree.js";
+
+/** As the catalog has it. PostgreSQL folds only ASCII letters. */
+function folded(name: string, exact: boolean): string {
+  return exact ? name : name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+}
+
+export const hasIndex: IndexLookups["hasIndex"] = ({ path }, columns, text) => {
+  const table = path.map((part) => `"${folded(part.text, part.exact).replaceAll('"', '""')}"`).join(".");
+  const names = joined(
+    columns.map(({ label, exact }) => text(folded(label, exact))),
+    ", ",
+  );
+  const first =
+    "(SELECT a.attname FROM pg_catalog.pg_attribute AS a WHERE a.attrelid = i.indrelid AND a.attnum = i.indkey[0])";
+  return sql`EXISTS (SELECT 1 FROM pg_catalog.pg_index AS i WHERE i.indrelid = to_regclass(${text(table)}) AND i.indisvalid AND i.indpred IS NULL AND ${first} IN (${names}))`;
+};

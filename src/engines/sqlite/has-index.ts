@@ -1,0 +1,20 @@
+import type { IndexLookups } from "../../codegen/dialect.js";
+import { joined, sql } from "../../codegen/sql/tree.js";
+
+/** An INTEGER PRIMARY KEY is the table's own order, and is not listed among its indexes. */
+export const hasIndex: IndexLookups["hasIndex"] = ({ path }, columns, text) => {
+  const table = joined(
+    path
+      .toReversed()
+      .slice(0, 2)
+      .map((part) => text(part.text)),
+    ", ",
+  );
+  const names = joined(
+    columns.map(({ label }) => text(label)),
+    ", ",
+  );
+  const indexed = sql`SELECT c.name FROM pragma_index_list(${table}) AS i, pragma_index_info(i.name) AS c WHERE NOT i.partial AND c.seqno = 0`;
+  const primary = sql`SELECT name FROM pragma_table_info(${table}) WHERE pk = 1`;
+  return sql`EXISTS (SELECT 1 FROM (${indexed} UNION ALL ${primary}) WHERE name COLLATE NOCASE IN (${names}))`;
+};
