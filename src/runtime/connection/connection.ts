@@ -79,7 +79,8 @@ export interface Connection {
   readonly ownership: Ownership;
   /** Holds back the application's statements on its own connection, until `release`. */
   readonly gate?: Gate | undefined;
-  inspect(): Promise<ConnectionState>;
+  /** For `oneStatement`, the engine may assume the worst of an open transaction rather than ask the server. */
+  inspect(oneStatement?: boolean): Promise<ConnectionState>;
   /** Opens a transaction or joins the application's, and makes the settings that results depend on. */
   begin(requirements: Requirements): Promise<void>;
   /** Follows `begin` with the set-up that may block on other sessions, chiefly table locks. It can be interrupted. */

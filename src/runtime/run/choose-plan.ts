@@ -46,7 +46,7 @@ export async function* chooseAndExecute(
 ): Batches {
   const { connection, supervisor } = session;
   // Not interrupted, since what the application sent before the run may still be running.
-  const state = await connection.inspect();
+  const state = await connection.inspect(query.isOneStatement);
   const { copyTables, encoding, pollsClock = false } = state;
   const request = { dialect: connection.engine.name, copyTables, encoding };
   const timed = pollsClock && supervisor.deadline !== null;

@@ -22,6 +22,8 @@ export interface Argument {
 export interface RunnableQuery {
   /** Throws a rejection where the dialect has no plan of that strategy. */
   plan(request: PlanRequest): Plan;
+  /** Whether the run is known to take a single statement, with or without an open transaction. */
+  readonly isOneStatement?: boolean;
   /** Whether its plans were made in advance for a database in UTF-8, and may be wrong in another encoding. */
   readonly assumesUtf8: boolean;
   readonly arguments: ReadonlyMap<string, Argument>;
