@@ -3,14 +3,14 @@ import { rejection } from "../../diagnostics/error.js";
 import { at, known } from "../../diagnostics/unreachable.js";
 import type { Body, Definition, Program, Recursion, Relation, Select } from "../../normalize/ir.js";
 import { needsFence } from "../../normalize/shape.js";
-import { rangesIn, relationsOf, relationsRead, selectsOf, withLocals } from "../../normalize/walk.js";
+import { rangesIn, relationsOf, relationsRead, selectsOf, selectsOfBody, withLocals } from "../../normalize/walk.js";
 import type { ScalarType } from "../../language/types.js";
 import { validName, identifier } from "./names.js";
 import type { SettingsSyntax } from "../dialect.js";
 import type { PlanQuery, TableMention } from "../plan/plan.js";
 import { singleMethod } from "../plan/planner.js";
 import { carriedState } from "./recursion/carried.js";
-import { viewTable } from "./recursion/common-table.js";
+import { materialized, viewTable } from "./recursion/common-table.js";
 import { stateHistory } from "./recursion/history.js";
 import { workingTable } from "./recursion/working-table.js";
 import { printSql, sqlSizeLimit, type PrintOptions } from "./print.js";
@@ -37,14 +37,36 @@ function recursionTables(scope: QueryScope, planned: Recursion): CommonTable[] {
   return workingTable(scope, recursion, method === "recurring");
 }
 
+/** The relations that the rounds of these definitions' recursions read, directly or through an inlined view. */
+function readEachRound(scope: QueryScope, definitions: readonly Definition[]): Set<Relation> {
+  const read = new Set<Relation>();
+  for (const definition of definitions) {
+    if (definition.kind === "view") continue;
+    const own = relationsOf(definition);
+    const steps = { ...definition, equations: definition.equations.map((one) => ({ ...one, base: [] })) };
+    for (const relation of relationsRead(steps)) if (!own.includes(relation)) read.add(relation);
+  }
+  for (const relation of read) {
+    const body = scope.inlined.get(relation);
+    if (body) for (const range of selectsOfBody(body).flatMap(rangesIn)) read.add(range.relation);
+  }
+  return read;
+}
+
+/** An engine may put a CTE in place of its only use. In a step, it would then be computed again in each round. */
 function commonTables(scope: QueryScope, definitions: readonly Definition[]): CommonTable[] {
-  const steps = definitions.flatMap((one) => (one.kind === "view" ? [] : one.equations.flatMap(({ step }) => step)));
-  const readEachRound = new Set(steps.flatMap(rangesIn).map(({ relation }) => relation));
+  const repeated = readEachRound(scope, definitions);
   return definitions.flatMap((definition) => {
-    if (definition.kind === "recursion") return recursionTables(scope, definition);
+    if (definition.kind === "recursion") {
+      const tables = recursionTables(scope, definition);
+      const once = relationsOf(definition).filter((one) => repeated.has(one) && !scope.inlined.has(one));
+      const names = new Set(once.map((relation) => scope.source(relation).name));
+      return tables.map((table) => (names.has(table.name) ? materialized(scope, table) : table));
+    }
     const { relation, body } = definition;
-    const once = readEachRound.has(relation) || needsFence(definition);
-    return scope.inlined.has(relation) ? [] : [viewTable(scope, relation, body, once)];
+    if (scope.inlined.has(relation)) return [];
+    const table = viewTable(scope, relation, body);
+    return [repeated.has(relation) || needsFence(definition) ? materialized(scope, table) : table];
   });
 }
 

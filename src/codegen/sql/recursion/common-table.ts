@@ -13,19 +13,19 @@ import { reroute, type Route } from "./route.js";
 export type WriteDefinitions = (definitions: readonly Definition[]) => CommonTable[];
 
 /** Names a relation, and gives the head of its CTE. */
-export function declareCommonTable(
-  scope: QueryScope,
-  relation: Relation,
-  materialized = false,
-): Omit<CommonTable, "query"> {
+export function declareCommonTable(scope: QueryScope, relation: Relation): Omit<CommonTable, "query"> {
   const { name, columns } = scope.declare(relation);
-  const hint = materialized && scope.dialect.supports.materializedHint ? " MATERIALIZED" : "";
-  return { name, head: `${name}(${columns.join(", ")}) AS${hint}` };
+  return { name, head: `${name}(${columns.join(", ")}) AS` };
 }
 
-export function viewTable(scope: QueryScope, relation: Relation, body: Body, materialized = false): CommonTable {
+export function viewTable(scope: QueryScope, relation: Relation, body: Body): CommonTable {
   const query = writeBody(scope, body, { columns: relation.columns, role: "inner" });
-  return { ...declareCommonTable(scope, relation, materialized), query };
+  return { ...declareCommonTable(scope, relation), query };
+}
+
+/** The same CTE, with the hint to compute it once, where the engine has one. */
+export function materialized({ dialect }: QueryScope, table: CommonTable): CommonTable {
+  return dialect.supports.materializedHint ? { ...table, head: `${table.head} MATERIALIZED` } : table;
 }
 
 export function unionAll(...arms: Select[]): Body {
