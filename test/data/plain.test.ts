@@ -67,6 +67,16 @@ test("a large file stays plain wherever its chunks end", async () => {
   expect((await inBulk(path, "a: Int, b: String")).join()).toBe((await rowsAt(path, "a: Int, b: String")).join());
 });
 
+test.each([
+  ["nine digits beside a long number in a text", "-999999999,12345678901\n", true],
+  ["ten digits far down", `${"1,x\n".repeat(100_000)}2147483648,x\n1,x\n`, false],
+  ["ten digits on a last line without a break", "1,x\n-2147483649,x", false],
+])("Ints are read in 32 bits only where all fit: %s", async (_, rows, smallInts) => {
+  const path = saved(`a,b\n${rows}`);
+  expect(await plainFile(path, declared("a: Int, b: String"))).toMatchObject({ smallInts });
+  expect((await inBulk(path, "a: Int, b: String")).join()).toBe((await rowsAt(path, "a: Int, b: String")).join());
+});
+
 // For each type, cells in the standard spelling and then cells that DuckDB might read in a way of its own.
 const cells = {
   Int: [

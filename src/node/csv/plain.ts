@@ -14,7 +14,7 @@ export interface PlainFile {
   readonly lineEnd: "\n" | "\r\n";
   /** The number of cells in each row. */
   readonly width: number;
-  /** Whether the file has no run of ten digits, so that every Int fits in 32 bits, which DuckDB joins faster. */
+  /** Whether no Int has over nine digits, so that each fits in 32 bits, which DuckDB joins faster. */
   readonly smallInts: boolean;
   /** The declared columns, each with its place in the header, from 0. */
   readonly columns: readonly Readonly<{ type: ScalarType; place: number }>[];
@@ -26,6 +26,7 @@ const leapYear = String.raw`(?:\d\d(?:0[48]|[2468][048]|[13579][26])|(?:[02468][
 const monthAndDay = String.raw`(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)`;
 const date = String.raw`(?!0000)(?:\d{4}-${monthAndDay}|${leapYear}-02-29)`;
 const minusUnlessZero = String.raw`(?:-(?=[0.]*[1-9]))?`;
+const smallInt = String.raw`-?\d{1,9}`;
 
 const plainCells: Readonly<Record<ScalarType["base"], string | null>> = {
   Int: String.raw`-?\d{1,18}`,
@@ -70,9 +71,12 @@ function plainHeader(path: string, bytes: Uint8Array, columns: readonly Column[]
  * Matches some whole plain rows: only a few, since the matcher's stack grows with each, at ten times the cost.
  * A row that may be all blank is not plain.
  */
-function rowsPattern({ width, columns, lineEnd }: PlainFile): RegExp {
+function rowsPattern({ width, columns, lineEnd, smallInts }: PlainFile): RegExp {
   const cells = Array<string>(width).fill(anyCell);
-  for (const { type, place } of columns) cells[place] = `(?:${plainCells[type.base]})${type.nullable ? "?" : ""}`;
+  for (const { type, place } of columns) {
+    const cell = type.base === "Int" && smallInts ? smallInt : plainCells[type.base];
+    cells[place] = `(?:${cell})${type.nullable ? "?" : ""}`;
+  }
   const blank = String.raw`(?:[,"\s]|\xc2\xa0|[\xe1-\xe3\xef][\x80\x81\x9a\xbb][\x80-\xbf])*?${lineEnd}`;
   const mayBeBlank = columns.every(({ type }) => type.nullable || type.base === "String");
   return new RegExp(`(?:${mayBeBlank ? `(?!${blank})` : ""}${cells.join(",")}${lineEnd}){1,64}`, "y");
@@ -91,22 +95,37 @@ export async function plainFile(
   const isGlob = /[*?[\\]/.test(absolute.replaceAll(sep, "/"));
   if (isGlob || columns.some(({ type }) => plainCells[type.base] === null)) return null;
 
-  let found: { file: PlainFile; rows: RegExp } | undefined;
-  let rest = "";
+  let scan: Scan | undefined;
   for await (let bytes of readChunks(path, options)) {
     if (!isUtf8(bytes)) return null;
-    if (!found) {
+    if (!scan) {
       const header = plainHeader(absolute, bytes, columns);
       if (!header) return null;
-      found = { file: header[0], rows: rowsPattern(header[0]) };
+      scan = { file: header[0], rows: rowsPattern(header[0]), rest: "" };
       bytes = bytes.subarray(header[1]);
     }
-    const text = rest + latin1(bytes);
-    if (found.file.smallInts && /\d{10}/.test(text)) found.file = { ...found.file, smallInts: false };
-    rest = unmatched(found.rows, text);
-    if (rest.length > longestRow) return null;
+    scan = advanced(scan, latin1(bytes));
+    if (scan.rest.length > longestRow) return null;
   }
-  return found && (rest === "" || unmatched(found.rows, rest + found.file.lineEnd) === "") ? found.file : null;
+  if (scan?.rest) scan = advanced(scan, scan.file.lineEnd);
+  return scan?.rest === "" ? scan.file : null;
+}
+
+interface Scan {
+  readonly file: PlainFile;
+  readonly rows: RegExp;
+  /** The text after the last plain row. */
+  readonly rest: string;
+}
+
+/** Ints are taken to be small until a row matches only without that. */
+function advanced(scan: Scan, text: string): Scan {
+  const rest = unmatched(scan.rows, scan.rest + text);
+  if (!scan.file.smallInts || !rest.includes("\n")) return { ...scan, rest };
+  const file = { ...scan.file, smallInts: false };
+  const rows = rowsPattern(file);
+  const shorter = unmatched(rows, rest);
+  return shorter.length < rest.length ? { file, rows, rest: shorter } : { ...scan, rest };
 }
 
 function unmatched(rows: RegExp, text: string): string {
