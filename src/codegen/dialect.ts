@@ -128,6 +128,8 @@ export interface Dialect {
   readonly indexLookups: IndexLookups | null;
   /** Null where `run` cannot iterate. */
   readonly iteration: Iteration | null;
+  /** What was measured to speed up a closure of all links in one statement. Only `auto` uses it. */
+  readonly wholeClosures?: Readonly<{ codesStrings: boolean; partitions: boolean }>;
   readonly workarounds: readonly Workaround[];
   readonly variants?: Variants;
   /** The titles of the engines on which `run` can iterate, for a hint. `withAlternatives` fills it in. */

@@ -7,6 +7,7 @@ import { bounds } from "./rewrites/bounds/bounds.js";
 import { components } from "./rewrites/components.js";
 import { invariants } from "./rewrites/invariants.js";
 import { linearize } from "./rewrites/linearize.js";
+import { partition } from "./rewrites/partition.js";
 import { selection } from "./rewrites/selection/selection.js";
 import { separate } from "./rewrites/separate.js";
 import { sharedJoins } from "./rewrites/shared-joins.js";
@@ -28,6 +29,8 @@ export const iteratingTarget: RewriteTarget = {
   best: true,
   generalRecursion: true,
   codesStrings: false,
+  codesClosures: false,
+  partitionsClosures: false,
   elementTypes: [],
   indexLookups: null,
 };
@@ -47,6 +50,7 @@ const rewrites: readonly Rewrite[] = [
   sharedJoins,
   invariants,
   stringCodes,
+  partition,
   unusedColumns,
 ];
 

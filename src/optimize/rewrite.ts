@@ -11,6 +11,10 @@ export interface RewriteTarget {
   readonly generalRecursion: boolean;
   /** Joins on integers are enough faster than joins on strings to pay for a dictionary. */
   readonly codesStrings: boolean;
+  /** They pay even in a linear recursion, where that is a closure of all links. */
+  readonly codesClosures: boolean;
+  /** Two recursions of half the size end sooner than such a closure does in one. */
+  readonly partitionsClosures: boolean;
   /** The types of element whose lists a range can take apart. */
   readonly elementTypes: readonly AtomName[];
   /** Set where the engine computes a subquery once for each outer row, and can use an index for it. */

@@ -15,13 +15,17 @@ export interface Choice extends Optimized {
   readonly decisions: readonly (Decision & { readonly recursion: Recursion })[];
 }
 
-function targetOf({ supports, iteration, values, indexLookups }: Dialect, strategy: Strategy): RewriteTarget {
+function targetOf(dialect: Dialect, strategy: Strategy): RewriteTarget {
+  const { supports, iteration, values, indexLookups } = dialect;
+  const wholeClosures = strategy === "auto" ? dialect.wholeClosures : undefined;
   const iterating = strategy !== "single" && iteration !== null;
   return {
     setRecursion: supports.setRecursion,
     best: iterating || supports.wholeState !== null,
     generalRecursion: iterating || supports.wholeState?.method === "recurring",
     codesStrings: iterating,
+    codesClosures: wholeClosures?.codesStrings ?? false,
+    partitionsClosures: wholeClosures?.partitions ?? false,
     elementTypes: values.elementTypes,
     indexLookups,
   };

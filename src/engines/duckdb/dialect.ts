@@ -51,5 +51,7 @@ export const duckdb: Dialect = {
     fillSeesSnapshot: true,
     copiesAtOnce: false,
   },
+  // Most of a recursive CTE's time goes into finding duplicates, which one thread does in one hash table.
+  wholeClosures: { codesStrings: true, partitions: true },
   workarounds: [aliasReadAsStruct, eagerSubqueries, hashedWholeState, narrowOverflow, unfinishedCommonTable],
 };

@@ -11,6 +11,8 @@ import { relationsOf, replace, scalarsOf } from "../../normalize/walk.js";
 import { canFailAmong, columnsMentioned, hasSubquery, isOperation } from "../analysis/conditions.js";
 import { estimatesFor } from "../analysis/selectivity.js";
 import { consumersOf, usesIn, type Uses } from "../analysis/uses.js";
+import { asWholeClosure } from "../analysis/whole-closure.js";
+import { withFilteredLinks } from "../edits/filtered-links.js";
 import { rewriteRecursions } from "../edits/program.js";
 import { restricted, unionView } from "../edits/selects.js";
 import type { Rewrite } from "../rewrite.js";
@@ -178,14 +180,19 @@ class DictionaryEncoder {
     return input.columns.push({ index, coded }) - 1;
   }
 
+  /** An arm that copies strings from an input of the steps takes their codes from it. */
+  #base(arm: Select, heads: ReadonlySet<number>): Select {
+    const scansInput =
+      arm.ranges.length === 1 && arm.ranges.every(({ relation, on }) => !on && this.#inputs.has(relation));
+    const copies = [...heads].every((index) => stringColumnOf(at(arm.outputs, index), arm));
+    return scansInput && copies ? this.#step(arm, heads) : this.#encoded(arm, [...heads]);
+  }
+
   equation(equation: Equation): Equation {
     const heads = known(this.#coded.get(equation.relation));
-    return {
-      ...equation,
-      relation: known(this.#relations.get(equation.relation)),
-      base: equation.base.map((arm) => this.#encoded(arm, [...heads])),
-      step: equation.step.map((arm) => this.#step(arm, heads)),
-    };
+    const step = equation.step.map((arm) => this.#step(arm, heads));
+    const base = equation.base.map((arm) => this.#base(arm, heads));
+    return { ...equation, relation: known(this.#relations.get(equation.relation)), base, step };
   }
 
   /** The original relation. A column that no reader mentions is not looked up, and is dropped afterwards. */
@@ -232,9 +239,9 @@ class DictionaryEncoder {
   }
 }
 
-function withCodes(uses: Uses, recursion: Recursion, coded: Coded): Definition[] {
+function withCodes(uses: Uses, recursion: Recursion, original: readonly Equation[], coded: Coded): Definition[] {
   const encoder = new DictionaryEncoder(recursion.origin.name, coded);
-  const equations = recursion.equations.map((equation) => encoder.equation(equation));
+  const equations = original.map((equation) => encoder.equation(equation));
   const decoded = relationsOf(recursion).map((relation) => {
     const readers = consumersOf(uses, recursion, relation);
     return encoder.decoded(
@@ -250,12 +257,15 @@ export const stringCodes: Rewrite = {
   apply: (original, { target, note }) =>
     rewriteRecursions(original, (recursion, program) => {
       // The dictionary reads whole tables, which pays only where the rounds handle each row many times over.
-      if (!target.codesStrings || isLinear(recursion)) return undefined;
+      if (!(isLinear(recursion) ? target.codesClosures : target.codesStrings)) return undefined;
       const uses = usesIn(program);
+      const closure = asWholeClosure(uses, recursion);
+      if (isLinear(recursion) ? !closure : estimatesFor(uses, recursion).startsFromFew) return undefined;
       const coded = codableColumns(recursion);
-      if ([...coded.values()].every(({ size }) => size === 0) || estimatesFor(uses, recursion).startsFromFew)
-        return undefined;
+      if ([...coded.values()].every(({ size }) => size === 0)) return undefined;
       note(recursion.origin, "joins integer codes in place of strings");
-      return withCodes(uses, recursion, coded);
+      if (!closure) return withCodes(uses, recursion, recursion.equations, coded);
+      const { views, equation } = withFilteredLinks(closure.equation);
+      return [...views, ...withCodes(uses, recursion, [equation], coded)];
     }),
 };

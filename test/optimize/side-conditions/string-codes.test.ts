@@ -1,6 +1,6 @@
-import { huge, rooted, useConditions } from "./support.js";
+import { huge, rooted, useConditions, walk } from "./support.js";
 
-const { keepsRows, avoids } = useConditions();
+const { keepsRows, avoids, prefers } = useConditions();
 
 const codes = /string-codes/;
 const coding = { codesStrings: true };
@@ -63,6 +63,29 @@ avoids(
 );
 keepsRows("a column that a reader mentions is looked up", `${pairs({})}.filter((p) -> p.y > "a").map((p) -> p.x)`);
 avoids("the engine gains from codes", pairs({}), codes);
-avoids("the recursion is not linear", "closure(words)", codes, coding);
+avoids("the engine gains from codes in a linear recursion", "closure(words)", codes, coding);
 avoids("some column can have codes", pairs({ base: "f" }), codes, coding);
 avoids("the base does not start from few rows", pairs({ base: 'words.filter((s) -> s.x == "b")' }), codes, coding);
+
+const closures = { codesClosures: true };
+prefers("a closure of all links has codes", "closure(words)", codes, closures);
+prefers(
+  "only the links that pass the step's filter get codes",
+  'closure(words.filter((s) -> s.y < "e" && s.x != "D"))',
+  /words_kept_coded/,
+  closures,
+);
+keepsRows("a base without the step's filter keeps its rows", walk("words", 'words.filter((s) -> s.y < "d")'));
+keepsRows(
+  "two arms keep their own filters",
+  `fix(words, (r) -> union(follow(r, words.filter((s) -> s.y < "c")), follow(r, words.filter((s) -> s.y < "e" && s.x > "b"))))`,
+);
+keepsRows("a base that tests the links' text keeps its test", walk('words.filter((s) -> s.x != "b")', "words"));
+avoids("a linear recursion starts from all links", walk('words.filter((s) -> s.x < "b")', "words"), codes, closures);
+avoids("a reader does not ask for a few starts", 'closure(words).filter((p) -> p.x == "b")', codes, closures);
+avoids(
+  "a linear recursion carries a column, and so multiplies its rows",
+  "fix(words.map((s) -> (y = s.y)), (r) -> distinct(for p in r, s in words where p.y == s.x yield (y = s.y)))",
+  codes,
+  closures,
+);
