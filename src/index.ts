@@ -1,7 +1,8 @@
 // `rqlc`: the whole library, for Node.js.
 import { RqlError } from "./diagnostics/error.js";
 import { mergeFindings, toReport } from "./library/findings.js";
-import { acceptFile, chooseQuery } from "./library/program.js";
+import { chooseQuery } from "./library/program.js";
+import { acceptedProgram } from "./library/run/recent-programs.js";
 import { rowObjects } from "./library/rows.js";
 import { checkSource, compileSource, planningOptions, sourceFile } from "./library/source.js";
 import type * as Public from "./library/types.js";
@@ -92,7 +93,7 @@ export function compile(source: string, options: Public.CompileOptions): Public.
  * const rows = await run<{ id: number }>(source, { db: pool, params: { boss: 1 }, timeout: 5 });
  */
 export async function run<Row = Public.ResultRow>(source: string, options: Public.RunOptions = {}): Promise<Row[]> {
-  const { program } = acceptFile(sourceFile(source, options), options, fileLoader);
+  const program = acceptedProgram(sourceFile(source, options), options, fileLoader);
   const query = chooseQuery(program, options.query);
   const { db = defaultDatabase(), data, strategy, timeout, maxIterations, maxRows, signal, bigint = false } = options;
   const { runQuery } = await import("./library/node/run-source.js");

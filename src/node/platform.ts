@@ -36,6 +36,9 @@ function adopt(drivers: readonly BuiltInDriver[], handle: unknown): Promise<Conn
   throw new RqlError("usage", `\`db\` must be a URL, or an open connection or pool of ${packages}; ${other}`);
 }
 
+/** Finding it takes several reads of files. */
+let memory: number | undefined;
+
 /** A bundle holds only the engines and drivers that are passed here. */
 export function nodePlatform(engines: EngineRuntimes, drivers: Readonly<Record<string, BuiltInDriver>>): Platform {
   return {
@@ -44,7 +47,7 @@ export function nodePlatform(engines: EngineRuntimes, drivers: Readonly<Record<s
       if (isDriver(target)) return connectDriver(target, engines, signal);
       return abandonOnAbort(adopt(Object.values(drivers), target), signal);
     },
-    memoryBytes: () => Math.min(totalmem(), process.constrainedMemory() || Infinity),
+    memoryBytes: () => (memory ??= Math.min(totalmem(), process.constrainedMemory() || Infinity)),
     createSpool: () => new FileSpool(),
   };
 }

@@ -67,6 +67,18 @@ export interface DriverConnection {
    */
   cancel?(): unknown;
 
+  /**
+   * For PostgreSQL: whether the session is in a transaction, from the client's own state or because it never is.
+   * Without it, or where it gives undefined, each run asks the server first.
+   */
+  inTransaction?(): boolean | undefined;
+
+  /**
+   * For MariaDB and MySQL: how many warnings the last statement raised, as the server's answer said.
+   * Without it, or where it gives undefined, `SHOW WARNINGS` follows each query, since a lost value is only a warning.
+   */
+  warningCount?(): number | undefined;
+
   /** Gives a result in batches, so that the size limit can stop it early. Leaving the loop must end the statement. */
   stream?(sql: string, values: readonly DriverValue[]): AsyncIterable<readonly DriverRow[]>;
 

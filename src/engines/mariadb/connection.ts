@@ -1,20 +1,23 @@
 import type { WorkTable } from "../../codegen/plan/plan.js";
 import type { DatabaseName } from "../../typecheck/ir.js";
 import {
+  DatabaseFailure,
   plain,
   type BoundStatement,
   type CatalogColumn,
   type CatalogName,
   type Cells,
+  type ColumnInUse,
   type Connection,
   type ConnectionState,
   type Requirements,
 } from "../../runtime/connection/connection.js";
 import { describeTable, listTables, type CatalogChannel } from "./catalog.js";
-import { assignments, settingLiteral, settingsFor, type Flavour } from "./settings.js";
+import { alone, database, modeOf, type MariadbMemo } from "./memo.js";
+import { assignments, settingLiteral, settingsFor, type Flavour, type Settings } from "./settings.js";
 import { ChannelConnection } from "../../runtime/connection/channel.js";
 import type { EngineRuntime } from "../../runtime/engine.js";
-import { cellText } from "../../runtime/values/decode.js";
+import { cellText, isTrue } from "../../runtime/values/decode.js";
 import { failureOf } from "./failures.js";
 import { creationFailure } from "./work-tables.js";
 
@@ -38,30 +41,39 @@ export interface TransactionState {
 export interface MariadbChannel extends CatalogChannel {
   /** From the protocol's status flags, where the client shows them. */
   transactionState?(): Promise<TransactionState>;
-  /** Closes the statements that the channel has prepared. */
-  unprepare?(): void;
+  /** How many warnings the last query raised, where the client shows that. */
+  warningCount(): number | undefined;
+  /** Has a statement with values stay prepared after the run. With `now`, it is prepared at once. */
+  keep?(statement: BoundStatement, now?: boolean): Promise<void> | undefined;
+  /** Closes the other statements that the channel has prepared, and with `all` those too. */
+  unprepare?(all: boolean): void;
 }
 
 export class MariadbConnection extends ChannelConnection<MariadbChannel> implements Connection {
   protected readonly mostPlaceholders = 65_535;
   readonly #flavour: Flavour;
-  #inOuterTransaction: boolean = false;
-  #autocommits: boolean = false;
+  /** Null where the server was not asked. */
+  #state: TransactionState | null = null;
+  /** The run's settings, and the memo that the application's would make. */
+  #settings: Settings = {};
+  #session: MariadbMemo = { check: "NULL", mode: null };
+  #logsMixed: boolean = false;
+  /** Set while the work is one statement that is sent alone. */
+  #memo: MariadbMemo | null = null;
   /** What `end` must send. */
   #undo: BoundStatement[] = [];
+  /** The settings that `end` must restore. */
+  #restore: Settings = {};
 
   constructor(engine: EngineRuntime, channel: MariadbChannel, flavour: Flavour) {
     super(engine, channel);
     this.#flavour = flavour;
   }
 
-  async inspect(): Promise<ConnectionState> {
-    if (this.ownership !== "owned") {
-      const { open, autocommit } = await (this.channel.transactionState?.() ?? this.#probeTransaction());
-      [this.#inOuterTransaction, this.#autocommits] = [open, autocommit];
-    }
+  async inspect(oneStatement?: boolean): Promise<ConnectionState> {
+    this.#state = oneStatement ? null : await this.#transactionState();
     // No variable shows the isolation level that SET TRANSACTION gave to an open transaction.
-    const mayReadCommitted = this.#inOuterTransaction;
+    const mayReadCommitted = this.#state?.open ?? true;
     const { interruptible } = this.channel;
     // Only MariaDB has a timeout for every kind of statement.
     const whyUnbounded = interruptible || this.#flavour === "mariadb" ? undefined : "the driver has no `cancel`";
@@ -69,23 +81,22 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
   }
 
   async begin(requirements: Requirements): Promise<void> {
-    const settings = settingsFor(this.#flavour, this.channel, requirements);
-    if (this.ownership !== "owned") {
-      const names = Object.keys(settings);
-      const variables = names.map((name) => `@@SESSION.${name}`).join(", ");
-      const [values = []] = await this.read(plain(`SELECT ${variables} LIMIT 1`));
-      this.#undo.push(assignments(Object.fromEntries(names.map((name, at) => [name, settingLiteral(values[at])]))));
-    }
-    await this.execute(assignments(settings));
-    if (this.#inOuterTransaction || (this.#autocommits && !requirements.temporaryTables)) return;
+    const memo = requirements.memo as MariadbMemo | undefined;
+    const settings = (this.#settings = settingsFor(this.#flavour, this.channel, requirements));
+    this.#memo = memo?.mode ? memo : null;
+    if (this.#memo) return;
+    const { open, autocommit } = (this.#state ??= await this.#transactionState());
+    const ownsTransaction = !open && (!autocommit || requirements.temporaryTables);
+    // START TRANSACTION would release the locks of the application's LOCK TABLES.
+    const byAutocommit = ownsTransaction && (this.ownership === "shared" || this.ownership === "borrowed");
+    const changes = byAutocommit ? { ...settings, autocommit: 0 } : settings;
+    await this.#readSession(Object.keys(changes));
+    if (memo && memo.check !== this.#session.check) throw new DatabaseFailure("stale", "the database has changed");
+    await this.execute(assignments(changes));
+    if (!ownsTransaction) return;
     this.#undo.unshift(plain(commit));
     await this.execute(plain(repeatableRead));
-    if (this.ownership === "shared" || this.ownership === "borrowed") {
-      // START TRANSACTION would release the locks of the application's LOCK TABLES.
-      if (this.#autocommits) this.#undo.push(plain("SET autocommit = 1"));
-      await this.execute(plain("SET autocommit = 0"));
-      return;
-    }
+    if (byAutocommit) return;
     // The one statement that reads the user's tables takes the snapshot, once it has waited for any that are reloaded.
     await this.execute(plain(`START TRANSACTION${requirements.temporaryTables ? "" : " READ ONLY"}`));
   }
@@ -95,9 +106,7 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
    * with UUID() switches the session to logging rows, and rows of temporary tables are never logged.
    */
   async acquireLocks({ temporaryTables }: Requirements): Promise<void> {
-    if (!temporaryTables || this.#flavour !== "mariadb") return;
-    const [mixed] = await this.read(plain("SELECT 1 FROM DUAL WHERE @@log_bin AND @@binlog_format = 'MIXED'"));
-    if (!mixed) return;
+    if (!temporaryTables || !this.#logsMixed) return;
     await this.execute(plain("CREATE TEMPORARY TABLE rqlc_unlogged AS SELECT UUID() AS id")).catch((error: unknown) => {
       throw creationFailure(error);
     });
@@ -106,16 +115,30 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
 
   /** The last batch waits for the warnings, so that a small result is given only if it is right. */
   override async *rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void> {
+    if (this.#memo) {
+      statement = { sql: alone(statement.sql, this.#memo, this.#settings), values: statement.values };
+      void this.channel.keep?.(statement);
+    }
     let held: Cells[] | undefined;
     for await (const batch of this.channel.rows(statement, lazily)) {
       if (held) yield held;
       held = batch;
     }
-    for (const [, code, message] of await this.read(plain("SHOW WARNINGS"))) {
+    const warnings = this.channel.warningCount() === 0 ? [] : await this.read("SHOW WARNINGS");
+    for (const [, code, message] of warnings) {
       if (!lossWarnings.includes(Number(cellText(code)))) continue;
       throw failureOf(this.#flavour, { errno: cellText(code), message: cellText(message) });
     }
     if (held) yield held;
+  }
+
+  /** MySQL has no SET STATEMENT. */
+  async memorize(_columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<MariadbMemo> {
+    const memo = this.#session;
+    const opensTransaction = !this.#state?.autocommit && !this.#state?.open;
+    if (!statement || !memo.mode || opensTransaction || this.#flavour === "mysql") return { ...memo, mode: null };
+    await this.channel.keep?.({ ...statement, sql: alone(statement.sql, memo, this.#settings) }, true);
+    return memo;
   }
 
   describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
@@ -139,17 +162,35 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
   }
 
   /** A failed statement undoes only itself, and temporary tables outlive a rollback, so failure changes nothing here. */
-  async end(cleanup: readonly string[]): Promise<void> {
+  async end(cleanup: readonly string[], failed: boolean): Promise<void> {
     const undo = this.#undo.splice(0);
+    if (Object.keys(this.#restore).length > 0) undo.push(assignments(this.#restore));
+    this.#restore = {};
     // What could not be created cannot be dropped either, so a failure here is ignored.
     for (const sql of cleanup) if (!this.channel.broken) await this.execute(plain(sql)).catch(() => {});
     for (const statement of undo)
       if (!this.channel.broken) await this.execute(statement).catch(() => (this.channel.broken = true));
-    if (!this.channel.broken) this.channel.unprepare?.();
+    if (!this.channel.broken) this.channel.unprepare?.(failed);
   }
 
   protected placeholder(): string {
     return "?";
+  }
+
+  async #transactionState(): Promise<TransactionState> {
+    // A session of our own always gets a transaction.
+    if (this.ownership === "owned") return { open: false, autocommit: false };
+    return this.channel.transactionState?.() ?? this.#probeTransaction();
+  }
+
+  /** Notes the values that the run is about to change. */
+  async #readSession(changed: readonly string[]): Promise<void> {
+    const names = this.ownership === "owned" ? [] : changed;
+    const facts = [database, "@@log_bin AND @@binlog_format = 'MIXED'", ...names.map((name) => `@@SESSION.${name}`)];
+    const [[name, mixed, ...values] = []] = await this.read(`SELECT ${facts.join(", ")} LIMIT 1`);
+    this.#restore = Object.fromEntries(names.map((name, at) => [name, settingLiteral(values[at])]));
+    this.#session = { check: name === null ? "NULL" : `'${cellText(name)}'`, mode: modeOf(this.#restore) };
+    this.#logsMixed = this.#flavour === "mariadb" && isTrue(mixed);
   }
 
   /** MySQL has no variable that tells, so this tries a statement whose outcome depends on an open transaction. */

@@ -1,4 +1,4 @@
-import { DatabaseFailure, type FailureKind } from "../../runtime/connection/connection.js";
+import { DatabaseFailure, staleMarker, type FailureKind } from "../../runtime/connection/connection.js";
 import type { ClientError } from "../../runtime/connection/user-driver.js";
 import type { Flavour } from "./settings.js";
 
@@ -29,7 +29,7 @@ export function connectionLost(flavour: Flavour, { message }: ClientError): Data
 export function failureOf(flavour: Flavour, error: ClientError): DatabaseFailure {
   const errno = Number(error.errno);
   if (disconnectErrors.includes(errno)) return connectionLost(flavour, error);
-  const kind = failureKinds[errno] ?? "other";
+  const kind = error.message.includes(staleMarker) ? "stale" : (failureKinds[errno] ?? "other");
   const advice = errno === noDatabase ? "; name one in the URL, as in mariadb://HOST/DATABASE" : "";
   const column = /olumn '(.*)'/s.exec(error.message)?.[1];
   const failure = new DatabaseFailure(kind, `${titles[flavour]}: ${error.message}${advice}`, column);

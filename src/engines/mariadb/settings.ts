@@ -11,7 +11,7 @@ import { cellText } from "../../runtime/values/decode.js";
 export type Flavour = "mariadb" | "mysql";
 
 /** Each value is SQL. */
-type Settings = Readonly<Record<string, string | number>>;
+export type Settings = Readonly<Record<string, string | number>>;
 
 const unlimited = "18446744073709551615";
 const slowestReader = 24 * 60 * 60;

@@ -10,7 +10,7 @@ SELECT a.attname,
     WHEN (SELECT e.typtype FROM pg_catalog.pg_type e WHERE e.oid = b.typelem) = 'e' THEN 'enum[]'
     ELSE pg_catalog.format_type(b.oid, greatest(a.atttypmod, b.modifier)) END,
   a.attnotnull OR b.required,
-  c.relkind IN ('v', 'm')
+  c.relkind IN ('v', 'm'), CAST(b.oid AS text)
 FROM pg_catalog.pg_class c
 LEFT JOIN pg_catalog.pg_attribute a ON a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped
 LEFT JOIN LATERAL (
@@ -33,9 +33,10 @@ export function columnsFrom(rows: readonly Cells[]): CatalogColumn[] | null {
   if (rows.length === 0) return null;
   return rows
     .filter(([name]) => name !== null)
-    .map(([name, sqlType, required, isView]) => ({
+    .map(([name, sqlType, required, isView, typeId]) => ({
       name: cellText(name),
       sqlType: cellText(sqlType),
+      typeId: cellText(typeId),
       nulls: isTrue(isView) ? "unknown" : isTrue(required) ? "forbidden" : "allowed",
     }));
 }

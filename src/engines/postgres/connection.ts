@@ -5,6 +5,7 @@ import {
   type CatalogColumn,
   type CatalogName,
   type Cells,
+  type ColumnInUse,
   type Connection,
   type ConnectionState,
   type Requirements,
@@ -12,6 +13,7 @@ import {
 import { columnsFrom, columnsQuery, nameFrom, tablesSql } from "./catalog.js";
 import {
   assignments,
+  calls,
   endWithClient,
   enlargeBuffers,
   requiredSettings,
@@ -21,7 +23,17 @@ import {
 } from "./settings.js";
 import { ChannelConnection, type Channel } from "../../runtime/connection/channel.js";
 import type { EngineRuntime } from "../../runtime/engine.js";
+import { columnType } from "../../runtime/schema/column-types.js";
 import { cellText, isTrue } from "../../runtime/values/decode.js";
+import {
+  checked,
+  failingUnless,
+  locksFirst,
+  mostPreparedCost,
+  ordinarySession,
+  sameTypes,
+  type PostgresMemo,
+} from "./memo.js";
 import { qualifiedName } from "./names.js";
 import { encodingOf } from "./encoding-hazard.js";
 
@@ -31,22 +43,61 @@ const unsuitable = /^(42|3F|0A)/;
 /** Keeps the server's timeout behind the run's own, which is the one to be reported. */
 const timeoutSlackMilliseconds = 200;
 
-export interface PostgresChannel extends Channel {
-  /** Whether it uses the simple query protocol for SQL without values, which may then hold several statements. */
-  readonly simpleProtocol?: boolean;
+/** A statement, with others that go before and after it in the same round trip. Their rows are dropped. */
+export interface Pipeline extends BoundStatement {
+  readonly before?: readonly string[];
+  readonly after?: readonly string[];
+  /** Whether to keep it prepared. */
+  readonly prepares?: boolean;
 }
+
+export interface PostgresChannel extends Channel {
+  /**
+   * Whether it takes a Pipeline, and uses the simple query protocol for other SQL without values, which may then hold
+   * several statements.
+   */
+  readonly simpleProtocol?: boolean;
+  /** The number of the server's process, as the session was told. A pooler makes one up. */
+  readonly processId?: number | null;
+  /** From the protocol's status flags. Undefined where they are unknown, or earlier statements have yet to end. */
+  inTransaction(): boolean | undefined;
+  rows(statement: Pipeline, lazily: boolean): AsyncGenerator<Cells[], void>;
+}
+
+/** What the server says of a session when it is asked. */
+interface Answers {
+  /** The application's values of the settings that a run changes. */
+  readonly settings: Settings;
+  readonly ordinary: boolean;
+  readonly readCommitted: boolean;
+  /** The cost from which the JIT compiles a statement. */
+  readonly jitCost: number;
+  readonly timeout: number;
+  /** Whether no pooler is in between, which could hand a prepared statement's session to another client. */
+  readonly direct: boolean;
+}
+
+/** The encoding of each handle's database. */
+const encodings = new WeakMap<object, string>();
+
+const rollback = ["ROLLBACK TO SAVEPOINT rqlc", "RELEASE SAVEPOINT rqlc"];
 
 export class PostgresConnection extends ChannelConnection<PostgresChannel> implements Connection {
   /** Some clients count them in a signed 16-bit integer. */
   protected readonly mostPlaceholders = 32_767;
   /** As SQL. It is set for each transaction, since a pooler refuses it at the start of a session. */
   readonly #searchPath: string | undefined;
-  /** The application's settings, while it has a transaction open. */
-  #outer: Settings | null = null;
+  #inOuterTransaction: boolean = false;
+  /** Null where the server was not asked. */
+  #answers: Answers | null = null;
+  /** Whether `end` has a transaction or a savepoint to end. */
   #begun: boolean = false;
-  /** Where the channel cannot cancel: the run's deadline, and the session's own `statement_timeout`. */
+  /** The statements that `begin` has left for `acquireLocks` to send with its own. */
+  #opening: string[] = [];
+  /** Where the work is one statement in one round trip: makes that of it. */
+  #alone: ((statement: BoundStatement) => Pipeline) | null = null;
+  /** Where the channel cannot cancel: the run's deadline. */
   #deadline: number | null = null;
-  #sessionTimeout: number = Infinity;
   #timeoutSetAt: number = 0;
 
   constructor(engine: EngineRuntime, channel: PostgresChannel, searchPath?: string) {
@@ -54,53 +105,62 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     this.#searchPath = searchPath;
   }
 
-  async inspect(): Promise<ConnectionState> {
-    const { interruptible, simpleProtocol } = this.channel;
-    const names = Object.keys({ ...requiredSettings, ...memorySettings(null) });
-    if (!interruptible) names.push("statement_timeout");
-    const settings = ["server_encoding", "transaction_isolation", ...names].map((name) => `current_setting('${name}')`);
-    // Under the simple protocol, the two times are equal only in the first command of a transaction.
-    // Otherwise a local setting tells: it lasts until the next statement only inside a transaction.
-    if (!simpleProtocol) await this.read("SELECT set_config('rqlc.in_transaction', 'on', true)");
-    const test = simpleProtocol
-      ? "statement_timestamp() <> transaction_timestamp()"
-      : "current_setting('rqlc.in_transaction', true) = 'on'";
-    const timeout = "1000 * extract(epoch FROM CAST(current_setting('statement_timeout') AS interval))";
-    const [row = []] = await this.read(`SELECT ${test}, ${timeout}, ${settings.join(", ")}`);
-    const [begun, milliseconds, encoding = "", isolation = "", ...values] = row.map(cellText);
-    const inTransaction = isTrue(begun) && this.ownership !== "owned";
-    this.#outer = inTransaction ? Object.fromEntries(names.map((name, at) => [name, String(values[at])])) : null;
-    this.#sessionTimeout = Math.round(Number(milliseconds)) || Infinity;
-    const readCommitted = inTransaction && isolation.startsWith("read ");
-    return {
-      copyTables: readCommitted,
-      prefersSingle: readCommitted,
-      interruptible,
-      encoding: encodingOf(encoding),
-    };
+  async inspect(oneStatement?: boolean): Promise<ConnectionState> {
+    const open = this.channel.inTransaction();
+    let encoding = encodings.get(this.handle ?? this);
+    [this.#inOuterTransaction, this.#answers] = [open === true, null];
+    if (encoding === undefined || open === undefined || (open && !oneStatement)) encoding = await this.#ask(open);
+    const readCommitted = this.#inOuterTransaction && (this.#answers as Answers | null)?.readCommitted !== false;
+    const { interruptible } = this.channel;
+    return { copyTables: readCommitted, prefersSingle: readCommitted, interruptible, encoding: encodingOf(encoding) };
   }
 
   /** Under READ COMMITTED, a single statement takes its snapshot once it has its locks. */
-  async begin({ temporaryTables, resources, deadline }: Requirements): Promise<void> {
+  async begin(requirements: Requirements): Promise<void> {
+    const { temporaryTables, resources, deadline, memo } = requirements;
+    const outer = this.#inOuterTransaction;
+    const serverTimes = !this.channel.interruptible && deadline !== null;
     const readOnly = this.ownership === "shared" ? "" : " READ ONLY";
     const isolation = temporaryTables ? "REPEATABLE READ" : `READ COMMITTED${readOnly}`;
-    const opening = this.#outer ? "SAVEPOINT rqlc" : `BEGIN ISOLATION LEVEL ${isolation}`;
+    const opening = outer ? "SAVEPOINT rqlc" : `BEGIN ISOLATION LEVEL ${isolation}`;
+    this.#alone = memo && !serverTimes ? this.#inOneTrip(memo as PostgresMemo, requirements, opening) : null;
+    if (this.#alone) return;
+    if (!this.#answers && (!memo || outer || serverTimes)) await this.#ask(outer);
     const settings =
       this.ownership === "owned" || resources
         ? { ...requiredSettings, ...memorySettings(resources) }
         : requiredSettings;
     const path = this.#searchPath ? [`SET LOCAL search_path = ${this.#searchPath}`] : [];
     this.#begun = true;
-    await this.#send([opening, ...assignments(settings), ...path]);
-    [this.#deadline, this.#timeoutSetAt] = [this.channel.interruptible ? null : deadline, 0];
+    this.#opening = [opening, ...assignments(settings), ...path];
+    // An interrupt must not leave it unknown whether the savepoint was made. A text is decoded before any of it runs.
+    if (outer || serverTimes || !memo || /\P{ASCII}/u.test(memo.check + JSON.stringify(requirements.tables)))
+      await this.#send(this.#opening.splice(0));
+    [this.#deadline, this.#timeoutSetAt] = [serverTimes ? deadline : null, 0];
     await this.#renewTimeout();
   }
 
-  async acquireLocks({ temporaryTables, tables, resources }: Requirements): Promise<void> {
-    if (temporaryTables && tables.length > 0) await this.#lockTables(tables.map(qualifiedName));
-    const statements = this.ownership === "owned" ? [endWithClient, enlargeBuffers] : [];
-    if (resources && !this.#outer) statements.push(limitFiles(resources));
-    if (statements.length > 0) await this.#send(statements);
+  async acquireLocks({ temporaryTables, tables, resources, memo }: Requirements): Promise<void> {
+    if (this.#alone) return;
+    const effects = this.ownership === "owned" ? [endWithClient, enlargeBuffers] : [];
+    if (resources && !this.#inOuterTransaction) effects.push(limitFiles(resources));
+    if (memo) effects.push(failingUnless(memo.check));
+    const last = effects.length > 0 ? [`SELECT ${effects.join(", ")}`] : [];
+    const first = this.#opening.splice(0);
+    if (temporaryTables && tables.length > 0) await this.#lockTables(tables.map(qualifiedName), first, last);
+    else await this.#send([...first, ...last]);
+  }
+
+  async memorize(columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<PostgresMemo> {
+    const check = sameTypes(columns);
+    if (!statement || !this.#answers) return { check, statement: null };
+    const { ordinary, jitCost, direct } = this.#answers;
+    const [[top] = []] = await this.read({ ...statement, sql: `EXPLAIN ${statement.sql}` });
+    const cost = Number(/\.\.([\d.]+) /.exec(cellText(top))?.[1]);
+    // The text of a type that the language lacks may depend on any setting.
+    const foreign = columns.some(({ column }) => !columnType(this.engine.columnTypes, column.sqlType).type);
+    const needsSettings = !ordinary || foreign || !(cost < jitCost);
+    return { check, statement: { needsSettings, prepares: direct && cost < Math.min(mostPreparedCost, jitCost) } };
   }
 
   override async execute(statement: BoundStatement): Promise<number> {
@@ -108,9 +168,9 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     return this.channel.execute(statement);
   }
 
-  override async *rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void> {
-    await this.#renewTimeout();
-    yield* this.channel.rows(statement, lazily);
+  override rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void> {
+    if (this.#deadline !== null) return this.#timedRows(statement, lazily);
+    return this.channel.rows(this.#alone?.(statement) ?? statement, lazily);
   }
 
   async describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
@@ -132,8 +192,11 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     this.#deadline = null;
     if (!this.#begun || this.channel.broken) return;
     this.#begun = false;
+    const outer = this.#inOuterTransaction;
     if (!failed) {
-      const closing = this.#outer ? [...assignments(this.#outer), "RELEASE SAVEPOINT rqlc"] : ["COMMIT"];
+      // A pipeline has ended its own transaction.
+      if (this.#alone) return;
+      const closing = outer ? [...assignments(this.#answers?.settings ?? {}), "RELEASE SAVEPOINT rqlc"] : ["COMMIT"];
       try {
         await this.#send([...cleanup, ...closing]);
         return;
@@ -141,29 +204,99 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
         // Rolling back cleans up as well.
       }
     }
-    const undo = this.#outer ? ["ROLLBACK TO SAVEPOINT rqlc", "RELEASE SAVEPOINT rqlc"] : ["ROLLBACK"];
-    await this.#send(undo).catch(() => (this.channel.broken = true));
+    if (this.#alone && !(await this.#isAborted())) return;
+    await this.#send(outer ? rollback : ["ROLLBACK"]).catch(() => (this.channel.broken = true));
   }
 
   protected placeholder(number: number): string {
     return `$${number}`;
   }
 
+  /** Gives the database's encoding. `open` is whether there is a transaction, if that is known. */
+  async #ask(open: boolean | undefined): Promise<string> {
+    const { interruptible, simpleProtocol, processId } = this.channel;
+    const names = Object.keys({ ...requiredSettings, ...memorySettings(null) });
+    if (!interruptible) names.push("statement_timeout");
+    const questions = [
+      // The two times are equal only in the first command of a transaction, and only under the simple protocol.
+      "statement_timestamp() = transaction_timestamp()",
+      ordinarySession,
+      "1000 * extract(epoch FROM CAST(current_setting('statement_timeout') AS interval))",
+      "pg_backend_pid()",
+      ...["server_encoding", "transaction_isolation", "jit_above_cost", ...names].map(
+        (name) => `current_setting('${name}')`,
+      ),
+    ];
+    const probes = open === undefined && !simpleProtocol;
+    if (probes) questions.push("set_config('rqlc.in_transaction', 'on', true)");
+    const [row = []] = await this.read(`SELECT ${questions.join(", ")}`);
+    const [first, ordinary, timeout, process, encoding = "", isolation = "", jitCost, ...values] = row.map(cellText);
+    open ??= !isTrue(first);
+    // A local setting lasts until the next statement only inside a transaction.
+    if (probes && open)
+      open = isTrue((await this.read("SELECT current_setting('rqlc.in_transaction', true) = 'on'"))[0]?.[0]);
+    this.#inOuterTransaction = open && this.ownership !== "owned";
+    const settings = Object.fromEntries(names.map((name, at) => [name, String(values[at])]));
+    const readCommitted = isolation.startsWith("read ");
+    this.#answers = {
+      settings,
+      ordinary: isTrue(ordinary) && (open || isolation === "read committed"),
+      readCommitted,
+      jitCost: settings.jit === "on" && Number(jitCost) >= 0 ? Number(jitCost) : Infinity,
+      timeout: Math.round(Number(timeout)) || Infinity,
+      direct: Number(process) === processId,
+    };
+    encodings.set(this.handle ?? this, encoding);
+    return encoding;
+  }
+
+  /** How to send the plan's only statement in one round trip, or null if it cannot be. */
+  #inOneTrip(
+    { check, statement }: PostgresMemo,
+    { resources }: Requirements,
+    opening: string,
+  ): ((statement: BoundStatement) => Pipeline) | null {
+    const outer = this.#inOuterTransaction;
+    const piped = outer || statement?.needsSettings;
+    if (!statement || (piped && !this.channel.simpleProtocol)) return null;
+    const { prepares } = statement;
+    // These are read as the statement runs, so it can set them itself. They last until its transaction ends.
+    const limits = resources ? [...calls(memorySettings(resources)), ...(outer ? [] : [limitFiles(resources)])] : [];
+    return ({ sql, values }) => {
+      if (!piped)
+        return { sql: checked(sql, `${check} AND ${ordinarySession} AND ${locksFirst}`, limits), values, prepares };
+      this.#begun = true;
+      const before = [opening, `SELECT ${[...calls(requiredSettings), ...limits].join(", ")}`];
+      // Rolling back restores the application's settings.
+      return { sql: checked(sql, check, []), values, prepares, before, after: outer ? rollback : ["COMMIT"] };
+    };
+  }
+
+  /** Whether a pipeline stopped short of its end. A run may also fail on its rows, or be stopped, after that. */
+  #isAborted(): Promise<boolean> {
+    return this.#send(["SELECT"]).then(
+      () => false,
+      () => true,
+    );
+  }
+
   /**
    * A table that is truncated or rewritten after a snapshot was taken looks empty to it, so the tables are locked first.
    * LOCK takes no snapshot, but some tables and roles refuse it. Those tables are locked by an empty SELECT.
+   * The statements in `first` and `last` share the round trip.
    */
-  async #lockTables(names: readonly string[]): Promise<void> {
-    const lock = (list: string): Promise<boolean> => this.#tryLock(`LOCK TABLE ${list} IN ACCESS SHARE MODE`);
-    if (await lock(names.join(", "))) return;
+  async #lockTables(names: readonly string[], first: readonly string[], last: readonly string[]): Promise<void> {
+    const lock = (list: string): string => `LOCK TABLE ${list} IN ACCESS SHARE MODE`;
+    if (await this.#tryLock(first, lock(names.join(", ")), ...last)) return;
     const refused = [];
-    for (const name of names) if (!(await lock(name))) refused.push(name);
-    for (const name of refused) await this.#tryLock(`SELECT 1 FROM ${name} LIMIT 0`);
+    for (const name of names) if (!(await this.#tryLock([], lock(name)))) refused.push(name);
+    for (const name of refused) await this.#tryLock([], `SELECT 1 FROM ${name} LIMIT 0`);
+    await this.#send(last);
   }
 
-  async #tryLock(sql: string): Promise<boolean> {
+  async #tryLock(first: readonly string[], ...statements: string[]): Promise<boolean> {
     try {
-      await this.#send(["SAVEPOINT rqlc_attempt", sql, "RELEASE SAVEPOINT rqlc_attempt"]);
+      await this.#send([...first, "SAVEPOINT rqlc_attempt", ...statements, "RELEASE SAVEPOINT rqlc_attempt"]);
       return true;
     } catch (error) {
       if (!unsuitable.test(String((error as Error).cause))) throw error;
@@ -172,17 +305,23 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     }
   }
 
+  async *#timedRows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void> {
+    await this.#renewTimeout();
+    yield* this.channel.rows(statement, lazily);
+  }
+
   /** Where the channel cannot cancel, the server enforces the deadline. Its timeout starts anew with each statement. */
   async #renewTimeout(): Promise<void> {
     if (this.#deadline === null || Date.now() - this.#timeoutSetAt < timeoutSlackMilliseconds) return;
     this.#timeoutSetAt = Date.now();
     const left = Math.max(this.#deadline - Date.now(), 0) + timeoutSlackMilliseconds;
-    const milliseconds = Math.ceil(Math.min(left, this.#sessionTimeout, 2 ** 31 - 1));
+    const milliseconds = Math.ceil(Math.min(left, this.#answers?.timeout ?? Infinity, 2 ** 31 - 1));
     await this.#send(assignments({ statement_timeout: String(milliseconds) }));
   }
 
   /** In one round trip, where the channel allows. */
   async #send(statements: readonly string[]): Promise<void> {
+    if (statements.length === 0) return;
     for (const sql of this.channel.simpleProtocol ? [statements.join("; ")] : statements) {
       // A user's `execute` need not take a statement that gives rows.
       if (sql.startsWith("SELECT") && !this.channel.simpleProtocol) await this.read(sql);

@@ -1,8 +1,11 @@
-import { DatabaseFailure, type FailureKind } from "../../runtime/connection/connection.js";
+import { DatabaseFailure, staleMarker, type FailureKind } from "../../runtime/connection/connection.js";
 import type { ClientError } from "../../runtime/connection/user-driver.js";
 
 function kindOf(code: string, message: string): FailureKind {
   if (code === "25006" || /(create|access) temporary .*tables/.test(message)) return "no-temporary-tables";
+  // The last two are a prepared statement that was deallocated, and one whose result has changed.
+  if (message.includes(staleMarker) || code === "26000" || (code === "0A000" && /cached plan/.test(message)))
+    return "stale";
   if (code === "23502") return "null";
   if (code === "22003") return "range";
   const exhausted = ["53100", "53200", "53400", "54000"].includes(code);

@@ -24,27 +24,36 @@ export function memorySettings(resources: ResourceLimits | null): Settings {
   return { work_mem: `${Math.max(32, Math.ceil((4 * widestRow(resources?.rows ?? 0)) / 2 ** 20))}MB` };
 }
 
-/** Unlike a SELECT, these do not take the transaction's snapshot. */
-export function assignments(settings: Settings): string[] {
-  return Object.entries(settings).map(([name, value]) => `SET LOCAL ${name} = E'${value.replace(/['\\]/g, "$&$&")}'`);
+export function literal(text: string): string {
+  return `E'${text.replace(/['\\]/g, "$&$&")}'`;
 }
 
-function assignIf(name: string, value: string, condition: string): string {
-  return `SELECT set_config('${name}', '${value}', true) WHERE ${condition}`;
+/** Unlike a SELECT, these do not take the transaction's snapshot. */
+export function assignments(settings: Settings): string[] {
+  return Object.entries(settings).map(([name, value]) => `SET LOCAL ${name} = ${literal(value)}`);
+}
+
+/** The same as expressions, any number of which fit into one statement. */
+export function calls(settings: Settings): string[] {
+  return Object.entries(settings).map(([name, value]) => `set_config('${name}', ${literal(value)}, true)`);
+}
+
+function callIf(name: string, value: string, condition: string): string {
+  return `CASE WHEN ${condition} THEN set_config('${name}', '${value}', true) END`;
 }
 
 /** Ends the statement if this process is killed outright. Servers have it since version 14, at first only on Linux. */
-export const endWithClient = assignIf(
+export const endWithClient = callIf(
   "client_connection_check_interval",
   "500",
   "current_setting('client_connection_check_interval', true) IS NOT NULL AND version() ~ 'linux'",
 );
 
 /** The server refuses this once a session has used temporary tables, as one behind a pooler may have. */
-export const enlargeBuffers = assignIf("temp_buffers", "256MB", "pg_my_temp_schema() = 0");
+export const enlargeBuffers = callIf("temp_buffers", "256MB", "pg_my_temp_schema() = 0");
 
 /** Only a superuser may set this limit, and one that the server already has is kept. */
 export function limitFiles({ bytes }: ResourceLimits): string {
   const allowed = "current_setting('is_superuser') = 'on' AND current_setting('temp_file_limit') = '-1'";
-  return assignIf("temp_file_limit", `${Math.ceil((2 * bytes) / 1024)}kB`, allowed);
+  return callIf("temp_file_limit", `${Math.ceil((2 * bytes) / 1024)}kB`, allowed);
 }

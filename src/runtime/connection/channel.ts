@@ -10,6 +10,7 @@ import type { Gate } from "./gate.js";
 export interface Channel {
   readonly ownership: Ownership;
   readonly gate?: Gate | undefined;
+  readonly handle?: object | undefined;
   /** Whether `interrupt` does anything. */
   readonly interruptible: boolean;
   /** Set once the session is lost or cannot be restored, so that it is not used again. */
@@ -30,6 +31,7 @@ export abstract class ChannelConnection<Link extends Channel = Channel> {
   readonly engine: EngineRuntime;
   readonly ownership: Ownership;
   readonly gate: Gate | undefined;
+  readonly handle: object | undefined;
   protected readonly channel: Link;
   protected abstract readonly mostPlaceholders: number;
 
@@ -37,6 +39,7 @@ export abstract class ChannelConnection<Link extends Channel = Channel> {
     this.engine = engine;
     this.ownership = channel.ownership;
     this.gate = channel.gate;
+    this.handle = channel.handle;
     this.channel = channel;
   }
 

@@ -50,6 +50,27 @@ export interface Requirements {
   readonly resources: ResourceLimits | null;
   /** As a value of `Date.now()`. */
   readonly deadline: number | null;
+  /** Stands in for a look at the catalog. The work fails as `stale`, before it gives a row, if the memo no longer holds. */
+  readonly memo?: Memo | undefined;
+}
+
+export type StatementLimits = Pick<Requirements, "resources" | "deadline">;
+
+/** What an engine keeps from a plan's first run on a handle, for the later ones. An engine may add members. */
+export interface Memo {
+  /** Tells cheaply whether the schema is as it was then, in a form of the engine's choosing. */
+  readonly check: string;
+  /** Where the engine is in this process: gives the rows of the plan's only statement, with no need to connect. */
+  readonly atOnce?: Readonly<{
+    engine: EngineRuntime;
+    rows(values: readonly Bound[], limits: StatementLimits): Cells[];
+  }>;
+}
+
+/** A column that a plan reads, as the catalog had it. */
+export interface ColumnInUse {
+  readonly path: readonly DatabaseName[];
+  readonly column: CatalogColumn;
 }
 
 /** A declared table, with the columns that a plan may read. */
@@ -62,6 +83,8 @@ export interface CatalogColumn {
   readonly name: string;
   /** As the engine spells it, with domains resolved. */
   readonly sqlType: string;
+  /** The engine's own number for that type, if it has one. */
+  readonly typeId?: string;
   /** `unknown` where the engine does not track it, as in most views. */
   readonly nulls: "allowed" | "forbidden" | "unknown";
 }
@@ -79,6 +102,8 @@ export interface Connection {
   readonly ownership: Ownership;
   /** Holds back the application's statements on its own connection, until `release`. */
   readonly gate?: Gate | undefined;
+  /** The application's connection, pool or driver, with which memos are kept. Left out for a URL. */
+  readonly handle?: object | undefined;
   /** For `oneStatement`, the engine may assume the worst of an open transaction rather than ask the server. */
   inspect(oneStatement?: boolean): Promise<ConnectionState>;
   /** Opens a transaction or joins the application's, and makes the settings that results depend on. */
@@ -94,6 +119,8 @@ export interface Connection {
   /** Null where there is no such table or view. */
   describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null>;
   listTables(): Promise<CatalogName[]>;
+  /** Follows a look at the catalog that found nothing to stop the run. `statement` is null unless it is the whole plan. */
+  memorize?(columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<Memo>;
   /** Runs the clean-up and restores what `begin` changed, whether or not `begin` or the work succeeded. */
   end(cleanup: readonly string[], failed: boolean): Promise<void>;
   /** Asks the engine to stop the statement that is running. It never throws, and is repeated until that ends. */
@@ -132,6 +159,8 @@ export type FailureKind =
   | "preempted"
   /** The application rolled back what the run had written. */
   | "rolled-back"
+  /** The schema or the session is no longer as a memo has it. */
+  | "stale"
   | "other";
 
 export class DatabaseFailure extends Error {
@@ -146,6 +175,9 @@ export class DatabaseFailure extends Error {
     this.column = column;
   }
 }
+
+/** What a memo's check has the engine quote in its error. */
+export const staleMarker = "rqlc_stale";
 
 export function plain(sql: string): BoundStatement {
   return { sql, values: [] };

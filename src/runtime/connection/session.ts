@@ -65,7 +65,7 @@ export class Session {
 
   /** The connection must have been inspected since the application last used it. */
   async *transaction<T>(
-    uses: Pick<Requirements, "temporaryTables" | "tables">,
+    uses: Pick<Requirements, "temporaryTables" | "tables" | "memo">,
     work: () => AsyncIterable<T>,
   ): AsyncGenerator<T, void> {
     const { connection, supervisor } = this;

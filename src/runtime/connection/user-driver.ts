@@ -82,6 +82,15 @@ export class DriverChannel implements Channel {
     }
   }
 
+  inTransaction(): boolean | undefined {
+    const open = this.#connection.inTransaction?.();
+    return typeof open === "boolean" ? open : undefined;
+  }
+
+  warningCount(): number | undefined {
+    return this.#connection.warningCount?.();
+  }
+
   async interrupt(): Promise<void> {
     try {
       await this.#connection.cancel?.();
@@ -150,7 +159,7 @@ export async function connectDriver(driver: Driver, engines: EngineRuntimes, sig
     return takeTurn(acquired, (endTurn) => {
       const connection = engine.wrap(acquired);
       const release = connection.release.bind(connection);
-      return Object.assign(connection, { release: () => release().finally(endTurn) });
+      return Object.assign(connection, { handle: driver, release: () => release().finally(endTurn) });
     });
   };
   return abandonOnAbort(connect(), signal);

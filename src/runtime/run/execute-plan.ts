@@ -2,23 +2,26 @@
 import type { Plan } from "../../codegen/plan/plan.js";
 import { binderFor } from "../values/bind.js";
 import { batchDecoder } from "../values/decode.js";
-import { DatabaseFailure, type ConnectionState, type TableInUse } from "../connection/connection.js";
+import { DatabaseFailure, type ConnectionState, type Memo, type TableInUse } from "../connection/connection.js";
 import { checkEncoding } from "../schema/encoding.js";
-import { runSteps } from "../steps/run-steps.js";
+import { openWorkTables, runSteps } from "../steps/run-steps.js";
 import type { RunnableQuery } from "./runnable.js";
-import { driftError, findDrift } from "../schema/drift.js";
-import { withLikelyDrift, isRead } from "../schema/relevance.js";
+import { checkSchema, memosOf } from "../schema/checks.js";
+import { withLikelyDrift, isRead, mayBeDrift } from "../schema/relevance.js";
 import type { Session } from "../connection/session.js";
 import type { Batches } from "../connection/batches.js";
 
-export function executePlan(
+/** Without a memo it reads the catalog first, and keeps a memo once it has succeeded. */
+function attempt(
   session: Session,
   query: RunnableQuery,
   plan: Plan,
   { copyTables, encoding }: ConnectionState,
   lazily: boolean,
+  memo?: Memo,
 ): Batches {
-  const { engine, ownership } = session.connection;
+  const { connection } = session;
+  const { engine, ownership, handle } = connection;
   const bind = binderFor(engine, query.arguments);
   const inUse = (): TableInUse[] =>
     query.tables.map((table) => ({
@@ -26,20 +29,69 @@ export function executePlan(
       columns: table.columns.filter((one) => isRead(plan, table, one)),
     }));
   const temporaryTables = plan.steps.length > 0 || query.load !== null;
-  return session.transaction({ temporaryTables, tables: query.tables.map(({ path }) => path) }, async function* () {
-    // Checked first, since a statement's casts would silently convert the values of a column of another type.
-    const found = await findDrift(session, query.tables);
-    const drifts = found.filter(({ table, column }) => !column || isRead(plan, table, column));
-    if (drifts.some(({ stopsRun }) => stopsRun)) throw driftError(drifts.filter(({ stopsRun }) => stopsRun));
+  const tables = query.tables.map(({ path }) => path);
+  return session.transaction({ temporaryTables, tables, memo }, async function* () {
+    const check = memo ? null : await checkSchema(session, query.tables, plan);
     try {
-      if (encoding && query.assumesUtf8) await checkEncoding(session, query, plan, encoding);
-      await session.runInterruptibly(async (connection) => connection.fetchTables?.(inUse()));
-      await query.load?.(session);
-      const result = await runSteps(session, plan, bind, copyTables);
+      // The search for characters is one of the data, so it must be made in every run.
+      const searchesText = encoding && query.assumesUtf8;
+      if (searchesText) await checkEncoding(session, query, plan, encoding);
+      if (connection.fetchTables) await session.runInterruptibly(async () => connection.fetchTables?.(inUse()));
+      if (query.load) await query.load(session);
+      const statement = temporaryTables ? null : await openWorkTables(session).select(bind(plan.result));
+      const made =
+        check && handle && !query.load
+          ? await session.runInterruptibly(async () =>
+              connection.memorize?.(check.columns, searchesText ? null : statement),
+            )
+          : undefined;
+      const result = statement ?? (await runSteps(session, plan, bind, copyTables));
       const decode = batchDecoder(plan.columns, engine.cells, ownership === "borrowed");
       for await (const batch of session.rows(result, lazily)) yield decode(batch);
+      if (made && handle) memosOf(handle).set(plan, made);
     } catch (error) {
-      throw error instanceof DatabaseFailure ? withLikelyDrift(error, drifts) : error;
+      throw check && error instanceof DatabaseFailure ? withLikelyDrift(error, check.drifts) : error;
     }
   });
+}
+
+/** Throws the failure of a run that relied on a memo, or the drift that a new look at the catalog finds behind it. */
+export async function* explainFailure(
+  session: Session,
+  query: RunnableQuery,
+  plan: Plan,
+  failure: DatabaseFailure,
+): Batches {
+  if (!mayBeDrift(failure)) throw failure;
+  let explained: Error = failure;
+  try {
+    for await (const { drifts } of session.transactOnce(false, () => checkSchema(session, query.tables, plan))) {
+      explained = withLikelyDrift(failure, drifts);
+    }
+  } catch (error) {
+    if (!(error instanceof DatabaseFailure)) throw error;
+  }
+  throw explained;
+}
+
+export async function* executePlan(
+  session: Session,
+  query: RunnableQuery,
+  plan: Plan,
+  state: ConnectionState,
+  lazily: boolean,
+): Batches {
+  const { handle } = session.connection;
+  const memos = handle && memosOf(handle);
+  const memo = memos?.get(plan);
+  if (memo) {
+    try {
+      return yield* attempt(session, query, plan, state, lazily, memo);
+    } catch (error) {
+      if (!(error instanceof DatabaseFailure) || (error.kind !== "stale" && !mayBeDrift(error))) throw error;
+      memos?.delete(plan);
+      if (error.kind !== "stale") yield* explainFailure(session, query, plan, error);
+    }
+  }
+  yield* attempt(session, query, plan, state, lazily);
 }

@@ -10,7 +10,11 @@ import { parseValue } from "../../language/parse.js";
 import type { Row } from "../../language/types.js";
 import type { CompiledQuery } from "../compiled.js";
 import { collect } from "../connection/connection.js";
+import type { Batches } from "../connection/batches.js";
+import type { Session } from "../connection/session.js";
+import { runAtOnce } from "./at-once.js";
 import { chooseAndExecute } from "./choose-plan.js";
+import { explainFailure } from "./execute-plan.js";
 import { argumentsFor, type PlanRequest, type RunnableQuery } from "./runnable.js";
 import { limitsOf } from "../limits/limits.js";
 import type { ExecutionOptions, Target } from "../options.js";
@@ -49,7 +53,9 @@ export async function runCompiled(
   const params = query.params.map(({ name, type, default: text }) => {
     return { name, type, default: typeof text === "string" ? parseValue(text, type) : text };
   });
+  const strategy = options.maxIterations === undefined ? (options.strategy ?? "auto") : "iterate";
   const runnable: RunnableQuery = {
+    isOneStatement: strategy === "single" || (strategy === "auto" && query.auto === "single"),
     plan: (request) => storedPlan(query, request),
     assumesUtf8: query.ordersText ?? true,
     arguments: argumentsFor(params, options.params),
@@ -58,9 +64,14 @@ export async function runCompiled(
   };
   const { fixes } = storedPlan(query, { dialect: query.dialect, strategy: "auto", copyTables: false });
   const limits = limitsOf(fixes, { ...options, maxRows: query.maxRows }, platform);
-  return collect(
-    supervised(limits, options, (supervisor) =>
-      connectAndRun(platform, options.db, supervisor, (session) => chooseAndExecute(session, runnable, options, false)),
-    ),
-  );
+  const { db, signal } = options;
+  let work = (session: Session): Batches => chooseAndExecute(session, runnable, options, false);
+  // A signal has a say in the choice of plan only where the run may never end.
+  if (runnable.isOneStatement && typeof db === "object" && (!signal || (limits.certainToEnd && !signal.aborted))) {
+    const plan = ((limits.seconds !== null && query.timed) || query).single;
+    const outcome = typeof plan === "object" && runAtOnce(db, runnable, plan, limits);
+    if (Array.isArray(outcome)) return outcome;
+    if (outcome) work = (session) => explainFailure(session, runnable, plan, outcome);
+  }
+  return collect(supervised(limits, options, (supervisor) => connectAndRun(platform, db, supervisor, work)));
 }

@@ -42,7 +42,7 @@ export function missingTable(table: DeclaredTable, candidates: readonly string[]
   return { kind: "missing", table, column: null, severity: "error", stopsRun: true, message, hints };
 }
 
-function findColumn(
+export function findColumn(
   engine: EngineRuntime,
   { label, exact }: DeclaredColumn,
   found: readonly CatalogColumn[],
@@ -101,9 +101,13 @@ function columnDrift(
   ];
 }
 
-export async function findDrift(session: Session, tables: readonly DeclaredTable[]): Promise<Drift[]> {
+/** `described` gets the columns of each table, by its path as JSON. */
+export async function findDrift(
+  session: Session,
+  tables: readonly DeclaredTable[],
+  described: Map<string, CatalogColumn[] | null> = new Map(),
+): Promise<Drift[]> {
   const drifts: Drift[] = [];
-  const described = new Map<string, CatalogColumn[] | null>();
   let candidates: string[] | undefined;
   for (const table of tables) {
     const key = JSON.stringify(table.path);

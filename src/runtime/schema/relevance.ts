@@ -19,6 +19,10 @@ const causes: Partial<Record<FailureKind, readonly Drift["kind"][]>> = {
   other: ["type"],
 };
 
+export function mayBeDrift({ kind }: DatabaseFailure): boolean {
+  return kind in causes;
+}
+
 /** Adds to a failure's message the drift that may have caused it. */
 export function withLikelyDrift(failure: DatabaseFailure, drifts: readonly Drift[]): Error {
   const kinds = causes[failure.kind];

@@ -15,7 +15,8 @@ import type { MariadbChannel, TransactionState } from "../connection.js";
 import { connectionLost, failureOf } from "../failures.js";
 import type { Flavour } from "../settings.js";
 import { closeGate } from "./gate.js";
-import { connectAgain, socketOf } from "./internals.js";
+import { connectAgain, onWarningCount, socketOf, statementKey } from "./internals.js";
+import { keptStatements, type KeptStatements } from "./prepared.js";
 
 const options = {
   rowsAsArray: true,
@@ -49,23 +50,35 @@ function shapeOf(field: FieldPacket): unknown[] {
   return [schema, table, name, columnType, extendedTypeName, columnLength, characterSet, decimals, flags];
 }
 
+/** mysql2 files a statement under its options as well as its text, though its types allow only the text. */
+function keyOf(sql: string): string {
+  return { ...options, sql } as unknown as string;
+}
+
 /** What a connection's first run finds out. */
-const probed = new WeakMap<Client, Readonly<{ flavour: Flavour; misreadsDoubles: boolean }>>();
+const probed = new WeakMap<object, Readonly<{ flavour: Flavour; misreadsDoubles: boolean }>>();
 
 const [inTransactionFlag, autocommitFlag] = [1, 2];
 
 export class Mysql2Channel implements MariadbChannel {
   readonly ownership: Ownership;
   readonly gate: Gate | undefined;
+  readonly handle: object | undefined;
   readonly interruptible = true;
   broken: boolean = false;
   readonly #client: Client;
   readonly #close: (broken: boolean) => void | Promise<void>;
+  /** The statements that are prepared for this run only. */
   readonly #prepared: Set<string> = new Set();
+  readonly #kept: KeptStatements;
+  #lastKept: string | undefined;
+  #warnings: number | undefined;
   readonly #charsetNumber: number | undefined;
   #flavour: Flavour = "mariadb";
 
-  constructor(client: Client, ownership: Ownership, close: (broken: boolean) => void | Promise<void>) {
+  constructor(client: Client, ownership: Ownership, close: (broken: boolean) => void | Promise<void>, handle?: object) {
+    this.handle = handle;
+    this.#kept = keptStatements(client);
     this.gate = ownership === "shared" ? closeGate(client) : undefined;
     this.ownership = ownership;
     this.#client = client;
@@ -75,7 +88,8 @@ export class Mysql2Channel implements MariadbChannel {
 
   /** Which of the two engines the server is. */
   async identify(): Promise<Flavour> {
-    let found = probed.get(this.#client);
+    // All the connections of a pool are to one kind of server.
+    let found = probed.get(this.handle ?? this.#client);
     if (!found) {
       socketOf(this.#client); // An unsupported mysql2 fails here, and not when a run must be stopped.
       // The limit overrides sql_select_limit.
@@ -85,7 +99,7 @@ export class Mysql2Channel implements MariadbChannel {
         flavour: String(version).includes("MariaDB") ? "mariadb" : "mysql",
         misreadsDoubles: hardDoubles.some((double, index) => double !== doubles[index]),
       };
-      probed.set(this.#client, found);
+      probed.set(this.handle ?? this.#client, found);
     }
     this.#flavour = found.flavour;
     return found.flavour;
@@ -112,6 +126,8 @@ export class Mysql2Channel implements MariadbChannel {
           const command = this.#send(() =>
             statement.values.length === 0 ? client.query(request) : client.execute(request),
           );
+          this.#warnings = undefined;
+          onWarningCount(command, (count) => (this.#warnings = count));
           command.on("result", (row) => onRow(row as unknown as Cells));
           command.on("error", fail).on("end", resolve);
         });
@@ -137,13 +153,32 @@ export class Mysql2Channel implements MariadbChannel {
     });
   }
 
-  /** A server holds only so many prepared statements, for all its clients together. */
-  unprepare(): void {
-    // mysql2 files a statement under its options as well as its text, though its types allow only the text here.
-    for (const sql of this.#prepared)
-      this.#send((client) => client.unprepare({ ...options, sql } as unknown as string));
-    this.#prepared.clear();
+  warningCount(): number | undefined {
+    return this.#warnings;
   }
+
+  keep({ sql, values }: BoundStatement, now?: boolean): Promise<void> | undefined {
+    if (values.length === 0) return undefined;
+    if (this.#kept.outdated) this.unprepare(true);
+    this.#lastKept = this.#kept.texts.get(sql, () => sql, this.#unprepare);
+    if (!now) return undefined;
+    // A statement that cannot be prepared fails again as it is run.
+    return new Promise((resolve) => {
+      const command = this.#send((client) => client.prepare(keyOf(sql), () => resolve()));
+      // Without this, later versions of mysql2 leave it out of the cache that `execute` and `unprepare` use.
+      Object.assign(command, { useCache: true, key: statementKey(this.#client, keyOf(sql)) });
+    });
+  }
+
+  unprepare(all: boolean): void {
+    this.#prepared.forEach(this.#unprepare);
+    this.#prepared.clear();
+    if (!all) return;
+    this.#kept.texts.clear().forEach(this.#unprepare);
+    this.#kept.outdated = false;
+  }
+
+  readonly #unprepare = (sql: string): void => void this.#send((client) => client.unprepare(keyOf(sql)));
 
   /** Sends KILL QUERY from a second connection, made like the first: the application's pool may have none to spare. */
   interrupt(): Promise<void> {
@@ -194,17 +229,22 @@ export class Mysql2Channel implements MariadbChannel {
   }
 
   #send<T>(call: (client: Client) => T): T {
-    return this.gate ? this.gate.pass(() => call(this.#client)) : call(this.#client);
+    this.#kept.sending = true;
+    try {
+      return this.gate ? this.gate.pass(() => call(this.#client)) : call(this.#client);
+    } finally {
+      this.#kept.sending = false;
+    }
   }
 
   #request({ sql, values }: BoundStatement): QueryOptions {
-    if (values.length > 0) this.#prepared.add(sql);
+    if (values.length > 0 && sql !== this.#lastKept) this.#prepared.add(sql);
     return { ...options, typeCast: this.#castFor(values.length > 0), sql, values: [...values] };
   }
 
   /** A cast function slows mysql2's parser, so there is one only where it is needed. */
   #castFor(prepared: boolean): TypeCast {
-    if (!prepared && probed.get(this.#client)?.misreadsDoubles) return uncastWithDoubles;
+    if (!prepared && probed.get(this.handle ?? this.#client)?.misreadsDoubles) return uncastWithDoubles;
     return typeof this.#client.config.typeCast === "function" || this.#flavour === "mysql" ? uncast : true;
   }
 }

@@ -25,3 +25,26 @@ export function connectAgain(client: Client): Client {
   other.on("error", () => {}).destroy();
   throw unsupportedVersion("mysql2", "constructor");
 }
+
+interface Packet {
+  isEOF(): boolean;
+  eofWarningCount?(): number;
+}
+
+/** The packet that ends a result counts its warnings, which mysql2 does not pass on. Another version may never call. */
+export function onWarningCount(command: object, listener: (count: number | undefined) => void): void {
+  const reader = command as { execute?: (packet: Packet | undefined, client: Client) => boolean };
+  const { execute } = reader;
+  if (!execute) return;
+  reader.execute = (packet, client) => {
+    if (packet?.isEOF()) listener(packet.eofWarningCount?.());
+    return execute.call(command, packet, client);
+  };
+}
+
+/** The key of a statement in the connection's cache. */
+export function statementKey(client: Client, options: unknown): string {
+  const type = client.constructor as { statementKey?(options: unknown): string };
+  requireMembers("mysql2", { statementKey: typeof type.statementKey === "function" });
+  return String(type.statementKey?.(options));
+}

@@ -39,8 +39,9 @@ async function wrap(
   client: Client,
   ownership: Ownership,
   close: (broken: boolean) => void | Promise<void>,
+  handle?: object,
 ): Promise<Connection> {
-  const channel = new Mysql2Channel(client, ownership, close);
+  const channel = new Mysql2Channel(client, ownership, close, handle);
   try {
     // Either server may be behind any URL or connection of mysql2.
     const flavour = await channel.identify();
@@ -79,11 +80,16 @@ export async function adoptPool(handle: object): Promise<Connection> {
     pool.getConnection((error, taken) => (error ? reject(cannotConnect(eitherEngine, null, error)) : resolve(taken)));
   });
   const stopListening = absorbErrors(client);
-  return wrap(client, "pooled", (broken) => {
-    if (broken) return client.destroy();
-    stopListening();
-    client.release();
-  });
+  return wrap(
+    client,
+    "pooled",
+    (broken) => {
+      if (broken) return client.destroy();
+      stopListening();
+      client.release();
+    },
+    pool,
+  );
 }
 
 export function adoptConnection(handle: object): Promise<Connection> {
@@ -91,9 +97,14 @@ export function adoptConnection(handle: object): Promise<Connection> {
   return takeTurn(client, (release) => {
     // A connection of mysql2/promise passes the event on to itself if it has listeners, and only then.
     const stopListening = absorbErrors(client);
-    return wrap(client, "shared", (broken) => {
-      if (!broken) stopListening();
-      release();
-    });
+    return wrap(
+      client,
+      "shared",
+      (broken) => {
+        if (!broken) stopListening();
+        release();
+      },
+      client,
+    );
   });
 }

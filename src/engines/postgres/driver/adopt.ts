@@ -15,10 +15,15 @@ export async function adoptPool(handle: object): Promise<Connection> {
     throw cannotConnect("PostgreSQL", null, error);
   });
   const listeners = [absorbErrors(pool), absorbErrors(client)];
-  const channel = new PgChannel(client as unknown as Client, "pooled", (broken) => {
-    client.release(broken);
-    if (!broken) listeners.forEach((stop) => stop());
-  });
+  const channel = new PgChannel(
+    client as unknown as Client,
+    "pooled",
+    (broken) => {
+      client.release(broken);
+      if (!broken) listeners.forEach((stop) => stop());
+    },
+    pool,
+  );
   return new PostgresConnection(postgres, channel);
 }
 
@@ -29,10 +34,15 @@ export async function adoptClient(handle: object): Promise<Connection> {
     throw new RqlError("usage", "the pg client is not connected: call its connect() first");
   }
   return takeTurn(client, (release) => {
-    const channel = new PgChannel(client, "shared", (broken) => {
-      if (!broken) stopListening();
-      release();
-    });
+    const channel = new PgChannel(
+      client,
+      "shared",
+      (broken) => {
+        if (!broken) stopListening();
+        release();
+      },
+      client,
+    );
     const stopListening = absorbErrors(client);
     return new PostgresConnection(postgres, channel);
   });

@@ -2,9 +2,9 @@ import type { Client, DatabaseError } from "pg";
 import type { BoundStatement, Cells, Ownership } from "../../../runtime/connection/connection.js";
 import { pullBatches } from "../../../runtime/connection/batches.js";
 import type { Gate } from "../../../runtime/connection/gate.js";
-import type { PostgresChannel } from "../connection.js";
+import type { Pipeline, PostgresChannel } from "../connection.js";
 import { connectionLost, failureOf } from "../failures.js";
-import { closeGate } from "./gate.js";
+import { closeGate, inTransaction } from "./gate.js";
 import { cancel, copyRows, send } from "./wire.js";
 import { RqlError } from "../../../diagnostics/error.js";
 import { internalsOf } from "./internals.js";
@@ -13,6 +13,7 @@ import { internalsOf } from "./internals.js";
 export class PgChannel implements PostgresChannel {
   readonly ownership: Ownership;
   readonly gate: Gate | undefined;
+  readonly handle: object | undefined;
   readonly interruptible = true;
   readonly simpleProtocol = true;
   readonly insert: PostgresChannel["insert"];
@@ -20,7 +21,8 @@ export class PgChannel implements PostgresChannel {
   readonly #client: Client;
   readonly #close: (broken: boolean) => void | Promise<void>;
 
-  constructor(client: Client, ownership: Ownership, close: (broken: boolean) => void | Promise<void>) {
+  constructor(client: Client, ownership: Ownership, close: (broken: boolean) => void | Promise<void>, handle?: object) {
+    this.handle = handle;
     this.ownership = ownership;
     this.#client = client;
     this.#close = close;
@@ -30,11 +32,19 @@ export class PgChannel implements PostgresChannel {
     this.gate = ownership === "shared" ? closeGate(client) : undefined;
   }
 
+  get processId(): number | null {
+    return internalsOf(this.#client).processID;
+  }
+
+  inTransaction(): boolean | undefined {
+    return inTransaction(this.#client);
+  }
+
   execute(statement: BoundStatement): Promise<number> {
     return this.#classified(send(this.#client, statement));
   }
 
-  rows(statement: BoundStatement): AsyncGenerator<Cells[], void> {
+  rows(statement: Pipeline): AsyncGenerator<Cells[], void> {
     const { stream } = this.#client.connection;
     return pullBatches({
       start: (onRow) => this.#classified(send(this.#client, statement, onRow)),

@@ -13,6 +13,26 @@ interface Queues {
   readonly queryQueue?: object[];
   /** In pipeline mode, the statements that are sent and not yet answered. */
   readonly _sentQueryQueue?: object[];
+  readonly readyForQuery?: boolean;
+  readonly _txStatus?: string;
+}
+
+/** The status in each client's last ReadyForQuery, which older versions of pg do not keep. */
+const statuses = new WeakMap<Client, string | undefined>();
+
+/** Undefined unless the client has nothing to send or to wait for, and its transaction has not failed. */
+export function inTransaction(client: Client): boolean | undefined {
+  if (!statuses.has(client)) {
+    statuses.set(client, (client as Queues)._txStatus);
+    client.connection.prependListener("readyForQuery", ({ status }: { status: string }) =>
+      statuses.set(client, status),
+    );
+  }
+  const queues = client as Queues;
+  const idle =
+    queues.readyForQuery && !(queues._queryQueue ?? queues.queryQueue)?.length && !queues._sentQueryQueue?.length;
+  const status = statuses.get(client);
+  return idle && (status === "I" || status === "T") ? status === "T" : undefined;
 }
 
 export function closeGate(client: Client): Gate {

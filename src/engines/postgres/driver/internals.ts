@@ -2,6 +2,18 @@
 import type { Client, ClientConfig, Query } from "pg";
 import { requireMembers } from "../../../node/private-members.js";
 
+/** A client's `connection`, as a custom query such as pg-cursor's uses it. Each method writes one message. */
+export interface Protocol {
+  readonly stream: Readonly<{ cork?(): void; uncork?(): void }>;
+  query(text: string): void;
+  parse(message: { text: string; name?: string | undefined }): void;
+  bind(message: { statement?: string | undefined; values?: (string | null)[] }): void;
+  describe(message: { type: "P" }): void;
+  execute(message: object): void;
+  close(message: { type: "S"; name: string }): void;
+  sync(): void;
+}
+
 export interface ClientInternals {
   /** The Query class of the application's own copy of pg. In pipeline mode, a client takes no other copy's. */
   readonly constructor: { readonly Query: new (config: object) => Query };

@@ -1,11 +1,12 @@
 // Statements, COPY and cancellation on a `pg` client, untouched by the application's type parsers.
 import { connect } from "node:net";
-import type { Client, QueryResult, Submittable } from "pg";
+import type { Client, Submittable } from "pg";
 import copyFrom from "pg-copy-streams/copy-from.js";
 import { parse as parseArray } from "postgres-array";
-import type { BoundStatement, Cells } from "../../../runtime/connection/connection.js";
-import { unsupportedVersion } from "../../../node/private-members.js";
-import { internalsOf } from "./internals.js";
+import type { Cells } from "../../../runtime/connection/connection.js";
+import { Recent } from "../../../runtime/connection/recent.js";
+import type { Pipeline } from "../connection.js";
+import { internalsOf, type Protocol } from "./internals.js";
 import type { Bound } from "../../../codegen/bound-values.js";
 
 type Parser = (text: string) => unknown;
@@ -30,15 +31,6 @@ const parsers = new Map<number, Parser>([
   ...arrayTypes.map((oid): [number, Parser] => [oid, asArray(asText)]),
 ]);
 
-const asBinary: Parser = () => {
-  throw unsupportedVersion("pg", "binary");
-};
-
-const types = {
-  getTypeParser: (oid: number, format?: string): Parser =>
-    format === "binary" ? asBinary : (parsers.get(oid) ?? asText),
-};
-
 const ownQueries = new WeakSet<object>();
 
 /** Whether rqlc sent the query, and not the application. */
@@ -56,17 +48,81 @@ function submit(client: Client, query: Submittable, reject: (error: Error) => vo
   client.query(query);
 }
 
-/** Gives the number of rows that the statement affected. Without values, the SQL may hold several statements. */
-export function send(client: Client, { sql, values }: BoundStatement, onRow?: (cells: Cells) => void): Promise<number> {
+interface Prepared {
+  readonly name: string;
+  parsed: boolean;
+}
+
+const mostPrepared = 64;
+const prepared = new WeakMap<Client, Recent<Prepared>>();
+
+/** Another copy of this module may prepare statements on the same client. */
+const namePrefix = `rqlc_${Math.random().toString(36).slice(2)}_`;
+let named = 0;
+
+/** Writes the messages of the extended protocol, with one Sync at their end. Gives the statement, if it stays prepared. */
+function writePipeline(client: Client, protocol: Protocol, pipeline: Pipeline): Prepared | undefined {
+  const { sql, values, before = [], after = [], prepares } = pipeline;
+  const close = ({ name }: Prepared): void => protocol.close({ type: "S", name });
+  const run = (text: string): void => {
+    protocol.parse({ text });
+    protocol.bind({});
+    protocol.execute({});
+  };
+  let kept: Prepared | undefined;
+  if (prepares) {
+    const recent = prepared.get(client) ?? new Recent<Prepared>(mostPrepared);
+    prepared.set(client, recent);
+    kept = recent.get(sql, () => ({ name: namePrefix + ++named, parsed: false }), close);
+  }
+  before.forEach(run);
+  if (kept?.parsed === false) close(kept);
+  if (!kept?.parsed) protocol.parse({ text: sql, name: kept?.name });
+  protocol.bind({ statement: kept?.name, values: values.map((value) => (value === null ? null : String(value))) });
+  protocol.describe({ type: "P" });
+  protocol.execute({});
+  after.forEach(run);
+  protocol.sync();
+  return kept;
+}
+
+/**
+ * Gives the number of rows that the last statement affected. Without values, the SQL may hold several statements.
+ * It takes the place of a Query's own methods, which send one statement, and obey the client's `binary` and `types`.
+ */
+export function send(client: Client, pipeline: Pipeline, onRow?: (cells: Cells) => void): Promise<number> {
   return new Promise((resolve, reject) => {
-    const texts = values.map((value) => (value === null ? null : String(value)));
-    const query = new (internalsOf(client).constructor.Query)({ text: sql, values: texts, rowMode: "array", types });
-    // A client made with `binary: true` sets this on every query, and pg has no option that declines it.
-    Object.defineProperty(query, "binary", { get: () => false, set() {} });
-    if (onRow) query.on("row", (row) => onRow(row as Cells));
-    query.on("error", reject);
-    query.on("end", (result) => resolve((result as QueryResult).rowCount ?? 0));
-    submit(client, query, reject);
+    let kept: Prepared | undefined;
+    /** Null between the results that were described. */
+    let columns: (Parser | undefined)[] | null = null;
+    let count = 0;
+    const query = Object.assign(new (internalsOf(client).constructor.Query)({ text: pipeline.sql }), {
+      submit(protocol: Protocol) {
+        const { sql, values, before, prepares } = pipeline;
+        if (values.length === 0 && !before && !prepares) return void protocol.query(sql);
+        protocol.stream.cork?.();
+        kept = writePipeline(client, protocol, pipeline);
+        protocol.stream.uncork?.();
+        if (kept) kept.parsed = true;
+      },
+      handleRowDescription({ fields }: { fields: { dataTypeID: number }[] }) {
+        columns = fields.map(({ dataTypeID }) => parsers.get(dataTypeID));
+      },
+      handleDataRow({ fields }: { fields: (string | null)[] }) {
+        if (columns) onRow?.(fields.map((text, at) => (text === null ? null : (columns?.[at]?.(text) ?? text))));
+      },
+      handleCommandComplete({ text }: { text: string }) {
+        columns = null;
+        count = Number(text.slice(text.lastIndexOf(" "))) || 0;
+      },
+    });
+    const fail = (error: Error): void => {
+      // The statement may never have been parsed, or have been deallocated since.
+      if (kept) kept.parsed = false;
+      reject(error);
+    };
+    query.on("error", fail).on("end", () => resolve(count));
+    submit(client, query, fail);
   });
 }
 

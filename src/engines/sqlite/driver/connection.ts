@@ -5,8 +5,10 @@ import {
   type CatalogColumn,
   type CatalogName,
   type Cells,
+  type ColumnInUse,
   type Connection,
   type ConnectionState,
+  type Memo,
   type Ownership,
   type Requirements,
 } from "../../../runtime/connection/connection.js";
@@ -19,6 +21,9 @@ import { sqlite } from "../runtime.js";
 /** Calls a SyncDatabase, in this process or in another. */
 export interface DatabaseLink {
   readonly interruptible: boolean;
+  /** The application's database, where that is the one. */
+  readonly handle?: object;
+  readonly runAtOnce?: SyncDatabase["runAtOnce"];
   call(method: SyncMethod, args: readonly unknown[]): Promise<unknown>;
   limitMemory(bytes: number | null): Promise<unknown>;
   interrupt(): Promise<void>;
@@ -32,11 +37,13 @@ export interface DatabaseLink {
 export class LinkedConnection implements Connection {
   readonly engine: EngineRuntime = sqlite;
   readonly ownership: Ownership;
+  readonly handle: object | undefined;
   readonly #link: DatabaseLink;
   readonly #read = (statement: BoundStatement): Promise<Cells[]> => this.#call("read", statement);
 
   constructor(ownership: Ownership, link: DatabaseLink) {
     this.ownership = ownership;
+    this.handle = link.handle;
     this.#link = link;
   }
 
@@ -74,7 +81,7 @@ export class LinkedConnection implements Connection {
       }
     } finally {
       // The batch that was requested ahead could take any time to compute, so it is interrupted.
-      const timer = setTimeout(() => void this.interrupt(), 100);
+      const timer = pending ? setTimeout(() => void this.interrupt(), 100) : undefined;
       await pending?.catch(() => {});
       clearTimeout(timer);
       await this.#call("close").catch(() => {});
@@ -91,6 +98,14 @@ export class LinkedConnection implements Connection {
 
   listTables(): Promise<CatalogName[]> {
     return listTables(this.#read);
+  }
+
+  async memorize(_columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<Memo> {
+    const check = await this.#call("schemaVersion");
+    const { runAtOnce } = this.#link;
+    if (!statement || !runAtOnce) return { check };
+    const { sql } = statement;
+    return { check, atOnce: { engine: sqlite, rows: (values, limits) => runAtOnce({ sql, values }, limits, check) } };
   }
 
   temporaryBytes(): Promise<number> {

@@ -4,7 +4,7 @@ import type { Database } from "better-sqlite3";
 import { RqlError } from "../../../diagnostics/error.js";
 import { Child } from "../../../node/child/process.js";
 import { existingFile } from "../../../node/url.js";
-import type { Connection } from "../../../runtime/connection/connection.js";
+import type { Cells, Connection } from "../../../runtime/connection/connection.js";
 import { abortable } from "../../../node/network.js";
 import { takeTurn } from "../../../runtime/connection/turns.js";
 import { LinkedConnection } from "./connection.js";
@@ -64,6 +64,8 @@ export function adoptDatabase(handle: object): Promise<Connection> {
     let lastTurn = Date.now();
     return new LinkedConnection("shared", {
       interruptible: false,
+      handle,
+      runAtOnce: (...args) => callMethod(sync, "runAtOnce", args) as Cells[],
       async call(method, args) {
         const value = rollbacks.around(method, () => callMethod(sync, method, args));
         // Timers and signals need the event loop, which awaiting a settled promise never reaches.

@@ -7,7 +7,9 @@ import {
   type BoundStatement,
   type Cells,
   type Requirements,
+  type StatementLimits,
 } from "../../../runtime/connection/connection.js";
+import { Recent } from "../../../runtime/connection/recent.js";
 import { loadDriver, unusableDriver } from "../../../node/packages.js";
 import { dropStatistics, findStatistics } from "../catalog.js";
 import { StatementGuard } from "../statement-guard.js";
@@ -21,16 +23,32 @@ const lockMilliseconds = 2000;
 /** Later versions crash Node.js 20. */
 const packageVersion = "@12";
 
-const guards = new WeakMap<Database, StatementGuard>();
+const mostPrepared = 128;
 
-/** A run with limits defines the guard's functions anew, since another copy of this module may have replaced them. */
-function guardOf(database: Database, { resources, deadline }: Requirements): StatementGuard {
-  const existing = guards.get(database);
-  if (existing && !resources && deadline === null) return existing;
-  const guard = existing ?? new StatementGuard();
+/** What lasts from one run on a database to the next. */
+interface Lasting {
+  readonly guard: StatementGuard;
+  /** The statements that give rows. SQLite prepares one again where a change of the schema affects it. */
+  readonly queries: Recent<Query>;
+}
+
+type Query = Statement<unknown[], Cells>;
+
+const lasting = new WeakMap<Database, Lasting>();
+
+function defineGuard(database: Database, guard: StatementGuard): void {
   for (const [name, call] of Object.entries(guard.functions)) database.function(name, { varargs: true }, call);
-  guards.set(database, guard);
-  return guard;
+}
+
+function lastingOn(database: Database): Lasting {
+  let found = lasting.get(database);
+  if (!found) {
+    found = { guard: new StatementGuard(), queries: new Recent(mostPrepared) };
+    registerFunctions(database);
+    defineGuard(database, found.guard);
+    lasting.set(database, found);
+  }
+  return found;
 }
 
 export function classified(error: unknown): Error {
@@ -42,11 +60,18 @@ function bindable(values: readonly Bound[]): unknown[] {
   return values.map((value) => (typeof value === "boolean" ? BigInt(value) : value));
 }
 
+/** The weight of the rows that the heap has room for. JavaScript's objects take some three times a row's weight. */
+function heapWeight(): number {
+  const { heap_size_limit: limit, used_heap_size: used } = getHeapStatistics();
+  return (limit - used) / 6;
+}
+
 export class SyncDatabase {
   readonly #database: Database;
   /** The application goes on using its database between our calls, so nothing may stay open across them. */
   readonly #shared: boolean;
-  #guard: StatementGuard | undefined;
+  readonly #guard: StatementGuard;
+  readonly #queries: Recent<Query>;
   readonly #statements: Map<string, Statement> = new Map();
   #cursor: IterableIterator<Cells> | null = null;
   #limited: boolean = false;
@@ -55,7 +80,7 @@ export class SyncDatabase {
   constructor(database: Database, shared: boolean) {
     this.#database = database;
     this.#shared = shared;
-    registerFunctions(database);
+    ({ guard: this.#guard, queries: this.#queries } = lastingOn(database));
   }
 
   /** Outside WAL mode, a transaction that reads the file blocks every writer. */
@@ -65,9 +90,7 @@ export class SyncDatabase {
   }
 
   begin(requirements: Requirements): void {
-    this.#guard = guardOf(this.#database, requirements);
-    this.#guard.arm(requirements);
-    this.#limited = requirements.resources !== null;
+    this.#arm(requirements, requirements.memo?.check);
     if (!this.needsCopies()) this.#database.exec("BEGIN");
     if (this.#shared && requirements.temporaryTables) this.#hadStatistics = this.#hasStatistics();
   }
@@ -86,10 +109,23 @@ export class SyncDatabase {
   }
 
   open({ sql, values }: BoundStatement): void {
-    const statement = this.#prepare(sql).raw().safeIntegers() as Statement<unknown[], Cells>;
-    this.#cursor = this.#shared
-      ? this.#gather(statement.iterate(bindable(values))).values()
-      : statement.iterate(bindable(values));
+    this.#cursor = this.#shared ? this.#all(sql, values).values() : this.#query(sql).iterate(bindable(values));
+  }
+
+  /** A whole run of one statement. It may come between two statements of another run. */
+  runAtOnce({ sql, values }: BoundStatement, limits: StatementLimits, schemaVersion: string): Cells[] {
+    const outer = this.#guard.disarm();
+    try {
+      this.#arm(limits, schemaVersion);
+      return this.#all(sql, values);
+    } finally {
+      this.#guard.arm(outer);
+    }
+  }
+
+  /** Changes with each change of the main database's schema. */
+  schemaVersion(): string {
+    return String(this.#query("PRAGMA schema_version").get()?.[0]);
   }
 
   /** A batch that is not full is the last. */
@@ -111,12 +147,12 @@ export class SyncDatabase {
 
   /** For rqlc's own short statements, such as those on the catalog. */
   read({ sql, values }: BoundStatement): Cells[] {
-    return this.#database.prepare<[unknown[]], Cells>(sql).raw().all(bindable(values));
+    return this.#query(sql).all(bindable(values));
   }
 
   end(cleanup: readonly string[]): void {
     this.close();
-    this.#guard?.disarm();
+    this.#guard.disarm();
     this.#statements.clear();
     if (!this.#shared && this.#database.inTransaction) this.#database.exec("COMMIT");
     for (const sql of cleanup) this.#database.exec(sql);
@@ -126,22 +162,44 @@ export class SyncDatabase {
     this.#hadStatistics = true;
   }
 
+  #arm(limits: StatementLimits, schemaVersion: string | undefined): void {
+    if (schemaVersion !== undefined && schemaVersion !== this.schemaVersion()) {
+      // A statement on an attached table takes no notice of a new one in `main` that hides it.
+      this.#queries.clear();
+      throw new DatabaseFailure("stale", "the schema has changed");
+    }
+    // Defining a function expires every prepared statement, so it is done again only if another has taken the name.
+    const hasLimits = limits.resources !== null || limits.deadline !== null;
+    if (hasLimits && Number(this.#query("SELECT rqlc_in_time()").get()?.[0]) !== this.#guard.id) {
+      defineGuard(this.#database, this.#guard);
+    }
+    this.#guard.arm(limits);
+    this.#limited = limits.resources !== null;
+  }
+
   /** All the rows at once, unless they would fill the heap. */
-  #gather(rows: Iterable<Cells>): Cells[] {
-    const { heap_size_limit: limit, used_heap_size: used } = getHeapStatistics();
-    // JavaScript's objects take some three times a row's weight.
-    let free = this.#limited ? (limit - used) / 6 : Infinity;
+  #all(sql: string, values: readonly Bound[]): Cells[] {
+    const query = this.#query(sql);
+    if (!this.#limited) return query.all(bindable(values));
     const all: Cells[] = [];
-    for (const row of rows) {
+    let [weight, most] = [0, Infinity];
+    for (const row of query.iterate(bindable(values))) {
       all.push(row);
-      this.#guard?.checkClock();
-      if ((free -= weigh(row)) < 0) throw new DatabaseFailure("out-of-resources", "the result does not fit in memory");
+      this.#guard.checkClock();
+      if ((weight += weigh(row)) < batchWeight) continue;
+      if (most === Infinity) most = heapWeight();
+      if (weight > most) throw new DatabaseFailure("out-of-resources", "the result does not fit in memory");
     }
     return all;
   }
 
+  #query(sql: string): Query {
+    this.#guard.nextStatement();
+    return this.#queries.get(sql, () => this.#database.prepare<unknown[], Cells>(sql).raw().safeIntegers());
+  }
+
   #hasStatistics(): boolean {
-    return this.#database.prepare(findStatistics).get() !== undefined;
+    return this.#query(findStatistics).get() !== undefined;
   }
 
   /** Inside an open transaction, this is a savepoint. */
@@ -150,7 +208,7 @@ export class SyncDatabase {
   }
 
   #prepare(sql: string): Statement {
-    this.#guard?.nextStatement();
+    this.#guard.nextStatement();
     let statement = this.#statements.get(sql);
     if (!statement) this.#statements.set(sql, (statement = this.#database.prepare(sql)));
     return statement;
