@@ -197,12 +197,21 @@ describe("duckdb", () => {
   test("keeps the writes of a statement and of an appender that were made before the run", async () => {
     const handle = await prepared(openConnection.duckdb(database.url));
     const db = handle.db as DuckDBConnection;
-    const [statement, appender] = [await db.prepare("INSERT INTO notes VALUES (1)"), await db.createAppender("notes")];
+    const statement = await db.prepare("INSERT INTO notes VALUES (1)");
+    const appenders = await Promise.all([1, 2, 3, 4, 5].map(() => db.createAppender("notes")));
     await during(db, "single", () => statement.run());
-    await during(db, "iterate", () => {
-      appender.appendInteger(2);
-      appender.endRow();
-      return Promise.resolve(appender.closeSync());
+    await during(db, "iterate", async () => {
+      // DuckDB refuses a flush during which another statement starts. That one must write nothing, and the next tries.
+      for (const appender of appenders) {
+        appender.appendInteger(2);
+        appender.endRow();
+        try {
+          return appender.closeSync();
+        } catch (error) {
+          expect(String(error)).toMatch(/closed pending query result/);
+          await sleep(5);
+        }
+      }
     });
     expect(await notesOf(handle)).toBe("1,2");
   });
