@@ -3,6 +3,7 @@ import type { DuckDBConnection } from "@duckdb/node-api";
 import { planQuery } from "../src/codegen/compile.js";
 import { dialects } from "../src/engines/dialects.js";
 import { openDatabase } from "../src/library/node/open-database.js";
+import type { Row } from "../src/language/types.js";
 import { clientLoop } from "./client-loop.js";
 import { rqlcOn, withTables, type Connection } from "./connections.js";
 import { compiled, paperQuery, times, type Workload } from "./data.js";
@@ -34,7 +35,7 @@ async function rawSql(
 async function inMemory({ source, tables: data }: Workload): Promise<Contestant> {
   const { query, tables } = compiled(source);
   const database = await openDatabase("reference:");
-  const rowsOf = (name: string): (bigint | string)[][] =>
+  const rowsOf = (name: string): Row[] =>
     (data[name] ?? []).map((cells) => cells.map((cell) => (typeof cell === "number" ? BigInt(cell) : cell)));
   await database.load(new Map(tables.map((table) => [table, rowsOf(table.name)])));
   return () => database.run(query);
