@@ -9,41 +9,42 @@ import type { Fill, Operation } from "../plan.js";
 import { unionAll } from "../../sql/recursion/common-table.js";
 import { taggedLayout } from "../../sql/recursion/layout.js";
 import { reroute, type Route } from "../../sql/recursion/route.js";
-import { printQuery } from "../../sql/statement.js";
-import { writeBody } from "../../sql/writer/body.js";
+import { noSlices, slicesOf, type Slices } from "../slices/slices.js";
 import type { Workspace } from "./workspace.js";
 
 interface Copy {
   readonly original: Relation;
   readonly table: Relation;
-  /** The original's columns that are in use. */
-  readonly rows: Select;
+  /** The original's columns that are in use, for the rows of its slice or else for all. */
+  readonly rows: readonly Select[];
   readonly route: Route;
 }
 
-function copyOf(workspace: Workspace, original: Relation, used: ReadonlySet<number>): Copy {
+function copyOf(workspace: Workspace, original: Relation, used: ReadonlySet<number>, slices: Slices): Copy {
   const kept = [...used].sort((a, b) => a - b);
-  const range = rangeOver(original);
+  const slice = slices.tables.get(original);
+  const range = slice?.range ?? rangeOver(original);
   const columns = kept.map((index) => at(original.columns, index));
   // A table that is only counted still needs a column.
   const table = workspace.table(original.name, kept.length > 0 ? columns : [{ label: "one", type: intType }]);
   const outputs = kept.length > 0 ? kept.map((index) => columnOf(range, index)) : [literal(1n, intType)];
   const route = { relation: table, columns: original.columns.map((_, index) => kept.indexOf(index)) };
-  return { original, table, rows: { ranges: [range], where: [], outputs }, route };
+  const rows = (slice?.parts ?? [{ ranges: [range], where: [] }]).map((part) => ({ ...part, outputs }));
+  return { original, table, rows, route };
 }
 
 /** The query names its columns as the table does, so that an engine can copy them by name. */
-function snapshotFill({ scope }: Workspace, table: Relation, arms: readonly Select[]): Fill {
-  const { name, columns: names } = scope.source(table);
-  const query = writeBody(scope, unionAll(...arms), { columns: table.columns, role: "inner", names });
-  return { table: name, query: printQuery(scope, query) };
+function snapshotFill(workspace: Workspace, table: Relation, arms: readonly Select[]): Fill {
+  const { name, columns: names } = workspace.scope.source(table);
+  // The keys of a slice are few, as the new rows of a round are.
+  return { table: name, query: workspace.query(unionAll(...arms), table.columns, { names, fromNewRows: true }) };
 }
 
 /** One query reads all the tables into one work table, and then each copy is filled from there. */
 function snapshotAtOnce(workspace: Workspace, copies: readonly Copy[]): Operation[] {
   const layout = taggedLayout(copies.map(({ table }) => table));
   const whole = workspace.table("snapshot", layout.columns);
-  const arms = copies.map(({ table, rows }) => layout.pack(table, rows));
+  const arms = copies.flatMap(({ table, rows }) => rows.map((arm) => layout.pack(table, arm)));
   const parts = copies.map(({ table }) =>
     workspace.materialize(table, unionAll(reroute(scan(table), () => layout.route(table, whole)))),
   );
@@ -53,7 +54,7 @@ function snapshotAtOnce(workspace: Workspace, copies: readonly Copy[]): Operatio
 function snapshot(workspace: Workspace, copies: readonly Copy[]): Operation[] {
   if (copies.length === 0) return [];
   if (copies.length > 1 && workspace.iteration.copiesAtOnce) return snapshotAtOnce(workspace, copies);
-  return [{ kind: "snapshot", copies: copies.map(({ table, rows }) => snapshotFill(workspace, table, [rows])) }];
+  return [{ kind: "snapshot", copies: copies.map(({ table, rows }) => snapshotFill(workspace, table, rows)) }];
 }
 
 /** Copies the tables that `wanted` picks, and gives the program that reads the copies. */
@@ -62,14 +63,18 @@ export function copyTables(
   program: Program,
   wanted: (table: Relation) => boolean,
 ): { program: Program; operations: Operation[] } {
-  const copies = [...columnsInUse(program)]
-    .filter(([relation]) => relation.table && wanted(relation))
-    .map(([relation, columns]) => copyOf(workspace, relation, columns));
-  const stored = copies.filter(({ original }) => workspace.scope.source(original).stored);
+  const { scope, iteration } = workspace;
+  const used = [...columnsInUse(program)].filter(([relation]) => relation.table && wanted(relation));
+  const own = used.map(([relation]) => relation).filter((relation) => scope.source(relation).stored);
+  // An engine that looks nothing up in an index would scan the table in each round of the search for a slice.
+  const slices = iteration.usesIndexes ? slicesOf(program, own, scope.dialect) : noSlices;
+  for (const definition of slices.definitions) workspace.keepUnstored(definition);
+  const copies = used.map(([relation, columns]) => copyOf(workspace, relation, columns, slices));
+  const stored = copies.filter(({ original }) => own.includes(original));
   const loaded = copies.filter((copy) => !stored.includes(copy));
   const operations = [
     ...snapshot(workspace, stored),
-    ...loaded.map(({ table, rows }) => workspace.materialize(table, unionAll(rows))),
+    ...loaded.map(({ table, rows }) => workspace.materialize(table, unionAll(...rows))),
     ...copies.map(({ table }) => workspace.analyze(table)),
   ];
   const routes = new Map(copies.map(({ original, route }) => [original, route]));

@@ -10,8 +10,10 @@ import { writeBody } from "../../sql/writer/body.js";
 import { isDerived } from "../../sql/writer/derived.js";
 import { longColumnsOf } from "../../sql/writer/long-columns.js";
 import type { QueryScope } from "../../sql/writer/scope.js";
-import type { JoinStyle } from "../../sql/writer/output.js";
+import type { JoinStyle, QueryOutput } from "../../sql/writer/output.js";
 import { indexesFor } from "./indexes.js";
+
+type QueryStyle = JoinStyle & Pick<QueryOutput, "names">;
 
 interface FillOptions extends JoinStyle {
   /** The value of the table's last column, the number of the round, which the body does not compute. */
@@ -78,8 +80,8 @@ export class Workspace {
     return this.scope.source(table).name;
   }
 
-  query(body: Body, columns: Relation["columns"]): PlanQuery {
-    return printQuery(this.scope, this.#write(body, columns, {}));
+  query(body: Body, columns: Relation["columns"], style: QueryStyle = {}): PlanQuery {
+    return printQuery(this.scope, this.#write(body, columns, style));
   }
 
   /** The body's rows, as a query whose columns are the table's. */
@@ -123,7 +125,7 @@ export class Workspace {
     });
   }
 
-  #write(body: Body, columns: Relation["columns"], style: JoinStyle): SqlQuery {
+  #write(body: Body, columns: Relation["columns"], style: QueryStyle): SqlQuery {
     const write = (): SqlQuery => writeBody(this.scope, body, { ...style, columns, role: "inner" });
     const definitions = this.needs(selectsOfBody(body));
     return definitions.length > 0 ? underWithClause(this.scope, definitions, [], write) : write();
