@@ -102,7 +102,14 @@ export type Body =
   | Readonly<{ kind: "group"; select: Select; keys: number; aggregates: readonly Aggregate[] }>
   | Slice
   /** Gives the outputs and then the row's number, from 1, among the rows that agree in the `partition` outputs. */
-  | Readonly<{ kind: "rank"; select: Select; partition: readonly number[]; order: readonly SortKey[] }>;
+  | Readonly<{
+      kind: "rank";
+      select: Select;
+      partition: readonly number[];
+      order: readonly SortKey[];
+      /** Rows that tie get one number. Only the SQL generator asks for this. */
+      sharesPlaces?: boolean;
+    }>;
 
 export interface View {
   readonly kind: "view";
@@ -110,10 +117,24 @@ export interface View {
   readonly body: Body;
 }
 
-/** Lets a plan drop a row when another agrees in all other columns and is better in this one, which is never null. */
-export interface Best {
+/** A column by which one row is better than another. It is never null. */
+export interface Criterion {
   readonly index: number;
   readonly direction: "min" | "max";
+  /** `elements` compares two lists or strings only if neither starts the other, as when they are equally long. */
+  readonly by: "value" | "length" | "elements";
+}
+
+/**
+ * Lets a plan drop a row that another covers. The other agrees with it in the columns that are not named here, is at
+ * least as good in each of `noWorse`, and either comes earlier in `order`, or ties there and agrees in `tied`.
+ */
+export interface Best {
+  readonly order: readonly Criterion[];
+  readonly noWorse: readonly Criterion[];
+  readonly tied: readonly number[];
+  /** The columns in which any value will do. */
+  readonly ignored: readonly number[];
 }
 
 export interface Equation {

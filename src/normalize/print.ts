@@ -3,6 +3,7 @@ import { at } from "../diagnostics/unreachable.js";
 import { shorten } from "../diagnostics/wording.js";
 import { operators } from "../language/operators.js";
 import { valueToJson } from "../language/format.js";
+import { showBest } from "./best.js";
 import type { Alias, Body, Definition, Program, Range, RangeSource, Relation, Scalar, Select, SortKey } from "./ir.js";
 import { nameEach } from "./namer.js";
 
@@ -112,7 +113,7 @@ function printDefinition(definition: Definition, nameOf: RelationNames): string[
     return [`let ${head(relation)} = ${printOperator(body)}`, ...arms("", selects)];
   }
   const equations = definition.equations.flatMap(({ relation, category, base, step, best }, index) => {
-    const kept = best ? `, keeping the ${best.direction} ${at(relation.columns, best.index).label},` : "";
+    const kept = best ? `, keeping ${showBest(relation, best)},` : "";
     const first = `${index ? "and" : "letrec"} ${head(relation)} = ${category}${kept} of`;
     return [first, ...arms("base: ", base), ...arms("step: ", step)];
   });

@@ -129,7 +129,8 @@ function strata(rules: readonly Rule[]): Rule[][] {
       for (const literal of body.filter(({ kind }) => kind !== "comparison")) {
         const { predicate } = literal.atom ?? literal;
         // What reads a finished recursion must not see the rows that it drops on the way.
-        const strict = literal.negated || literal.atom || (predicate.best && head.predicate.fix !== predicate.fix);
+        const strict =
+          literal.negated || literal.atom || (predicate.subsumptions && head.predicate.fix !== predicate.fix);
         const least = (level.get(predicate) ?? 0) + (strict ? 1 : 0);
         if (least > rules.length) throw new Error("the rules have no stratification");
         if (least <= (level.get(head.predicate) ?? 0)) continue;
@@ -165,15 +166,22 @@ function createStore(files) {
     return stores.get(predicate);
   };
   const add = (predicate, row) => {
-    const { best } = predicate;
-    const key = JSON.stringify(best ? row.toSpliced(best.index, 1) : row);
-    const old = of(predicate).rows.get(key);
-    const isBetter = () => comparators[best.direction === "min" ? "<" : ">"](row[best.index], old[best.index]);
-    if (old && !(best && isBetter())) return;
-    of(predicate).rows.set(key, row);
+    const { rows } = of(predicate);
+    const { subsumptions = [] } = predicate;
+    const subsumes = (better, worse) =>
+      subsumptions.some(
+        ({ differing, comparisons }) =>
+          better.every((datum, index) => differing.includes(index) || datum === worse[index]) &&
+          comparisons.every(({ index, comparator }) => comparators[comparator](better[index], worse[index])),
+      );
+    const key = JSON.stringify(row);
+    const rivals = subsumptions.length > 0 ? [...rows] : [];
+    if (rows.has(key) || rivals.some(([, old]) => subsumes(old, row))) return;
+    for (const [oldKey, old] of rivals) if (subsumes(row, old)) rows.delete(oldKey);
+    rows.set(key, row);
     of(predicate).gained.push(row);
   };
-  const rowsOf = (predicate) => (predicate.best ? [...of(predicate).rows.values()] : of(predicate).gained);
+  const rowsOf = (predicate) => (predicate.subsumptions ? [...of(predicate).rows.values()] : of(predicate).gained);
   return { add, rowsOf, gained: (predicate) => of(predicate).gained };
 }
 

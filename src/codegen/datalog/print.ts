@@ -1,5 +1,5 @@
 // The Datalog tree in Soufflé's syntax. Text from the program appears only in string literals and sanitized names.
-import { unreachable } from "../../diagnostics/unreachable.js";
+import { at, unreachable } from "../../diagnostics/unreachable.js";
 import { createNamer, nameEach } from "../../normalize/namer.js";
 import { sqlSizeLimit } from "../sql/print.js";
 import { rulesByHead } from "./tidy.js";
@@ -115,17 +115,18 @@ const inputOptions: Readonly<Record<Input["reads"], string>> = {
 
 function printPredicate(predicate: Predicate, rules: readonly Rule[], names: ProgramNames): string {
   const name = names.predicate;
-  const { attributes, input, best } = predicate;
+  const { attributes, input, subsumptions = [] } = predicate;
   const fresh = createNamer();
   const declared = attributes.map((one) => `${fresh(identifier(one.name))}: ${one.sort}`).join(", ");
-  const lines = [`.decl ${name(predicate)}(${declared})${best ? " btree_delete" : ""}`];
+  const lines = [`.decl ${name(predicate)}(${declared})${subsumptions.length > 0 ? " btree_delete" : ""}`];
   if (input) lines.push(`.input ${name(predicate)}(filename=${quote(input.file)}, ${inputOptions[input.reads]})`);
   lines.push(...new Set(rules.map(({ head, body }) => printRule([head], body, names))));
-  const worse = best && attributes[best.index];
-  if (worse) {
-    const better = variable("better", worse.sort);
-    const heads = [atom(predicate, attributes), atom(predicate, attributes.with(best.index, better))];
-    lines.push(printRule(heads, [compare(better, best.direction === "min" ? "<" : ">", worse)], names));
+  for (const { differing, comparisons } of subsumptions) {
+    const better = attributes.map((one, index) => (differing.includes(index) ? variable("better", one.sort) : one));
+    const body = comparisons.map(({ index, comparator }) =>
+      compare(at(better, index), comparator, at(attributes, index)),
+    );
+    lines.push(printRule([atom(predicate, attributes), atom(predicate, better)], body, names));
   }
   return lines.join("\n");
 }

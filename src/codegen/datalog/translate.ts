@@ -11,6 +11,7 @@ import { attributesOf, one, termsOf } from "./cells.js";
 import { derive, forbid, type DatalogContext } from "./context.js";
 import { readTable, writeResult } from "./files.js";
 import { overSetsOnly, type SetDefinition } from "./sets.js";
+import { subsumptionsOf } from "./subsumption.js";
 import { atom, compare, variable, type DatalogProgram, type Literal, type Predicate } from "./tree.js";
 
 /** Datalog has no placeholders, so a param without a value is a table of one row. */
@@ -41,10 +42,9 @@ function readInput(context: DatalogContext, { name, columns, table }: Relation):
   return predicate;
 }
 
-function declare({ relation: { name, columns }, fix, best }: SetDefinition): Predicate {
-  const attributes = attributesOf(columns);
-  const shifted = best && { ...best, index: attributesOf(columns.slice(0, best.index)).length };
-  return { name, attributes, role: "named", fix, best: shifted };
+function declare({ relation, fix, best }: SetDefinition): Predicate {
+  const subsumptions = best && subsumptionsOf(relation, best);
+  return { name: relation.name, attributes: attributesOf(relation.columns), role: "named", fix, subsumptions };
 }
 
 export function translate(

@@ -27,8 +27,13 @@ export interface Predicate {
   /** The `fix` whose rules define it. */
   readonly fix?: Span;
   readonly input?: Input;
-  /** A row gives way to one that agrees in all other attributes and is better in this one. */
-  readonly best?: Readonly<{ index: number; direction: "min" | "max" }>;
+  readonly subsumptions?: readonly Subsumption[];
+}
+
+/** A row gives way to one that agrees in all but the `differing` attributes, and stands left of it in each comparison. */
+export interface Subsumption {
+  readonly differing: readonly number[];
+  readonly comparisons: readonly Readonly<{ index: number; comparator: Comparator }>[];
 }
 
 /** `rows` are the CSV records below the header, `cells` include it, and `lines` are not split at all. */

@@ -4,6 +4,7 @@
 // every string that can enter, each with a code of its own, so codes are equal exactly where strings are.
 import { at, known } from "../../diagnostics/unreachable.js";
 import { intType, type AtomType, type Column } from "../../language/types.js";
+import { criteriaOf } from "../../normalize/best.js";
 import type { Definition, Equation, Range, Recursion, Relation, Scalar, Select, View } from "../../normalize/ir.js";
 import { columnOf, literal, rangeOver, scan, test } from "../../normalize/scalars.js";
 import { isLinear } from "../../normalize/shape.js";
@@ -52,7 +53,7 @@ function codableColumns({ equations }: Recursion): Coded {
     equations.map(({ relation, base, best }) => {
       const fits = (index: number): boolean =>
         !at(relation.columns, index).type.nullable &&
-        best?.index !== index &&
+        !(best && criteriaOf(best).some((one) => one.index === index)) &&
         base.every((arm) => canLookUp(arm, at(arm.outputs, index)));
       return [relation, new Set([...relation.columns.keys()].filter(fits))];
     }),

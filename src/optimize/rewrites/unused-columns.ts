@@ -4,6 +4,7 @@
 import { at, known } from "../../diagnostics/unreachable.js";
 import { intType } from "../../language/types.js";
 import { arrange } from "../../normalize/arrange.js";
+import { criteriaOf, renumberBest } from "../../normalize/best.js";
 import type { Body, Definition, Program, Relation, Scalar, Select } from "../../normalize/ir.js";
 import { literal } from "../../normalize/scalars.js";
 import { isRuleForm } from "../../normalize/shape.js";
@@ -56,7 +57,7 @@ function neededColumns(program: Program): Map<Relation, Set<number>> {
     if (definition.kind === "view") start(definition.relation, selectsOf(definition));
     for (const { relation, base, step, best } of definition.kind === "view" ? [] : definition.equations) {
       start(relation, [...base, ...step]);
-      if (best) need(relation, best.index);
+      for (const { index } of best ? criteriaOf(best) : []) need(relation, index);
     }
   }
   for (const [relation, keys] of candidates) for (let index = 0; index < keys; index++) need(relation, index);
@@ -106,7 +107,7 @@ function narrowDefinition(definition: Definition, narrowed: ReadonlyMap<Relation
     if (!change) return equation;
     const narrow = (arm: Select): Select => narrowSelect(arm, change.kept);
     const { base, step, best } = equation;
-    const renumbered = best && { best: { ...best, index: change.kept.indexOf(best.index) } };
+    const renumbered = best && { best: renumberBest(best, change.kept) };
     return { ...equation, ...renumbered, relation: change.relation, base: base.map(narrow), step: step.map(narrow) };
   });
   return { ...definition, equations };

@@ -1,11 +1,12 @@
 // Semi-naive evaluation: a round of a recursion in rule form derives rows only from those that the last round added.
 import { at } from "../../../diagnostics/unreachable.js";
-import type { Best, Body, Equation, Range, Relation, Scalar, Select } from "../../../normalize/ir.js";
+import type { Body, Equation, Range, Relation, Select } from "../../../normalize/ir.js";
 import { restrict } from "../../../normalize/rows.js";
-import { exists, not, same, scan, test } from "../../../normalize/scalars.js";
+import { exists, not, same, scan } from "../../../normalize/scalars.js";
 import { rangesOver } from "../../../normalize/shape.js";
 import { freeAliases } from "../../../normalize/walk.js";
-import { asOneSelect, derived } from "../writer/derived.js";
+import { asOneSelect } from "../writer/derived.js";
+import { bestAmong, covers } from "./best-rows.js";
 import { reroute, type Route } from "./route.js";
 
 /** The rows that the last round added, those that were there before it, and both. */
@@ -47,21 +48,6 @@ export function newDerivations(
   });
 }
 
-/** The best of these rows for each key. */
-function bestPerKey({ name, columns }: Relation, arms: readonly Select[], best: Best): Select {
-  const keysFirst = <T>(items: readonly T[]): T[] => [...items.toSpliced(best.index, 1), at(items, best.index)];
-  const select = asOneSelect("candidate", columns, arms);
-  const keys = columns.length - 1;
-  const aggregates = [{ function: best.direction, index: keys }];
-  const body: Body = { kind: "group", select: { ...select, outputs: keysFirst(select.outputs) }, keys, aggregates };
-  const grouped = scan(derived(`best_${name}`, keysFirst(columns), body));
-  const value = at(grouped.outputs, keys);
-  const outputs = grouped.outputs.slice(0, keys).toSpliced(best.index, 0, value);
-  // Without keys, a grouping has a row even where there are none to group.
-  const found = not({ kind: "operation", operator: "isNull", operands: [value], type: test("isNull").type });
-  return { ...grouped, where: keys > 0 ? [] : [found], outputs };
-}
-
 /**
  * The rows of these arms to add to the relation: for a set, those that it lacks, and under `best`, those that improve
  * on its own. `held` is where its rows so far are, if it has any.
@@ -72,14 +58,12 @@ export function newRowsOf(
   held: Route | null,
 ): Body & { kind: "union" } {
   if (!best && (category === "bag" || !held)) return { kind: "union", arms, distinct: category === "set" };
-  const candidate = best ? bestPerKey(relation, arms, best) : asOneSelect("candidate", relation.columns, arms, true);
+  const candidate = best ? bestAmong(relation, arms, best) : asOneSelect("candidate", relation.columns, arms, true);
   if (!held) return { kind: "union", arms: [candidate], distinct: false };
   const existing = scan(relation, "known");
-  const covers = existing.outputs.map((cell, index): Scalar => {
-    const offered = at(candidate.outputs, index);
-    if (index !== best?.index) return same(cell, offered);
-    return test(best.direction === "min" ? "lessOrEqual" : "greaterOrEqual", cell, offered);
-  });
-  const covered = exists(reroute(restrict(existing, ...covers), () => held));
+  const conditions = best
+    ? covers(relation, best, existing.outputs, candidate.outputs)
+    : existing.outputs.map((cell, index) => same(cell, at(candidate.outputs, index)));
+  const covered = exists(reroute(restrict(existing, ...conditions), () => held));
   return { kind: "union", arms: [restrict(candidate, not(covered))], distinct: false };
 }

@@ -172,7 +172,10 @@ function writeRank(scope: QueryScope, body: BodyOf<"rank">, output: QueryOutput)
     ...(partition.length > 0 ? [sql`PARTITION BY ${joined(partition, ", ")}`] : []),
     ...(order.length > 0 ? [sql`ORDER BY ${joined(order, ", ")}`] : []),
   ];
-  const position = values.computed(sql`row_number() OVER (${joined(window, " ")})`, intType);
+  const position = values.computed(
+    sql`${body.sharesPlaces ? "rank" : "row_number"}() OVER (${joined(window, " ")})`,
+    intType,
+  );
   return sqlSelect({ ...clauses, columns: outputList(scope, writer, [...operands, position], output) });
 }
 

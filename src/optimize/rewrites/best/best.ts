@@ -110,7 +110,13 @@ function entailed(uses: Uses, first: Preference): Map<Relation, Preference> | un
 
 function keepingBest(equation: Equation, preference: Preference | undefined): Equation {
   if (!preference || at(equation.relation.columns, preference.index).type.nullable) return equation;
-  const best: Best = { index: preference.index, direction: preference.direction > 0 ? "max" : "min" };
+  const direction = preference.direction > 0 ? "max" : "min";
+  const best: Best = {
+    order: [{ index: preference.index, direction, by: "value" }],
+    noWorse: [],
+    tied: [],
+    ignored: [],
+  };
   return { ...equation, best };
 }
 
@@ -159,8 +165,12 @@ export const best: Rewrite = {
         return capped;
       }
       for (const { relation, best } of changed?.equations ?? []) {
-        const which = best?.direction === "min" ? "least" : "greatest";
-        if (best) note(recursion.origin, `keeps only the ${which} ${labelsOf(relation, [best.index])} of each key`);
+        const which = best?.order[0]?.direction === "min" ? "least" : "greatest";
+        if (best)
+          note(
+            recursion.origin,
+            `keeps only the ${which} ${labelsOf(relation, [at(best.order, 0).index])} of each key`,
+          );
       }
       return changed && [changed];
     }),

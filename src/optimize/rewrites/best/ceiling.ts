@@ -84,9 +84,9 @@ function ceilingOf(name: string, starts: View, increments: View): [Scalar, View[
 /** Replaces a recursion's `best` by a ceiling on that column. */
 export function withCeiling(recursion: Recursion): Definition[] | undefined {
   const equation = soleEquation(recursion);
-  if (equation?.best?.direction !== "min") return undefined;
+  if (equation?.best?.order[0]?.direction !== "min") return undefined;
   const { relation, base, step } = equation;
-  const { index } = equation.best;
+  const { index } = at(equation.best.order, 0);
   const additiveArms = step.flatMap((arm) => additiveArmOf(arm, relation, index) ?? []);
   if (additiveArms.length < step.length || at(relation.columns, index).type.base !== "Int") return undefined;
   const projection = projectOnKeys(recursion);
