@@ -15,12 +15,12 @@ export interface Subject {
   readonly hasSign: (other: Scalar, sign: Sign) => boolean;
 }
 
-function times(trend: Trend, factor: Trend): Trend {
+export function times(trend: Trend, factor: Trend): Trend {
   if (trend === 0) return 0;
   return trend && factor && (trend === factor ? 1 : -1);
 }
 
-function combined(trends: readonly Trend[]): Trend {
+export function combined(trends: readonly Trend[]): Trend {
   const moving = new Set(trends.filter((trend) => trend !== 0));
   return moving.size === 0 ? 0 : moving.size === 1 ? [...moving][0] : undefined;
 }

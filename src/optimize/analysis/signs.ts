@@ -1,10 +1,11 @@
 // Proves that a number is never below, or never above, 0 or 1, or that a value is never null.
 import { at, unreachable } from "../../diagnostics/unreachable.js";
-import { operators, valueMovementOf } from "../../language/operators.js";
+import { isStrict, operators, valueMovementOf } from "../../language/operators.js";
 import { convertNumber } from "../../language/type-traits.js";
 import type { Relation, Scalar, Select } from "../../normalize/ir.js";
 import { alike, anyOf, exists, literal, operation, scan, test } from "../../normalize/scalars.js";
 import { boolType } from "../../language/types.js";
+import { isOperation } from "./conditions.js";
 import { armsOf, type Uses } from "./uses.js";
 
 /** That a value is null, or else at least (`side` 1) or at most (`side` -1) the limit. */
@@ -49,6 +50,19 @@ function implies(condition: Scalar, scalar: Scalar, sign: Sign): boolean {
   const number = other && numberIn(other);
   if (!subject || number === undefined || !alike(subject, scalar)) return false;
   return literalMeets(strict && scalar.type.base === "Int" ? BigInt(number) + BigInt(sign.side) : number, sign);
+}
+
+function isNullWith(value: Scalar, scalar: Scalar): boolean {
+  if (alike(value, scalar)) return true;
+  return (
+    value.kind === "operation" && isStrict(value.operator) && value.operands.some((one) => isNullWith(one, scalar))
+  );
+}
+
+/** Whether a condition such as `!isNull(e.cost)` or `e.cost > 0` is never true where the scalar is null. */
+function rejectsNull(condition: Scalar, scalar: Scalar): boolean {
+  const negated = isOperation(condition, "not") ? at(condition.operands, 0) : undefined;
+  return isNullWith(negated && isOperation(negated, "isNull") ? at(negated.operands, 0) : condition, scalar);
 }
 
 function violationOf(scalar: Scalar, claim: Claim): Scalar {
@@ -163,7 +177,7 @@ export function prove(
   }
 
   function isEvident(scalar: Scalar, { where }: Select, claim: Claim): boolean {
-    if (claim === "not-null") return !scalar.type.nullable;
+    if (claim === "not-null") return !scalar.type.nullable || where.some((one) => rejectsNull(one, scalar));
     const number = numberIn(scalar);
     if (number !== undefined) return literalMeets(number, claim);
     return scalar.kind === "literal" || where.some((condition) => implies(condition, scalar, claim));
@@ -189,4 +203,8 @@ export function prove(
 /** Whether a number has a sign for all data. */
 export function alwaysHas(uses: Uses, goal: Scalar, within: Select, sign: Sign): boolean {
   return prove(uses, goal, within, sign)?.length === 0;
+}
+
+export function neverNull(uses: Uses, goal: Scalar, within: Select): boolean {
+  return prove(uses, goal, within, "not-null")?.length === 0;
 }
