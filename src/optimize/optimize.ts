@@ -5,11 +5,12 @@ import { bagToSet } from "./rewrites/bag-to-set.js";
 import { best } from "./rewrites/best/best.js";
 import { bounds } from "./rewrites/bounds/bounds.js";
 import { components } from "./rewrites/components.js";
+import { cycles } from "./rewrites/cycles/cycles.js";
 import { invariants } from "./rewrites/invariants.js";
 import { linearize } from "./rewrites/linearize.js";
 import { partition } from "./rewrites/partition.js";
-import { selection } from "./rewrites/selection/selection.js";
-import { separate } from "./rewrites/separate.js";
+import { pathSelection, selection } from "./rewrites/selection/selection.js";
+import { separate } from "./rewrites/separate/separate.js";
 import { sharedJoins } from "./rewrites/shared-joins.js";
 import { stringCodes } from "./rewrites/string-codes.js";
 import { unfold } from "./rewrites/unfold.js";
@@ -45,6 +46,8 @@ const rewrites: readonly Rewrite[] = [
   separate,
   selection,
   bounds,
+  pathSelection,
+  cycles,
   best,
   unfold,
   sharedJoins,

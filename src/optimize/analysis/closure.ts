@@ -48,8 +48,9 @@ function accumulates(output: Scalar, index: number, near: Alias, far: Alias): bo
 /**
  * The select as a composition, if it is associative. It is if each column comes from one side or accumulates, and the
  * conditions mention only where the chains meet: the far columns of the near chain, and the near ones of the far chain.
+ * Otherwise gives the condition that fails.
  */
-function compositionOf(select: Select, near: Range, far: Range): Composition | undefined {
+function compositionOf(select: Select, near: Range, far: Range): Composition | string {
   const equals = select.outputs.map((output) => equalsOf(output, select.where, true));
   const all = [...equals.keys()];
   const from = ({ alias }: Range): Set<number> =>
@@ -59,17 +60,22 @@ function compositionOf(select: Select, near: Range, far: Range): Composition | u
     nearColumns.has(index) || farColumns.has(index) || accumulates(output, index, near.alias, far.alias);
   const looksOnlyAt = ({ alias }: Range, columns: ReadonlySet<number>): boolean =>
     [...columnsMentioned(conditionsOf(select), alias)].every((index) => columns.has(index));
-  const associative =
-    select.outputs.every(isComposed) && looksOnlyAt(near, farColumns) && looksOnlyAt(far, nearColumns);
-  return associative ? { select, near, far, nearColumns, farColumns } : undefined;
+  const odd = near.relation.columns.find((_, index) => !isComposed(at(select.outputs, index), index));
+  if (odd) return `\`${odd.label}\` is neither copied from one side nor combined by an exact, associative operator`;
+  if (!looksOnlyAt(near, farColumns) || !looksOnlyAt(far, nearColumns))
+    return "a condition looks at more than the ends where the two rows meet";
+  return { select, near, far, nearColumns, farColumns };
 }
 
-/** The composition in an arm that joins a relation with itself. Its near side gives the first column. */
-export function doublingIn(arm: Select, relation: Relation): Composition | undefined {
+/**
+ * The composition in an arm that joins a relation with itself, or the condition that fails. Its near side gives the
+ * first column.
+ */
+export function doublingIn(arm: Select, relation: Relation): Composition | string {
   const [first, second, ...more] = arm.ranges.filter((range) => range.relation === relation);
-  if (!first || !second || more.length > 0) return undefined;
+  if (!first || !second || more.length > 0) return "the step does not join exactly two recursive rows";
   const found = compositionOf(arm, first, second);
-  return found && !found.nearColumns.has(0) ? compositionOf(arm, second, first) : found;
+  return typeof found === "object" && !found.nearColumns.has(0) ? compositionOf(arm, second, first) : found;
 }
 
 /** A base arm under the aliases that a step arm has for the same relations. */
@@ -114,7 +120,8 @@ function extensionBy(base: Select, arm: Select, near: Range, far: Range): Compos
     outputs: arm.outputs.map((output, index) => abstract(output, [index])),
   };
   const leftOver = [...freeAliases(scalarsOf(select))].some((alias) => inEdge.has(alias) || alias === atom.alias);
-  return leftOver ? undefined : compositionOf(select, near, far);
+  const found = leftOver ? undefined : compositionOf(select, near, far);
+  return typeof found === "object" ? found : undefined;
 }
 
 function sameComposition(a: Select, b: Select): boolean {

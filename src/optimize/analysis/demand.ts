@@ -1,4 +1,5 @@
 // A demand says which rows of a recursion can matter to the result, judging by one reader's filters and joins.
+import type { AtomName } from "../../language/types.js";
 import { componentsOf, type Join } from "../../normalize/components.js";
 import type { Program, Range, Recursion, Relation, Scalar, Select, View } from "../../normalize/ir.js";
 import { allOf, anyOf, columnsOf, conjuncts, exists, rangeOver, test } from "../../normalize/scalars.js";
@@ -7,10 +8,20 @@ import {
   relationsIn,
   replace,
   rowSubstitution,
+  scalarsOfSource,
   weightOf,
   withFreshAliases,
 } from "../../normalize/walk.js";
-import { canFailPerRow, columnsMentioned, equalsOf, hasSubquery, withoutRepeats } from "./conditions.js";
+import { disjuncts, withEqualities } from "./choices.js";
+import {
+  canFailPerRow,
+  columnsMentioned,
+  equalsOf,
+  hasSubquery,
+  isConstant,
+  isOperation,
+  withoutRepeats,
+} from "./conditions.js";
 import { consumersOf, dependentsOf, outermost, usesIn, type Site, type Use } from "./uses.js";
 
 /** A row `self` can matter to one reader only if there are rows of `ranges` that make all of `where` true. */
@@ -20,6 +31,7 @@ export interface Demand extends Join {
 
 // Dropping a range or a condition from a demand only asks for more rows, so these limits cost no correctness.
 const mostInherited = 16;
+const mostJoinChoices = 8;
 const mostRanges = 8;
 const mostWeight = 400;
 
@@ -65,14 +77,16 @@ function flattened({ ranges, where }: Join): Join {
 function demandOn(range: Range, context: Join, later: ReadonlySet<Relation>): Demand {
   const isEarly = (one: Scalar): boolean =>
     weightOf(one) <= mostWeight && !relationsIn(one).some((read) => later.has(read));
-  const ranges = context.ranges.filter((one) => !one.on && !later.has(one.relation)).slice(0, mostRanges);
+  const standsAlone = ({ on, source, relation }: Range): boolean =>
+    !on &&
+    !later.has(relation) &&
+    scalarsOfSource(source).every((one) => isConstant(one) && !relationsIn(one).some((read) => later.has(read)));
+  const ranges = context.ranges.filter(standsAlone).slice(0, mostRanges);
   const available = new Set([range, ...ranges].map(({ alias }) => alias));
   const isAvailable = (one: Scalar): boolean =>
     [...freeAliases([one])].every((alias) => available.has(alias)) && isEarly(one);
 
-  // A condition on the null-padded side of a left join is not one on the rows that are joined.
-  const own = range.on ?? [];
-  const where = [...own, ...context.where.filter((one) => !range.on || !freeAliases([one]).has(range.alias))];
+  const { where } = context;
   const equalities = columnsOf(range).flatMap((column) =>
     equalsOf(column, where)
       .slice(1)
@@ -84,14 +98,36 @@ function demandOn(range: Range, context: Join, later: ReadonlySet<Relation>): De
   return weakened({ self, ranges, where: onSelf }, onSelf);
 }
 
+/** Splits a demand at one of its conditions, `a || b`, into one with `a` and one with `b`. */
+export function splitAt(demand: Demand, choice: Scalar): Demand[] {
+  const rest = demand.where.filter((one) => one !== choice);
+  return disjuncts(choice).map((one) => {
+    const { ranges, where } = flattened({ ranges: demand.ranges, where: [...conjuncts(one), ...rest] });
+    return weakened({ self: demand.self, ranges, where }, where);
+  });
+}
+
+/** Splits `x in a || x in b`, so that each subquery becomes a join. */
+function byJoins(demand: Demand): Demand[] {
+  const isJoin = (one: Scalar): boolean => one.kind === "exists" && freeAliases([one]).has(demand.self.alias);
+  const choice = demand.where.find((one) => {
+    const cases = disjuncts(one);
+    return cases.length <= mostJoinChoices && cases.flatMap(conjuncts).some(isJoin);
+  });
+  return choice ? splitAt(demand, choice) : [demand];
+}
+
 export interface Reader {
   readonly use: Use;
   /** A row matters to this reader only if it meets one of them. */
   readonly demands: readonly Demand[];
 }
 
-/** The readers of a recursion's relations, with the demands that reach each of them through the views above it. */
-export function readersOf(program: Program, recursion: Recursion): Reader[] {
+/**
+ * The readers of a recursion's relations, with the demands that reach each of them through the views above it.
+ * `in` a list of one of `elementTypes` becomes a join with its elements.
+ */
+export function readersOf(program: Program, recursion: Recursion, elementTypes: readonly AtomName[] = []): Reader[] {
   const uses = usesIn(program);
   const later = dependentsOf(program, [recursion]);
   const ofViews = new Map<View, readonly Demand[]>();
@@ -107,11 +143,16 @@ export function readersOf(program: Program, recursion: Recursion): Reader[] {
   }
 
   function demandsAt(use: Use): Demand[] {
-    const { ranges, where } = contextOf(use);
-    const outside = where.filter((one) => !relationsIn(one).some((read) => later.has(read)));
-    return inheritedAt(outermost(use)).map((inherited) => {
-      const context = flattened({ ranges: [...ranges, ...inherited.ranges], where: [...outside, ...inherited.where] });
-      return demandOn(use.range, context, later);
+    const { ranges, where: conditions } = contextOf(use);
+    const { alias, on } = use.range;
+    const isEarly = (one: Scalar): boolean => !relationsIn(one).some((read) => later.has(read));
+    const [own, outside] = [(on ?? []).filter(isEarly), conditions.filter(isEarly)];
+    return inheritedAt(outermost(use)).flatMap((inherited) => {
+      // A condition on the null-padded side of a left join is not one on the rows that are joined.
+      const around = [...outside, ...inherited.where].filter((one) => !on || !freeAliases([one]).has(alias));
+      const where = [...own, ...around].flatMap((one) => conjuncts(withEqualities(one, elementTypes)));
+      const context = flattened({ ranges: [...ranges, ...inherited.ranges], where });
+      return byJoins(demandOn(use.range, context, later));
     });
   }
 
@@ -139,12 +180,19 @@ export function meetsAny(demands: readonly (readonly [Demand, readonly (Scalar |
   return conjuncts(anyOf(withoutRepeats(choices.map(allOf))));
 }
 
-/** A demand with only its conditions that mention no other column of its row than these, and cannot fail. */
+/**
+ * A demand with only its conditions that mention no other column of its row than these, and cannot fail. Of
+ * `x == 1 && y == 2 || x == 3`, that leaves `x == 1 || x == 3` for `x`.
+ */
 export function onColumns(demand: Demand, columns: ReadonlySet<number>): Demand {
   const fits = (one: Scalar): boolean =>
-    [...columnsMentioned([one], demand.self.alias)].every((index) => columns.has(index));
-  return weakened(
-    demand,
-    demand.where.filter((one) => fits(one) && !canFailPerRow(one)),
-  );
+    [...columnsMentioned([one], demand.self.alias)].every((index) => columns.has(index)) && !canFailPerRow(one);
+  const implied = (one: Scalar): Scalar[] => {
+    if (fits(one)) return [one];
+    if (!isOperation(one, "or")) return [];
+    const cases = disjuncts(one).map((choice) => conjuncts(choice).flatMap(implied));
+    const narrows = (parts: readonly Scalar[]): boolean => freeAliases(parts).has(demand.self.alias);
+    return cases.every(narrows) ? [anyOf(cases.map(allOf))] : [];
+  };
+  return weakened(demand, demand.where.flatMap(implied));
 }

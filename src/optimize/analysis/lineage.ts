@@ -57,6 +57,17 @@ export function carriedColumns(recursion: Recursion, relation: Relation): Map<nu
   return carried;
 }
 
+/** The columns that some step computes from a recursive row, as it does a depth or a path. */
+export function computedColumns(recursion: Recursion, relation: Relation): Set<number> {
+  const own = new Set(relationsOf(recursion));
+  const step = recursion.equations.find((one) => one.relation === relation)?.step ?? [];
+  const computes = (output: Scalar, arm: Select): boolean =>
+    output.kind !== "column" && rangesOver(arm, own).some(({ alias }) => columnsMentioned([output], alias).size > 0);
+  return new Set(
+    [...relation.columns.keys()].filter((index) => step.some((arm) => computes(at(arm.outputs, index), arm))),
+  );
+}
+
 function both(a: RuntimeChecks | undefined, b: () => RuntimeChecks | undefined): RuntimeChecks | undefined {
   const second = a && b();
   return second && [...a, ...second];

@@ -1,12 +1,13 @@
 // The seeds of a search: the values that the readers of a recursion ask for in some of its columns.
 import { at } from "../../diagnostics/unreachable.js";
+import { isStrict } from "../../language/operators.js";
 import { withNullability, type Column } from "../../language/types.js";
 import { componentsOf, type Join } from "../../normalize/components.js";
-import type { Range, Relation, Scalar, Select } from "../../normalize/ir.js";
-import { equalitySides, present } from "../../normalize/scalars.js";
+import type { Equation, Range, Relation, Scalar, Select } from "../../normalize/ir.js";
+import { columnOf, equalitySides, present, rangeOver } from "../../normalize/scalars.js";
 import { freeAliases, withFreshAliases } from "../../normalize/walk.js";
-import { isOperation } from "./conditions.js";
-import { onColumns, type Demand } from "./demand.js";
+import { isColumn, isOperation } from "./conditions.js";
+import { meetsAny, onColumns, splitAt, type Demand } from "./demand.js";
 import { columnsTiedToConstants, type Estimates } from "./selectivity.js";
 
 /** A join that gives values for some columns. */
@@ -14,18 +15,14 @@ interface Source extends Join {
   readonly values: ReadonlyMap<number, Scalar>;
 }
 
-/** Splits `x == 1 || x == 2` into a demand for each. */
-function alternatives(demand: Demand): Demand[] {
+/** A demand's conditions on these columns, with `x == 1 || x == 2` split into a demand for each. */
+function alternatives(whole: Demand, columns: ReadonlySet<number>): Demand[] {
+  const demand = onColumns(whole, columns);
   const choice = demand.where.find(
-    (one) => isOperation(one, "or") && columnsTiedToConstants(one).some(({ alias }) => alias === demand.self.alias),
+    (one) =>
+      isOperation(one, "or") && columnsTiedToConstants(one).length > 0 && freeAliases([one]).has(demand.self.alias),
   );
-  if (choice?.kind !== "operation") return [demand];
-  const rest = demand.where.filter((one) => one !== choice);
-  const cases = (one: Scalar): Scalar[] => (isOperation(one, "or") ? one.operands.flatMap(cases) : [one]);
-  return cases(choice).map((one) => ({
-    ...demand,
-    where: [...(isOperation(one, "and") ? one.operands : [one]), ...rest],
-  }));
+  return choice ? splitAt(demand, choice) : [demand];
 }
 
 /** The constants of a demand if it has any, and otherwise its most selective join. Two joins would make a product. */
@@ -63,7 +60,7 @@ export function seedsOf(
   allowed: ReadonlySet<number>,
   estimates: Estimates,
 ): Seeds | undefined {
-  const cases = demands.flatMap(alternatives);
+  const cases = demands.flatMap((demand) => alternatives(demand, allowed));
   const sources = cases.map((demand) => sourceOf(demand, allowed, estimates));
   const columns = [...allowed]
     .filter((index) => sources.every(({ values }) => values.has(index)))
@@ -78,6 +75,50 @@ export function seedsOf(
     arms,
     selectivity: Math.min(...cases.map((demand) => estimates.through(demand, new Set(columns)))),
   };
+}
+
+/**
+ * The seeds for a column that the demands filter without naming its values, as `y < 3` does: the values that pass, of
+ * all that the arms can copy into it.
+ */
+export function seedsAmong(
+  { base, step }: Equation,
+  demands: readonly Demand[],
+  index: number,
+  estimates: Estimates,
+): Seeds | undefined {
+  const column = new Set([index]);
+  const sources: [Relation, number][] = [];
+  for (const { ranges, outputs } of [...base, ...step]) {
+    const output = at(outputs, index);
+    const range = output.kind === "column" ? ranges.find(({ alias }) => alias === output.alias) : undefined;
+    if (output.kind !== "column" || !range?.relation.table || range.on) return undefined;
+    if (!sources.some(([relation, place]) => relation === range.relation && place === output.index))
+      sources.push([range.relation, output.index]);
+  }
+  const filters = demands.map((demand) => onColumns(demand, column));
+  // A magic set holds no null, so the filter must reject one.
+  const rejectsNull = ({ self, where }: Demand): boolean =>
+    !columnOf(self, index).type.nullable ||
+    where.some(
+      (one) =>
+        one.kind === "operation" &&
+        isStrict(one.operator) &&
+        one.operands.some((operand) => isColumn(operand, self.alias, index)),
+    );
+  if (!filters.every((one) => one.ranges.length === 0 && rejectsNull(one))) return undefined;
+  const arms = sources.map(([relation, place]) => {
+    const range = rangeOver(relation);
+    const value = columnOf(range, place);
+    const row: Scalar[] = [];
+    row[index] = value;
+    return {
+      ranges: [range],
+      where: [...meetsAny(filters.map((one) => [one, row])), ...present(value)],
+      outputs: [value],
+    };
+  });
+  return { columns: [index], arms, selectivity: Math.min(...filters.map((one) => estimates.through(one, column))) };
 }
 
 /** Some columns of a relation, typed as not null. */

@@ -1,8 +1,10 @@
 // Guesses, from the program alone, how few rows a demand leaves. A wrong guess costs speed, never correctness.
+import { at } from "../../diagnostics/unreachable.js";
 import type { Join } from "../../normalize/components.js";
 import type { Range, Recursion, Relation, Scalar, Select } from "../../normalize/ir.js";
 import { equalitySides } from "../../normalize/scalars.js";
-import { freeAliases, relationsRead, selectsOf } from "../../normalize/walk.js";
+import { rangesOver } from "../../normalize/shape.js";
+import { freeAliases, relationsOf, relationsRead, selectsOf } from "../../normalize/walk.js";
 import { isConstant, isOperation } from "./conditions.js";
 import { onColumns, type Demand } from "./demand.js";
 import { carriedColumns } from "./lineage.js";
@@ -13,13 +15,16 @@ export const selectivity = { none: 0, joined: 1, filtered: 2, constant: 3 } as c
 
 /** The columns that a condition ties to one constant or to a few. */
 export function columnsTiedToConstants(condition: Scalar): Extract<Scalar, { kind: "column" }>[] {
-  if (isOperation(condition, "or") || isOperation(condition, "and")) {
+  if (condition.kind === "operation" && (condition.operator === "or" || condition.operator === "and")) {
     const parts = condition.operands.map(columnsTiedToConstants);
     return condition.operator === "or" && parts.some((part) => part.length === 0) ? [] : parts.flat();
   }
-  return equalitySides(condition).flatMap(([a, b]) =>
-    a.kind === "column" && a.type.base !== "Bool" && isConstant(b) ? [a] : [],
-  );
+  if (condition.kind === "exists" && condition.select.ranges.length === 0)
+    return condition.select.where.flatMap(columnsTiedToConstants);
+  const sides = isOperation(condition, "contains")
+    ? [[at(condition.operands, 1), at(condition.operands, 0)] as const]
+    : equalitySides(condition);
+  return sides.flatMap(([a, b]) => (a.kind === "column" && a.type.base !== "Bool" && isConstant(b) ? [a] : []));
 }
 
 export interface Estimates {
@@ -29,6 +34,23 @@ export interface Estimates {
   readonly startsFromFew: boolean;
   /** Whether its base reads all of a relation that its step joins too, as the base of a transitive closure does. */
   readonly startsEverywhere: boolean;
+  /** Whether its base is an unfiltered scan of such a relation, as that of a closure without its first column is. */
+  readonly startsAtEveryLink: boolean;
+  /** Whether its steps go from a row's nullable parent to the row, so that the way back is one short chain. */
+  readonly descendsTree: boolean;
+}
+
+/** Whether a step is like `for p in r, n in nodes where n.parent == p.id yield (id = n.id)`, with a nullable `parent`. */
+function goesToChild(arm: Select, own: ReadonlySet<Relation>): boolean {
+  const [atom, ...more] = rangesOver(arm, own);
+  if (!atom || more.length > 0) return false;
+  return arm.where.flatMap(equalitySides).some(([key, parent]) => {
+    if (key.kind !== "column" || key.alias !== atom.alias || parent.kind !== "column") return false;
+    const child = arm.outputs[key.index];
+    const columns = arm.ranges.find(({ alias }) => alias === parent.alias)?.relation.columns;
+    if (!columns || child?.kind !== "column" || child.alias !== parent.alias) return false;
+    return at(columns, parent.index).type.nullable && !at(columns, child.index).type.nullable;
+  });
 }
 
 export function estimatesFor(uses: Uses, recursion: Recursion): Estimates {
@@ -39,7 +61,8 @@ export function estimatesFor(uses: Uses, recursion: Recursion): Estimates {
     if (definition?.kind === "view") for (const read of relationsRead(definition)) walked.add(read);
   }
 
-  function isSmall({ relation }: Range): boolean {
+  function isSmall({ relation, source }: Range): boolean {
+    if (source?.kind === "elements") return isConstant(source.list);
     const definition = uses.definition(relation);
     if (!definition) return false;
     if (!small.has(relation)) {
@@ -90,7 +113,14 @@ export function estimatesFor(uses: Uses, recursion: Recursion): Estimates {
     arm.where.some((one) => one.kind === "exists" && isTiedToConstants(one.select));
   const bases = recursion.equations.flatMap(({ base }) => base);
   const isWide = (arm: Select): boolean => !hasFewRows(arm) && arm.ranges.some(({ relation }) => stepped.has(relation));
-  return { through, startsFromFew: bases.every(hasFewRows), startsEverywhere: bases.some(isWide) };
+  const own = new Set(relationsOf(recursion));
+  return {
+    through,
+    startsFromFew: bases.every(hasFewRows),
+    startsEverywhere: bases.some(isWide),
+    startsAtEveryLink: bases.some((arm) => isWide(arm) && arm.where.length === 0),
+    descendsTree: steps.every((arm) => goesToChild(arm, own)),
+  };
 }
 
 /** The selectivity of the weakest demand: on the carried columns (the near end), and on the others (the far end). */

@@ -1,9 +1,11 @@
 // R = B ∪ R∘R becomes R = B ∪ R∘B, which every engine runs as one plain statement, and which joins far fewer rows.
 // Side condition: R is a set, since a bag counts each bracketing of a chain, and ∘ is associative (see closure.ts).
-import type { Select } from "../../normalize/ir.js";
+import { at } from "../../diagnostics/unreachable.js";
+import type { Equation, Select } from "../../normalize/ir.js";
 import { scan } from "../../normalize/scalars.js";
+import { isLinear } from "../../normalize/shape.js";
 import { scalarsOf } from "../../normalize/walk.js";
-import { doublingIn } from "../analysis/closure.js";
+import { doublingIn, type Composition } from "../analysis/closure.js";
 import { hasSubquery, inliningCanFail, isColumn } from "../analysis/conditions.js";
 import { soleEquation } from "../analysis/uses.js";
 import { growingAt } from "../edits/closure-steps.js";
@@ -22,16 +24,26 @@ function isPlainJoin([arm, ...more]: readonly Select[]): boolean {
   return arm.ranges.every(({ on }) => !on) && !scalarsOf(arm).some(hasSubquery);
 }
 
+/** The composition that is the whole step, or the condition that fails. */
+function doublingOf({ relation, category, step }: Equation): Composition | string {
+  if (category !== "set") return "a bag counts each way to bracket a chain";
+  const [arm, ...more] = step.filter((one) => !repeats(one));
+  if (!arm || more.length > 0) return "the step has further rules";
+  return doublingIn(arm, relation);
+}
+
 export const linearize: Rewrite = {
   name: "linearize",
-  apply: (program, { note }) =>
+  apply: (program, { note, decline }) =>
     rewriteRecursions(program, (recursion) => {
-      const equation = soleEquation(recursion);
-      if (equation?.category !== "set") return undefined;
+      if (isLinear(recursion)) return undefined;
+      const equation = at(recursion.equations, 0);
+      const composition = soleEquation(recursion) ? doublingOf(equation) : "the recursion is mutual";
+      if (typeof composition === "string") {
+        decline(recursion.origin, composition);
+        return undefined;
+      }
       const { relation } = equation;
-      const [arm, ...more] = equation.step.filter((one) => !repeats(one));
-      const composition = arm && more.length === 0 && doublingIn(arm, relation);
-      if (!composition) return undefined;
 
       const edges = unionView({ name: `${relation.name}_base`, columns: relation.columns }, equation.base, true);
       const { select, far } = composition;

@@ -87,7 +87,7 @@ describe("no step moves the column back:", () => {
     const program = normalized(`let (r, other) = fix((values((v = 0)), values((v = 0))), (r, other) -> (
         distinct(r.map((p) -> (v = p.v + 1))), distinct(r.map((p) -> (v = 0 - p.v)))))
       ${within("p.v < 3")}`);
-    expect(bounds.apply(program, { target: iteratingTarget, note() {} })).toBe(program);
+    expect(bounds.apply(program, { target: iteratingTarget, note() {}, decline() {} })).toBe(program);
   });
 });
 

@@ -76,7 +76,7 @@ avoids(
 );
 prefers("a linear one does not", `for p in ${generation("r")}, s in w where p.x == s.cost yield p`, magic);
 avoids(
-  "the relation has more than one column",
-  "fix(roots, (r) -> distinct(for p in r, s in e where p.id == s.x yield (id = s.y))).filter((p) -> p.id == 5)",
+  "a relation of one column needs more than a join",
+  "for p in fix(roots, (r) -> distinct(for p in r, s in e where p.id == s.x yield (id = s.y))), s in w where p.id == s.cost yield p",
   magic,
 );

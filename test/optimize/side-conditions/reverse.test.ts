@@ -47,9 +47,7 @@ keepsRows(
     "dag",
   ),
 );
-avoids(
-  "some column is carried",
-  "fix(roots, (r) -> distinct(for p in r, s in e where p.id == s.x yield (id = s.y))).filter((p) -> p.id == 5)",
-  reverses,
-);
+const reached = "fix(roots, (r) -> distinct(for p in r, s in e where p.id == s.x yield (id = s.y)))";
+prefers("without a carried column, one value is still worth a walk", `${reached}.filter((p) -> p.id == 5)`, reverses);
+avoids("but several are not worth a walk each", `${reached}.filter((p) -> p.id in [5, 7])`, reverses);
 avoids("the readers name few values", `for o in roots, p in ${walk("f")} where p.y == o.id yield p`, reverses);

@@ -8,7 +8,8 @@ const twice = (relation: string, first: string, second: string) =>
 const copies = /separate/;
 
 prefers("the copy's step reads the copy", twice("closure(e)", "p.x == 6", "p.y == 4"), /other end/);
-avoids("each reader names its nodes", twice("closure(e)", "p.x == 6", "p.y > 4"), copies);
+avoids("each reader names its nodes", twice(walk("f"), "p.x == 1", "p.y > 4"), copies);
+prefers("unless it filters the far end of a closure", twice("closure(e)", "p.x == 6", "p.y > 4"), copies);
 avoids("some reader starts from the far end", twice("closure(e)", "p.x == 6", "p.x == 1"), copies);
 avoids("the far end does not serve them all", twice("closure(e)", "p.x == 6 && p.y == 5", "p.y == 4"), copies);
 avoids(

@@ -4,6 +4,7 @@
 // Overflow is an error, so a sum never wraps around. Where the proof rests on the sign of a table's column or of a
 // param, or on its having no null, the SQL checks that and lets every row through if it is wrong.
 import { at, known } from "../../../diagnostics/unreachable.js";
+import { operators } from "../../../language/operators.js";
 import { boolType, intType, withNullability } from "../../../language/types.js";
 import type { Recursion, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { anyOf, columnOf, conjuncts, literal, operation, scan, test } from "../../../normalize/scalars.js";
@@ -12,6 +13,7 @@ import { canFailPerRow, columnsMentioned, isOperation, withoutRepeats } from "..
 import { meetsAny, readersOf, weakened, type Demand } from "../../analysis/demand.js";
 import {
   carriedColumns,
+  computedColumns,
   isCounter,
   lengtheningColumn,
   movingColumn,
@@ -33,6 +35,8 @@ interface Bound {
   /** The columns of `lineages` that a step changes. */
   readonly moving: ReadonlySet<number>;
   readonly checks: RuntimeChecks;
+  /** For each comparison on a computed column that is no bound, the condition that it fails. */
+  readonly obstacles: readonly string[];
 }
 
 /** The way in which a column must move for a condition, once it has failed, to go on failing. */
@@ -50,6 +54,15 @@ function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: Check
   const carried = carriedColumns(recursion, self.relation);
   const lineages = new Map(carried);
   const checks: RuntimeCheck[] = [];
+  const computed = computedColumns(recursion, self.relation);
+  const obstacles: string[] = [];
+
+  function refuse(condition: Scalar, changing: readonly number[], reason: (labels: string) => string): undefined {
+    const compares = condition.kind === "operation" && operators[condition.operator].movement.kind === "comparison";
+    if (compares && changing.some((index) => computed.has(index)))
+      obstacles.push(reason(labelsOf(self.relation, changing)));
+    return undefined;
+  }
 
   /** Proves a sign for the rows of each of these relations, whose columns stand for the reader's along the lineages. */
   function signsIn(relations: readonly Relation[], along: ReadonlyMap<number, ColumnLineage>): Subject["hasSign"] {
@@ -105,18 +118,34 @@ function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: Check
         ? [test("lessOrEqual", ...operands), test("greaterOrEqual", ...operands)]
         : operands;
       const kept = halves.flatMap((half) => weaken(half) ?? []);
-      if (isOperation(condition, "or")) return kept.length === halves.length ? anyOf(kept) : undefined;
+      if (isOperation(condition, "or")) {
+        if (kept.length === halves.length) return anyOf(kept);
+        if (kept.length > 0 && changing.some((index) => computed.has(index)))
+          obstacles.unshift("one side of an `||` is no bound");
+        return undefined;
+      }
       return kept.length > 0 ? test("and", ...kept) : undefined;
     }
     const found = lineagesFor(condition, changing);
-    if (!found) return undefined;
+    if (!found)
+      return refuse(
+        condition,
+        changing,
+        (labels) => `a step may move ${labels} from a row that fails the condition to one that passes`,
+      );
     // One column keeps one lineage, so a second bound on it must run along the same columns.
     const fits = ([index, { columns }]: [number, ColumnLineage]): boolean =>
       [...(lineages.get(index)?.columns ?? [])].every(([relation, column]) => columns.get(relation) === column);
-    if (![...found].every(fits)) return undefined;
+    if (![...found].every(fits))
+      return refuse(condition, changing, (labels) => `two bounds follow ${labels} through different columns`);
     // On SQLite, a null in a Float that is typed as not null is reported as an overflow.
     const read = [...carried, ...found].filter(([index]) => mentioned.has(index));
-    if (canFailPerRow(condition) && !read.every(keepsType)) return undefined;
+    if (canFailPerRow(condition) && !read.every(keepsType))
+      return refuse(
+        condition,
+        changing,
+        (labels) => `the bound has arithmetic, and ${labels} may be null in another relation`,
+      );
     for (const [index, lineage] of found) lineages.set(index, lineage);
     const needed = [...found.values()].flatMap((lineage) => lineage.checks);
     checks.push(...needed);
@@ -140,6 +169,7 @@ function boundIn(uses: Uses, recursion: Recursion, demand: Demand, writer: Check
     lineages,
     moving,
     checks,
+    obstacles,
   };
 }
 
@@ -162,13 +192,19 @@ function bounded(recursion: Recursion, relation: Relation, arm: Select, bounds: 
 
 export const bounds: Rewrite = {
   name: "bounds",
-  apply: (original, { target, note }) =>
+  apply: (original, { target, note, decline }) =>
     rewriteRecursions(original, (recursion, program) => {
-      const demands = readersOf(program, recursion).flatMap((reader) => reader.demands);
+      const demands = readersOf(program, recursion, target.elementTypes).flatMap((reader) => reader.demands);
       const writer = checkWriter(program, recursion, target);
       const found = demands.map((demand) => boundIn(usesIn(program), recursion, demand, writer));
       const first = found.find(({ moving }) => moving.size > 0);
-      if (!first || found.some(({ demand }) => demand.where.length === 0)) return undefined;
+      if (!first || found.some(({ demand }) => demand.where.length === 0)) {
+        const reason = first
+          ? `another reader has no bound on ${labelsOf(first.demand.self.relation, first.moving)}`
+          : found.flatMap(({ obstacles }) => obstacles)[0];
+        if (reason) decline(recursion.origin, reason);
+        return undefined;
+      }
 
       note(recursion.origin, `stops at the bound on ${labelsOf(first.demand.self.relation, first.moving)}`);
       // A base row far beyond the bound could overflow in the step. A literal one is not worth a condition.

@@ -9,8 +9,9 @@ import { isLinear } from "../../../normalize/shape.js";
 import { freeAliases, withFreshAliases } from "../../../normalize/walk.js";
 import { canFailPerRow, equalsOf, hasSubquery, isColumn, withoutRepeats } from "../../analysis/conditions.js";
 import type { Demand } from "../../analysis/demand.js";
-import { nonNullColumns, seedsOf } from "../../analysis/seeds.js";
+import { nonNullColumns, seedsAmong, seedsOf, type Seeds } from "../../analysis/seeds.js";
 import { selectivity, type Estimates } from "../../analysis/selectivity.js";
+import { soleEquation } from "../../analysis/uses.js";
 import { restricted } from "../../edits/selects.js";
 import { strataOf } from "../../edits/strata.js";
 import { labelsOf, type RewriteTarget } from "../../rewrite.js";
@@ -128,22 +129,41 @@ function adornRule(arm: Select, head: Adorned, adornments: Adornments): Select |
   return { ...rule, ranges: rule.ranges.map((range) => copies.get(range) ?? range) };
 }
 
+function seedsFor(
+  recursion: Recursion,
+  demands: readonly Demand[],
+  keys: ReadonlySet<number>,
+  estimates: Estimates,
+): Seeds | undefined {
+  const named = seedsOf(demands, keys, estimates);
+  const equation = soleEquation(recursion);
+  if (named || !equation || !estimates.startsAtEveryLink) return named;
+  return [...keys]
+    .flatMap((index) => seedsAmong(equation, demands, index, estimates) ?? [])
+    .find((seeds) => seeds.selectivity >= selectivity.filtered);
+}
+
+/** Gives the condition that fails, if one does. */
 export function selectByMagicSets(
   recursion: Recursion,
   demands: readonly Demand[],
   estimates: Estimates,
   target: RewriteTarget,
-): Selected | undefined {
+): Selected | string {
   // In a linear recursion the magic sets are a stratum of their own. Otherwise they join its rounds, and cost more.
   const linear = isLinear(recursion);
-  if (!target.setRecursion || !(linear || target.generalRecursion)) return undefined;
+  if (!target.setRecursion) return "a search for the wanted keys needs a recursion that drops duplicates";
+  if (!linear && !target.generalRecursion) return "a search for the wanted keys would not be linear";
   const adornments = new Adornments(recursion);
   for (const relation of new Set(demands.map(({ self }) => self.relation))) {
     const own = demands.filter(({ self }) => self.relation === relation);
-    const seeds = seedsOf(own, known(adornments.keyableIn(relation)), estimates);
-    if (!seeds || seeds.selectivity < (linear ? selectivity.joined : selectivity.filtered)) return undefined;
-    // Finding the keys of a relation that has nothing but one key is as much work as finding its rows.
-    if (relation.columns.length === 1) return undefined;
+    const seeds = seedsFor(recursion, own, known(adornments.keyableIn(relation)), estimates);
+    if (!seeds)
+      return "the steps change the filtered column, and no `==` or `in` names the values of a column that they copy";
+    // Finding the keys of a relation that has nothing but one key can be as much work as finding its rows.
+    const isCheap = linear && relation.columns.length > 1;
+    if (seeds.selectivity < (isCheap ? selectivity.joined : selectivity.filtered))
+      return `the join on ${labelsOf(relation, seeds.columns)} may keep most rows`;
     adornments.for(relation, seeds.columns).seeds.push(...seeds.arms);
   }
 
@@ -152,7 +172,10 @@ export function selectByMagicSets(
   for (const adorned of adornments.all) {
     const { equation, relation } = adorned;
     const step = equation.step.flatMap((arm) => adornRule(arm, adorned, adornments) ?? []);
-    if (step.length < equation.step.length || adornments.all.length > mostCopies) return undefined;
+    const wanted = labelsOf(relation, adorned.columns);
+    if (step.length < equation.step.length)
+      return `no \`==\` in the step leads back from ${wanted} to the row that it reads`;
+    if (adornments.all.length > mostCopies) return `the way back from ${wanted} needs too many copies of the recursion`;
     restrictedEquations.push({ ...equation, relation, base: equation.base.map((arm) => guarded(arm, adorned)), step });
   }
   const keyEquations = adornments.all.map(({ magic, seeds, rules }): Equation => ({

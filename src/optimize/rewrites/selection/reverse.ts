@@ -71,8 +71,11 @@ export function selectInReverse(
   if (step.some((arm) => atomsOf(arm, relation).length > 1)) return undefined;
   const changing = [...relation.columns.keys()].filter((index) => !isPersistent(equation, index));
   const width = changing.length;
-  const seeds = width < relation.columns.length ? seedsOf(demands, new Set(changing), estimates) : undefined;
+  const seeds = seedsOf(demands, new Set(changing), estimates);
   if (seeds?.columns.length !== width || seeds.selectivity < selectivity.constant) return undefined;
+  // Each seed has a walk of its own. Without a carried column, that could cost more than all of R.
+  const isOneSeed = seeds.arms.length === 1 && seeds.arms.every(({ ranges }) => ranges.length === 0);
+  if (width === relation.columns.length && !isOneSeed) return undefined;
   const edges = step.flatMap((arm) => edgeOf(arm, relation, changing) ?? []);
   if (
     edges.length < step.length ||

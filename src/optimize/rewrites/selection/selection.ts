@@ -1,54 +1,47 @@
-// σ(R) with R = B ∪ step(R) becomes σ(R′), where R′ derives only the rows that can pass σ. This file picks the method
-// that is likely to derive the fewest: carried-selection.ts, reverse.ts or magic-sets.ts.
+// σ(R) with R = B ∪ step(R) becomes σ(R′), where R′ derives only the rows that can pass σ.
 // Side condition: every reader of R filters or joins it. Each method states the rest in its own file.
-import type { Program, Recursion } from "../../../normalize/ir.js";
-import { linearClosure } from "../../analysis/closure.js";
-import { readersOf, type Demand } from "../../analysis/demand.js";
-import { estimatesFor, selectivityAtEnds, type Estimates } from "../../analysis/selectivity.js";
-import { soleEquation, usesIn } from "../../analysis/uses.js";
-import { flipped } from "../../edits/closure-steps.js";
+import { isRuleForm } from "../../../normalize/shape.js";
+import { readersOf } from "../../analysis/demand.js";
+import { estimatesFor } from "../../analysis/selectivity.js";
+import { usesIn } from "../../analysis/uses.js";
 import { rewriteRecursions } from "../../edits/program.js";
-import type { Rewrite, RewriteTarget } from "../../rewrite.js";
-import { selectOnCarried } from "./carried-selection.js";
-import { selectByMagicSets } from "./magic-sets.js";
-import { selectInReverse } from "./reverse.js";
-import type { Selected } from "./selected.js";
-
-/** A closure can be grown at its other end, after which the columns that readers ask for are the carried ones. */
-function selectAtFarEnd(
-  recursion: Recursion,
-  demands: readonly Demand[],
-  estimates: Estimates,
-  near: number,
-): Selected | undefined {
-  const equation = soleEquation(recursion);
-  const composition = equation && linearClosure(equation);
-  if (!composition || demands.some((demand) => estimates.through(demand, composition.farColumns) <= near))
-    return undefined;
-  const selected = selectOnCarried({ ...recursion, equations: [flipped(equation, composition)] }, demands, estimates);
-  return selected && { ...selected, detail: `grows the closure at its other end, and ${selected.detail}` };
-}
-
-function select(recursion: Recursion, program: Program, target: RewriteTarget): Selected | undefined {
-  const demands = readersOf(program, recursion).flatMap((reader) => reader.demands);
-  if (demands.length === 0) return undefined;
-  const estimates = estimatesFor(usesIn(program), recursion);
-  const [near, far] = selectivityAtEnds(recursion, demands, estimates);
-  const searches = far > near && !estimates.startsFromFew;
-  return (
-    selectAtFarEnd(recursion, demands, estimates, near) ??
-    (searches ? selectInReverse(recursion, demands, estimates) : undefined) ??
-    (searches ? selectByMagicSets(recursion, demands, estimates, target) : undefined) ??
-    selectOnCarried(recursion, demands, estimates)
-  );
-}
+import type { Rewrite } from "../../rewrite.js";
+import { selectFor } from "./method.js";
+import { obstacleTo } from "./obstacles.js";
+import { selectThroughWaypoint } from "./waypoint.js";
 
 export const selection: Rewrite = {
   name: "selection",
-  apply: (original, { target, note }) =>
+  apply(original, { target, note, decline }) {
+    for (const definition of original.definitions) {
+      if (definition.kind !== "recursion" || isRuleForm(definition)) continue;
+      const reason = obstacleTo(original, definition, undefined);
+      if (reason) decline(definition.origin, reason);
+    }
+    return rewriteRecursions(original, (recursion, program) => {
+      const demands = readersOf(program, recursion, target.elementTypes).flatMap((reader) => reader.demands);
+      if (demands.length === 0) return undefined;
+      const selected = selectFor(recursion, demands, estimatesFor(usesIn(program), recursion), target);
+      if (typeof selected === "object") {
+        note(recursion.origin, selected.detail);
+        return selected.definitions;
+      }
+      const reason = obstacleTo(program, recursion, selected);
+      if (reason) decline(recursion.origin, reason);
+      return undefined;
+    });
+  },
+};
+
+/** It runs after `bounds`, since both parts of the recursion that it splits may need a bound to end. */
+export const pathSelection: Rewrite = {
+  name: "selection",
+  apply: (original, { target, note, decline }) =>
     rewriteRecursions(original, (recursion, program) => {
-      const selected = select(recursion, program, target);
-      if (selected) note(recursion.origin, selected.detail);
-      return selected?.definitions;
+      const selected = selectThroughWaypoint(program, recursion, target);
+      if (typeof selected === "string") decline(recursion.origin, selected);
+      if (typeof selected !== "object") return undefined;
+      note(recursion.origin, selected.detail);
+      return selected.definitions;
     }),
 };

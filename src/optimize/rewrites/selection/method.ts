@@ -1,0 +1,46 @@
+// Picks the method of selection that is likely to derive the fewest rows: carried-selection.ts, reverse.ts or
+// magic-sets.ts.
+import type { Recursion } from "../../../normalize/ir.js";
+import { linearClosure } from "../../analysis/closure.js";
+import type { Demand } from "../../analysis/demand.js";
+import { selectivity, selectivityAtEnds, type Estimates } from "../../analysis/selectivity.js";
+import { soleEquation } from "../../analysis/uses.js";
+import { flipped } from "../../edits/closure-steps.js";
+import type { RewriteTarget } from "../../rewrite.js";
+import { selectOnCarried } from "./carried-selection.js";
+import { selectByMagicSets } from "./magic-sets.js";
+import { selectInReverse } from "./reverse.js";
+import type { Selected } from "./selected.js";
+
+/** A closure can be grown at its other end, after which the columns that readers ask for are the carried ones. */
+function selectAtFarEnd(
+  recursion: Recursion,
+  demands: readonly Demand[],
+  estimates: Estimates,
+  near: number,
+): Selected | undefined {
+  const equation = soleEquation(recursion);
+  const composition = equation && linearClosure(equation);
+  if (!composition || demands.some((demand) => estimates.through(demand, composition.farColumns) <= near))
+    return undefined;
+  const selected = selectOnCarried({ ...recursion, equations: [flipped(equation, composition)] }, demands, estimates);
+  return selected && { ...selected, detail: `grows the closure at its other end, and ${selected.detail}` };
+}
+
+/** Gives the condition that fails, where the demands narrow an end and no method serves it. */
+export function selectFor(
+  recursion: Recursion,
+  demands: readonly Demand[],
+  estimates: Estimates,
+  target: RewriteTarget,
+): Selected | string | undefined {
+  const [near, far] = selectivityAtEnds(recursion, demands, estimates);
+  const search = (): Selected | string | undefined => {
+    if (far <= near) return undefined;
+    if (estimates.startsFromFew && !(estimates.descendsTree && far === selectivity.constant))
+      return "the base already starts from given values, and a walk back from the wanted rows may cost more";
+    return selectInReverse(recursion, demands, estimates) ?? selectByMagicSets(recursion, demands, estimates, target);
+  };
+  const selected = selectAtFarEnd(recursion, demands, estimates, near) ?? search();
+  return typeof selected === "object" ? selected : (selectOnCarried(recursion, demands, estimates) ?? selected);
+}
