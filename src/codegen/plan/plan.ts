@@ -75,7 +75,9 @@ export interface Fill {
 export type Operation =
   | (Readonly<{ kind: "materialize" }> & Fill)
   | Readonly<{ kind: "snapshot"; copies: readonly Fill[] }>
-  | Readonly<{ kind: "analyze"; table: string }>;
+  | Readonly<{ kind: "analyze"; table: string }>
+  /** From here on each of the two names stands for the other's rows. */
+  | Readonly<{ kind: "swap"; table: string; other: string }>;
 
 /** One relation of a semi-naive loop. */
 export interface GrowingRelation {
@@ -98,18 +100,25 @@ export interface GrowLoop {
   readonly relations: readonly GrowingRelation[];
 }
 
+/** One relation of a loop that recomputes. */
+export interface RecomputedRelation {
+  /** Its next state. */
+  readonly compute: Fill;
+  /** The relations, by their place in the loop, that the next state depends on. It is skipped if none has changed. */
+  readonly reads: readonly number[];
+  /** Gives a row if the next state differs from the current one. */
+  readonly changed: PlanQuery;
+  /** Makes the next state the current one. */
+  readonly advance: readonly Step[];
+}
+
 /** Rounds that each compute the whole next state from the current one, until the two are equal. */
 export interface RecomputeLoop {
   readonly kind: "recompute";
   readonly fix: FixSummary;
   /** Computes the definitions inside the step, anew in each round. */
   readonly prepare: readonly Step[];
-  /** The next state, with an entry for each relation. */
-  readonly compute: readonly Fill[];
-  /** For each relation, a query that gives a row if its next state differs from its current one. */
-  readonly changed: readonly PlanQuery[];
-  /** Makes the next state the current one. */
-  readonly advance: readonly Step[];
+  readonly relations: readonly RecomputedRelation[];
   /** Keeps a copy of the current state, by which a later round can tell that the states repeat. */
   readonly save: readonly Step[];
   /** For each relation, a query that gives a row if its current state differs from that copy. */

@@ -85,12 +85,22 @@ function stepsOf(step: Format1Step): Step[] {
     });
     return [{ kind: "grow", fix: step.fix, relations }];
   }
+  // Each relation's part of `advance` starts with the copy of its next state.
+  const advances: Operation[][] = [];
+  for (const operation of step.advance.flatMap(operationsOf)) {
+    if (operation.kind === "materialize") advances.push([]);
+    at(advances, advances.length - 1).push(operation);
+  }
   const loop: Step = {
-    ...step,
+    kind: "recompute",
+    fix: step.fix,
     prepare: step.prepare.flatMap(stepsOf),
-    compute: step.compute.map(({ insert }) => fillOf(insert)),
-    changed: step.changed.map(queryOf),
-    advance: step.advance.flatMap(operationsOf),
+    relations: step.compute.map(({ insert }, index) => ({
+      compute: fillOf(insert),
+      reads: [...step.compute.keys()],
+      changed: queryOf(at(step.changed, index)),
+      advance: at(advances, index),
+    })),
     save: step.save.flatMap(operationsOf),
     differsFromSaved: step.differsFromSaved.map(queryOf),
   };

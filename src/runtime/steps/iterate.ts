@@ -2,11 +2,12 @@
 import type { Fill, FixSummary, GrowLoop, PlanQuery, RecomputeLoop, Step } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { unreachable } from "../../diagnostics/unreachable.js";
-import type { BoundQuery, WorkTables } from "./work-tables.js";
+import type { SwappableTables } from "./swaps.js";
+import type { BoundQuery } from "./work-tables.js";
 
 /** What the steps run on. Its two listeners throw to stop the run. */
 export interface StepContext {
-  readonly tables: WorkTables;
+  readonly tables: SwappableTables;
   /** `round` is the value for `roundParam`. */
   bind(query: PlanQuery, round?: bigint): BoundQuery;
   /** Told how many rows a query has just put into a table. */
@@ -70,16 +71,23 @@ function oscillation({ name, place }: FixSummary, earlier: number, round: number
 
 /** Brent's method finds a cycle of states with one saved state, that of the last round that was a power of two. */
 async function recompute(context: StepContext, loop: RecomputeLoop): Promise<void> {
+  const states = loop.relations.map((relation) => ({ ...relation, rows: 0, hasChanged: true }));
   let saved = { round: 0, rows: -1 };
-  for (let round = 1, rowsBefore = -1; ; round++) {
+  for (let round = 1; ; round++) {
     await runAll(context, loop.prepare);
-    let rows = 0;
-    for (const next of loop.compute) rows += await fill(context, "materialize", next);
-    // States of different sizes differ, which saves comparing them. The size of the first is not known.
-    if ((round === 1 || rows === rowsBefore) && !(await anyDiffers(context, loop.changed))) return;
-    rowsBefore = rows;
+    const changedBefore = states.map(({ hasChanged }) => hasChanged);
+    for (const state of states) {
+      state.hasChanged = false;
+      if (round > 1 && !state.reads.some((read) => changedBefore[read])) continue;
+      const rows = await fill(context, "materialize", state.compute);
+      // States of different sizes differ, which saves comparing them. The size of the first is not known.
+      state.hasChanged = (round > 1 && rows !== state.rows) || (await anyDiffers(context, [state.changed]));
+      state.rows = rows;
+    }
+    if (!states.some(({ hasChanged }) => hasChanged)) return;
+    const rows = states.reduce((sum, state) => sum + state.rows, 0);
     context.onRound(loop.fix, round, rows);
-    await runAll(context, loop.advance);
+    for (const { hasChanged, advance } of states) if (hasChanged) await runAll(context, advance);
     if (rows === saved.rows && !(await anyDiffers(context, loop.differsFromSaved))) {
       throw oscillation(loop.fix, saved.round, round);
     }
@@ -103,6 +111,8 @@ export async function runStep(context: StepContext, step: Step): Promise<void> {
       return context.tables.snapshot(step.copies.map(({ table, query }) => ({ table, query: context.bind(query) })));
     case "analyze":
       return context.tables.analyze(step.table);
+    case "swap":
+      return context.tables.swap(step.table, step.other);
     case "grow":
       return grow(context, step);
     case "recompute":

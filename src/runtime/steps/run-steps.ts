@@ -5,6 +5,7 @@ import type { Session } from "../connection/session.js";
 import { tableSizeCheck } from "../limits/table-size.js";
 import type { Binder } from "../values/bind.js";
 import { runStep, type StepContext } from "./iterate.js";
+import { swappable } from "./swaps.js";
 import type { WorkTables } from "./work-tables.js";
 
 /** `lacksSnapshot` says that the transaction alone does not give several statements one state of the user's tables. */
@@ -31,7 +32,7 @@ export async function runSteps(
   lacksSnapshot: boolean,
 ): Promise<BoundStatement> {
   const { supervisor } = session;
-  const tables = openWorkTables(session, lacksSnapshot);
+  const tables = swappable(openWorkTables(session, lacksSnapshot));
   const checkSize = tableSizeCheck(session, plan.tables);
   const context: StepContext = {
     tables,

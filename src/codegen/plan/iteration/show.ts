@@ -4,7 +4,7 @@ import type { Fill, Operation, Plan, PlanQuery, Step, WorkTable } from "../plan.
 
 /** Something that a run asks of an engine's work tables. */
 export type TableAction =
-  | Operation
+  | Exclude<Operation, { kind: "swap" }>
   | Readonly<{ kind: "create"; table: string }>
   | Readonly<{ kind: "clear"; table: string }>
   | (Readonly<{ kind: "append" }> & Fill)
@@ -31,6 +31,8 @@ export function stepLines({ tables, steps }: Plan, show: ShowAction): string[] {
       case "snapshot":
       case "analyze":
         return lines(step);
+      case "swap":
+        return [`-- ${step.table} and ${step.other} swap names`];
       case "grow": {
         const seeds = step.relations.flatMap(({ table, seed }) => materialize({ table, query: seed }, inLoop));
         const round = [
@@ -42,9 +44,9 @@ export function stepLines({ tables, steps }: Plan, show: ShowAction): string[] {
       case "recompute": {
         const round = [
           ...step.prepare.flatMap((inner) => linesOf(inner, true)),
-          ...step.compute.flatMap((fill) => materialize(fill, true)),
-          ...step.changed.flatMap((query) => lines({ kind: "compare", query })),
-          ...step.advance.flatMap((inner) => linesOf(inner, true)),
+          ...step.relations.flatMap(({ compute }) => materialize(compute, true)),
+          ...step.relations.flatMap(({ changed }) => lines({ kind: "compare", query: changed })),
+          ...step.relations.flatMap(({ advance }) => advance.flatMap((inner) => linesOf(inner, true))),
         ];
         return ["-- until a round changes nothing:", ...indented(round)];
       }

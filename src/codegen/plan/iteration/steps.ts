@@ -1,6 +1,7 @@
 // A program as steps over work tables, and a last query that reads the result.
 import type { Definition, Program, Recursion, Relation } from "../../../normalize/ir.js";
 import { scan } from "../../../normalize/scalars.js";
+import { needsFence } from "../../../normalize/shape.js";
 import { rangesIn, relationsOf, relationsRead } from "../../../normalize/walk.js";
 import type { Method, Plan, Step } from "../plan.js";
 import { iterates } from "../planner.js";
@@ -37,6 +38,12 @@ function readByMany({ definitions, result }: Program): Set<Relation> {
   return again;
 }
 
+function isReadOnceInRound(recursion: Recursion, local: Definition): boolean {
+  if (local.kind !== "view" || needsFence(local)) return false;
+  const reads = (reader: Definition): number => relationsRead(reader).filter((one) => one === local.relation).length;
+  return reads(recursion) === 1 && recursion.locals.every((one) => one.kind === "view" || reads(one) === 0);
+}
+
 export function planSteps(
   scope: QueryScope,
   whole: Program,
@@ -65,13 +72,20 @@ export function planSteps(
   function stepsOf(definition: Definition, local: boolean): Step[] {
     if (definition.kind === "recursion") {
       const method = options.methodOf(definition);
-      const locals = (): Step[] => definition.locals.flatMap((inner) => stepsOf(inner, true));
+      const locals = (): Step[] => definition.locals.flatMap((inner) => localSteps(definition, inner));
       if (method === "semi-naive") return [growLoop(workspace, definition)];
       if (method === "recompute") return recomputeSteps(workspace, definition, locals);
     }
     const reused = relationsOf(definition).some((relation) => repeated.has(relation) || shared.has(relation));
     if (local || reused || options.storesAll) return store(definition);
     workspace.keepUnstored(definition);
+    return [];
+  }
+
+  /** Where a table would get no index, a view that a round reads once is left to the statement that reads it. */
+  function localSteps(recursion: Recursion, local: Definition): Step[] {
+    if (usesIndexes || options.storesAll || !isReadOnceInRound(recursion, local)) return stepsOf(local, true);
+    workspace.keepUnstored(local);
     return [];
   }
 

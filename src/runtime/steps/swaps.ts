@@ -1,0 +1,43 @@
+// Lets two work tables exchange their rows without a statement: later statements name the other table.
+import type { BoundQuery, WorkTables } from "./work-tables.js";
+
+export interface SwappableTables extends Omit<WorkTables, "load" | "loadFile"> {
+  /** The tables must have the same columns. */
+  swap(table: string, other: string): void;
+}
+
+export function swappable(tables: WorkTables): SwappableTables {
+  const swapped = new Map<string, string>();
+  const named = (table: string): string => swapped.get(table) ?? table;
+
+  function renamed(query: BoundQuery): BoundQuery {
+    if (swapped.size === 0) return query;
+    let [sql, done] = ["", 0];
+    const mentions = query.mentions.map(({ table, offset }) => {
+      sql += query.sql.slice(done, offset);
+      const mention = { table: named(table), offset: sql.length };
+      sql += mention.table;
+      done = offset + table.length;
+      return mention;
+    });
+    return { ...query, sql: sql + query.sql.slice(done), mentions };
+  }
+
+  return {
+    swap(table, other) {
+      const held = named(table);
+      swapped.set(table, named(other)).set(other, held);
+    },
+    materialize: (table, query) => tables.materialize(named(table), renamed(query)),
+    append: (table, query) => tables.append(named(table), renamed(query)),
+    snapshot: (copies) =>
+      tables.snapshot(copies.map(({ table, query }) => ({ table: named(table), query: renamed(query) }))),
+    clear: (table) => tables.clear(named(table)),
+    analyze: (table) => tables.analyze(named(table)),
+    compare: (query) => tables.compare(renamed(query)),
+    select: (query) => tables.select(renamed(query)),
+    // All tables are made before the first swap, and all are dropped.
+    create: (table) => tables.create(table),
+    drop: (table) => tables.drop(table),
+  };
+}
