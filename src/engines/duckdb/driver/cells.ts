@@ -37,8 +37,29 @@ function stringReader(vector: DuckDBVector): Reader {
   };
 }
 
+/** A vector of lists in those versions of the driver that show all its elements as one vector. */
+interface ListVector {
+  readonly validity: { itemValid(index: number): boolean };
+  readonly childVector: DuckDBVector;
+  getEntryOffset(index: number): number;
+  getEntryLength(index: number): number;
+}
+
+/** Several times faster than making a vector of each list. */
+function listReader(vector: ListVector): Reader {
+  const read = readerOf(vector.childVector);
+  return (index) => {
+    if (!vector.validity.itemValid(index)) return null;
+    const offset = vector.getEntryOffset(index);
+    const items = new Array<unknown>(vector.getEntryLength(index));
+    for (let place = 0; place < items.length; place++) items[place] = read(offset + place);
+    return items;
+  };
+}
+
 function readerOf(vector: DuckDBVector): Reader {
   if (Number(vector.type.typeId) === varcharTypeId) return stringReader(vector);
+  if ("getEntryOffset" in vector && "validity" in vector) return listReader(vector as unknown as ListVector);
   if ("getItemVector" in vector) {
     return (index) => {
       const items = (vector.getItemVector as (index: number) => DuckDBVector | null)(index);
