@@ -161,6 +161,8 @@ export interface Recursion {
   /** Definitions that read this round's relations, and so are computed anew in each round. */
   readonly locals: readonly Definition[];
   readonly origin: Origin;
+  /** It is one part of a `fix`, and is meant to run at the same time as the others. */
+  readonly concurrent?: true;
 }
 
 export type Definition = View | Recursion;

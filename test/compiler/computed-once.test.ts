@@ -1,6 +1,8 @@
 import { describe, expect, test } from "vitest";
+import { planQuery } from "../../src/codegen/compile.js";
+import { dialects } from "../../src/engines/dialects.js";
 import { engines } from "../support/engines.js";
-import { emitted, useEngine } from "./support.js";
+import { emitted, programOf, useEngine } from "./support.js";
 
 const prelude = `table e(x: Int, y: Int)
 let follow = (a, b) -> for p in a, q in b where p.y == q.x yield (x = p.x, y = q.y)
@@ -30,6 +32,13 @@ describe.each(["duckdb", "postgres", "sqlite"])("on %s", (dialect) => {
 test("so is one that a step reads through a grouping of each round", () => {
   const query = `fix(e, (far) -> distinct(groupBy(follow(far, near), (p) -> p.x, (p) -> (x = p.x, y = max(p.y)))))`;
   expect(emitted(prelude + query, "duckdb").sql).toContain("near(x, y) AS MATERIALIZED");
+});
+
+test("the parts of a closure are stored, which lets DuckDB compute them at the same time", () => {
+  const { query } = programOf(`${prelude}near`);
+  const { result } = planQuery(query, { dialect: dialects.duckdb, optimize: true, strategy: "auto" });
+  expect(result.sql.match(/^.*near_part\w*\(x, y\) AS MATERIALIZED/gm)).toHaveLength(2);
+  expect(emitted(`${prelude}near`, "duckdb").sql).not.toContain("near_part");
 });
 
 describe.each(engines)("on %s", (engine) => {

@@ -59,7 +59,9 @@ function commonTables(scope: QueryScope, definitions: readonly Definition[]): Co
   return definitions.flatMap((definition) => {
     if (definition.kind === "recursion") {
       const tables = recursionTables(scope, definition);
-      const once = relationsOf(definition).filter((one) => repeated.has(one) && !scope.inlined.has(one));
+      // Within a union, each arm would wait for the one before it.
+      const isStored = (one: Relation): boolean => definition.concurrent || repeated.has(one);
+      const once = relationsOf(definition).filter((one) => isStored(one) && !scope.inlined.has(one));
       const names = new Set(once.map((relation) => scope.source(relation).name));
       return tables.map((table) => (names.has(table.name) ? materialized(scope, table) : table));
     }

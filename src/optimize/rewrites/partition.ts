@@ -37,7 +37,10 @@ function partOf(equation: Equation, index: number, side: Side): Equation {
 function partitioned(recursion: Recursion, equation: Equation, index: number): Definition[] {
   const parts = [partOf(equation, index, "equal"), partOf(equation, index, "notEqual")];
   const scans = parts.map(({ relation }) => scan(relation));
-  return [...parts.map((part) => ({ ...recursion, equations: [part] })), unionView(equation.relation, scans, false)];
+  return [
+    ...parts.map((part) => ({ ...recursion, equations: [part], concurrent: true }) as const),
+    unionView(equation.relation, scans, false),
+  ];
 }
 
 /** An engine may move the test down into a view, and compute the value there for rows that the view excludes. */
