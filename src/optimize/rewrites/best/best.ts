@@ -1,177 +1,139 @@
-// min(R) with R = B ∪ step(R) becomes min(R) with R = best(B ∪ step(R)), and likewise for `max`. Of the rows that agree
-// in all other columns, `best` keeps the one with the least value, so shortest paths end on cyclic data.
-// Side condition: wherever a row is read, in a step or afterwards, a better one would do as well. It passes every
-// condition that the row passes, and gives the same row but for one column, which is no worse, until a `min`, a `max`
-// or the first row of an order takes it. By induction, each row of the full relation then has a kept row as good.
-import { at, unreachable } from "../../../diagnostics/unreachable.js";
-import { aggregateTraits, type AggregateFunction } from "../../../language/aggregates.js";
-import type { Best, Equation, Program, Recursion, Relation, View } from "../../../normalize/ir.js";
-import { columnOf } from "../../../normalize/scalars.js";
+// R = B ∪ step(R) becomes R = best(B ∪ step(R)), where the readers want only R's best rows: its `min` or `max`, the
+// first row of an order, or the rows that have the least value. `best` drops a row that another covers, as `Best`
+// defines it, so that shortest paths end on cyclic data.
+// Side condition: wherever a row is read, one that covers it does as well (readers.ts).
+// - In a step it passes every condition that the row passes, and what it gives covers what the row gives. Or else a
+//   guard on its path refuses it, and one of its ancestors covers that (path-guard.ts).
+// - Any other reader passes it on, ignores the difference, picks the better of the two, or rejects the covered row.
+// Proof: covering is transitive, and the kept rows are rows of R. By induction on its derivation, a kept row covers
+// each row of R: one covers its source, and so offers a row that covers it, which is kept or covered in turn. To each
+// reader the dropped rows therefore make no difference. The step computes nothing that it did not before, so nothing
+// new can overflow; and where R has no best row, no finite set covers it, so the run does not end.
+//
+// A column may decide before others only if the step keeps its order strictly (moves.ts). A Float sum does not, nor
+// does `greatest`. Appending keeps the order of two lists only if neither starts the other.
+import { at } from "../../../diagnostics/unreachable.js";
+import { keysOf } from "../../../normalize/best.js";
+import type { Definition, Equation, Program, Recursion } from "../../../normalize/ir.js";
 import { linearClosure } from "../../analysis/closure.js";
-import { isColumn } from "../../analysis/conditions.js";
-import { keepsFirstOnly, sinksIgnoreDuplicates } from "../../analysis/duplicates.js";
-import { mentions, trendOf, truthTrendOf, type Subject } from "../../analysis/monotone.js";
-import { alwaysHas } from "../../analysis/signs.js";
-import { consumersOf, soleEquation, usesIn, type Use, type Uses } from "../../analysis/uses.js";
+import { soleEquation } from "../../analysis/uses.js";
 import { flipped } from "../../edits/closure-steps.js";
 import { rewriteRecursions, replaceDefinition } from "../../edits/program.js";
-import { labelsOf, type Rewrite } from "../../rewrite.js";
-import { withCeiling } from "./ceiling.js";
+import { labelsOf, type Rewrite, type RewriteContext } from "../../rewrite.js";
+import { withCeilings } from "./ceiling.js";
+import { pruningText, refusalText, unboundedText } from "./explanation.js";
+import { withFallback } from "./fallback.js";
+import { leastFirst } from "./least-first.js";
+import { isSequence } from "./moves.js";
+import { roundedSumOf } from "./rounding.js";
+import { searchFor, type Pruning, type Refusal } from "./search.js";
 
-/** The way in which a column's value gets better. */
-type Direction = 1 | -1;
+const fallbackText = "checks that no step makes a row better, and keeps all rows if one does";
 
-/** A column of which only the best value is wanted. */
-interface Preference {
-  readonly relation: Relation;
-  readonly index: number;
-  readonly direction: Direction;
+/** For a statement that cannot compare a round's rows with the earlier ones. */
+function capped(recursion: Recursion, equation: Equation, { best, guard }: Pruning): Definition[] | undefined {
+  const direct = withCeilings({ ...recursion, equations: [{ ...equation, best }] });
+  const { index, direction, by } = at(best.order, 0);
+  const isLeastSum = direction === "min" && by === "value" && best.noWorse.length === 0;
+  if (direct || !isLeastSum) return direct;
+  const stages = leastFirst(recursion.origin, equation, keysOf(equation.relation, best), index, guard?.unguarded.step);
+  const first = stages && withCeilings(stages.first);
+  return first && [...first, ...stages.views, { ...recursion, equations: [stages.second] }];
 }
 
-/**
- * What a reader does with the column. `picked`: it chooses the best value. `ignored`: it drops the column. A
- * preference: it passes the value on into that relation's column. Undefined: it may need a row that is not the best.
- */
-type ColumnUse = "picked" | "ignored" | Preference | undefined;
-
-function picks(aggregate: AggregateFunction | null, better: number): boolean {
-  return aggregate !== null && aggregateTraits[aggregate].picks === (better > 0 ? 1 : -1);
-}
-
-/** `moves` says for each output which way it goes when the row gets better. */
-function useInView(uses: Uses, view: View, { select, range }: Use, index: number, moves: readonly number[]): ColumnUse {
-  const { body } = view;
-  if (body.kind === "union") return passedOn(view.relation, moves);
-  if (body.kind === "group") {
-    const fits = body.aggregates.every((one) => {
-      const move = one.index === null ? undefined : at(moves, one.index);
-      return move === 0 ? !aggregateTraits[one.function].countsDuplicates : move && picks(one.function, move);
-    });
-    return fits && moves.slice(0, body.keys).every((move) => move === 0) ? "picked" : undefined;
-  }
-  if (body.kind === "rank" && body.partition.some((output) => moves[output] !== 0)) return undefined;
-  const key = body.order.find((one) => moves[one.index] !== 0);
-  if (!key || !keepsFirstOnly(uses, view) || !isColumn(at(select.outputs, key.index), range.alias, index))
+function pruned(
+  program: Program,
+  recursion: Recursion,
+  pruning: Pruning,
+  context: RewriteContext,
+): Definition[] | undefined {
+  const { origin, equations } = recursion;
+  const { bests, checks } = pruning;
+  const definitions = withFallback(program, recursion, checks, (first) => {
+    if (!context.target.best) return equations.length === 1 ? capped(recursion, first, pruning) : undefined;
+    return [
+      { ...recursion, equations: equations.with(0, first).map((one) => ({ ...one, best: bests.get(one.relation) })) },
+    ];
+  });
+  if (!definitions) {
+    context.decline(origin, "one statement cannot compare its rows here, nor cap their values");
     return undefined;
-  return key.descending === at(moves, key.index) > 0 ? "picked" : undefined;
-}
-
-function passedOn(relation: Relation, moves: readonly number[]): ColumnUse {
-  const [index, ...more] = [...moves.keys()].filter((output) => moves[output] !== 0);
-  return index === undefined || more.length > 0
-    ? undefined
-    : { relation, index, direction: at(moves, index) > 0 ? 1 : -1 };
-}
-
-function useAt(uses: Uses, use: Use, { index, direction }: Preference): ColumnUse {
-  const { range, select, sink } = use;
-  const subject: Subject = {
-    scalar: columnOf(range, index),
-    hasSign: (other, sign) => alwaysHas(uses, other, select, sign),
-  };
-  if (select.ranges.some(({ on }) => on?.some((condition) => mentions(condition, subject)))) return undefined;
-  if (!select.where.every((one) => [0, direction].some((fine) => fine === truthTrendOf(one, subject))))
-    return undefined;
-  const moves = select.outputs.map((output) => (trendOf(output, subject) ?? NaN) * direction);
-  if (moves.some(Number.isNaN)) return undefined;
-  if (moves.every((move) => move === 0)) return sinksIgnoreDuplicates(uses, [sink]) ? "ignored" : undefined;
-  switch (sink.kind) {
-    case "opaque":
-      return undefined;
-    case "subquery":
-      return sink.scalar.kind === "subquery" && picks(sink.scalar.aggregate, at(moves, 0)) ? "picked" : undefined;
-    case "equation":
-      return passedOn(sink.equation.relation, moves);
-    case "view":
-      return useInView(uses, sink, use, index, moves);
-    default:
-      return unreachable(sink);
   }
+  if (!context.target.best) context.note(origin, "drops the values that are too great to be a least one");
+  else for (const [relation, best] of bests) context.note(origin, pruningText(recursion, pruning, relation, best));
+  if (checks.length > 0) context.note(origin, fallbackText);
+  return definitions;
 }
 
-/** The preferences that follow from the first, if every reader allows them and some reader asks for the best. */
-function entailed(uses: Uses, first: Preference): Map<Relation, Preference> | undefined {
-  const preferences = new Map([[first.relation, first]]);
-  let picked = false;
-  for (const preference of preferences.values()) {
-    // The readers outside a recursion come last, and are the likeliest to need every row.
-    for (const use of uses.of(preference.relation).toReversed()) {
-      const outcome = useAt(uses, use, preference);
-      if (outcome === undefined) return undefined;
-      picked ||= outcome === "picked";
-      if (typeof outcome === "string") continue;
-      const earlier = preferences.get(outcome.relation) ?? outcome;
-      if (earlier.index !== outcome.index || earlier.direction !== outcome.direction) return undefined;
-      preferences.set(outcome.relation, earlier);
-    }
-  }
-  return picked ? preferences : undefined;
+function withinRounding(
+  program: Program,
+  recursion: Recursion,
+  { note }: RewriteContext,
+  pruning?: Pruning,
+): Definition[] | undefined {
+  const sum = roundedSumOf(program, recursion);
+  if (!sum) return undefined;
+  const { index, keys, guard, checks } = sum;
+  // A row that covers another must not be further from the least sum.
+  const best =
+    !guard && pruning?.best.noWorse.some((one) => one.index === index && one.direction === "min")
+      ? pruning.best
+      : undefined;
+  const definitions = withFallback(program, recursion, checks, (equation) => {
+    const stages = leastFirst(recursion.origin, equation, keys, index, guard?.unguarded.step);
+    return stages && [stages.first, ...stages.views, { ...recursion, equations: [{ ...stages.second, best }] }];
+  });
+  if (!definitions) return undefined;
+  const label = labelsOf(at(recursion.equations, 0).relation, [index]);
+  const ending = guard ? "" : ", which ends if every cycle makes a row worse";
+  note(
+    recursion.origin,
+    `finds the least ${label} of each key first, and extends only rows within rounding of it${ending}`,
+  );
+  if (checks.length > 0) note(recursion.origin, fallbackText);
+  return definitions;
 }
 
-function keepingBest(equation: Equation, preference: Preference | undefined): Equation {
-  if (!preference || at(equation.relation.columns, preference.index).type.nullable) return equation;
-  const direction = preference.direction > 0 ? "max" : "min";
-  const best: Best = {
-    order: [{ index: preference.index, direction, by: "value" }],
-    noWorse: [],
-    tied: [],
-    ignored: [],
-  };
-  return { ...equation, best };
-}
-
-/** A column that the step computes comes first: that is the one that can make a relation infinite. */
-function candidatesOf({ relation, step }: Equation): Preference[] {
-  const isComputed = (index: number): number =>
-    Number(step.some(({ outputs }) => outputs[index]?.kind === "operation"));
-  return [...relation.columns.keys()]
-    .filter((index) => !at(relation.columns, index).type.nullable)
-    .sort((a, b) => isComputed(b) - isComputed(a))
-    .flatMap((index) => ([-1, 1] as const).map((direction) => ({ relation, index, direction })));
-}
-
-function withBest(recursion: Recursion, program: Program): Recursion | undefined {
-  if (recursion.equations.some(({ category }) => category === "bag")) return undefined;
-  const uses = usesIn(program);
-  const read = recursion.equations.filter(({ relation }) => consumersOf(uses, recursion, relation).length > 0);
-  for (const candidate of read.flatMap(candidatesOf)) {
-    const preferences = entailed(uses, candidate);
-    if (!preferences) continue;
-    return {
-      ...recursion,
-      equations: recursion.equations.map((one) => keepingBest(one, preferences.get(one.relation))),
-    };
-  }
-  return undefined;
+function isPruning(found: Pruning | Refusal | undefined): found is Pruning {
+  return found !== undefined && "best" in found;
 }
 
 /** For the least node that each node reaches. The usual step joins on that column; the flipped one only copies it. */
-function flippedWithBest(recursion: Recursion, program: Program): Recursion | undefined {
+function flippedAndPruned(program: Program, recursion: Recursion, context: RewriteContext): Definition[] | undefined {
   const equation = soleEquation(recursion);
   const composition = equation && linearClosure(equation);
   if (!composition) return undefined;
   const candidate = { ...recursion, equations: [flipped(equation, composition)] };
-  return withBest(candidate, replaceDefinition(program, recursion, [candidate]));
+  const changed = replaceDefinition(program, recursion, [candidate]);
+  const found = searchFor(changed, candidate);
+  return isPruning(found) && !found.unbounded ? pruned(changed, candidate, found, context) : undefined;
+}
+
+function rewritten(program: Program, recursion: Recursion, context: RewriteContext): Definition[] | undefined {
+  const found = searchFor(program, recursion);
+  if (recursion.equations.some(({ category }) => category === "bag")) {
+    if (found) context.decline(recursion.origin, "it is a bag, and keeps its duplicates");
+    return undefined;
+  }
+  if (!isPruning(found)) {
+    const definitions = flippedAndPruned(program, recursion, context);
+    if (found && !definitions) context.decline(recursion.origin, refusalText(found));
+    return definitions;
+  }
+  const reason = unboundedText(found);
+  if (!reason) return pruned(program, recursion, found, context);
+  const staged = context.target.best ? withinRounding(program, recursion, context, found) : undefined;
+  if (staged) return staged;
+  context.decline(recursion.origin, reason);
+  // Hardly any two rows have the same path, so there would be nothing to gain.
+  const hasPathKey = keysOf(found.relation, found.best).some(
+    (index) => index === found.unbounded?.index && isSequence(at(found.relation.columns, index).type),
+  );
+  return hasPathKey ? undefined : pruned(program, recursion, found, context);
 }
 
 export const best: Rewrite = {
   name: "best",
-  apply: (original, { target, note }) =>
-    rewriteRecursions(original, (recursion, program) => {
-      const changed = withBest(recursion, program) ?? flippedWithBest(recursion, program);
-      if (!target.best) {
-        const capped = changed && withCeiling(changed);
-        if (capped) note(recursion.origin, "drops the values that are too great to be a least one");
-        return capped;
-      }
-      for (const { relation, best } of changed?.equations ?? []) {
-        const which = best?.order[0]?.direction === "min" ? "least" : "greatest";
-        if (best)
-          note(
-            recursion.origin,
-            `keeps only the ${which} ${labelsOf(relation, [at(best.order, 0).index])} of each key`,
-          );
-      }
-      return changed && [changed];
-    }),
+  apply: (original, context) =>
+    rewriteRecursions(original, (recursion, program) => rewritten(program, recursion, context)),
 };

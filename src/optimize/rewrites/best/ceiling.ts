@@ -1,35 +1,23 @@
 // min(R) with R = B ∪ step(R) becomes min(R) with R = B ∪ step(σ[value <= ceiling](R)). The recursion then ends on
 // cyclic data, even in a statement that cannot keep only each key's least value.
-// Side condition: only the least value is wanted, the other columns have finitely many values, and each step reads one
-// row and adds an Int to its value. A least value, if there is any, then has a derivation that passes no key twice.
-// It cannot exceed the greatest base value plus, for each key that is reached, the greatest increment that leads there.
-// A negative cycle stays under that ceiling, and so still never ends.
+// Side condition: each step reads one row. The columns that have infinitely many values are Ints of which the least is
+// best, and to which each step adds. Cutting a cycle that adds nothing negative out of a derivation then gives a row
+// that covers the old one. What is left cannot exceed the greatest base value plus, for each key that is reached, the
+// greatest increment that leads there. A negative cycle stays under that ceiling, and so still never ends. A negative
+// increment in one column lifts the ceilings of the others, which would cut such a cycle short.
 import { at, known } from "../../../diagnostics/unreachable.js";
 import type { Operator } from "../../../language/operators.js";
 import { intType, withNullability, type Column } from "../../../language/types.js";
-import type { Definition, Range, Recursion, Relation, Scalar, Select, View } from "../../../normalize/ir.js";
-import { columnOf, literal, operation, rangeOver, scan, test } from "../../../normalize/scalars.js";
-import { withFreshAliases } from "../../../normalize/walk.js";
-import { canFailPerRow, columnsMentioned, isColumn, isOperation } from "../../analysis/conditions.js";
+import { criteriaOf } from "../../../normalize/best.js";
+import type { Definition, Equation, Recursion, Relation, Scalar, Select, View } from "../../../normalize/ir.js";
+import { anyOf, columnOf, exists, literal, operation, rangeOver, scan, test } from "../../../normalize/scalars.js";
+import { mapSubqueries, withFreshAliases } from "../../../normalize/walk.js";
+import { canFailPerRow, isColumn } from "../../analysis/conditions.js";
 import { soleEquation } from "../../analysis/uses.js";
-import { projectOnKeys } from "../../edits/key-projection.js";
+import { projectOnKeys, type KeyProjection } from "../../edits/key-projection.js";
 import { restricted, unionView } from "../../edits/selects.js";
-
-/** An arm of the step, the one row of the relation that it reads, and what it adds to that row's value. */
-interface AdditiveArm {
-  readonly arm: Select;
-  readonly own: Range;
-  readonly increment: Scalar;
-}
-
-function additiveArmOf(arm: Select, relation: Relation, index: number): AdditiveArm | undefined {
-  const [own, ...more] = arm.ranges.filter((range) => range.relation === relation);
-  const sum = at(arm.outputs, index);
-  if (!own || more.length > 0 || !isOperation(sum, "add")) return undefined;
-  const increment = sum.operands.find((operand) => !columnsMentioned([operand], own.alias).has(index));
-  const addsToValue = sum.operands.some((operand) => isColumn(operand, own.alias, index));
-  return increment && addsToValue ? { arm, own, increment } : undefined;
-}
+import { additiveArmsOf } from "./additive.js";
+import { ownRange } from "./path-guard.js";
 
 const int = (value: bigint): Scalar => literal(value, intType);
 const compute = (operator: Operator, ...operands: Scalar[]): Scalar => operation(operator, operands, intType);
@@ -68,9 +56,9 @@ function greatestOf(source: Relation, name: string): View {
  */
 function ceilingOf(name: string, starts: View, increments: View): [Scalar, View[]] {
   const greatest = [starts, increments].map(({ relation }) => greatestOf(relation, `${relation.name}_max`));
-  const values = greatest.map(({ relation }) => {
+  const values = greatest.map(({ relation }, place) => {
     const rows = scan(relation);
-    return { ...rows, outputs: [compute("coalesce", known(rows.outputs.at(-1)), int(0n))] };
+    return { ...rows, outputs: [compute(place === 0 ? "coalesce" : "greatest", known(rows.outputs.at(-1)), int(0n))] };
   });
   const terms = unionView({ name: `${name}_terms`, columns: [intColumn("value")] }, values, false);
   const [halves, total] = saturatingSum(terms.relation, `${name}_sums`);
@@ -81,47 +69,71 @@ function ceilingOf(name: string, starts: View, increments: View): [Scalar, View[
   ];
 }
 
-/** Replaces a recursion's `best` by a ceiling on that column. */
-export function withCeiling(recursion: Recursion): Definition[] | undefined {
-  const equation = soleEquation(recursion);
-  if (equation?.best?.order[0]?.direction !== "min") return undefined;
-  const { relation, base, step } = equation;
-  const { index } = at(equation.best.order, 0);
-  const additiveArms = step.flatMap((arm) => additiveArmOf(arm, relation, index) ?? []);
-  if (additiveArms.length < step.length || at(relation.columns, index).type.base !== "Int") return undefined;
-  const projection = projectOnKeys(recursion);
-  const keys = projection?.keys.get(relation) ?? [];
-  if (!projection || keys.length < relation.columns.length - 1) return undefined;
-  if (!projection.exact && additiveArms.some(({ increment }) => canFailPerRow(increment))) return undefined;
+/** The ceiling on one column. */
+interface Cap {
+  readonly index: number;
+  readonly ceiling: Scalar;
+  /** True if some increment is negative. None where that cannot be. */
+  readonly falls: readonly Scalar[];
+  readonly views: readonly View[];
+}
+
+function capOn(equation: Equation, projection: KeyProjection, index: number, name: string): Cap | undefined {
+  const { relation, base, best } = equation;
+  const keys = known(projection.keys.get(relation));
+  const value = at(relation.columns, index);
+  const wantsLeast = best && criteriaOf(best).some((one) => one.index === index && one.direction === "min");
+  const arms = wantsLeast && value.type.base === "Int" ? additiveArmsOf(equation, index, keys) : undefined;
+  if (!arms || (!projection.exact && arms.some(({ increment }) => canFailPerRow(increment)))) return undefined;
 
   // A column that all the steps carry is the same throughout a derivation, so it tells no two of its keys apart.
-  const changing = keys.filter(
-    (key) => !additiveArms.every(({ arm, own }) => isColumn(at(arm.outputs, key), own.alias, key)),
-  );
-  const value = at(relation.columns, index);
+  const changing = keys.filter((key) => !arms.every(({ arm, own }) => isColumn(at(arm.outputs, key), own.alias, key)));
   const starts = unionView(
-    { name: `${relation.name}_starts`, columns: [value] },
+    { name: `${name}_starts`, columns: [value] },
     base.map((arm) => withFreshAliases({ ...arm, outputs: [at(arm.outputs, index)] })),
     false,
   );
   const increments = unionView(
-    { name: `${relation.name}_increments`, columns: [...changing.map((key) => at(relation.columns, key)), value] },
-    additiveArms.map(({ arm, increment }) =>
-      projection.project(arm, [
-        ...changing.map((key) => at(arm.outputs, key)),
-        compute("greatest", increment, int(0n)),
-      ]),
+    { name: `${name}_increments`, columns: [...changing.map((key) => at(relation.columns, key)), value] },
+    arms.map(({ arm, increment }) =>
+      projection.project(arm, [...changing.map((key) => at(arm.outputs, key)), increment]),
     ),
     false,
   );
-  const [ceiling, views] = ceilingOf(relation.name, starts, increments);
+  const [ceiling, views] = ceilingOf(name, starts, increments);
+  const rows = scan(increments.relation);
+  const counts = arms.every(({ increment }) => increment.kind === "literal" && Number(increment.value) >= 0);
+  const falls = counts ? [] : [exists(restricted(rows, [test("less", known(rows.outputs.at(-1)), int(0n))]))];
+  return { index, ceiling, falls, views };
+}
+
+/** Replaces a recursion's `best` by a ceiling on each column that can grow. */
+export function withCeilings(recursion: Recursion): Definition[] | undefined {
+  const equation = soleEquation(recursion);
+  const projection = equation && projectOnKeys(recursion);
+  if (!projection) return undefined;
+  const { relation, step } = equation;
+  const growing = [...relation.columns.keys()].filter((index) => !projection.keys.get(relation)?.includes(index));
+  const nameOf = (index: number): string =>
+    growing.length > 1 ? `${relation.name}_${at(relation.columns, index).label}` : relation.name;
+  const caps = growing.flatMap((index) => capOn(equation, projection, index, nameOf(index)) ?? []);
+  if (caps.length === 0 || caps.length < growing.length) return undefined;
+
   // The test is on the row that is read. One on the sum could overflow on a pair that the other conditions reject.
-  const capped = additiveArms.map(({ arm, own }) =>
-    restricted(arm, [test("lessOrEqual", columnOf(own, index), ceiling)]),
+  const isUnder = (arm: Select, cap: Cap): Scalar =>
+    anyOf([
+      test("lessOrEqual", columnOf(ownRange(equation, arm), cap.index), cap.ceiling),
+      ...caps.flatMap((other) => (other === cap ? [] : other.falls.map((one) => mapSubqueries(one, withFreshAliases)))),
+    ]);
+  const capped = step.map((arm) =>
+    restricted(
+      arm,
+      caps.map((cap) => isUnder(arm, cap)),
+    ),
   );
   return [
     projection.recursion,
-    ...views,
+    ...caps.flatMap(({ views }) => views),
     { ...recursion, equations: [{ ...equation, step: capped, best: undefined }] },
   ];
 }

@@ -1,0 +1,41 @@
+// A lesser Float sum may end up level with a greater one, and then the other columns decide. So `best` cannot drop a
+// row for its sum alone while a path comes along. This finds where `leastFirst` can, with its margin.
+import { at } from "../../../diagnostics/unreachable.js";
+import { keysOf } from "../../../normalize/best.js";
+import type { Best, Program, Recursion } from "../../../normalize/ir.js";
+import { movingColumn } from "../../analysis/lineage.js";
+import type { RuntimeChecks } from "../../analysis/signs.js";
+import { soleEquation, usesIn } from "../../analysis/uses.js";
+import { bestBy } from "./covering.js";
+import { checksFor, pathGuardOf, usesWithout, type PathGuard } from "./path-guard.js";
+import { hasNoNulls, judge } from "./readers.js";
+import { grows } from "./search.js";
+
+/** The readers need only the rows with each key's least value in the column at `index`. */
+export interface RoundedSum {
+  readonly index: number;
+  readonly keys: readonly number[];
+  readonly guard: PathGuard | undefined;
+  readonly checks: RuntimeChecks;
+}
+
+export function roundedSumOf(program: Program, recursion: Recursion): RoundedSum | undefined {
+  const relation = soleEquation(recursion)?.relation;
+  if (!relation) return undefined;
+  const found = pathGuardOf(recursion);
+  const guard = typeof found === "object" ? found : undefined;
+  const [uses, open] = [usesIn(program), usesWithout(program, recursion, guard)];
+  const growing = [...relation.columns.keys()].filter((index) => grows(recursion, relation, index));
+  for (const index of growing.filter((one) => at(relation.columns, one).type.base === "Float")) {
+    const others = growing.filter((one) => one !== index);
+    const bySum = bestBy({ index, direction: "min", by: "value" });
+    const wanted: Best = { ...bySum, tied: others };
+    const { asked, obstacle } = judge(open, [relation], relation, wanted, { ...bySum, ignored: others });
+    if (!asked || obstacle || !hasNoNulls(uses, relation, index)) continue;
+    const checks = guard
+      ? checksFor(uses, recursion, guard, wanted)
+      : movingColumn(uses, recursion, relation, index, 1)?.checks;
+    if (typeof checks === "object") return { index, keys: keysOf(relation, wanted), guard, checks };
+  }
+  return undefined;
+}
