@@ -13,13 +13,13 @@ export const batchSize = 25;
 const keptOfEmpty = 4;
 
 /** Those that the reference evaluator can judge number `batchSize`; the rest are set aside. */
-export function batchOf(seed: number, batch: number): Trial[] {
+export function batchOf(seed: number, batch: number, from = programs): Trial[] {
   const own = (Math.imul(seed, 1_000_003) + batch) | 0;
   const data = fc.sample(databases, { seed: own, numRuns: 1 })[0]!;
   const storage = storages[batch % storages.length]!;
   const trials: Trial[] = [];
   for (let draw = 0, judged = 0, empty = 0; judged < batchSize; draw++) {
-    const program = fc.sample(programs, { seed: (Math.imul(own, 7919) + draw) | 0, numRuns: 1 })[0]!;
+    const program = fc.sample(from, { seed: (Math.imul(own, 7919) + draw) | 0, numRuns: 1 })[0]!;
     let expectation: Expectation;
     try {
       expectation = expectationOf(program, data);

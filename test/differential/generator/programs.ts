@@ -1,4 +1,5 @@
 import type fc from "fast-check";
+import { bestRows } from "./best-rows.js";
 import { boundedWalk } from "./bounded-walks.js";
 import { Written, type Choices } from "./choices.js";
 import { closure } from "./closures.js";
@@ -76,23 +77,29 @@ function withDeclarations(body: string): string {
   return [...mentioned(Object.keys(schema), body).map(declaration), ...declared, body].join("\n");
 }
 
-function program(choices: Choices): Program {
+/** A program's query, and its twin if it needs one. */
+type Body = readonly [string, string?];
+
+function anyBody(choices: Choices): Body {
+  return choices.oneOf<Body>(
+    [10, () => [calculation(choices)]],
+    [19, () => [freeForm(choices, false)]],
+    [23, () => [freeForm(choices, true)]],
+    [19, () => closure(choices)],
+    [17, () => [route(choices)]],
+    [9, () => [boundedWalk(choices)]],
+    [6, () => [hazardous(choices)]],
+    [1, () => endlessRoute(choices)],
+    [9, () => bestRows(choices)],
+  );
+}
+
+function program(choices: Choices, write: (choices: Choices) => Body): Program {
   const values = Object.entries(params).map(([name, type]): [string, Cell] => {
     const cells = type.startsWith("Int") ? ["1", "0", "2", "3"] : stock[type.replace("?", "") as keyof typeof stock];
     return [name, choices.pick(type.endsWith("?") ? [...cells, null] : cells)];
   });
-  const [body, twin] = choices.part("body", (inner) =>
-    inner.oneOf<readonly [string, string?]>(
-      [10, () => [calculation(inner)]],
-      [19, () => [freeForm(inner, false)]],
-      [23, () => [freeForm(inner, true)]],
-      [19, () => closure(inner)],
-      [17, () => [route(inner)]],
-      [9, () => [boundedWalk(inner)]],
-      [6, () => [hazardous(inner)]],
-      [1, () => endlessRoute(inner)],
-    ),
-  );
+  const [body, twin] = choices.part("body", write);
   return {
     source: withDeclarations(body),
     params: Object.fromEntries(values.filter(([name]) => body.includes(name))),
@@ -103,6 +110,8 @@ function program(choices: Choices): Program {
 /** Longer programs cost more than they find. */
 const longestSource = 2500;
 
-export const programs: fc.Arbitrary<Program> = new Written(program).filter(
-  ({ source }) => source.length < longestSource,
-);
+export function programsOf(write: (choices: Choices) => Body): fc.Arbitrary<Program> {
+  return new Written((choices) => program(choices, write)).filter(({ source }) => source.length < longestSource);
+}
+
+export const programs = programsOf(anyBody);
