@@ -13,7 +13,7 @@ import { candidatesFor } from "./plan/candidates.js";
 import { choose, methodIn, needsSteps } from "./plan/choose.js";
 import { tableReads } from "./plan/columns-in-use.js";
 import { variantOf, type Dialect } from "./dialect.js";
-import { planSteps } from "./plan/iteration/steps.js";
+import { mayBeSmall, planSteps } from "./plan/iteration/steps.js";
 import { identifier } from "./sql/names.js";
 import type { EmitOptions, PlanOptions } from "./options.js";
 import type { Plan } from "./plan/plan.js";
@@ -101,6 +101,7 @@ export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
           };
     const columns = program.columns.map(({ label, type }) => ({ label, type }));
     const methods = choice.decisions.map(({ method }) => method);
+    const mayTrySingle = dialect.iteration?.slowToStart && needsSteps(choice) && !storesAll;
     return {
       dialect: dialect.name,
       ...statements,
@@ -108,6 +109,7 @@ export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
       reads: tableReads(program),
       fixes: fixSummaries(query),
       methods,
+      ...(mayTrySingle && mayBeSmall(scope, program) && { triesSingle: true }),
     };
   });
 }

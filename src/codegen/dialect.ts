@@ -72,8 +72,10 @@ export interface Iteration {
   readonly usesIndexes: boolean;
   /** Whether each query that fills a table for a `fix` that may never end has a LIMIT just past the row limit. */
   readonly limitsFills: boolean;
-  /** Whether the new rows go to a table of their own, so that the engine's planner knows how many they are. */
-  readonly copiesNewRows: boolean;
+  /** The clause that keeps so many rows, where the engine's planner must be told how many a round's new rows are. */
+  readonly limitToNewRows: ((count: Fragment) => Fragment) | null;
+  /** Whether making work tables costs more than a small recursion does in one statement, even by a slow method. */
+  readonly slowToStart: boolean;
   /** Whether filling a work table reads from the transaction's snapshot. If not, the user's tables are copied first. */
   readonly fillSeesSnapshot: boolean;
   /** Whether one query must copy all the user's tables for the copies to be of one moment. */

@@ -15,6 +15,9 @@ export interface Progress {
   readonly seconds: number;
 }
 
+/** A loop that has ended: the rounds that changed something, and the rows that it then held. */
+export type LoopReport = Readonly<{ fix: FixSummary; rounds: number; rows: number; seconds: number }>;
+
 export interface ExecutionOptions {
   /** A param that is left out takes its default. One without a default is a wrong call. */
   readonly params?: ReadonlyMap<string, Value> | undefined;
@@ -28,6 +31,8 @@ export interface ExecutionOptions {
   readonly onProgress?: ((progress: Progress) => void) | undefined;
   /** Called as soon as the run is stopped. Whoever reads the rows gets the error only on asking for more. */
   readonly onStop?: ((error: unknown) => void) | undefined;
+  /** Called as each loop of an iteration ends, for `explain --analyze`. */
+  readonly onLoop?: ((loop: LoopReport) => void) | undefined;
 }
 
 export interface QueryOptions extends ExecutionOptions {

@@ -2,7 +2,7 @@
 // from its query, and a work table's name is a view that is redefined to read the tables that now hold its rows.
 import type { WorkTable } from "../../src/codegen/plan/plan.js";
 import type { BoundStatement } from "../../src/runtime/connection/connection.js";
-import type { StatementSender, WorkTables } from "../../src/runtime/steps/work-tables.js";
+import type { BoundAction, StatementSender, WorkTables } from "../../src/runtime/steps/work-tables.js";
 
 /** A view over more parts than this has them merged. */
 const mostParts = 8;
@@ -40,27 +40,33 @@ export function rebindingTables(sender: StatementSender): WorkTables {
     return Number(count);
   }
 
+  async function apply(action: BoundAction): Promise<number> {
+    if (action.kind === "compare") return (await sender.read(action.query)).length;
+    if (action.kind === "clear") await rebind(action.table, []);
+    if (!("query" in action)) return 0;
+    return fill(action.table, action.query, action.kind === "append" ? views.get(action.table).parts : []);
+  }
+
   const tables: WorkTables = {
-    create(table) {
-      views.set(table.name, { table, parts: [] });
-      return rebind(table.name, []);
+    batchSize: 1,
+    async create(all) {
+      for (const table of all) {
+        views.set(table.name, { table, parts: [] });
+        await rebind(table.name, []);
+      }
     },
-    materialize: (name, query) => fill(name, query, []),
-    append: (name, query) => fill(name, query, views.get(name).parts),
+    apply: async ([action]) => [await apply(action)],
     async snapshot(copies) {
-      for (const { table, query } of copies) await tables.materialize(table, query);
+      for (const { table, query } of copies) await fill(table, query, []);
     },
-    clear: (name) => rebind(name, []),
-    analyze: async () => {},
-    compare: async (query) => (await sender.read(query)).length > 0,
     select: async (query) => query,
     async load(table, batches) {
-      await tables.create(table);
+      await tables.create([table]);
       for await (const rows of batches) {
         let number = 0;
         const tuples = rows.map(() => `(${table.columns.map(({ sqlType }) => `CAST($${++number} AS ${sqlType})`)})`);
         const query = { sql: `VALUES ${tuples}`, values: rows.flat(), settings: [], mentions: [] };
-        if (rows.length > 0) await tables.append(table.name, query);
+        if (rows.length > 0) await apply({ kind: "append", table: table.name, query });
       }
     },
     drop(name) {

@@ -64,7 +64,7 @@ test("explain shows the statements that the engine makes of the operations", () 
   const explained = (name, { show }) =>
     explainQuery(closure, { dialect: dialects[name], optimize: false, stage: "plan", showAction: show });
   expect(explained("postgres", postgresWorkTables)).toMatch(
-    /CREATE TEMPORARY TABLE rqlc_t_path .*CREATE INDEX.*adds nothing:\n {2}TRUNCATE rqlc_t_path_new;.*INSERT INTO rqlc_t_path\n/s,
+    /CREATE TEMPORARY TABLE rqlc_t_path .*CREATE INDEX.*adds nothing:\n {2}INSERT INTO rqlc_t_path\n/s,
   );
   expect(explained("mariadb", mariadbWorkTables)).toMatch(/INDEX \(.*FOR rqlc_row IN \(SELECT.*adds nothing/s);
 });

@@ -35,6 +35,11 @@ export function queryTexts(part: unknown): string[] {
 /** The param that holds the number of the round before this one. No program can declare it. */
 export const roundParam = "`round";
 
+/** The param that holds how many rows that round added to a relation, which is known by its place in the loop. */
+export function gainedParam(place: number): string {
+  return `\`gained ${place}`;
+}
+
 /** A `fix`, for progress and for the message when a run is stopped. */
 export interface FixSummary {
   readonly name: string;
@@ -89,8 +94,8 @@ export interface GrowingRelation {
   readonly newRows: PlanQuery;
   /** The relations, by their place in the loop, whose last round `newRows` reads. It is skipped if none gained a row. */
   readonly reads: readonly number[];
-  /** A copy of the last round's rows, where the dialect wants them in a table of their own. */
-  readonly delta: Fill | null;
+  /** A copy of the last round's rows, from which the plans of format 1 read them on PostgreSQL. */
+  readonly delta?: Fill | null;
 }
 
 /** Semi-naive rounds, until one adds nothing. */
@@ -151,4 +156,6 @@ export interface Plan {
   readonly fixes: readonly FixSummary[];
   /** One for each recursion that is left after optimizing. */
   readonly methods: readonly Method[];
+  /** The answer may well be small, and the single statement is then faster, so `auto` gives that a short trial first. */
+  readonly triesSingle?: true;
 }

@@ -90,7 +90,9 @@ export function printSql(root: Part, { placeholder, tooLarge, onSource }: PrintO
     clause("GROUP BY", node.groupBy, ",", indent);
     clause("HAVING", node.having, "AND", indent);
     clause("ORDER BY", node.orderBy, ",", indent);
-    if (node.slice) write(`\n${indent}${node.slice}`);
+    if (!node.slice) return;
+    write(`\n${indent}`);
+    part(node.slice, indent);
   }
 
   function query(node: SqlQuery, indent: string): void {

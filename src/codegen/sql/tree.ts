@@ -39,7 +39,7 @@ export interface SqlSelect {
   readonly having: readonly Fragment[];
   readonly orderBy: readonly Fragment[];
   /** LIMIT and OFFSET, in the dialect's words. */
-  readonly slice: string | null;
+  readonly slice: Fragment | string | null;
 }
 
 /** An arm that is not a plain select is printed in parentheses. */

@@ -52,7 +52,6 @@ export class DuckdbConnection extends ChannelConnection<DuckdbChannel> implement
     }
     return {
       copyTables: this.ownership === "shared",
-      prefersSingle: false,
       interruptible: channel.interruptible,
       whyUnbounded: channel.limitMemory ? undefined : "rqlc cannot watch DuckDB's memory through a driver",
     };

@@ -47,7 +47,8 @@ export const duckdb: Dialect = {
   iteration: {
     usesIndexes: false, // DuckDB joins by hashing.
     limitsFills: false,
-    copiesNewRows: false,
+    limitToNewRows: null,
+    slowToStart: false,
     fillSeesSnapshot: true,
     copiesAtOnce: false,
   },

@@ -77,7 +77,7 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     const { interruptible } = this.channel;
     // Only MariaDB has a timeout for every kind of statement.
     const whyUnbounded = interruptible || this.#flavour === "mariadb" ? undefined : "the driver has no `cancel`";
-    return { copyTables: mayReadCommitted, prefersSingle: mayReadCommitted, interruptible, whyUnbounded };
+    return { copyTables: mayReadCommitted, interruptible, whyUnbounded };
   }
 
   async begin(requirements: Requirements): Promise<void> {
@@ -167,7 +167,9 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     if (Object.keys(this.#restore).length > 0) undo.push(assignments(this.#restore));
     this.#restore = {};
     // What could not be created cannot be dropped either, so a failure here is ignored.
-    for (const sql of cleanup) if (!this.channel.broken) await this.execute(plain(sql)).catch(() => {});
+    const together = this.#flavour === "mariadb" && cleanup.length > 1 && !failed && !this.channel.broken;
+    const done = together && (await this.executeAll?.(cleanup.map(plain)).catch(() => null));
+    for (const sql of done ? [] : cleanup) if (!this.channel.broken) await this.execute(plain(sql)).catch(() => {});
     for (const statement of undo)
       if (!this.channel.broken) await this.execute(statement).catch(() => (this.channel.broken = true));
     if (!this.channel.broken) this.channel.unprepare?.(failed);

@@ -48,7 +48,8 @@ export const mariadb: Dialect = {
   iteration: {
     usesIndexes: true,
     limitsFills: true,
-    copiesNewRows: false,
+    limitToNewRows: null,
+    slowToStart: false,
     fillSeesSnapshot: false,
     copiesAtOnce: true,
   },

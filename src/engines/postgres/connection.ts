@@ -45,7 +45,7 @@ const timeoutSlackMilliseconds = 200;
 
 /** A statement, with others that go before and after it in the same round trip. Their rows are dropped. */
 export interface Pipeline extends BoundStatement {
-  readonly before?: readonly string[];
+  readonly before?: readonly (string | BoundStatement)[];
   readonly after?: readonly string[];
   /** Whether to keep it prepared. */
   readonly prepares?: boolean;
@@ -112,7 +112,7 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     if (encoding === undefined || open === undefined || (open && !oneStatement)) encoding = await this.#ask(open);
     const readCommitted = this.#inOuterTransaction && (this.#answers as Answers | null)?.readCommitted !== false;
     const { interruptible } = this.channel;
-    return { copyTables: readCommitted, prefersSingle: readCommitted, interruptible, encoding: encodingOf(encoding) };
+    return { copyTables: readCommitted, interruptible, encoding: encodingOf(encoding) };
   }
 
   /** Under READ COMMITTED, a single statement takes its snapshot once it has its locks. */

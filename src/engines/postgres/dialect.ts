@@ -1,6 +1,7 @@
 import type { Dialect } from "../../codegen/dialect.js";
 import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { dollarPlaceholders, limitOffset } from "../../codegen/sql/standard-clauses.js";
+import { sql } from "../../codegen/sql/tree.js";
 import { reservedWords } from "../reserved-words.js";
 import { postgres as expressions } from "./expressions/index.js";
 import { hasIndex } from "./has-index.js";
@@ -45,7 +46,8 @@ export const postgres: Dialect = {
   iteration: {
     usesIndexes: true,
     limitsFills: true,
-    copiesNewRows: true,
+    limitToNewRows: (count) => sql`LIMIT ${count}`,
+    slowToStart: true,
     fillSeesSnapshot: true,
     copiesAtOnce: true,
   },

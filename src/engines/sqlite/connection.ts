@@ -40,7 +40,6 @@ export class SqliteConnection extends ChannelConnection<SqliteChannel> implement
     this.#copiesTables = !this.#inOuterTransaction && !keepsSnapshot && (await this.#hasFile());
     return {
       copyTables: this.#copiesTables,
-      prefersSingle: false,
       interruptible: interruptible && !this.#inOuterTransaction,
       pollsClock: hasFunctions,
       whyUnbounded: hasFunctions ? undefined : "the driver has no `defineFunction`",

@@ -50,7 +50,8 @@ export const sqlite: Dialect = {
   iteration: {
     usesIndexes: true,
     limitsFills: true,
-    copiesNewRows: false,
+    limitToNewRows: null,
+    slowToStart: false,
     fillSeesSnapshot: true,
     copiesAtOnce: false,
   },

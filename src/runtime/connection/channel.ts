@@ -3,7 +3,7 @@
 import type { Bound } from "../../codegen/bound-values.js";
 import type { EngineRuntime } from "../engine.js";
 import { batchWeight, weigh } from "./batches.js";
-import { collect, plain, type BoundStatement, type Cells, type Ownership } from "./connection.js";
+import { collect, plain, type BoundStatement, type Cells, type Connection, type Ownership } from "./connection.js";
 import type { Gate } from "./gate.js";
 
 /** Its methods throw DatabaseFailure, and those that Connection also has mean the same. */
@@ -16,6 +16,7 @@ export interface Channel {
   /** Set once the session is lost or cannot be restored, so that it is not used again. */
   broken: boolean;
   execute(statement: BoundStatement): Promise<number>;
+  readonly executeAll?: Connection["executeAll"];
   rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void>;
   /** Left out where there is no faster way than INSERT. */
   readonly insert?: ((table: string, rows: readonly (readonly Bound[])[]) => Promise<void>) | undefined;
@@ -32,6 +33,7 @@ export abstract class ChannelConnection<Link extends Channel = Channel> {
   readonly ownership: Ownership;
   readonly gate: Gate | undefined;
   readonly handle: object | undefined;
+  readonly executeAll: Connection["executeAll"];
   protected readonly channel: Link;
   protected abstract readonly mostPlaceholders: number;
 
@@ -40,6 +42,7 @@ export abstract class ChannelConnection<Link extends Channel = Channel> {
     this.ownership = channel.ownership;
     this.gate = channel.gate;
     this.handle = channel.handle;
+    this.executeAll = channel.executeAll?.bind(channel);
     this.channel = channel;
   }
 

@@ -14,6 +14,11 @@ export interface BoundStatement {
   readonly values: readonly Bound[];
 }
 
+export interface CountedStatement extends BoundStatement {
+  /** Whether it is a SELECT of few rows, which are counted and dropped. */
+  readonly reads?: boolean;
+}
+
 /** The size limit of a run that is not certain to end. */
 export interface ResourceLimits {
   readonly rows: number;
@@ -29,8 +34,6 @@ export function memoryFor({ bytes }: ResourceLimits): number {
 export interface ConnectionState {
   /** Iteration must read copies of the tables, since a transaction would either see other writes or block them. */
   readonly copyTables: boolean;
-  /** A single statement is cheaper here: it reads one snapshot, where iteration must first copy every table. */
-  readonly prefersSingle: boolean;
   /** Whether a statement can be stopped on request. */
   readonly interruptible: boolean;
   /** Whether a timeout stops a statement only if the plan has it read the clock. */
@@ -112,6 +115,8 @@ export interface Connection {
   acquireLocks?(requirements: Requirements): Promise<void>;
   /** Gives the number of rows inserted. */
   execute(statement: BoundStatement): Promise<number>;
+  /** Sends statements in one round trip, and gives the count of each. The first that fails ends them. */
+  readonly executeAll?: ((statements: readonly CountedStatement[]) => Promise<number[]>) | undefined;
   /** Leaving the loop early stops the statement. Unless `lazily`, the engine may compute all rows first. */
   rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void>;
   /** Fills a temporary table in bulk. */

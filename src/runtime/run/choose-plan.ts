@@ -5,17 +5,16 @@ import { DatabaseFailure, type ConnectionState } from "../connection/connection.
 import { planOrRejection, type RunnableQuery } from "./runnable.js";
 import type { ExecutionOptions } from "../options.js";
 import { executePlan } from "./execute-plan.js";
+import { onTrial, type Trial } from "./trial.js";
 import type { Session } from "../connection/session.js";
 import type { Batches } from "../connection/batches.js";
 import type { Limits } from "../limits/limits.js";
 
 type Planner = (strategy: Strategy) => Plan;
 
-/** The strategy that `auto` tries first on this connection, or null to leave the choice to the planner. */
-function preference(state: ConnectionState, session: Session, options: ExecutionOptions): Strategy | null {
-  if (state.prefersSingle) return "single";
-  if (session.supervisor.limits.certainToEnd) return null;
-  return options.signal && !state.interruptible ? "iterate" : null;
+/** Whether the caller's signal could not stop a statement that never ends. It can always stop a run between rounds. */
+function signalNeedsRounds({ interruptible }: ConnectionState, limits: Limits, { signal }: ExecutionOptions): boolean {
+  return signal !== undefined && !interruptible && !limits.certainToEnd;
 }
 
 /** Why the run must iterate for its limits to hold, if it must: they can then be checked only between rounds. */
@@ -32,9 +31,21 @@ function forcedIteration(planFor: Planner, strategy: Strategy, reason: string): 
   return plan;
 }
 
-function preferredPlan(planFor: Planner, strategy: Strategy, preferred: Strategy | null): Plan {
-  const plan = strategy === "auto" && preferred ? planOrRejection(() => planFor(preferred)) : null;
-  return plan && !(plan instanceof RqlError) ? plan : planFor(strategy);
+function planIfAny(plan: () => Plan): Plan | null {
+  const found = planOrRejection(plan);
+  return found instanceof RqlError ? null : found;
+}
+
+/** Where work tables are slow to make, a small answer is found sooner by the single statement. */
+function singleTrial({ interruptible }: ConnectionState, planFor: Planner): Trial | null {
+  const plan = interruptible && planFor("auto").triesSingle && planIfAny(() => planFor("single"));
+  return plan ? { plan, milliseconds: 50 } : null;
+}
+
+/** A statement that no signal can stop may still run for a part of the second that a stop may take. */
+function timedTrial({ pollsClock }: ConnectionState, timedPlan: () => Plan): Trial | null {
+  const plan = pollsClock && timedPlan();
+  return plan && plan.steps.length === 0 ? { plan, milliseconds: 250 } : null;
 }
 
 /** Unless `lazily`, the engine may compute all rows before it gives one. */
@@ -53,9 +64,19 @@ export async function* chooseAndExecute(
   const planFor: Planner = (strategy) => query.plan({ ...request, strategy, timed });
   const strategy = options.maxIterations === undefined ? (options.strategy ?? "auto") : "iterate";
   const forced = whyIterationIsForced(state, supervisor.limits);
+  const isFree = strategy === "auto" && !forced;
+  const forSignal = isFree && signalNeedsRounds(state, supervisor.limits, options);
+  // A trial would load the data of `--data` a second time.
+  if (isFree && !query.load) {
+    const trial = forSignal
+      ? timedTrial(state, () => query.plan({ ...request, strategy, timed: true }))
+      : singleTrial(state, planFor);
+    const rows = trial && (await onTrial(session, trial, (own) => executePlan(own, query, trial.plan, state, false)));
+    if (rows) return yield rows;
+  }
   const plan = forced
     ? forcedIteration(planFor, strategy, forced)
-    : preferredPlan(planFor, strategy, preference(state, session, options));
+    : (forSignal && planIfAny(() => planFor("iterate"))) || planFor(strategy);
   try {
     yield* executePlan(session, query, plan, state, lazily);
   } catch (error) {

@@ -1,63 +1,81 @@
 // The loops of a plan. Only counts come back from the database; the rows stay in its work tables.
-import type { Fill, FixSummary, GrowLoop, PlanQuery, RecomputeLoop, Step } from "../../codegen/plan/plan.js";
+import {
+  gainedParam,
+  roundParam,
+  type Fill,
+  type FixSummary,
+  type GrowLoop,
+  type PlanQuery,
+  type RecomputeLoop,
+  type Step,
+} from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
-import { unreachable } from "../../diagnostics/unreachable.js";
-import type { SwappableTables } from "./swaps.js";
-import type { BoundQuery } from "./work-tables.js";
+import { at, unreachable } from "../../diagnostics/unreachable.js";
+import type { LoopReport } from "../options.js";
+import type { Binder, LoopValues } from "../values/bind.js";
+import type { ActionQueue, Outcome } from "./queue.js";
 
-/** What the steps run on. Its two listeners throw to stop the run. */
+/** What the steps run on. A step may leave actions in the queue. */
 export interface StepContext {
-  readonly tables: SwappableTables;
-  /** `round` is the value for `roundParam`. */
-  bind(query: PlanQuery, round?: bigint): BoundQuery;
-  /** Told how many rows a query has just put into a table. */
-  onFill(rows: number): Promise<void> | undefined;
-  /** Told of each round that changed something, with the number of rows that the `fix` then holds. */
+  readonly queue: ActionQueue;
+  readonly bind: Binder;
+  /** Told of each round that changed something, with the number of rows that the `fix` then holds. It may throw. */
   onRound(fix: FixSummary, round: number, rows: number): void;
+  readonly onLoop: ((loop: LoopReport) => void) | undefined;
 }
 
-async function fill(
-  context: StepContext,
-  operation: "materialize" | "append",
+type LoopSize = Pick<LoopReport, "rounds" | "rows">;
+
+/** Up to this size, a table costs less to read than to analyze, or than a round trip. */
+const fewRows = 500;
+
+function fill(
+  { queue, bind }: StepContext,
+  kind: "materialize" | "append",
   { table, query }: Fill,
-  round?: bigint,
-): Promise<number> {
-  const rows = await context.tables[operation](table, context.bind(query, round));
-  await context.onFill(rows);
-  return rows;
+  values?: LoopValues,
+): Outcome {
+  return queue.add({ kind, table, query: bind(query, values) });
 }
 
-async function anyDiffers(context: StepContext, comparisons: readonly PlanQuery[]): Promise<boolean> {
-  for (const query of comparisons) if (await context.tables.compare(context.bind(query))) return true;
-  return false;
+function compare({ queue, bind }: StepContext, query: PlanQuery): Outcome {
+  return queue.add({ kind: "compare", query: bind(query) });
 }
 
-async function grow(context: StepContext, { fix, relations }: GrowLoop): Promise<void> {
-  const states = [];
-  for (const relation of relations) {
+function total(outcomes: readonly Outcome[]): number {
+  return outcomes.reduce((sum, { rows }) => sum + rows, 0);
+}
+
+async function grow(context: StepContext, { fix, relations }: GrowLoop): Promise<LoopSize> {
+  const { queue } = context;
+  const none = { rows: 0 };
+  const states = relations.map((relation) => {
     // A loop inside another runs many times, and finds the rows that it left.
-    if (relation.delta) await context.tables.clear(relation.delta.table);
-    const rows = await fill(context, "materialize", { table: relation.table, query: relation.seed });
-    states.push({ ...relation, rows, gained: rows, gainedBefore: 0, rowsWhenAnalyzed: 0 });
-  }
-  for (let round = 0n; states.some(({ gained }) => gained > 0); round++) {
-    const growing = states.map(({ gained }) => gained > 0);
+    if (relation.delta) queue.add({ kind: "clear", table: relation.delta.table });
+    const gained = fill(context, "materialize", { table: relation.table, query: relation.seed });
+    return { ...relation, rows: 0, gained, gainedBefore: 0, rowsWhenAnalyzed: relation.delta ? 0 : fewRows / 2 };
+  });
+  for (let round = 0; ; round++) {
+    await queue.flush();
+    const gains = states.map(({ gained }) => gained.rows);
+    if (!gains.some(Boolean)) return { rounds: Math.max(round - 1, 0), rows: total(states) };
+    for (const state of states) state.rows += state.gained.rows;
+    if (round > 0) context.onRound(fix, round, total(states));
+    const values = new Map(gains.map((rows, place) => [gainedParam(place), BigInt(rows)]));
+    values.set(roundParam, BigInt(round));
     for (const state of states) {
       // After two rounds that added nothing, the delta is empty already.
-      if (state.delta && state.gained + state.gainedBefore > 0) await fill(context, "materialize", state.delta, round);
+      if (state.delta && state.gained.rows + state.gainedBefore > 0) fill(context, "materialize", state.delta, values);
       if (state.rows > 2 * state.rowsWhenAnalyzed) {
-        await context.tables.analyze(state.table);
+        queue.add({ kind: "analyze", table: state.table });
         state.rowsWhenAnalyzed = state.rows;
       }
     }
     for (const state of states) {
       const { table, newRows: query, reads } = state;
-      state.gainedBefore = state.gained;
-      state.gained = reads.some((read) => growing[read]) ? await fill(context, "append", { table, query }, round) : 0;
-      state.rows += state.gained;
+      state.gainedBefore = state.gained.rows;
+      state.gained = reads.some((read) => gains[read]) ? fill(context, "append", { table, query }, values) : none;
     }
-    const rows = states.reduce((sum, state) => sum + state.rows, 0);
-    if (states.some(({ gained }) => gained > 0)) context.onRound(fix, Number(round) + 1, rows);
   }
 }
 
@@ -70,27 +88,39 @@ function oscillation({ name, place }: FixSummary, earlier: number, round: number
 }
 
 /** Brent's method finds a cycle of states with one saved state, that of the last round that was a power of two. */
-async function recompute(context: StepContext, loop: RecomputeLoop): Promise<void> {
-  const states = loop.relations.map((relation) => ({ ...relation, rows: 0, hasChanged: true }));
+async function recompute(context: StepContext, loop: RecomputeLoop): Promise<LoopSize> {
+  const { queue } = context;
+  const states = loop.relations.map((relation) => ({ ...relation, rows: 0, hasChanged: true, keptSize: false }));
   let saved = { round: 0, rows: -1 };
+  /** How the last round's state differs from a saved one of its size. The answer comes with the next round's counts. */
+  let repeat: Readonly<{ of: number; differences: Outcome[] }> | null = null;
   for (let round = 1; ; round++) {
     await runAll(context, loop.prepare);
-    const changedBefore = states.map(({ hasChanged }) => hasChanged);
-    for (const state of states) {
-      state.hasChanged = false;
-      if (round > 1 && !state.reads.some((read) => changedBefore[read])) continue;
-      const rows = await fill(context, "materialize", state.compute);
-      // States of different sizes differ, which saves comparing them. The size of the first is not known.
-      state.hasChanged = (round > 1 && rows !== state.rows) || (await anyDiffers(context, [state.changed]));
-      state.rows = rows;
+    const due = states.filter(({ reads }) => round === 1 || reads.some((read) => at(states, read).hasChanged));
+    const computed = due.map((state) => {
+      // States of different sizes differ. But the size of the first is not known, and waiting for one costs a round trip.
+      const comparesNow = round === 1 || (queue.tables.batchSize > 1 && (state.rows <= fewRows || state.keptSize));
+      const next = fill(context, "materialize", state.compute);
+      return { state, next, difference: comparesNow ? compare(context, state.changed) : null };
+    });
+    await queue.flush();
+    if (repeat && total(repeat.differences) === 0) throw oscillation(loop.fix, repeat.of, round - 1);
+    for (const one of computed) {
+      one.state.keptSize = one.next.rows === one.state.rows;
+      one.state.rows = one.next.rows;
+      if (one.state.keptSize) one.difference ??= compare(context, one.state.changed);
     }
-    if (!states.some(({ hasChanged }) => hasChanged)) return;
-    const rows = states.reduce((sum, state) => sum + state.rows, 0);
+    await queue.flush();
+    for (const state of states) state.hasChanged = false;
+    for (const { state, difference } of computed) state.hasChanged = difference?.rows !== 0;
+    const rows = total(states);
+    if (!states.some(({ hasChanged }) => hasChanged)) return { rounds: round - 1, rows };
     context.onRound(loop.fix, round, rows);
     for (const { hasChanged, advance } of states) if (hasChanged) await runAll(context, advance);
-    if (rows === saved.rows && !(await anyDiffers(context, loop.differsFromSaved))) {
-      throw oscillation(loop.fix, saved.round, round);
-    }
+    const mayRepeat = rows === saved.rows;
+    repeat = mayRepeat
+      ? { of: saved.round, differences: loop.differsFromSaved.map((one) => compare(context, one)) }
+      : null;
     if (round >= 2 * saved.round) {
       await runAll(context, loop.save);
       saved = { round, rows };
@@ -98,25 +128,34 @@ async function recompute(context: StepContext, loop: RecomputeLoop): Promise<voi
   }
 }
 
+async function runLoop(context: StepContext, loop: GrowLoop | RecomputeLoop): Promise<void> {
+  const { onLoop } = context;
+  // What waits in the queue is not this loop's work.
+  if (onLoop) await context.queue.flush();
+  const started = onLoop ? performance.now() : 0;
+  const size = await (loop.kind === "grow" ? grow(context, loop) : recompute(context, loop));
+  onLoop?.({ fix: loop.fix, ...size, seconds: (performance.now() - started) / 1000 });
+}
+
 async function runAll(context: StepContext, steps: readonly Step[]): Promise<void> {
   for (const step of steps) await runStep(context, step);
 }
 
 export async function runStep(context: StepContext, step: Step): Promise<void> {
+  const { queue, bind } = context;
   switch (step.kind) {
     case "materialize":
-      await fill(context, "materialize", step);
-      return;
+      return void fill(context, "materialize", step);
     case "snapshot":
-      return context.tables.snapshot(step.copies.map(({ table, query }) => ({ table, query: context.bind(query) })));
+      await queue.flush();
+      return queue.tables.snapshot(step.copies.map(({ table, query }) => ({ table, query: bind(query) })));
     case "analyze":
-      return context.tables.analyze(step.table);
+      return void queue.add(step);
     case "swap":
-      return context.tables.swap(step.table, step.other);
+      return queue.tables.swap(step.table, step.other);
     case "grow":
-      return grow(context, step);
     case "recompute":
-      return recompute(context, step);
+      return runLoop(context, step);
     default:
       return unreachable(step);
   }

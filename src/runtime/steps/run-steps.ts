@@ -5,14 +5,17 @@ import type { Session } from "../connection/session.js";
 import { tableSizeCheck } from "../limits/table-size.js";
 import type { Binder } from "../values/bind.js";
 import { runStep, type StepContext } from "./iterate.js";
+import { ActionQueue } from "./queue.js";
 import { swappable } from "./swaps.js";
 import type { WorkTables } from "./work-tables.js";
 
 /** `lacksSnapshot` says that the transaction alone does not give several statements one state of the user's tables. */
 export function openWorkTables(session: Session, lacksSnapshot: boolean = false): WorkTables {
+  const { executeAll } = session.connection;
   return session.connection.engine.workTables.open({
     countsTrusted: session.connection.ownership !== "borrowed",
     execute: (statement) => session.execute(statement),
+    executeAll: executeAll && ((statements) => session.runInterruptibly(() => executeAll(statements))),
     async executeTogether(statements) {
       if (lacksSnapshot && session.connection.copyTables) {
         return session.runInterruptibly(async (connection) => connection.copyTables?.(statements));
@@ -34,24 +37,30 @@ export async function runSteps(
   const { supervisor } = session;
   const tables = swappable(openWorkTables(session, lacksSnapshot));
   const checkSize = tableSizeCheck(session, plan.tables);
+  const queue = new ActionQueue(tables, (rows) => {
+    if (!supervisor.fixProgress) return undefined;
+    // The plan's LIMIT has cut such a query short, so its rows must not be used.
+    if (rows > (supervisor.limits.resources?.rows ?? Infinity)) throw supervisor.stopForSize();
+    return checkSize();
+  });
   const context: StepContext = {
-    tables,
+    queue,
     bind,
-    onFill(rows) {
-      if (!supervisor.fixProgress) return undefined;
-      // The plan's LIMIT has cut such a query short, so its rows must not be used.
-      if (rows > (supervisor.limits.resources?.rows ?? Infinity)) throw supervisor.stopForSize();
-      return checkSize();
-    },
+    onLoop: undefined,
     onRound: (fix, round, rows) => supervisor.onRound({ fix, round, rows }),
   };
   try {
-    for (const table of plan.tables) await tables.create(table);
+    await tables.create(plan.tables);
     for (const step of plan.steps) {
-      if ("fix" in step) supervisor.fixProgress = { fix: step.fix, round: 0, rows: 0 };
+      if ("fix" in step) {
+        // The limits are on what a loop fills.
+        await queue.flush();
+        supervisor.fixProgress = { fix: step.fix, round: 0, rows: 0 };
+      }
       await runStep(context, step);
       supervisor.fixProgress = null;
     }
+    await queue.flush();
     return await tables.select(bind(plan.result));
   } finally {
     session.cleanup.unshift(...plan.tables.flatMap(({ name }) => tables.drop(name)));

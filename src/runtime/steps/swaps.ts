@@ -1,9 +1,11 @@
 // Lets two work tables exchange their rows without a statement: later statements name the other table.
-import type { BoundQuery, WorkTables } from "./work-tables.js";
+import type { BoundAction, BoundQuery, WorkTables } from "./work-tables.js";
 
 export interface SwappableTables extends Omit<WorkTables, "load" | "loadFile"> {
   /** The tables must have the same columns. */
   swap(table: string, other: string): void;
+  /** The action with the names that hold now. `apply` takes it in this form, since a swap may come in between. */
+  resolve(action: BoundAction): BoundAction;
 }
 
 export function swappable(tables: WorkTables): SwappableTables {
@@ -28,16 +30,18 @@ export function swappable(tables: WorkTables): SwappableTables {
       const held = named(table);
       swapped.set(table, named(other)).set(other, held);
     },
-    materialize: (table, query) => tables.materialize(named(table), renamed(query)),
-    append: (table, query) => tables.append(named(table), renamed(query)),
+    resolve: (action) => ({
+      ...action,
+      ...("table" in action && { table: named(action.table) }),
+      ...("query" in action && { query: renamed(action.query) }),
+    }),
+    batchSize: tables.batchSize,
+    apply: (actions) => tables.apply(actions),
     snapshot: (copies) =>
       tables.snapshot(copies.map(({ table, query }) => ({ table: named(table), query: renamed(query) }))),
-    clear: (table) => tables.clear(named(table)),
-    analyze: (table) => tables.analyze(named(table)),
-    compare: (query) => tables.compare(renamed(query)),
     select: (query) => tables.select(renamed(query)),
     // All tables are made before the first swap, and all are dropped.
-    create: (table) => tables.create(table),
+    create: (all) => tables.create(all),
     drop: (table) => tables.drop(table),
   };
 }

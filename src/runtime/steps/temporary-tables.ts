@@ -1,10 +1,10 @@
 // Work tables for an engine that has temporary tables to insert into: each is one such table. The engine supplies the SQL.
 import type { ShowAction } from "../../codegen/plan/iteration/show.js";
 import type { PlanQuery, WorkColumn, WorkTable } from "../../codegen/plan/plan.js";
-import { known, unreachable } from "../../diagnostics/unreachable.js";
-import { plain, type BoundStatement } from "../connection/connection.js";
+import { at, known, unreachable } from "../../diagnostics/unreachable.js";
+import { plain, type BoundStatement, type CountedStatement } from "../connection/connection.js";
 import { wrongCount } from "../connection/user-driver.js";
-import type { BoundQuery, StatementSender, WorkTables, WorkTableStorage } from "./work-tables.js";
+import type { BoundAction, BoundQuery, StatementSender, WorkTables, WorkTableStorage } from "./work-tables.js";
 
 export interface TemporaryTableSql {
   /** Makes a work table and its indexes. */
@@ -54,50 +54,84 @@ function copyText(syntax: TemporaryTableSql, table: WorkTable, query: QueryText)
   return statementText(syntax, query, syntax.copy(table, query.sql));
 }
 
+/** Keeps a round trip's text within what a server takes. */
+const mostInBatch = 32;
+
 function openTables(syntax: TemporaryTableSql, sender: StatementSender): WorkTables {
   const created = new Map<string, WorkTable>();
   /** The tables that may hold rows. Clearing any other takes no statement. */
   const filled = new Set<string>();
+  /** The rows of each table that a loop has added to, by the driver's counts. */
+  const grown = new Map<string, number>();
+  const materialized = new Map<string, number>();
   let countsTrusted = sender.countsTrusted;
   const select = (query: BoundQuery): BoundStatement => ({ sql: statementText(syntax, query), values: query.values });
 
-  async function sendCreation(sql: string): Promise<void> {
+  async function send(statements: readonly CountedStatement[]): Promise<number[]> {
+    if (sender.executeAll && statements.length > 1) return sender.executeAll(statements);
+    const counts = [];
+    for (const one of statements) counts.push(one.reads ? (await sender.read(one)).length : await sender.execute(one));
+    return counts;
+  }
+
+  async function sendCreation(...statements: string[]): Promise<void> {
     try {
-      await sender.execute(plain(sql));
+      await send(statements.map(plain));
     } catch (error) {
       throw syntax.creationFailure?.(error) ?? error;
     }
   }
 
-  async function clear(table: string): Promise<void> {
-    if (filled.delete(table)) await sender.execute(plain(syntax.clear(table)));
+  /** The last statement has the action's count. */
+  function statementsFor(action: BoundAction): CountedStatement[] {
+    if (action.kind === "compare") return [{ ...select(action.query), reads: true }];
+    const { kind, table } = action;
+    if (kind === "analyze") return syntax.analyze ? [plain(syntax.analyze(table))] : [];
+    const clearing = kind !== "append" && filled.delete(table) ? [plain(syntax.clear(table))] : [];
+    if (kind === "clear") return clearing;
+    filled.add(table);
+    return [...clearing, { sql: insertText(syntax, table, action.query), values: action.query.values }];
   }
 
-  /** Iteration would take a false count of zero for its end, so counts are checked until one above zero was right. */
   async function checkCount(table: string, rows: number): Promise<void> {
-    if (countsTrusted) return;
     const search = `SELECT 1 FROM (SELECT count(*) AS n FROM ${table}) AS counted WHERE n <> ${rows}`;
     if ((await sender.read(plain(search))).length > 0) throw wrongCount();
-    countsTrusted = rows > 0;
   }
 
-  function append(table: string, query: BoundQuery): Promise<number> {
-    filled.add(table);
-    return sender.execute({ sql: insertText(syntax, table, query), values: query.values });
+  /**
+   * Iteration would take a false count of zero for its end, so counts are checked until one above zero was right.
+   * A round may read only as many new rows as were counted, so their sums are checked at the end too.
+   */
+  async function noteCount(action: BoundAction, rows: number): Promise<void> {
+    if (action.kind === "append") {
+      grown.set(action.table, rows + (grown.get(action.table) ?? materialized.get(action.table) ?? 0));
+    }
+    if (action.kind !== "materialize") return;
+    grown.delete(action.table);
+    materialized.set(action.table, rows);
+    if (!countsTrusted) await checkCount(action.table, rows);
+    countsTrusted ||= rows > 0;
   }
 
   return {
-    async create(table) {
-      created.set(table.name, table);
-      for (const sql of syntax.create(table)) await sendCreation(sql);
+    batchSize: sender.executeAll ? mostInBatch : 1,
+    async create(tables) {
+      for (const table of tables) created.set(table.name, table);
+      const statements = tables.flatMap((table) => syntax.create(table));
+      while (statements.length > 0) await sendCreation(...statements.splice(0, mostInBatch));
     },
-    async materialize(table, query) {
-      await clear(table);
-      const rows = await append(table, query);
-      await checkCount(table, rows);
-      return rows;
+    async apply(actions) {
+      const parts = actions.map(statementsFor);
+      const all = await send(parts.flat());
+      let sent = 0;
+      const counts = actions.map((action, index) => {
+        sent += at(parts, index).length;
+        return "query" in action ? at(all, sent - 1) : 0;
+      });
+      if (!sender.countsTrusted)
+        for (const [index, action] of actions.entries()) await noteCount(action, at(counts, index));
+      return counts;
     },
-    append,
     snapshot(copies) {
       for (const { table } of copies) filled.add(table);
       return sender.executeTogether(
@@ -107,12 +141,10 @@ function openTables(syntax: TemporaryTableSql, sender: StatementSender): WorkTab
         })),
       );
     },
-    clear,
-    async analyze(table) {
-      if (syntax.analyze) await sender.execute(plain(syntax.analyze(table)));
+    async select(query) {
+      for (const [table, rows] of grown) await checkCount(table, rows);
+      return select(query);
     },
-    compare: async (query) => (await sender.read(select(query))).length > 0,
-    select: (query) => Promise.resolve(select(query)),
     async load(table, batches) {
       const { create, analyze } = syntax.load(table);
       await sendCreation(create);

@@ -2,11 +2,23 @@
 // work-tables.ts decides how to hold them: in a temporary table, in several, or behind a view that it redefines.
 import type { ShowAction } from "../../codegen/plan/iteration/show.js";
 import type { PlanQuery, WorkTable } from "../../codegen/plan/plan.js";
-import type { BoundStatement, Cells } from "../connection/connection.js";
+import type { BoundStatement, Cells, CountedStatement } from "../connection/connection.js";
 import type { Bound } from "../../codegen/bound-values.js";
 
 /** A plan's query, with a value for each of its placeholders. */
 export type BoundQuery = BoundStatement & Pick<PlanQuery, "settings" | "mentions">;
+
+/** What can be asked of work tables. Each action has a count, which is 0 where none is named here. */
+export type BoundAction =
+  /** Replaces the table's rows with those of a query that does not read it, and counts them. */
+  | Readonly<{ kind: "materialize"; table: string; query: BoundQuery }>
+  /** Adds the rows of a query, which may read the table as it was before, and counts them. */
+  | Readonly<{ kind: "append"; table: string; query: BoundQuery }>
+  /** Counts the rows of a query that compares two tables, and gives a row if they differ. */
+  | Readonly<{ kind: "compare"; query: BoundQuery }>
+  | Readonly<{ kind: "clear"; table: string }>
+  /** Says that the table's size has changed enough for an engine that keeps statistics to take them again. */
+  | Readonly<{ kind: "analyze"; table: string }>;
 
 export type BoundRows = readonly (readonly Bound[])[];
 
@@ -16,6 +28,8 @@ export interface StatementSender {
   readonly countsTrusted: boolean;
   /** Gives the number of rows that the statement inserted. */
   execute(statement: BoundStatement): Promise<number>;
+  /** Sends statements in one round trip, and gives the count of each. Left out where the connection cannot. */
+  readonly executeAll?: ((statements: readonly CountedStatement[]) => Promise<number[]>) | undefined;
   /** Sends statements that must all read one state of the user's tables. */
   executeTogether(statements: readonly BoundStatement[]): Promise<void>;
   /** Gives the rows of a statement that has few. */
@@ -26,19 +40,14 @@ export interface StatementSender {
 
 /** The work tables of one transaction. Once a table is created, a query can read its current rows by its name. */
 export interface WorkTables {
-  /** Makes a table with no rows. */
-  create(table: WorkTable): Promise<void>;
-  /** Replaces the table's rows with those of a query that does not read it, and gives their number. */
-  materialize(table: string, query: BoundQuery): Promise<number>;
-  /** Adds the rows of a query, which may read the table as it was before, and gives their number. */
-  append(table: string, query: BoundQuery): Promise<number>;
+  /** The most actions that `apply` should get at once. It is 1 where more would save no round trip. */
+  readonly batchSize: number;
+  /** Makes tables with no rows. */
+  create(tables: readonly WorkTable[]): Promise<void>;
+  /** Carries out the actions in order, and gives the count of each. */
+  apply(actions: readonly BoundAction[]): Promise<number[]>;
   /** Fills empty tables from the user's tables, without locking those. Each query names its columns as its table does. */
   snapshot(copies: readonly Readonly<{ table: string; query: BoundQuery }>[]): Promise<void>;
-  clear(table: string): Promise<void>;
-  /** Says that the table's size has changed enough for an engine that keeps statistics to take them again. */
-  analyze(table: string): Promise<void>;
-  /** Runs a query that compares two tables, and says whether they differ: whether it gives a row. */
-  compare(query: BoundQuery): Promise<boolean>;
   /** The statement that gives the rows of a plan's last query. */
   select(query: BoundQuery): Promise<BoundStatement>;
   /** Makes a table that stands in for a declared one, from rows outside the database. It may outlast the transaction. */

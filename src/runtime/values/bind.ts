@@ -1,4 +1,4 @@
-import { roundParam, type PlanQuery } from "../../codegen/plan/plan.js";
+import type { PlanQuery } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { known } from "../../diagnostics/unreachable.js";
 import { quote } from "../../diagnostics/wording.js";
@@ -18,15 +18,18 @@ export function bindValue(engine: EngineRuntime, value: Value, type: ScalarType,
   }
 }
 
-export type Binder = (query: PlanQuery, round?: bigint) => BoundQuery;
+/** The values of the params that a loop sets for each round. */
+export type LoopValues = ReadonlyMap<string, bigint>;
+
+export type Binder = (query: PlanQuery, loop?: LoopValues) => BoundQuery;
 
 export function binderFor(engine: EngineRuntime, given: ReadonlyMap<string, Argument>): Binder {
   const bound = new Map<string, { value: Bound }>();
   for (const [name, { value, type }] of given) {
     bound.set(name, { value: bindValue(engine, value, type, () => `the param ${quote(name)}`) });
   }
-  return ({ params, ...query }, round) => ({
+  return ({ params, ...query }, loop) => ({
     ...query,
-    values: params.map((name) => (name === roundParam ? known(round) : known(bound.get(name)).value)),
+    values: params.map((name) => loop?.get(name) ?? known(bound.get(name)).value),
   });
 }

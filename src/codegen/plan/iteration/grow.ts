@@ -7,13 +7,32 @@ import { rangesOver } from "../../../normalize/shape.js";
 import { relationsOf } from "../../../normalize/walk.js";
 import type { Operator } from "../../../language/operators.js";
 import { intType } from "../../../language/types.js";
-import { roundParam, type GrowingRelation, type GrowLoop } from "../plan.js";
+import { gainedParam, roundParam, type GrowingRelation, type GrowLoop } from "../plan.js";
 import { unionAll } from "../../sql/recursion/common-table.js";
 import { filteredRoute, reroute, type Route } from "../../sql/recursion/route.js";
 import { newRowsOf, newDerivations, type RouteByAge } from "../../sql/recursion/semi-naive.js";
-import { sql } from "../../sql/tree.js";
+import { sql, type Fragment } from "../../sql/tree.js";
+import { writeSelect } from "../../sql/writer/body.js";
+import { derived, type Derived } from "../../sql/writer/derived.js";
 import { summarize } from "../summary.js";
 import type { Workspace } from "./workspace.js";
+
+/**
+ * The last rows of a table in the order of their rounds. A planner takes the limit for their number, of which a test for
+ * the round would tell it nothing, and so it knows whether to look their matches up or to scan for them.
+ */
+function latestRows({ scope }: Workspace, route: Route, limit: Fragment): Route {
+  const { name, columns } = route.relation;
+  const select = reroute(scan(route.relation), () => route);
+  const round = columns.length - 1;
+  scope.onLookup?.(route.relation, [round]);
+  const relation: Derived = {
+    ...derived(name, columns, unionAll(select)),
+    write: (output) =>
+      sql`${{ ...writeSelect(scope, select, output, [{ index: round, descending: true }]), slice: limit }}`,
+  };
+  return { relation };
+}
 
 export function growLoop(workspace: Workspace, recursion: Recursion): GrowLoop {
   const { equations, origin } = recursion;
@@ -21,27 +40,29 @@ export function growLoop(workspace: Workspace, recursion: Recursion): GrowLoop {
   const own = new Set(relations);
   const param = { name: roundParam, type: intType, default: undefined, span: origin.span };
   const tables = new Map<Relation, Relation>();
-  const deltas = new Map<Relation, Relation>();
   for (const relation of relations) {
     const { name, columns } = relation;
     tables.set(relation, workspace.table(name, [...columns, { label: "round", type: intType }]));
-    if (workspace.iteration.copiesNewRows) deltas.set(relation, workspace.table(`${name}_new`, columns));
   }
   const all = (relation: Relation): Route => ({ relation: known(tables.get(relation)) });
   const ofRound = (relation: Relation, operator: Operator): Route =>
     filteredRoute(all(relation), (range: Range): Scalar =>
       test(operator, columnOf(range, relation.columns.length), { kind: "param", param, type: intType }),
     );
+  const newRows = (relation: Relation): Route => {
+    const { limitToNewRows } = workspace.iteration;
+    if (!limitToNewRows) return ofRound(relation, "equal");
+    const count = sql`${{ kind: "placeholder", param: gainedParam(relations.indexOf(relation)) }}`;
+    return latestRows(workspace, ofRound(relation, "lessOrEqual"), limitToNewRows(count));
+  };
 
   const seeds = equations.map((equation) =>
     workspace.fill(all(equation.relation).relation, newRowsOf(equation, equation.base, null), { round: sql`0` }),
   );
   const growing = equations.map((equation, place): GrowingRelation => {
     const { relation, category, step } = equation;
-    const delta = deltas.get(relation);
     const store: RouteByAge = (read, age) => {
-      const copied = deltas.get(read);
-      if (age === "new") return copied ? { relation: copied } : ofRound(read, "equal");
+      if (age === "new") return newRows(read);
       if (age === "old") return ofRound(read, "less");
       // A set may see rows that another relation gained in this very round. A bag would count them twice.
       return category === "set" ? all(read) : ofRound(read, "lessOrEqual");
@@ -49,7 +70,6 @@ export function growLoop(workspace: Workspace, recursion: Recursion): GrowLoop {
     const body = newRowsOf(equation, newDerivations(step, own, store), all(relation));
     const round = sql`${{ kind: "placeholder", param: roundParam }} + 1`;
     const table = all(relation).relation;
-    const latest = unionAll(reroute(scan(relation), () => ofRound(relation, "equal")));
     const read = new Set(step.flatMap((arm) => rangesOver(arm, own)).map((range) => range.relation));
     const next = workspace.scope.inRounds(recursion, () => workspace.fill(table, body, { round, fromNewRows: true }));
     return {
@@ -57,7 +77,6 @@ export function growLoop(workspace: Workspace, recursion: Recursion): GrowLoop {
       seed: at(seeds, place).query,
       newRows: next.query,
       reads: relations.flatMap((one, index) => (read.has(one) ? [index] : [])),
-      delta: delta ? workspace.fill(delta, latest) : null,
     };
   });
   relations.forEach((relation, index) => workspace.keepIn(relation, at([...tables.values()], index)));

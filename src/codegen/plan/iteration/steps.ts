@@ -3,8 +3,10 @@ import type { Definition, Program, Recursion, Relation } from "../../../normaliz
 import { scan } from "../../../normalize/scalars.js";
 import { needsFence } from "../../../normalize/shape.js";
 import { rangesIn, relationsOf, relationsRead } from "../../../normalize/walk.js";
+import { columnsInUse } from "../columns-in-use.js";
 import type { Method, Plan, Step } from "../plan.js";
 import { iterates } from "../planner.js";
+import { slicesOf } from "../slices/slices.js";
 import { unionAll } from "../../sql/recursion/common-table.js";
 import { printQuery, resultQuery } from "../../sql/statement.js";
 import type { QueryScope } from "../../sql/writer/scope.js";
@@ -42,6 +44,12 @@ function isReadOnceInRound(recursion: Recursion, local: Definition): boolean {
   if (local.kind !== "view" || needsFence(local)) return false;
   const reads = (reader: Definition): number => relationsRead(reader).filter((one) => one === local.relation).length;
   return reads(recursion) === 1 && recursion.locals.every((one) => one.kind === "view" || reads(one) === 0);
+}
+
+/** Whether the program reads all its tables from starts of its own, so that their size says nothing of the answer's. */
+export function mayBeSmall({ dialect }: QueryScope, program: Program): boolean {
+  const tables = [...columnsInUse(program).keys()].filter(({ table }) => table);
+  return tables.length > 0 && slicesOf(program, tables, dialect).tables.size === tables.length;
 }
 
 export function planSteps(

@@ -6,9 +6,11 @@ import {
   plain,
   type BoundStatement,
   type Cells,
+  type CountedStatement,
   type Ownership,
 } from "../../../runtime/connection/connection.js";
 import type { Gate } from "../../../runtime/connection/gate.js";
+import { known } from "../../../diagnostics/unreachable.js";
 import { absorbErrors } from "../../../node/network.js";
 import { readAll } from "../../../runtime/connection/channel.js";
 import type { MariadbChannel, TransactionState } from "../connection.js";
@@ -114,6 +116,18 @@ export class Mysql2Channel implements MariadbChannel {
     return Number((await this.#command(statement)).affectedRows);
   }
 
+  /** As one compound statement, since the application's connection may not take several in one text. */
+  async executeAll(statements: readonly CountedStatement[]): Promise<number[]> {
+    const names = statements.map((_, index) => `rqlc_count_${index}`);
+    const body = statements.map(
+      ({ sql, reads }, at) => `${sql};\nSET ${names[at]} = ${reads ? "FOUND_ROWS" : "ROW_COUNT"}();\n`,
+    );
+    const sql = `BEGIN NOT ATOMIC DECLARE ${names.join(", ")} BIGINT;\n${body.join("")}SELECT ${names.join(", ")} LIMIT 1; END`;
+    // The rows of each SELECT, and then the status of the whole.
+    const results = await this.#command<Cells[][]>({ sql, values: statements.flatMap(({ values }) => values) });
+    return known(results.at(-2)?.[0]).map(Number);
+  }
+
   rows(statement: BoundStatement): AsyncGenerator<Cells[], void> {
     const client = this.#client;
     const start = async (onRow: (cells: Cells) => void): Promise<void> => {
@@ -206,13 +220,13 @@ export class Mysql2Channel implements MariadbChannel {
   }
 
   /** A statement with values is prepared, and stays so until `unprepare`. */
-  #command(statement: BoundStatement): Promise<ResultSetHeader> {
-    return new Promise<ResultSetHeader>((resolve, reject) => {
+  #command<Result = ResultSetHeader>(statement: BoundStatement): Promise<Result> {
+    return new Promise<Result>((resolve, reject) => {
       const done = (error: QueryError | null, header: unknown): void => {
         // Before 3.15, mysql2 loses its encoding when a run sets the session back to utf8mb3.
         if (this.#charsetNumber) this.#client.config.charsetNumber ??= this.#charsetNumber;
         if (error) reject(this.#failure(error));
-        else resolve(header as ResultSetHeader);
+        else resolve(header as Result);
       };
       const request = this.#request(statement);
       this.#send((client) =>

@@ -7,6 +7,7 @@ import { connectionLost, failureOf } from "../failures.js";
 import { closeGate, inTransaction } from "./gate.js";
 import { cancel, copyRows, send } from "./wire.js";
 import { RqlError } from "../../../diagnostics/error.js";
+import { at } from "../../../diagnostics/unreachable.js";
 import { internalsOf } from "./internals.js";
 
 /** Statements on a client of `pg`. */
@@ -42,6 +43,13 @@ export class PgChannel implements PostgresChannel {
 
   execute(statement: BoundStatement): Promise<number> {
     return this.#classified(send(this.#client, statement));
+  }
+
+  async executeAll(statements: readonly BoundStatement[]): Promise<number[]> {
+    const counts: number[] = [];
+    const pipeline = { ...at(statements, statements.length - 1), before: statements.slice(0, -1) };
+    await this.#classified(send(this.#client, pipeline, undefined, (count) => counts.push(count)));
+    return counts;
   }
 
   rows(statement: Pipeline): AsyncGenerator<Cells[], void> {

@@ -3,7 +3,7 @@ import { connect } from "node:net";
 import type { Client, Submittable } from "pg";
 import copyFrom from "pg-copy-streams/copy-from.js";
 import { parse as parseArray } from "postgres-array";
-import type { Cells } from "../../../runtime/connection/connection.js";
+import { plain, type BoundStatement, type Cells } from "../../../runtime/connection/connection.js";
 import { Recent } from "../../../runtime/connection/recent.js";
 import type { Pipeline } from "../connection.js";
 import { internalsOf, type Protocol } from "./internals.js";
@@ -64,9 +64,11 @@ let named = 0;
 function writePipeline(client: Client, protocol: Protocol, pipeline: Pipeline): Prepared | undefined {
   const { sql, values, before = [], after = [], prepares } = pipeline;
   const close = ({ name }: Prepared): void => protocol.close({ type: "S", name });
-  const run = (text: string): void => {
-    protocol.parse({ text });
-    protocol.bind({});
+  const texts = (bound: readonly Bound[]): (string | null)[] => bound.map((one) => (one === null ? null : String(one)));
+  const run = (other: string | BoundStatement): void => {
+    const statement = typeof other === "string" ? plain(other) : other;
+    protocol.parse({ text: statement.sql });
+    protocol.bind({ values: texts(statement.values) });
     protocol.execute({});
   };
   let kept: Prepared | undefined;
@@ -78,7 +80,7 @@ function writePipeline(client: Client, protocol: Protocol, pipeline: Pipeline): 
   before.forEach(run);
   if (kept?.parsed === false) close(kept);
   if (!kept?.parsed) protocol.parse({ text: sql, name: kept?.name });
-  protocol.bind({ statement: kept?.name, values: values.map((value) => (value === null ? null : String(value))) });
+  protocol.bind({ statement: kept?.name, values: texts(values) });
   protocol.describe({ type: "P" });
   protocol.execute({});
   after.forEach(run);
@@ -90,7 +92,12 @@ function writePipeline(client: Client, protocol: Protocol, pipeline: Pipeline): 
  * Gives the number of rows that the last statement affected. Without values, the SQL may hold several statements.
  * It takes the place of a Query's own methods, which send one statement, and obey the client's `binary` and `types`.
  */
-export function send(client: Client, pipeline: Pipeline, onRow?: (cells: Cells) => void): Promise<number> {
+export function send(
+  client: Client,
+  pipeline: Pipeline,
+  onRow?: (cells: Cells) => void,
+  onCount?: (count: number) => void,
+): Promise<number> {
   return new Promise((resolve, reject) => {
     let kept: Prepared | undefined;
     /** Null between the results that were described. */
@@ -114,6 +121,7 @@ export function send(client: Client, pipeline: Pipeline, onRow?: (cells: Cells) 
       handleCommandComplete({ text }: { text: string }) {
         columns = null;
         count = Number(text.slice(text.lastIndexOf(" "))) || 0;
+        onCount?.(count);
       },
     });
     const fail = (error: Error): void => {

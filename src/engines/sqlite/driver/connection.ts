@@ -50,7 +50,7 @@ export class LinkedConnection implements Connection {
   async inspect(): Promise<ConnectionState> {
     const [copyTables, encoding] = await Promise.all([this.#call("needsCopies"), readEncoding(this.#read)]);
     const { interruptible } = this.#link;
-    return { copyTables, encoding, prefersSingle: false, interruptible, pollsClock: !interruptible };
+    return { copyTables, encoding, interruptible, pollsClock: !interruptible };
   }
 
   async begin(requirements: Requirements): Promise<void> {

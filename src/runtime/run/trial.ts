@@ -1,0 +1,43 @@
+// A plan that is the fastest where the answer is small, and unfit where it is large, gets a short time to succeed in.
+import type { Plan } from "../../codegen/plan/plan.js";
+import type { Row } from "../../language/types.js";
+import type { Batches } from "../connection/batches.js";
+import { collect, DatabaseFailure } from "../connection/connection.js";
+import { Session } from "../connection/session.js";
+import { Supervisor } from "../limits/supervisor.js";
+
+export interface Trial {
+  readonly plan: Plan;
+  readonly milliseconds: number;
+}
+
+const mostSkipped = 16;
+
+/** After a failed trial some runs go without one, twice as many each time, so that large answers seldom pay for it. */
+const backoffs = new WeakMap<Plan, { skipped: number; length: number }>();
+
+/** The rows of the work, or null if it ran out of time or failed in the database, where another plan might not. */
+export async function onTrial(
+  session: Session,
+  { plan, milliseconds }: Trial,
+  work: (session: Session) => Batches,
+): Promise<Row[] | null> {
+  const backoff = backoffs.get(plan);
+  if (backoff && backoff.skipped++ < backoff.length) return null;
+  const { connection, supervisor } = session;
+  const left = (supervisor.deadline ?? Infinity) - Date.now();
+  const limits = { ...supervisor.limits, seconds: Math.min(milliseconds, left) / 1000 };
+  const trial = new Supervisor(limits, { signal: supervisor.signal });
+  try {
+    const rows = await collect(work(new Session(connection, trial)));
+    backoffs.delete(plan);
+    return rows;
+  } catch (error) {
+    session.check();
+    if (error instanceof DatabaseFailure ? error.kind === "lost" : error !== trial.signal.reason) throw error;
+    backoffs.set(plan, { skipped: 0, length: Math.min(2 * (backoff?.length ?? 1), mostSkipped) });
+    return null;
+  } finally {
+    trial.dispose();
+  }
+}
