@@ -26,7 +26,7 @@ export default defineConfig({
           name: "oldest-drivers",
           alias: { ...alias, pg: "pg-oldest", mysql2: "mysql2-oldest" },
           env: { RQLC_TEST_OLDEST_DRIVERS: "true" },
-          include: ["test/runtime/{application,drivers,sharing,stops,urls,values}.test.ts"],
+          include: ["test/runtime/{application,drivers,round-trips,sharing,stops,urls,values}.test.ts"],
         },
       },
     ],

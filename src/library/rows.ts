@@ -19,9 +19,10 @@ export function rowObjects(
 
   // Copying own properties makes `__proto__` an ordinary key, which assigning it to an empty object would not.
   const blank: ResultRow = Object.fromEntries(columns.map(({ label }) => [label, null]));
-  return rows.map((row) => {
-    const object = { ...blank };
-    columns.forEach(({ label }, index) => (object[label] = convert(row[index] ?? null, label)));
-    return object;
+  const objects = rows.map(() => ({ ...blank }));
+  columns.forEach(({ label }, index) => {
+    for (let at = 0; at < rows.length; at++)
+      (objects[at] as ResultRow)[label] = convert(rows[at]?.[index] ?? null, label);
   });
+  return objects;
 }

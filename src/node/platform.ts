@@ -2,7 +2,7 @@
 import { totalmem } from "node:os";
 import { RqlError } from "../diagnostics/error.js";
 import type { Connection } from "../runtime/connection/connection.js";
-import { abandonOnAbort } from "../runtime/connection/turns.js";
+import { abandonOnStop } from "../runtime/connection/turns.js";
 import { connectDriver, isDriver } from "../runtime/connection/user-driver.js";
 import type { EngineRuntimes } from "../runtime/engine.js";
 import type { Platform } from "../runtime/platform.js";
@@ -23,12 +23,17 @@ function openUrl(drivers: readonly BuiltInDriver[], url: string, signal: AbortSi
   throw new RqlError("usage", `the database must be given as ${forms} or reference:${named}`);
 }
 
+const kinds = new WeakMap<object, BuiltInDriver["handles"][number]>();
+
 function adopt(drivers: readonly BuiltInDriver[], handle: unknown): Promise<Connection> {
   if (typeof handle === "object" && handle !== null) {
-    const kind = drivers
-      .flatMap(({ handles }) => handles)
-      .find(({ members }) => members.every((name) => name in handle));
-    if (kind) return kind.adopt(handle);
+    const kind =
+      kinds.get(handle) ??
+      drivers.flatMap(({ handles }) => handles).find(({ members }) => members.every((name) => name in handle));
+    if (kind) {
+      kinds.set(handle, kind);
+      return kind.adopt(handle);
+    }
   }
   const names = [...new Set(drivers.map(({ packageName }) => packageName))];
   const packages = names.join(", ").replace(/, (?!.*,)/, " or ");
@@ -41,11 +46,12 @@ let memory: number | undefined;
 
 /** A bundle holds only the engines and drivers that are passed here. */
 export function nodePlatform(engines: EngineRuntimes, drivers: Readonly<Record<string, BuiltInDriver>>): Platform {
+  const all = Object.values(drivers);
   return {
-    async connect(target, signal) {
-      if (typeof target === "string") return openUrl(Object.values(drivers), target, signal);
-      if (isDriver(target)) return connectDriver(target, engines, signal);
-      return abandonOnAbort(adopt(Object.values(drivers), target), signal);
+    async connect(target, stops) {
+      if (typeof target === "string") return openUrl(all, target, stops.signal);
+      if (isDriver(target)) return connectDriver(target, engines, stops);
+      return abandonOnStop(adopt(all, target), stops);
     },
     memoryBytes: () => (memory ??= Math.min(totalmem(), process.constrainedMemory() || Infinity)),
     createSpool: () => new FileSpool(),

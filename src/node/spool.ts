@@ -10,11 +10,13 @@ import { weigh, type Batches } from "../runtime/connection/batches.js";
 import { fileProblem } from "./files/file-problem.js";
 import type { Spool } from "../runtime/limits/spool.js";
 
+let weightInMemory: number | undefined;
+
 /** Keeps the first batches in memory, and the rest in a file that is unlinked at once, so that none is left behind. */
 export class FileSpool implements Spool {
   bytes: number = 0;
   /** JavaScript's objects take some three times a row's weight, so this is a tenth of the heap. */
-  #freeWeight: number = Math.min(getHeapStatistics().heap_size_limit / 30, 64_000_000);
+  #freeWeight: number = (weightInMemory ??= Math.min(getHeapStatistics().heap_size_limit / 30, 64_000_000));
   readonly #inMemory: (readonly Row[])[] = [];
   readonly #lengths: number[] = [];
   #descriptor: number | undefined;

@@ -4,11 +4,12 @@ import type { Connection } from "./connection/connection.js";
 import { connectDriver, isDriver } from "./connection/user-driver.js";
 import type { EngineRuntimes } from "./engine.js";
 import { memorySpool, type Spool } from "./limits/spool.js";
+import type { Stops } from "./limits/supervisor.js";
 import type { Target } from "./options.js";
 
 export interface Platform {
-  /** Gives up with the signal's reason once it fires. */
-  connect(target: Target, signal: AbortSignal): Promise<Connection>;
+  /** Gives up with the stop's error once the run is stopped. */
+  connect(target: Target, stops: Stops): Promise<Connection>;
   /** The machine's memory, which caps the default size limit. */
   memoryBytes(): number;
   createSpool(): Spool;
@@ -20,8 +21,8 @@ const assumedMemoryBytes = 2_000_000_000;
 /** Works in any JavaScript runtime, and takes only a `Driver` as its target. */
 export function portablePlatform(engines: EngineRuntimes): Platform {
   return {
-    async connect(target, signal) {
-      if (isDriver(target)) return connectDriver(target, engines, signal);
+    async connect(target, stops) {
+      if (isDriver(target)) return connectDriver(target, engines, stops);
       const reason = "URLs and the connections of database packages work only in Node.js";
       throw new RqlError("usage", `\`db\` must be a driver, with a \`dialect\` and a \`connect\` method: ${reason}`);
     },

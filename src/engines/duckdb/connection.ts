@@ -1,13 +1,16 @@
 import type { DatabaseName } from "../../typecheck/ir.js";
 import {
+  DatabaseFailure,
   memoryFor,
   plain,
   type BoundStatement,
   type CatalogColumn,
   type CatalogName,
   type Cells,
+  type ColumnInUse,
   type Connection,
   type ConnectionState,
+  type Memo,
   type Requirements,
 } from "../../runtime/connection/connection.js";
 import { quoted } from "../../runtime/connection/names.js";
@@ -29,6 +32,14 @@ export interface DuckdbChannel extends Channel {
   limitMemory?(bytes: number, spillFolder: string): void;
   /** Lifts that limit, and forgets an interruption. */
   reset?(): void;
+}
+
+function tableName(path: readonly DatabaseName[]): string {
+  return path.map(({ text }) => quoted(text)).join(".");
+}
+
+function literal(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`;
 }
 
 /** Trying BEGIN would abort an open transaction, so two statements' transaction ids are compared instead. */
@@ -57,13 +68,28 @@ export class DuckdbConnection extends ChannelConnection<DuckdbChannel> implement
     };
   }
 
-  async begin({ temporaryTables, resources }: Requirements): Promise<void> {
-    await this.#makeSettings();
-    if (resources) await this.#limitMemory(memoryFor(resources));
+  async begin({ temporaryTables, resources, memo }: Requirements): Promise<void> {
     // Nothing can write to a database that we opened, and tables are faster outside a transaction.
-    if (!temporaryTables || (this.ownership !== "pooled" && this.ownership !== "borrowed")) return;
-    await this.execute(plain("BEGIN"));
-    this.#inOwnTransaction = true;
+    if (temporaryTables && (this.ownership === "pooled" || this.ownership === "borrowed")) {
+      await this.execute(plain("BEGIN"));
+      this.#inOwnTransaction = true;
+    }
+    const settings = ["temp_directory", ...Object.keys(requiredSettings)].map((name) => `current_setting('${name}')`);
+    const [[holds, spillFolder, ...values] = []] = await this.read(
+      `SELECT ${memo?.check ?? "true"}, ${settings.join(", ")}`,
+    );
+    if (!isTrue(holds)) throw new DatabaseFailure("stale", "the schema has changed");
+    await this.#makeSettings(values);
+    if (resources) await this.#limitMemory(memoryFor(resources), cellText(spillFolder));
+  }
+
+  /** DuckDB puts the type's name in the place of `typeof`, and never runs the subquery. */
+  memorize(columns: readonly ColumnInUse[]): Promise<Memo> {
+    const tests = columns.map(
+      ({ path, column }) =>
+        `typeof((SELECT t.${quoted(column.name)} FROM ${tableName(path)} AS t LIMIT 0)) = ${literal(column.sqlType)}`,
+    );
+    return Promise.resolve({ check: tests.join(" AND ") || "true" });
   }
 
   /** One call holds the connection's lock throughout, so no appender can write into its transaction. */
@@ -78,16 +104,14 @@ export class DuckdbConnection extends ChannelConnection<DuckdbChannel> implement
   }
 
   async describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
-    const name = path.map(({ text }) => quoted(text)).join(".");
     let rows: Cells[];
     try {
-      rows = await this.read(`DESCRIBE ${name}`);
+      rows = await this.read(`DESCRIBE ${tableName(path)}`);
     } catch (error) {
       if (/(Catalog|Binder) Error: .* does not exist/s.test((error as Error).message)) return null;
       throw error;
     }
-    const literal = `'${path.at(-1)?.text.replaceAll("'", "''")}'`;
-    const tables = `SELECT 1 FROM duckdb_tables() WHERE lower(table_name) = lower(${literal})`;
+    const tables = `SELECT 1 FROM duckdb_tables() WHERE lower(table_name) = lower(${literal(path.at(-1)?.text ?? "")})`;
     const isView = (await this.read(tables)).length === 0;
     return rows.map(([column, sqlType, nullable]) => ({
       name: cellText(column),
@@ -126,10 +150,9 @@ export class DuckdbConnection extends ChannelConnection<DuckdbChannel> implement
     return `$${number}`;
   }
 
-  async #makeSettings(): Promise<void> {
-    const names = Object.keys(requiredSettings);
-    const [values = []] = await this.read(`SELECT ${names.map((name) => `current_setting('${name}')`).join(", ")}`);
-    for (const [index, name] of names.entries()) {
+  /** `values` are the session's own, in the order of `requiredSettings`. */
+  async #makeSettings(values: Cells): Promise<void> {
+    for (const [index, name] of Object.keys(requiredSettings).entries()) {
       const value = cellText(values[index]);
       if (value.replace(/^Etc\//, "") === requiredSettings[name]) continue;
       await this.execute(plain(`SET SESSION ${name} = '${requiredSettings[name]}'`));
@@ -137,12 +160,11 @@ export class DuckdbConnection extends ChannelConnection<DuckdbChannel> implement
     }
   }
 
-  async #limitMemory(bytes: number): Promise<void> {
+  async #limitMemory(bytes: number, spillFolder: string): Promise<void> {
     if (this.ownership === "owned") {
       this.#undo.push("RESET memory_limit", "RESET max_temp_directory_size");
       await this.execute(plain(`SET memory_limit = '${bytes}B'; SET max_temp_directory_size = '${bytes}B'`));
     }
-    const [[spillFolder] = []] = await this.read("SELECT current_setting('temp_directory')");
-    this.channel.limitMemory?.(bytes, cellText(spillFolder));
+    this.channel.limitMemory?.(bytes, spillFolder);
   }
 }

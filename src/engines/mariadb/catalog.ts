@@ -15,6 +15,10 @@ const mostRemembered = 1000;
 /** Keyed by the shape of an empty result from the table. */
 const remembered = new Map<string, CatalogColumn[]>();
 
+export function tableName(path: readonly DatabaseName[]): string {
+  return path.map(({ text }) => quoted(text, "`")).join(".");
+}
+
 /** Unlike information_schema, SHOW COLUMNS sees temporary tables, and says when a privilege is missing. */
 async function showColumns(channel: Channel, table: string): Promise<CatalogColumn[] | null> {
   try {
@@ -30,12 +34,12 @@ async function showColumns(channel: Channel, table: string): Promise<CatalogColu
   }
 }
 
-/** Every run asks, and SHOW COLUMNS builds a table on disk, which takes longer than a small query does. */
+/** SHOW COLUMNS builds a table on disk, which takes longer than a small query does. */
 export async function describeTable(
   channel: CatalogChannel,
   path: readonly DatabaseName[],
 ): Promise<CatalogColumn[] | null> {
-  const table = path.map(({ text }) => quoted(text, "`")).join(".");
+  const table = tableName(path);
   const key = await channel.shapeOf?.(`SELECT * FROM ${table} LIMIT 0`);
   if (!key) return showColumns(channel, table);
   const columns = remembered.get(key) ?? (await showColumns(channel, table));

@@ -12,9 +12,9 @@ import {
   type ConnectionState,
   type Requirements,
 } from "../../runtime/connection/connection.js";
-import { describeTable, listTables, type CatalogChannel } from "./catalog.js";
-import { alone, database, modeOf, type MariadbMemo } from "./memo.js";
-import { assignments, settingLiteral, settingsFor, type Flavour, type Settings } from "./settings.js";
+import { describeTable, listTables, tableName, type CatalogChannel } from "./catalog.js";
+import { checked, checkedSettings, isOrdinary, typeChecksum, withSettings, type MariadbMemo } from "./memo.js";
+import { assignments, serverTimeout, settingLiteral, settingsFor, type Flavour, type Settings } from "./settings.js";
 import { ChannelConnection } from "../../runtime/connection/channel.js";
 import type { EngineRuntime } from "../../runtime/engine.js";
 import { cellText, isTrue } from "../../runtime/values/decode.js";
@@ -43,8 +43,8 @@ export interface MariadbChannel extends CatalogChannel {
   transactionState?(): Promise<TransactionState>;
   /** How many warnings the last query raised, where the client shows that. */
   warningCount(): number | undefined;
-  /** Has a statement with values stay prepared after the run. With `now`, it is prepared at once. */
-  keep?(statement: BoundStatement, now?: boolean): Promise<void> | undefined;
+  /** Has a statement with values stay prepared after the run. */
+  keep?(statement: BoundStatement): void;
   /** Closes the other statements that the channel has prepared, and with `all` those too. */
   unprepare?(all: boolean): void;
 }
@@ -54,12 +54,11 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
   readonly #flavour: Flavour;
   /** Null where the server was not asked. */
   #state: TransactionState | null = null;
-  /** The run's settings, and the memo that the application's would make. */
-  #settings: Settings = {};
-  #session: MariadbMemo = { check: "NULL", mode: null };
+  /** What the work in progress was begun with. */
+  #requirements: Requirements = { temporaryTables: false, tables: [], resources: null, deadline: null };
   #logsMixed: boolean = false;
-  /** Set while the work is one statement that is sent alone. */
-  #memo: MariadbMemo | null = null;
+  /** The text to send, while the work is one statement that goes alone. */
+  #alone: string | undefined;
   /** What `end` must send. */
   #undo: BoundStatement[] = [];
   /** The settings that `end` must restore. */
@@ -81,17 +80,16 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
   }
 
   async begin(requirements: Requirements): Promise<void> {
-    const memo = requirements.memo as MariadbMemo | undefined;
-    const settings = (this.#settings = settingsFor(this.#flavour, this.channel, requirements));
-    this.#memo = memo?.mode ? memo : null;
-    if (this.#memo) return;
+    this.#requirements = requirements;
+    this.#alone = (requirements.memo as MariadbMemo | undefined)?.alone;
+    if (this.#alone) return;
+    const settings = settingsFor(this.#flavour, this.channel, requirements);
     const { open, autocommit } = (this.#state ??= await this.#transactionState());
     const ownsTransaction = !open && (!autocommit || requirements.temporaryTables);
     // START TRANSACTION would release the locks of the application's LOCK TABLES.
     const byAutocommit = ownsTransaction && (this.ownership === "shared" || this.ownership === "borrowed");
     const changes = byAutocommit ? { ...settings, autocommit: 0 } : settings;
     await this.#readSession(Object.keys(changes));
-    if (memo && memo.check !== this.#session.check) throw new DatabaseFailure("stale", "the database has changed");
     await this.execute(assignments(changes));
     if (!ownsTransaction) return;
     this.#undo.unshift(plain(commit));
@@ -105,7 +103,9 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
    * Keeps the run out of a binary log in MIXED format, from which every replica would repeat it. A temporary table made
    * with UUID() switches the session to logging rows, and rows of temporary tables are never logged.
    */
-  async acquireLocks({ temporaryTables }: Requirements): Promise<void> {
+  async acquireLocks({ temporaryTables, memo }: Requirements): Promise<void> {
+    if (memo && !this.#alone && (await this.read(`SELECT 1 FROM DUAL WHERE ${memo.check}`)).length === 0)
+      throw new DatabaseFailure("stale", "the schema has changed");
     if (!temporaryTables || !this.#logsMixed) return;
     await this.execute(plain("CREATE TEMPORARY TABLE rqlc_unlogged AS SELECT UUID() AS id")).catch((error: unknown) => {
       throw creationFailure(error);
@@ -115,9 +115,11 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
 
   /** The last batch waits for the warnings, so that a small result is given only if it is right. */
   override async *rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void> {
-    if (this.#memo) {
-      statement = { sql: alone(statement.sql, this.#memo, this.#settings), values: statement.values };
-      void this.channel.keep?.(statement);
+    if (this.#alone) {
+      // Only the timeout of a channel that cannot cancel differs from one run to the next.
+      const timeout = this.channel.interruptible ? {} : serverTimeout(this.#requirements.deadline, false);
+      statement = { sql: withSettings(this.#alone, timeout), values: statement.values };
+      this.channel.keep?.(statement);
     }
     let held: Cells[] | undefined;
     for await (const batch of this.channel.rows(statement, lazily)) {
@@ -132,13 +134,22 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     if (held) yield held;
   }
 
-  /** MySQL has no SET STATEMENT. */
-  async memorize(_columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<MariadbMemo> {
-    const memo = this.#session;
+  /** Where later runs will send the statement alone, this one does too, which prepares it for them. */
+  async memorize(columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<MariadbMemo> {
+    const checksum = typeChecksum(columns);
+    const [[sum] = []] = await this.read(`SELECT ${checksum}`);
+    if (!(await this.#haveSameTypes(columns))) throw new DatabaseFailure("stale", "the schema has changed");
+    const check = `${checksum} = ${cellText(sum)}`;
     const opensTransaction = !this.#state?.autocommit && !this.#state?.open;
-    if (!statement || !memo.mode || opensTransaction || this.#flavour === "mysql") return { ...memo, mode: null };
-    await this.channel.keep?.({ ...statement, sql: alone(statement.sql, memo, this.#settings) }, true);
-    return memo;
+    // MySQL has no SET STATEMENT.
+    if (!statement || !isOrdinary(this.#restore) || opensTransaction || this.#flavour === "mysql") return { check };
+    if (!(await this.#heedsCheck(statement, check))) return { check };
+    const settings = settingsFor(this.#flavour, this.channel, { ...this.#requirements, deadline: null });
+    const alone = withSettings(checked(statement.sql, check), checkedSettings(settings, this.#restore));
+    // An interrupt may come, and `end` must then restore them.
+    await this.execute(assignments(this.#restore));
+    [this.#restore, this.#alone] = [{}, alone];
+    return { check, alone };
   }
 
   describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
@@ -185,13 +196,35 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     return this.channel.transactionState?.() ?? this.#probeTransaction();
   }
 
+  /** Whether no column was altered between the look at the catalog and its checksum. */
+  async #haveSameTypes(columns: readonly ColumnInUse[]): Promise<boolean> {
+    const tables = new Map<string, CatalogColumn[] | null>();
+    for (const { path, column } of columns) {
+      const table = tableName(path);
+      if (!tables.has(table)) tables.set(table, await this.describe(path));
+      if (tables.get(table)?.find(({ name }) => name === column.name)?.sqlType !== column.sqlType) return false;
+    }
+    return true;
+  }
+
+  /** No manual promises that the server computes a constant sort key, so it is tried with a check that fails. */
+  async #heedsCheck({ sql, values }: BoundStatement, check: string): Promise<boolean> {
+    const explained = checked(sql, `NOT (${check})`).replace(/^(SET STATEMENT .* FOR\n)?/, "$&EXPLAIN ");
+    try {
+      await this.read({ sql: explained, values });
+      return false;
+    } catch (error) {
+      if (!(error instanceof DatabaseFailure) || error.kind === "lost") throw error;
+      return error.kind === "stale";
+    }
+  }
+
   /** Notes the values that the run is about to change. */
   async #readSession(changed: readonly string[]): Promise<void> {
     const names = this.ownership === "owned" ? [] : changed;
-    const facts = [database, "@@log_bin AND @@binlog_format = 'MIXED'", ...names.map((name) => `@@SESSION.${name}`)];
-    const [[name, mixed, ...values] = []] = await this.read(`SELECT ${facts.join(", ")} LIMIT 1`);
+    const facts = ["@@log_bin AND @@binlog_format = 'MIXED'", ...names.map((name) => `@@SESSION.${name}`)];
+    const [[mixed, ...values] = []] = await this.read(`SELECT ${facts.join(", ")} LIMIT 1`);
     this.#restore = Object.fromEntries(names.map((name, at) => [name, settingLiteral(values[at])]));
-    this.#session = { check: name === null ? "NULL" : `'${cellText(name)}'`, mode: modeOf(this.#restore) };
     this.#logsMixed = this.#flavour === "mariadb" && isTrue(mixed);
   }
 

@@ -1,14 +1,49 @@
-// After its first run, a statement carries its settings and a check of the session, and so can be sent alone.
-import { staleMarker, type Memo } from "../../runtime/connection/connection.js";
+// After its first run, a statement carries its settings and checks of the session and the schema, and so can go alone.
+import { staleMarker, type ColumnInUse, type Memo } from "../../runtime/connection/connection.js";
+import { quoted } from "../../runtime/connection/names.js";
+import { tableName } from "./catalog.js";
 import type { Settings } from "./settings.js";
 
-/** Its `check` is SQL for the session's database, as `database` gives it. */
+/** Its `check` is SQL that holds while the columns in use keep their types. */
 export interface MariadbMemo extends Memo {
-  /** SQL for the session's `sql_mode`. Null unless the plan is one statement, and the session can take it alone. */
-  readonly mode: string | null;
+  /** The plan's only statement, with its settings and checks. Left out where the session cannot take it alone. */
+  readonly alone?: string;
 }
 
-export const database = "HEX(DATABASE())";
+/**
+ * MariaDB has no function that names a type, and its catalog is slow. But a null has its column's type, which shows in
+ * what COALESCE makes of a constant: 1 / 3 has other digits as an integer, a decimal and a double.
+ */
+function typeProbes({ column: { name, sqlType } }: ColumnInUse): string[] {
+  const value = `MAX(t.${quoted(name, "`")})`;
+  const or = (constant: string): string => `COALESCE(${value}, ${constant})`;
+  const common = [`COLLATION(${value})`, `COERCIBILITY(${value})`];
+  if (/^((tiny|small|medium|big)?int|year|bit|float|double|decimal)\b/.test(sqlType))
+    return [...common, `${or("1")} / 3`, `COLLATION(${or("1")})`];
+  if (/^(date|timestamp)/.test(sqlType))
+    return [...common, `${or("DATE '2000-01-01'")} + 0`, `LENGTH(${or("TIME '00:00:00'")})`];
+  return sqlType === "uuid" ? [...common, or("REPEAT('0', 32)")] : common;
+}
+
+/** SQL for a number that changes with the type or the collation of any of the columns. It reads no row. */
+export function typeChecksum(columns: readonly ColumnInUse[]): string {
+  const sums = [...new Set(columns.map(({ path }) => tableName(path)))].map((table) => {
+    const probes = columns.filter(({ path }) => tableName(path) === table).flatMap(typeProbes);
+    return `(SELECT CRC32(CONCAT_WS(',', ${probes.join(", ")})) FROM ${table} AS t WHERE false)`;
+  });
+  return `CRC32(CONCAT_WS(',', ${[...sums, "0"].join(", ")}))`;
+}
+
+/**
+ * Has a query fail as `stale` unless the condition holds. A constant sort key leaves the rows as they are, and the server
+ * computes it as it plans the query, also one that has no rows. Only the outermost clauses start a line.
+ */
+export function checked(sql: string, condition: string): string {
+  const key = `(SELECT 1 FROM DUAL WHERE IF(${condition}, 1, ~0 + LENGTH('${staleMarker}')))`;
+  return sql
+    .replace(/;\s*$/, "")
+    .replace(/(\nORDER BY )|(?=\nLIMIT )|$/, (_, sorted?: string) => `\nORDER BY ${key}${sorted ? ", " : ""}`);
+}
 
 /** The client and the server must agree on these before a statement is sent, so it cannot set them. */
 const characterSets = ["character_set_client", "character_set_results", "collation_connection"];
@@ -17,25 +52,34 @@ const characterSets = ["character_set_client", "character_set_results", "collati
 const ordinaryMode =
   /^'((STRICT_\w+|NO_ZERO_\w+|NO_AUTO_\w+|NO_ENGINE_SUBSTITUTION|ERROR_FOR_DIVISION_BY_ZERO|TRADITIONAL|IGNORE_SPACE|ANSI_QUOTES|ONLY_FULL_GROUP_BY),?)*'$/;
 
-/** The `mode` of a memo, from the session's own settings. */
-export function modeOf(session: Settings): string | null {
-  const mode = String(session.sql_mode);
-  return ordinaryMode.test(mode) && characterSets.every((name) => String(session[name]).startsWith("'utf8mb4"))
-    ? mode
-    : null;
+/** Whether a session with these settings can take a statement alone. */
+export function isOrdinary(session: Settings): boolean {
+  return (
+    ordinaryMode.test(String(session.sql_mode)) &&
+    characterSets.every((name) => String(session[name]).startsWith("'utf8mb4"))
+  );
 }
 
 /** Without autocommit, the statement would open a transaction that nobody ends. */
-const ordinarySession = `(@@autocommit OR @@in_transaction) AND @@character_set_client = 'utf8mb4'
-  AND @@character_set_results = 'utf8mb4' AND @@character_set_connection = 'utf8mb4'`;
+const ordinarySession = [
+  "(@@autocommit OR @@in_transaction)",
+  // Written the other way round, mysql2 would take it for an assignment, and send a query to learn the new value.
+  ...["client", "results", "connection"].map((name) => `'utf8mb4' = @@character_set_${name}`),
+].join(" AND ");
 
-/** The statement with the settings added to its own. It fails as `stale` in another session than the memo's. */
-export function alone(sql: string, { check, mode }: MariadbMemo, settings: Settings): string {
+/** Those of a run's settings that a statement can make. It then fails as `stale` in a session that differs from this. */
+export function checkedSettings(settings: Settings, session: Settings): Settings {
+  const unchanged = `@@sql_mode = ${session.sql_mode} AND ${ordinarySession}`;
+  const possible = Object.entries(settings).filter(([name]) => !characterSets.includes(name));
+  return { ...Object.fromEntries(possible), sql_mode: `IF(${unchanged}, ${settings.sql_mode}, '${staleMarker}')` };
+}
+
+/** Adds to a statement's own settings those that it lacks. */
+export function withSettings(sql: string, settings: Settings): string {
+  if (Object.keys(settings).length === 0) return sql;
   const [prefix = "", own = ""] = /^SET STATEMENT (.*) FOR\n/.exec(sql) ?? [];
-  const unchanged = `@@sql_mode = ${mode} AND ${database} <=> ${check} AND ${ordinarySession}`;
-  const all = { ...settings, sql_mode: `IF(${unchanged}, ${settings.sql_mode}, '${staleMarker}')` };
-  const added = Object.entries(all)
-    .filter(([name]) => !characterSets.includes(name) && !own.includes(`${name}=`))
-    .map(([name, value]) => `${name}=${value}`);
-  return `SET STATEMENT ${added.join(", ")}${own && `, ${own}`} FOR\n${sql.slice(prefix.length)}`;
+  const added = Object.entries(settings).flatMap(([name, value]) =>
+    own.includes(`${name}=`) ? [] : [`${name}=${value}`],
+  );
+  return `SET STATEMENT ${[...added, own].filter(Boolean).join(", ")} FOR\n${sql.slice(prefix.length)}`;
 }

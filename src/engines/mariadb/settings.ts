@@ -68,12 +68,14 @@ export function settingsFor(
     ...(ownership === "owned" && { tmp_disk_table_size: "DEFAULT", max_statement_time: "DEFAULT" }),
     ...(temporaryTables && { default_tmp_storage_engine: tableEngine }),
     ...(resources && sizeLimits(resources)),
-    // Ends the statement if this process is killed outright, or if the channel cannot cancel it.
-    ...(deadline !== null &&
-      (ownership === "owned" || !interruptible) && {
-        max_statement_time: Math.max(Math.ceil((deadline - Date.now()) / 1000), 0) + (interruptible ? 2 : 1),
-      }),
+    ...((ownership === "owned" || !interruptible) && serverTimeout(deadline, interruptible)),
   };
+}
+
+/** Ends the statement if this process is killed outright, or if the channel cannot cancel it. */
+export function serverTimeout(deadline: number | null, interruptible: boolean): Settings {
+  if (deadline === null) return {};
+  return { max_statement_time: Math.max(Math.ceil((deadline - Date.now()) / 1000), 0) + (interruptible ? 2 : 1) };
 }
 
 export function assignments(settings: Settings): BoundStatement {

@@ -9,6 +9,7 @@ import {
   type Connection,
   type ConnectionState,
   type Requirements,
+  type ResourceLimits,
 } from "../../runtime/connection/connection.js";
 import { columnsFrom, columnsQuery, nameFrom, tablesSql } from "./catalog.js";
 import {
@@ -17,6 +18,7 @@ import {
   endWithClient,
   enlargeBuffers,
   requiredSettings,
+  limitCalls,
   limitFiles,
   memorySettings,
   type Settings,
@@ -42,6 +44,9 @@ const unsuitable = /^(42|3F|0A)/;
 
 /** Keeps the server's timeout behind the run's own, which is the one to be reported. */
 const timeoutSlackMilliseconds = 200;
+
+/** Ample time for a pipeline's SAVEPOINT. To cancel that would abort the application's transaction. */
+const savepointMilliseconds = 100;
 
 /** A statement, with others that go before and after it in the same round trip. Their rows are dropped. */
 export interface Pipeline extends BoundStatement {
@@ -99,6 +104,9 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
   /** Where the channel cannot cancel: the run's deadline. */
   #deadline: number | null = null;
   #timeoutSetAt: number = 0;
+  #resources: ResourceLimits | null = null;
+  /** No request to cancel goes out before this time. */
+  #cancelsFrom: number = 0;
 
   constructor(engine: EngineRuntime, channel: PostgresChannel, searchPath?: string) {
     super(engine, channel);
@@ -118,6 +126,7 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
   /** Under READ COMMITTED, a single statement takes its snapshot once it has its locks. */
   async begin(requirements: Requirements): Promise<void> {
     const { temporaryTables, resources, deadline, memo } = requirements;
+    this.#resources = resources;
     const outer = this.#inOuterTransaction;
     const serverTimes = !this.channel.interruptible && deadline !== null;
     const readOnly = this.ownership === "shared" ? "" : " READ ONLY";
@@ -159,8 +168,12 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     const cost = Number(/\.\.([\d.]+) /.exec(cellText(top))?.[1]);
     // The text of a type that the language lacks may depend on any setting.
     const foreign = columns.some(({ column }) => !columnType(this.engine.columnTypes, column.sqlType).type);
-    const needsSettings = !ordinary || foreign || !(cost < jitCost);
-    return { check, statement: { needsSettings, prepares: direct && cost < Math.min(mostPreparedCost, jitCost) } };
+    const condition = `${check} AND ${ordinarySession} AND ${locksFirst}`;
+    const alone =
+      ordinary && !foreign && cost < jitCost
+        ? checked(statement.sql, condition, limitCalls(this.#resources, false))
+        : null;
+    return { check, statement: { alone, prepares: direct && cost < Math.min(mostPreparedCost, jitCost) } };
   }
 
   override async execute(statement: BoundStatement): Promise<number> {
@@ -171,6 +184,10 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
   override rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void> {
     if (this.#deadline !== null) return this.#timedRows(statement, lazily);
     return this.channel.rows(this.#alone?.(statement) ?? statement, lazily);
+  }
+
+  override async interrupt(): Promise<void> {
+    if (Date.now() >= this.#cancelsFrom) await this.channel.interrupt();
   }
 
   async describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
@@ -257,16 +274,14 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     opening: string,
   ): ((statement: BoundStatement) => Pipeline) | null {
     const outer = this.#inOuterTransaction;
-    const piped = outer || statement?.needsSettings;
-    if (!statement || (piped && !this.channel.simpleProtocol)) return null;
+    if (!statement) return null;
     const { prepares } = statement;
-    // These are read as the statement runs, so it can set them itself. They last until its transaction ends.
-    const limits = resources ? [...calls(memorySettings(resources)), ...(outer ? [] : [limitFiles(resources)])] : [];
+    if (!outer && statement.alone) return ({ values }) => ({ sql: statement.alone as string, values, prepares });
+    if (!this.channel.simpleProtocol) return null;
     return ({ sql, values }) => {
-      if (!piped)
-        return { sql: checked(sql, `${check} AND ${ordinarySession} AND ${locksFirst}`, limits), values, prepares };
       this.#begun = true;
-      const before = [opening, `SELECT ${[...calls(requiredSettings), ...limits].join(", ")}`];
+      if (outer) this.#cancelsFrom = Date.now() + savepointMilliseconds;
+      const before = [opening, `SELECT ${[...calls(requiredSettings), ...limitCalls(resources, outer)].join(", ")}`];
       // Rolling back restores the application's settings.
       return { sql: checked(sql, check, []), values, prepares, before, after: outer ? rollback : ["COMMIT"] };
     };

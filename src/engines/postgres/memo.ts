@@ -7,8 +7,11 @@ import { literal } from "./settings.js";
 export interface PostgresMemo extends Memo {
   /** Null unless the plan is one statement. */
   readonly statement: Readonly<{
-    /** The session's settings would change its rows, or have it compiled by the JIT, so the run's own go before it. */
-    needsSettings: boolean;
+    /**
+     * With all its checks. Null where the session's settings would change its rows, or have it compiled by the JIT, so
+     * that the run's own must go before it.
+     */
+    alone: string | null;
     /** It costs little enough for planning to matter, and for a generic plan to do little harm. */
     prepares: boolean;
   }> | null;

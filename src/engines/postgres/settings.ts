@@ -57,3 +57,9 @@ export function limitFiles({ bytes }: ResourceLimits): string {
   const allowed = "current_setting('is_superuser') = 'on' AND current_setting('temp_file_limit') = '-1'";
   return callIf("temp_file_limit", `${Math.ceil((2 * bytes) / 1024)}kB`, allowed);
 }
+
+/** The settings for a size limit. They are read as a statement runs, so it can make them itself. */
+export function limitCalls(resources: ResourceLimits | null, inOuterTransaction: boolean): string[] {
+  if (!resources) return [];
+  return [...calls(memorySettings(resources)), ...(inOuterTransaction ? [] : [limitFiles(resources)])];
+}

@@ -11,25 +11,44 @@ import { missingFunctionFailure, withoutFunctions } from "./without-functions.js
 /** One more than the largest integer that a double holds exactly. */
 const unsafeInteger = "9007199254740993";
 
+/** What the functions that were defined on a connection report to. */
+interface Definitions {
+  readonly guard: StatementGuard;
+  /** What a function threw during the current statement. A client may pass on only its message, or nothing. */
+  thrown?: unknown;
+  done?: boolean;
+}
+
+const definitions = new WeakMap<DriverConnection, Definitions>();
+
 /** A user's driver, with rqlc's functions defined on it where it allows that. */
 export class SqliteChannel extends DriverChannel {
   readonly hasFunctions: boolean;
-  readonly guard: StatementGuard = new StatementGuard();
+  readonly guard: StatementGuard;
   readonly #connection: DriverConnection;
-  /** What a function threw during the current statement. A client may pass on only its message, or nothing. */
-  #thrown: unknown;
+  readonly #defined: Definitions;
 
   constructor(connection: DriverConnection) {
+    const defined = definitions.get(connection) ?? { guard: new StatementGuard() };
     super(connection, (error) => {
-      if (this.#thrown instanceof DatabaseFailure) return this.#thrown;
-      return missingFunctionFailure(error) ?? failureOf(this.#thrown instanceof Error ? this.#thrown : error);
+      const { thrown } = defined;
+      if (thrown instanceof DatabaseFailure) return thrown;
+      return missingFunctionFailure(error) ?? failureOf(thrown instanceof Error ? thrown : error);
     });
+    definitions.set(connection, defined);
     this.#connection = connection;
+    this.#defined = defined;
+    this.guard = defined.guard;
     this.hasFunctions = connection.defineFunction !== undefined;
   }
 
+  /** Defining a function expires every prepared statement, so it is done again only if those in place are another's. */
   async defineFunctions(): Promise<void> {
     if (!this.hasFunctions) return;
+    if (this.#defined.done) {
+      const [[id] = []] = await readAll(this, "SELECT rqlc_in_time()").catch(() => []);
+      if (Number(id) === this.guard.id) return;
+    }
     const connection = this.#connection;
     await this.call(async () => {
       for (const [name, compute] of scalarFunctions) {
@@ -42,7 +61,8 @@ export class SqliteChannel extends DriverChannel {
     });
     // A function cannot tell a rounded integer from a REAL, so the driver is tested once.
     const [[echo] = []] = await readAll(this, `SELECT rqlc_decimal_add(${unsafeInteger}, 0)`);
-    if (echo === unsafeInteger) return;
+    this.#defined.done = echo === unsafeInteger;
+    if (this.#defined.done) return;
     throw new RqlError(
       "usage",
       "the driver's `defineFunction` must pass integers as bigints, since numbers lose precision",
@@ -58,7 +78,7 @@ export class SqliteChannel extends DriverChannel {
   }
 
   #next({ sql, values }: BoundStatement): BoundStatement {
-    this.#thrown = undefined;
+    this.#defined.thrown = undefined;
     this.guard.nextStatement();
     return { sql: this.hasFunctions ? sql : withoutFunctions(sql), values };
   }
@@ -68,7 +88,7 @@ export class SqliteChannel extends DriverChannel {
       try {
         return compute(...args);
       } catch (error) {
-        this.#thrown = error;
+        this.#defined.thrown = error;
         throw error;
       }
     };

@@ -1,6 +1,7 @@
 import type { DatabaseName } from "../../typecheck/ir.js";
 import { ChannelConnection } from "../../runtime/connection/channel.js";
 import {
+  DatabaseFailure,
   plain,
   type BoundStatement,
   type CatalogColumn,
@@ -8,6 +9,7 @@ import {
   type Cells,
   type Connection,
   type ConnectionState,
+  type Memo,
   type Requirements,
 } from "../../runtime/connection/connection.js";
 import {
@@ -48,6 +50,9 @@ export class SqliteConnection extends ChannelConnection<SqliteChannel> implement
   }
 
   async begin(requirements: Requirements): Promise<void> {
+    const { memo } = requirements;
+    if (memo && memo.check !== (await this.memorize()).check)
+      throw new DatabaseFailure("stale", "the schema has changed");
     this.channel.guard.arm(requirements);
     if (!requirements.temporaryTables) return;
     if ((await this.read(findStatistics)).length === 0) this.#undo = dropStatistics;
@@ -67,6 +72,10 @@ export class SqliteConnection extends ChannelConnection<SqliteChannel> implement
 
   listTables(): Promise<CatalogName[]> {
     return listTables(this.#read);
+  }
+
+  async memorize(): Promise<Memo> {
+    return { check: await readPragma(this.#read, "schema_version") };
   }
 
   temporaryBytes(): Promise<number> {

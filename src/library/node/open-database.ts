@@ -101,7 +101,7 @@ function engineDatabase(connection: Connection): OpenDatabase {
 export async function openDatabase(db: Target): Promise<OpenDatabase> {
   if (isReference(db)) return referenceDatabase();
   const connection = await withoutLimits(async function* (supervisor) {
-    yield await platform.connect(db, supervisor.signal);
+    yield await platform.connect(db, supervisor);
   });
   await connection.gate?.open();
   return engineDatabase(connection);

@@ -11,7 +11,8 @@ export const batchWeight = 256 * 1024;
 /** Roughly a row's bytes. */
 export function weigh(cells: readonly unknown[]): number {
   let weight = 16;
-  for (const cell of cells) {
+  for (let index = 0; index < cells.length; index++) {
+    const cell = cells[index];
     weight += typeof cell === "string" ? 16 + cell.length : Array.isArray(cell) ? weigh(cell) : 16;
   }
   return weight;

@@ -189,7 +189,7 @@ export function plain(sql: string): BoundStatement {
 }
 
 export async function collect<T>(batches: AsyncIterable<readonly T[]>): Promise<T[]> {
-  const all: T[] = [];
-  for await (const batch of batches) for (const row of batch) all.push(row);
-  return all;
+  const all: (readonly T[])[] = [];
+  for await (const batch of batches) all.push(batch);
+  return all.length === 1 ? (all[0] as T[]) : all.flat();
 }

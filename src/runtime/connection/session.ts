@@ -18,7 +18,7 @@ export class Session {
     this.connection = connection;
     this.supervisor = supervisor;
     supervisor.onOverdue = () => connection.destroy();
-    supervisor.signal.addEventListener("abort", () => this.#interrupt());
+    supervisor.onStop(() => this.#interrupt());
   }
 
   /** Interrupts this attempt so that the application can use its connection. The run then starts again. */
@@ -104,7 +104,7 @@ export async function* inSession<T>(
   supervisor: Supervisor,
   work: (session: Session) => AsyncIterable<T>,
 ): AsyncGenerator<T, void> {
-  const connection = await platform.connect(target, supervisor.signal);
+  const connection = await platform.connect(target, supervisor);
   try {
     yield* work(new Session(connection, supervisor));
   } finally {

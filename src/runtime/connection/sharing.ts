@@ -3,11 +3,12 @@
 // up, pauses, and starts again. Each attempt may take twice as long as the last, so a busy application cannot starve it.
 import { collect, DatabaseFailure } from "./connection.js";
 import type { Target } from "../options.js";
-import { inSession, type Session } from "./session.js";
+import { inSession, Session } from "./session.js";
 import type { Supervisor } from "../limits/supervisor.js";
 import type { Platform } from "../platform.js";
 import { sleep, type Timer } from "../timers.js";
 import { spooledIfUnbounded } from "../limits/spool.js";
+import type { Row } from "../../language/types.js";
 import type { Batches } from "./batches.js";
 
 type Work = (session: Session) => Batches;
@@ -18,35 +19,52 @@ const firstSliceMilliseconds = 250;
 const mostRollbacks = 4;
 
 /** Fails as `preempted` once a statement of the application has waited for so many milliseconds. */
-async function* withTimeSlice(session: Session, milliseconds: number, work: Work): Batches {
+async function attempt(
+  platform: Platform,
+  handle: object,
+  supervisor: Supervisor,
+  milliseconds: number,
+  work: Work,
+): Promise<Row[]> {
+  const connection = await platform.connect(handle, supervisor);
+  const session = new Session(connection, supervisor);
   let timer: Timer | undefined;
-  const { gate } = session.connection;
-  gate?.onWaiting(() => (timer = setTimeout(() => session.preempt(), milliseconds)));
+  connection.gate?.onWaiting(() => (timer = setTimeout(() => session.preempt(), milliseconds)));
   try {
-    yield* work(session);
+    return await collect(spooledIfUnbounded(work(session), supervisor, () => platform.createSpool()));
   } catch (error) {
     session.check();
     throw error;
   } finally {
-    gate?.onWaiting(() => {});
+    connection.gate?.onWaiting(() => {});
     clearTimeout(timer);
+    await connection.release();
   }
 }
 
-/** Connects, and gives the rows of a run. They stream only from a URL, since a run that has given rows cannot restart. */
-export async function* connectAndRun(platform: Platform, target: Target, supervisor: Supervisor, work: Work): Batches {
-  const attempt = (body: Work): Batches =>
-    spooledIfUnbounded(inSession(platform, target, supervisor, body), supervisor, () => platform.createSpool());
-  if (typeof target === "string") return yield* attempt(work);
+/** Connects, and gives all the rows of a run. */
+export async function connectAndCollect(
+  platform: Platform,
+  target: Target,
+  supervisor: Supervisor,
+  work: Work,
+): Promise<Row[]> {
+  if (typeof target === "string") return collect(connectAndRun(platform, target, supervisor, work));
   for (let slice = firstSliceMilliseconds, rollbacks = 0; ; slice *= 2) {
     try {
-      return yield await collect(attempt((session) => withTimeSlice(session, slice, work)));
+      return await attempt(platform, target, supervisor, slice, work);
     } catch (error) {
       const kind = error instanceof DatabaseFailure && error.kind;
       if (kind !== "preempted" && (kind !== "rolled-back" || ++rollbacks > mostRollbacks)) throw error;
     }
     await sleep(slice, supervisor.signal);
-    supervisor.signal.throwIfAborted();
+    supervisor.throwIfStopped();
     supervisor.fixProgress = null;
   }
+}
+
+/** The same in batches. They stream only from a URL, since a run that has given rows cannot restart. */
+export async function* connectAndRun(platform: Platform, target: Target, supervisor: Supervisor, work: Work): Batches {
+  if (typeof target !== "string") return yield await connectAndCollect(platform, target, supervisor, work);
+  yield* spooledIfUnbounded(inSession(platform, target, supervisor, work), supervisor, () => platform.createSpool());
 }

@@ -1,4 +1,5 @@
 // Runs that share one of the application's connections take turns, since each needs its transaction to itself.
+import type { Stops } from "../limits/supervisor.js";
 import type { Connection } from "./connection.js";
 
 /** Global, since a process may hold several copies of this module: the library and generated code each have one. */
@@ -23,14 +24,13 @@ export async function takeTurn(
 }
 
 /** A stopped run does not wait for its turn or for a pool. A connection that arrives too late is released. */
-export function abandonOnAbort(connecting: Promise<Connection>, signal: AbortSignal): Promise<Connection> {
+export function abandonOnStop(connecting: Promise<Connection>, stops: Stops): Promise<Connection> {
   return new Promise((resolve, reject) => {
-    const abandon = (): void => {
-      reject(signal.reason as Error);
-      connecting.then((connection) => connection.release()).catch(() => {});
-    };
-    if (signal.aborted) return abandon();
-    signal.addEventListener("abort", abandon);
-    connecting.finally(() => signal.removeEventListener("abort", abandon)).then(resolve, reject);
+    let waiting = true;
+    stops.onStop((reason) => {
+      waiting = false;
+      reject(reason as Error);
+    });
+    connecting.then((connection) => (waiting ? resolve(connection) : connection.release().catch(() => {})), reject);
   });
 }

@@ -3,10 +3,11 @@ import { RqlError } from "../../diagnostics/error.js";
 import { listed, quote } from "../../diagnostics/wording.js";
 import type { Driver, DriverConnection } from "../driver.js";
 import type { EngineRuntimes } from "../engine.js";
+import type { Stops } from "../limits/supervisor.js";
 import { sleep } from "../timers.js";
 import type { Channel } from "./channel.js";
 import { DatabaseFailure, type BoundStatement, type Cells, type Connection } from "./connection.js";
-import { abandonOnAbort, takeTurn } from "./turns.js";
+import { abandonOnStop, takeTurn } from "./turns.js";
 
 /** The members of a client's error by which an engine classifies it. */
 export interface ClientError {
@@ -149,18 +150,18 @@ async function acquire(driver: Driver, signal: AbortSignal): Promise<DriverConne
   throw brokenContract(`\`connect\` must give an object with ${listed(missing.map((name) => quote(name)))}`);
 }
 
-export async function connectDriver(driver: Driver, engines: EngineRuntimes, signal: AbortSignal): Promise<Connection> {
+export async function connectDriver(driver: Driver, engines: EngineRuntimes, stops: Stops): Promise<Connection> {
   const engine = Object.values(engines).find(({ name }) => name === driver.dialect);
   if (!engine) {
     throw brokenContract(`\`dialect\` must be one of ${Object.keys(engines).join(", ")}, not ${quote(driver.dialect)}`);
   }
   const connect = async (): Promise<Connection> => {
-    const acquired = await acquire(driver, signal);
+    const acquired = await acquire(driver, stops.signal);
     return takeTurn(acquired, (endTurn) => {
       const connection = engine.wrap(acquired);
       const release = connection.release.bind(connection);
       return Object.assign(connection, { handle: driver, release: () => release().finally(endTurn) });
     });
   };
-  return abandonOnAbort(connect(), signal);
+  return abandonOnStop(connect(), stops);
 }

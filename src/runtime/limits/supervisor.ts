@@ -13,12 +13,18 @@ const longestTimer = 2 ** 31 - 1;
 /** How long a stopped run may take to clean up, before its caller is told regardless. */
 const graceMilliseconds = 800;
 
+/** How a run learns that it is stopped. */
+export type Stops = Pick<Supervisor, "signal" | "onStop">;
+
 export class Supervisor {
   readonly limits: Limits;
   fixProgress: FixProgress | null = null;
   /** Called when a stopped run has not ended within the grace period. */
   onOverdue: () => void = () => {};
-  readonly #stopper: AbortController = new AbortController();
+  /** Holds the error, once the run is stopped. */
+  #stopped: { readonly reason: unknown } | undefined;
+  readonly #listeners: ((reason: unknown) => void)[] = [];
+  #signal: AbortSignal | undefined;
   readonly #started: number = Date.now();
   #deadline: number | null;
   readonly #timer: Timer | undefined;
@@ -37,9 +43,22 @@ export class Supervisor {
     if (signal?.aborted) onAbort();
   }
 
-  /** Fires when the run is stopped, with the error as its reason. */
+  /** Fires when the run is stopped, with the error as its reason. `onStop` costs a small run much less. */
   get signal(): AbortSignal {
-    return this.#stopper.signal;
+    if (this.#signal) return this.#signal;
+    const controller = new AbortController();
+    this.onStop((reason) => controller.abort(reason));
+    return (this.#signal = controller.signal);
+  }
+
+  /** Calls the listener with the error, at once if the run is stopped already. */
+  onStop(listener: (reason: unknown) => void): void {
+    if (this.#stopped) listener(this.#stopped.reason);
+    else this.#listeners.push(listener);
+  }
+
+  throwIfStopped(): void {
+    if (this.#stopped) throw this.#stopped.reason;
   }
 
   get deadline(): number | null {
@@ -48,8 +67,7 @@ export class Supervisor {
 
   /** Gives the error to throw, which is that of the first stop. */
   stop(stop: Stop): unknown {
-    if (!this.signal.aborted) this.#stopper.abort(stoppedError(stop, this.limits.fixes, this.fixProgress));
-    return this.signal.reason;
+    return this.#abort(stoppedError(stop, this.limits.fixes, this.fixProgress));
   }
 
   /** `failure` is the engine's own message, which is reported where the size limit is lifted. */
@@ -61,7 +79,7 @@ export class Supervisor {
   /** Reads the clock too, since no timer fires during synchronous work. */
   check(): void {
     if (this.#deadline !== null && Date.now() >= this.#deadline) this.#timeOut();
-    this.signal.throwIfAborted();
+    this.throwIfStopped();
   }
 
   onRound(fixProgress: FixProgress): void {
@@ -93,8 +111,14 @@ export class Supervisor {
       if (error.kind === "timeout") this.#timeOut();
       if (error.kind === "out-of-resources" && !this.limits.certainToEnd) this.stopForSize(error.message);
     }
-    if (this.signal.aborted) return this.signal.reason;
+    if (this.#stopped) return this.#stopped.reason;
     return error instanceof DatabaseFailure ? new RqlError("database", error.message) : error;
+  }
+
+  #abort(reason: unknown): unknown {
+    this.#stopped ??= { reason };
+    for (const listener of this.#listeners.splice(0)) listener(reason);
+    return this.#stopped.reason;
   }
 
   #timeOut(): void {
@@ -106,7 +130,7 @@ export class Supervisor {
     try {
       onProgress({ fix, round, rows, seconds: (Date.now() - this.#started) / 1000 });
     } catch (error) {
-      this.#stopper.abort(error);
+      this.#abort(error);
     }
   }
 }
@@ -124,14 +148,14 @@ export async function* supervised<T>(
   const work = start(supervisor);
   let wake = (): void => {};
   let cleanedUp: Promise<unknown> | undefined;
-  supervisor.signal.addEventListener("abort", () => {
+  supervisor.onStop((reason) => {
     cleanedUp = new Promise<void>((resolve) => {
       const overdue = setTimeout(() => resolve(supervisor.onOverdue()), graceMilliseconds);
       const onEnd = (): void => resolve(clearTimeout(overdue));
       work.return().then(onEnd, onEnd);
     });
     wake();
-    options.onStop?.(supervisor.signal.reason);
+    options.onStop?.(reason);
   });
 
   try {
@@ -141,7 +165,7 @@ export async function* supervised<T>(
         wake = () => resolve(null);
         work.next().then(resolve, reject);
       });
-      supervisor.signal.throwIfAborted();
+      supervisor.throwIfStopped();
       if (!next || next.done) return;
       supervisor.endProgress();
       yield next.value;
@@ -150,6 +174,30 @@ export async function* supervised<T>(
     throw supervisor.explain(error);
   } finally {
     await (cleanedUp ?? work.return().catch(() => {}));
+    supervisor.dispose();
+  }
+}
+
+/** The same for work that has one result, which saves a small run the cost of the generators. */
+export async function supervisedOnce<T>(
+  limits: Limits,
+  options: ExecutionOptions,
+  work: (supervisor: Supervisor) => Promise<T>,
+): Promise<T> {
+  const supervisor = new Supervisor(limits, options);
+  let overdue: Timer | undefined;
+  try {
+    supervisor.check();
+    const result = await new Promise<T | void>((resolve, reject) => {
+      supervisor.onStop(() => (overdue = setTimeout(() => resolve(supervisor.onOverdue()), graceMilliseconds)));
+      work(supervisor).then(resolve, reject);
+    });
+    supervisor.check();
+    return result as T;
+  } catch (error) {
+    throw supervisor.explain(error);
+  } finally {
+    clearTimeout(overdue);
     supervisor.dispose();
   }
 }

@@ -1,7 +1,7 @@
 // Runs a query that was planned in advance. Nothing here loads the compiler. From top to bottom, a run is:
 //
-//   supervised        limits/supervisor.ts     the timeout, the limits and the caller's signal
-//   connectAndRun     connection/sharing.ts    one connection, and a new attempt if the application needs it
+//   supervisedOnce    limits/supervisor.ts     the timeout, the limits and the caller's signal
+//   connectAndCollect connection/sharing.ts    one connection, and a new attempt if the application needs it
 //   chooseAndExecute  run/choose-plan.ts       the plan that suits the connection
 //   executePlan       run/execute-plan.ts      one transaction: the schema check, the steps and the result
 import type { Plan } from "../../codegen/plan/plan.js";
@@ -9,7 +9,6 @@ import { RqlError } from "../../diagnostics/error.js";
 import { parseValue } from "../../language/parse.js";
 import type { Row } from "../../language/types.js";
 import type { CompiledQuery } from "../compiled.js";
-import { collect } from "../connection/connection.js";
 import type { Batches } from "../connection/batches.js";
 import type { Session } from "../connection/session.js";
 import { runAtOnce } from "./at-once.js";
@@ -18,8 +17,8 @@ import { explainFailure } from "./execute-plan.js";
 import { argumentsFor, type PlanRequest, type RunnableQuery } from "./runnable.js";
 import { limitsOf } from "../limits/limits.js";
 import type { ExecutionOptions, Target } from "../options.js";
-import { connectAndRun } from "../connection/sharing.js";
-import { supervised } from "../limits/supervisor.js";
+import { connectAndCollect } from "../connection/sharing.js";
+import { supervisedOnce } from "../limits/supervisor.js";
 import type { Platform } from "../platform.js";
 
 export interface CompiledRunOptions extends ExecutionOptions {
@@ -73,5 +72,5 @@ export async function runCompiled(
     if (Array.isArray(outcome)) return outcome;
     if (outcome) work = (session) => explainFailure(session, runnable, plan, outcome);
   }
-  return collect(supervised(limits, options, (supervisor) => connectAndRun(platform, db, supervisor, work)));
+  return supervisedOnce(limits, options, (supervisor) => connectAndCollect(platform, db, supervisor, work));
 }

@@ -38,6 +38,8 @@ const textBits: ReadonlyMap<unknown, boolean> = new Map([
   ["false", false],
 ]);
 
+const shortInteger = /^-?\d{1,18}$/;
+
 const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 function textOf(cell: unknown, textual: boolean): string | undefined {
@@ -76,6 +78,7 @@ function atomDecoder(type: AtomType, decoding: Decoding): Decoder {
       return (cell) => {
         if (typeof cell === "bigint") return fitsInt(cell) ? cell : undefined;
         if (typeof cell === "number") return Number.isSafeInteger(cell) ? BigInt(cell) : undefined;
+        if (textual && typeof cell === "string" && shortInteger.test(cell)) return BigInt(cell);
         const text = textual ? textOf(cell, textual) : undefined;
         return parsed(text) ?? parsed(text?.replace(/\.0*$/, ""));
       };
@@ -94,7 +97,7 @@ function atomDecoder(type: AtomType, decoding: Decoding): Decoder {
     case "Bool":
       return (cell) => bits.get(cell) ?? (textual ? textBits.get(textOf(cell, textual)) : undefined);
     case "String":
-      return (cell) => textOf(cell, textual);
+      return (cell) => (typeof cell === "string" ? cell : textOf(cell, textual));
     case "Date":
     case "Timestamp":
     case "Uuid":
@@ -152,7 +155,8 @@ export function batchDecoder(
   const decoders = columns.map(({ type }) => decoderOf(type, decoding));
   return (batch) => {
     decoders.forEach((decode, index) => {
-      for (const row of batch) {
+      for (let at = 0; at < batch.length; at++) {
+        const row = batch[at] as Cells;
         const value = decode(row[index]);
         if (value === undefined) throw misfit(columns[index] as Column, row[index], decoding);
         row[index] = value;

@@ -26,6 +26,7 @@ export function hasFailed(result: DuckDBResult): boolean {
 export class NodeApiChannel implements DuckdbChannel {
   readonly ownership: Ownership;
   readonly gate: Gate | undefined;
+  readonly handle: object | undefined;
   readonly interruptible = true;
   broken: boolean = false;
   readonly #handle: Handle;
@@ -34,7 +35,9 @@ export class NodeApiChannel implements DuckdbChannel {
   #outOfMemory: boolean = false;
   #interrupted: boolean = false;
 
-  constructor(handle: Handle, ownership: Ownership, close: () => void) {
+  /** `application` is the connection or the instance that the application has passed. */
+  constructor(handle: Handle, ownership: Ownership, close: () => void, application?: object) {
+    this.handle = application;
     this.gate = ownership === "shared" ? closeGate(handle) : undefined;
     this.ownership = ownership;
     this.#handle = handle;

@@ -49,7 +49,7 @@ export async function adoptInstance(instance: object): Promise<Connection> {
   const handle = await (instance as DuckDBInstance).connect().catch((error: Error) => {
     throw new RqlError("database", `cannot connect to DuckDB: ${error.message}`);
   });
-  return new DuckdbConnection(duckdb, new NodeApiChannel(handle, "pooled", () => handle.closeSync()));
+  return new DuckdbConnection(duckdb, new NodeApiChannel(handle, "pooled", () => handle.closeSync(), instance));
 }
 
 /** Before this version, the instance that a connection gets by default may be one that the application is using. */
@@ -79,7 +79,7 @@ async function openScratch(handle: Handle, application: Channel): Promise<NodeAp
 
 export function adoptConnection(handle: object): Promise<Connection> {
   return takeTurn(handle, async (release) => {
-    const channel = new NodeApiChannel(handle as Handle, "shared", release);
+    const channel = new NodeApiChannel(handle as Handle, "shared", release, handle);
     const connection = new DuckdbConnection(duckdb, channel);
     try {
       if (!(await isInTransaction(channel))) return connection;

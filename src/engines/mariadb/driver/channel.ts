@@ -17,7 +17,7 @@ import type { MariadbChannel, TransactionState } from "../connection.js";
 import { connectionLost, failureOf } from "../failures.js";
 import type { Flavour } from "../settings.js";
 import { closeGate } from "./gate.js";
-import { connectAgain, onWarningCount, socketOf, statementKey } from "./internals.js";
+import { connectAgain, onWarningCount, socketOf } from "./internals.js";
 import { keptStatements, type KeptStatements } from "./prepared.js";
 
 const options = {
@@ -171,17 +171,10 @@ export class Mysql2Channel implements MariadbChannel {
     return this.#warnings;
   }
 
-  keep({ sql, values }: BoundStatement, now?: boolean): Promise<void> | undefined {
-    if (values.length === 0) return undefined;
+  keep({ sql, values }: BoundStatement): void {
+    if (values.length === 0) return;
     if (this.#kept.outdated) this.unprepare(true);
     this.#lastKept = this.#kept.texts.get(sql, () => sql, this.#unprepare);
-    if (!now) return undefined;
-    // A statement that cannot be prepared fails again as it is run.
-    return new Promise((resolve) => {
-      const command = this.#send((client) => client.prepare(keyOf(sql), () => resolve()));
-      // Without this, later versions of mysql2 leave it out of the cache that `execute` and `unprepare` use.
-      Object.assign(command, { useCache: true, key: statementKey(this.#client, keyOf(sql)) });
-    });
   }
 
   unprepare(all: boolean): void {

@@ -41,10 +41,3 @@ export function onWarningCount(command: object, listener: (count: number | undef
     return execute.call(command, packet, client);
   };
 }
-
-/** The key of a statement in the connection's cache. */
-export function statementKey(client: Client, options: unknown): string {
-  const type = client.constructor as { statementKey?(options: unknown): string };
-  requireMembers("mysql2", { statementKey: typeof type.statementKey === "function" });
-  return String(type.statementKey?.(options));
-}

@@ -205,7 +205,8 @@ export const sqlite: ValueDialect = {
   typeName,
   storageType: typeName,
   literal,
-  placeholder: (_, placeholder) => placeholder,
+  // The plus hides the value from the statistics, or SQLite would prepare the statement again for each run.
+  placeholder: ({ purpose }, placeholder) => (purpose === "run" ? sql`(+${placeholder})` : placeholder),
   stored: (context, column) => (isConverted(context.type) ? decoded : storedAsIs)(context, column),
   untypedCells: { indexKey, keepingChecks },
   types: {
