@@ -12,8 +12,16 @@ interface Part {
 /** Sums of these round, and the great one makes unequal sums equal. */
 const roundingWeights = ["e.w * 0.1", "(if e.y == 3 then 10000000000000000.0 else e.w * 0.3)"];
 
-function pathOf(choices: Choices, hasOrigin: boolean): Part {
-  const first = choices.pick(["[START]", "[START]", "[START]", "[7]", hasOrigin ? "[ORIGIN, START]" : "[START]"]);
+function pathOf(choices: Choices): Part {
+  const first = choices.pick([
+    "[START]",
+    "[START]",
+    "[START]",
+    "[ORIGIN, START]",
+    "[ORIGIN, START]",
+    "[2]",
+    "[START, 2]",
+  ]);
   const next = choices.oneOf(
     [8, () => "append(a.path, e.y)"],
     [2, () => choices.pick(["prepend(a.path, e.y)", "append(a.path, a.y)", "append(a.path, e.x)"])],
@@ -59,10 +67,24 @@ export function bestRows(choices: Choices): readonly [source: string, twin?: str
   const ending = choices.pick(["guard", "guard", "guard", "acyclic", "acyclic", "twin"]);
   const isPlain = ending === "twin";
   const table =
-    ending === "acyclic" ? choices.pick(["dag", "dag", "legs.filter((e) -> !isNull(e.w))", "legs"]) : "edges";
+    ending === "acyclic"
+      ? choices.pick(["dag", "dag", "legs.filter((e) -> !isNull(e.w))", "legs"])
+      : isPlain
+        ? "edges"
+        : choices.pick(["edges", "edges", "unionAll(edges, dag)"]);
   const weight = isPlain
     ? choices.pick(["e.w + 1", "(e.w + 1) * 0.1"])
-    : choices.pick(["e.w", "e.w", "e.w % 2", "e.w - 1", "1", "0", 'e.w * decimal("0.5")', ...roundingWeights]);
+    : choices.pick([
+        "e.w",
+        "e.w",
+        "e.w",
+        "least(e.w, 1)",
+        "e.w - 1",
+        "1",
+        "0",
+        'e.w * decimal("0.5")',
+        ...roundingWeights,
+      ]);
   const zero = weight.includes("decimal")
     ? 'decimal("0")'
     : weight.includes(".0") || /0\.\d/.test(weight)
@@ -83,7 +105,7 @@ export function bestRows(choices: Choices): readonly [source: string, twin?: str
     { label: "cost", first: zero, next: isPlain ? "a.cost + e.w" : choices.pick(sums) },
     { label: "hops", first: "0", next: isPlain || choices.chance(0.85) ? "a.hops + 1" : "a.hops + e.y % 2" },
     ...(hasOrigin ? [{ label: "x", first: "ORIGIN", next: "a.x" }] : []),
-    ...(hasPath ? [pathOf(choices, hasOrigin)] : []),
+    ...(hasPath ? [pathOf(choices)] : []),
     ...(choices.chance(0.25) ? [{ label: "via", first: "START", next: choices.pick(["e.x", "a.y"]) }] : []),
     ...(choices.chance(0.15) ? [{ label: "text", first: '""', next: "stringConcat(a.text, toString(e.y * 3))" }] : []),
   ];
@@ -99,6 +121,7 @@ export function bestRows(choices: Choices): readonly [source: string, twin?: str
     [1, () => `values(${starting("theNode", "0")})`],
     [2, () => `edge.map((e) -> ${starting("e.y", "e.x")})`],
     [1, () => `edge.map((e) -> ${starting("e.x", "e.x")})`],
+    [1, () => `edge.filter((e) -> e.x == theNode).map((e) -> ${starting("e.y", "e.x")})`],
   );
 
   const onPath = ["length(a.path) < 3", "!contains(a.path, 2)", "contains(a.path, 1)", "length(a.path) != 2"];

@@ -22,9 +22,10 @@ import { rewriteRecursions, replaceDefinition } from "../../edits/program.js";
 import { labelsOf, type Rewrite, type RewriteContext } from "../../rewrite.js";
 import { withCeilings } from "./ceiling.js";
 import { pruningText, refusalText, unboundedText } from "./explanation.js";
-import { withFallback } from "./fallback.js";
+import { checkedAfterwards, checkedFirst } from "./fallback.js";
 import { leastFirst } from "./least-first.js";
 import { isSequence } from "./moves.js";
+import { comparingWholePaths } from "./path-guard.js";
 import { roundedSumOf } from "./rounding.js";
 import { searchFor, type Pruning, type Refusal } from "./search.js";
 
@@ -36,51 +37,56 @@ function capped(recursion: Recursion, equation: Equation, { best, guard }: Pruni
   const { index, direction, by } = at(best.order, 0);
   const isLeastSum = direction === "min" && by === "value" && best.noWorse.length === 0;
   if (direct || !isLeastSum) return direct;
-  const stages = leastFirst(recursion.origin, equation, keysOf(equation.relation, best), index, guard?.unguarded.step);
+  const stages = leastFirst(recursion.origin, equation, keysOf(equation.relation, best), index, guard);
   const first = stages && withCeilings(stages.first);
   return first && [...first, ...stages.views, { ...recursion, equations: [stages.second] }];
+}
+
+function keepingBest(recursion: Recursion, { bests, guard, checks }: Pruning): Definition[] {
+  const equations = recursion.equations.map((one) => {
+    const best = bests.get(one.relation);
+    return { ...one, best: best && comparingWholePaths(best, guard) };
+  });
+  const changed = { ...recursion, equations };
+  return guard && checks.length > 0 ? checkedAfterwards(recursion, changed, checks, guard.path) : [changed];
 }
 
 function pruned(
   program: Program,
   recursion: Recursion,
   pruning: Pruning,
-  context: RewriteContext,
+  { target, note, decline }: RewriteContext,
 ): Definition[] | undefined {
-  const { origin, equations } = recursion;
+  const { origin } = recursion;
   const { bests, checks } = pruning;
-  const definitions = withFallback(program, recursion, checks, (first) => {
-    if (!context.target.best) return equations.length === 1 ? capped(recursion, first, pruning) : undefined;
-    return [
-      { ...recursion, equations: equations.with(0, first).map((one) => ({ ...one, best: bests.get(one.relation) })) },
-    ];
-  });
+  const definitions = target.best
+    ? keepingBest(recursion, pruning)
+    : soleEquation(recursion) && checkedFirst(program, recursion, checks, (one) => capped(recursion, one, pruning));
   if (!definitions) {
-    context.decline(origin, "one statement cannot compare its rows here, nor cap their values");
+    decline(origin, "one statement cannot compare its rows here, nor cap their values");
     return undefined;
   }
-  if (!context.target.best) context.note(origin, "drops the values that are too great to be a least one");
-  else for (const [relation, best] of bests) context.note(origin, pruningText(recursion, pruning, relation, best));
-  if (checks.length > 0) context.note(origin, fallbackText);
+  if (!target.best) note(origin, "drops the values that are too great to be a least one");
+  else for (const [relation, best] of bests) note(origin, pruningText(recursion, pruning, relation, best));
+  if (checks.length > 0) note(origin, fallbackText);
   return definitions;
 }
 
 function withinRounding(
   program: Program,
   recursion: Recursion,
+  pruning: Pruning,
   { note }: RewriteContext,
-  pruning?: Pruning,
 ): Definition[] | undefined {
   const sum = roundedSumOf(program, recursion);
   if (!sum) return undefined;
-  const { index, keys, guard, checks } = sum;
+  const { index, keys, guard } = sum;
   // A row that covers another must not be further from the least sum.
-  const best =
-    !guard && pruning?.best.noWorse.some((one) => one.index === index && one.direction === "min")
-      ? pruning.best
-      : undefined;
-  const definitions = withFallback(program, recursion, checks, (equation) => {
-    const stages = leastFirst(recursion.origin, equation, keys, index, guard?.unguarded.step);
+  const alsoPrunes = pruning.best.noWorse.some((one) => one.index === index && one.direction === "min");
+  const best = alsoPrunes ? comparingWholePaths(pruning.best, pruning.guard) : undefined;
+  const checks = [...sum.checks, ...(alsoPrunes ? pruning.checks : [])];
+  const definitions = checkedFirst(program, recursion, checks, (equation) => {
+    const stages = leastFirst(recursion.origin, equation, keys, index, guard);
     return stages && [stages.first, ...stages.views, { ...recursion, equations: [{ ...stages.second, best }] }];
   });
   if (!definitions) return undefined;
@@ -121,9 +127,11 @@ function rewritten(program: Program, recursion: Recursion, context: RewriteConte
     return definitions;
   }
   const reason = unboundedText(found);
-  if (!reason) return pruned(program, recursion, found, context);
-  const staged = context.target.best ? withinRounding(program, recursion, context, found) : undefined;
+  // If the path decides first, then many dear rows are kept, each for having a lesser path than the cheaper ones.
+  const isWeak = reason !== undefined || at(found.best.order, 0).by === "elements";
+  const staged = isWeak && context.target.best ? withinRounding(program, recursion, found, context) : undefined;
   if (staged) return staged;
+  if (!reason) return pruned(program, recursion, found, context);
   context.decline(recursion.origin, reason);
   // Hardly any two rows have the same path, so there would be nothing to gain.
   const hasPathKey = keysOf(found.relation, found.best).some(

@@ -46,7 +46,7 @@ export function pruningText(recursion: Recursion, pruning: Pruning, relation: Re
     return `compares only rows with the same ${labelsOf(relation, keysOf(relation, best))}, for ${wishes.join(" and ")}`;
   const kept =
     noWorse.length > 0
-      ? `the rows of each key that no other beats in ${wishes.join(" and ")} at once`
+      ? `the rows of each key that no other beats on all of these counts: ${wishes.join("; ")}`
       : `${wishes.join("")} of each key`;
   const ties = tied.length > 0 ? `, with every ${labelsOf(relation, tied)} that ties` : "";
   return `keeps only ${kept}${ties}${pruning.guard ? "" : endlessCycles(recursion, relation, best)}`;

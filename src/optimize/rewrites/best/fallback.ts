@@ -1,11 +1,22 @@
 // Where pruning is right only for some data, R becomes σ[checks pass](pruned R) ⊎ σ[a check fails](R). Each side's
-// base has the condition, so the other side has no rows to start from.
+// base has the condition, so the other side has no rows to start from. A pruned R that ends on any data runs
+// unconditionally instead, and the checks then read its rows, which saves a walk.
 import { at } from "../../../diagnostics/unreachable.js";
-import type { Definition, Equation, Program, Recursion, Relation, Scalar, Select } from "../../../normalize/ir.js";
+import type {
+  Definition,
+  Equation,
+  Program,
+  Recursion,
+  Relation,
+  Scalar,
+  Select,
+  View,
+} from "../../../normalize/ir.js";
 import { boolType } from "../../../language/types.js";
-import { exists, literal, not, scan } from "../../../normalize/scalars.js";
+import { alike, exists, literal, not, scan } from "../../../normalize/scalars.js";
 import { mapRanges, mapSelects, relationsRead, withFreshAliases } from "../../../normalize/walk.js";
-import type { RuntimeChecks } from "../../analysis/signs.js";
+import { canFailPerRow, columnsMentioned } from "../../analysis/conditions.js";
+import type { RuntimeCheck, RuntimeChecks } from "../../analysis/signs.js";
 import { dependentsOf } from "../../analysis/uses.js";
 import { projectOnKeys, type KeyProjection } from "../../edits/key-projection.js";
 import { restricted, unionView } from "../../edits/selects.js";
@@ -31,8 +42,42 @@ function renamed(definition: Definition, old: Relation, relation: Relation): Def
   return { ...reading, equations: reading.equations.map((one) => (one.relation === old ? { ...one, relation } : one)) };
 }
 
-/** `prune` gets the recursion's one equation, with a base that is empty unless the checks pass. */
-export function withFallback(
+const failureOutputs = [literal(true, boolType)];
+
+/** The relation that has a row if a check fails. `find` gives the rows that break a check in an arm, if it can. */
+function failuresOf(
+  { name }: Relation,
+  checks: RuntimeChecks,
+  find: (arm: Select, violation: Scalar) => Select | undefined,
+): View {
+  const isFirst = (check: RuntimeCheck, place: number): boolean =>
+    !checks
+      .slice(0, place)
+      .some(({ site }) => site && site.arm === check.site?.arm && alike(site.violation, check.site.violation));
+  const violations = checks.filter(isFirst).map(({ failed, site }): Select => {
+    const found = (site && find(site.arm, site.violation)) ?? { ranges: [], where: [failed], outputs: [] };
+    return withFreshAliases({ ...found, outputs: failureOutputs });
+  });
+  return unionView({ name: `${name}_failures`, columns: [{ label: "failed", type: boolType }] }, violations, true);
+}
+
+const hasRows = ({ relation }: View): Scalar => exists(scan(relation));
+
+function startingIf(equation: Equation, condition: () => Scalar): Equation {
+  return { ...equation, base: equation.base.map((arm) => restricted(arm, [condition()])) };
+}
+
+/** R, as the `pruned` rows, or else all its rows if there are `failures`. */
+function orAllRows(recursion: Recursion, pruned: Select, failures: View): Definition[] {
+  const equation = at(recursion.equations, 0);
+  const { relation } = equation;
+  const all = { ...relation, name: `${relation.name}_all` };
+  const whole = { ...recursion, equations: [startingIf(equation, () => hasRows(failures))] };
+  return [renamed(whole, relation, all), unionView(relation, [pruned, scan(all)], false)];
+}
+
+/** `prune` gets the recursion's first equation, with a base that is empty unless the checks pass. */
+export function checkedFirst(
   program: Program,
   recursion: Recursion,
   checks: RuntimeChecks,
@@ -40,28 +85,43 @@ export function withFallback(
 ): Definition[] | undefined {
   const equation = at(recursion.equations, 0);
   if (checks.length === 0) return prune(equation);
-  const { relation, base } = equation;
+  const { relation } = equation;
   const walk = walkFor(program, recursion);
-  const outputs = [literal(true, boolType)];
-  const violations = checks.map(({ failed, site }): Select => {
-    if (!walk || !site) return withFreshAliases({ ranges: [], where: [failed], outputs });
-    const found = walk.project(site.arm, [site.violation]);
-    return { ...restricted(found, found.outputs), outputs };
+  const failures = failuresOf(relation, checks, (arm, violation) => {
+    const found = walk?.project(arm, [violation]);
+    return found && restricted(found, found.outputs);
   });
-  const failures: Relation = { name: `${relation.name}_failures`, columns: [{ label: "failed", type: boolType }] };
-  const failed = (): Scalar => exists(scan(failures));
-  const pruned = prune({ ...equation, base: base.map((arm) => restricted(arm, [not(failed())])) });
-  if (!pruned) return undefined;
-  const whole = { ...recursion, equations: [{ ...equation, base: base.map((arm) => restricted(arm, [failed()])) }] };
-  const [best, all] = [
-    { ...relation, name: `${relation.name}_best` },
-    { ...relation, name: `${relation.name}_all` },
-  ];
+  const pruned = prune(startingIf(equation, () => not(hasRows(failures))));
+  const best = { ...relation, name: `${relation.name}_best` };
+  return (
+    pruned && [
+      ...(walk ? [walk.recursion] : []),
+      failures,
+      ...pruned.map((one) => renamed(one, relation, best)),
+      ...orAllRows(recursion, scan(best), failures),
+    ]
+  );
+}
+
+/**
+ * For a `pruned` recursion with a guard on the column at `path`. Take the first step of a derivation that breaks a
+ * check: a kept row covers its source, and but for the guard joins the same rows. So the checks need only the kept rows.
+ */
+export function checkedAfterwards(
+  recursion: Recursion,
+  pruned: Recursion,
+  checks: RuntimeChecks,
+  path: number,
+): Definition[] {
+  const { relation } = at(recursion.equations, 0);
+  const best = { ...relation, name: `${relation.name}_best` };
+  const failures = failuresOf(relation, checks, (arm, violation) => {
+    const own = arm.ranges.filter((range) => range.relation === relation);
+    const readsPath = (one: Scalar): boolean => own.some(({ alias }) => columnsMentioned([one], alias).has(path));
+    return { ...arm, where: [...arm.where.filter((one) => !readsPath(one) && !canFailPerRow(one)), violation] };
+  });
   return [
-    ...(walk ? [walk.recursion] : []),
-    unionView(failures, violations, true),
-    ...pruned.map((one) => renamed(one, relation, best)),
-    renamed(whole, relation, all),
-    unionView(relation, [scan(best), scan(all)], false),
+    ...[pruned, failures].map((one) => renamed(one, relation, best)),
+    ...orAllRows(recursion, restricted(scan(best), [not(hasRows(failures))]), failures),
   ];
 }

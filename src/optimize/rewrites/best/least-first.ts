@@ -1,7 +1,7 @@
 // R = B ∪ step(R) becomes L = best(π[key, km](B) ∪ step(L)) and R = B ∪ step(σ[km <= L's km for the key](R)). Paths
 // then grow only along cheapest routes, with no need for R to compare its own rows.
-// Side condition: a row with a lesser km covers any other of its key, and each step adds to the km. L has no guard on
-// the path. With no negative increment, which the caller checks, it finds the same least values without one.
+// Side condition: a row with a lesser km covers any other of its key, and each step adds to the km. With no negative
+// increment, which the caller checks, L finds the same least values with a guard on the path or without it.
 //
 // Rounding can bring a greater Float level with a lesser one, so there the test allows a margin. With N keys, no
 // increment below 0, and least values within ±G, a cheapest route needs fewer than N additions. Each rounds by at most
@@ -17,7 +17,7 @@ import { canFailPerRow, columnsMentioned, conditionsOf } from "../../analysis/co
 import { restricted } from "../../edits/selects.js";
 import { additiveArmsOf, type AdditiveArm } from "./additive.js";
 import { bestBy } from "./covering.js";
-import { ownRange } from "./path-guard.js";
+import { ownRange, type PathGuard } from "./path-guard.js";
 
 const floatType: AtomType = { base: "Float", nullable: false };
 
@@ -66,52 +66,67 @@ function marginOf(least: Relation): [Scalar, View] {
   ];
 }
 
-/** `unguarded` is the equation's step without its guard on the path, if it has one. */
-export function leastFirst(
-  origin: Origin,
-  equation: Equation,
-  keys: readonly number[],
-  index: number,
-  unguarded?: readonly Select[],
-): Stages | undefined {
-  const { relation, base, step } = equation;
-  const value = at(relation.columns, index);
-  const kept = [...keys, index];
-  const arms = additiveArmsOf({ ...equation, step: unguarded ?? step }, index, keys);
-  const fits = ({ arm, own, increment }: AdditiveArm): boolean => {
-    const needed = [...conditionsOf(arm), ...keys.map((key) => at(arm.outputs, key)), increment];
-    return (
-      [...columnsMentioned(needed, own.alias)].every((one) => kept.includes(one)) &&
-      !(unguarded && needed.some(canFailPerRow))
-    );
-  };
-  if (!arms?.every(fits) || !["Int", "Float"].includes(value.type.base)) return undefined;
+/** L, whose columns are the keys, the value, and the path if it keeps the guard. */
+function valuesOf(equation: Equation, keys: readonly number[], index: number, guard?: PathGuard): Equation | undefined {
+  const { relation, base } = equation;
+  const neededIn = ({ arm, increment }: AdditiveArm): Scalar[] => [
+    ...conditionsOf(arm),
+    ...keys.map((key) => at(arm.outputs, key)),
+    increment,
+  ];
+  // Without the guard, an increment could overflow on an edge that the guard refuses.
+  const opened = guard && additiveArmsOf(guard.unguarded, index, keys);
+  const isOpen = opened !== undefined && !opened.flatMap(neededIn).some(canFailPerRow);
+  const arms = isOpen ? opened : additiveArmsOf(equation, index, keys);
+  const kept = [...keys, index, ...(guard && !isOpen ? [guard.path] : [])];
+  const fits = (one: AdditiveArm): boolean =>
+    [...columnsMentioned(neededIn(one), one.own.alias)].every((column) => kept.includes(column));
+  if (!arms?.every(fits)) return undefined;
 
   const values: Relation = { name: `${relation.name}_values`, columns: kept.map((one) => at(relation.columns, one)) };
   const narrowed = (arm: Select): Select => ({ ...arm, outputs: kept.map((one) => at(arm.outputs, one)) });
   const projected = (one: AdditiveArm): Select => {
     const { alias } = one.own;
-    const arm = narrowed(restricted(one.arm, unguarded ? [staysInRange(one, index)] : []));
+    const arm = narrowed(restricted(one.arm, isOpen ? [staysInRange(one, index)] : []));
     const ranges = arm.ranges.map((range) => (range.alias === alias ? { alias, relation: values } : range));
     return replaceIn({ ...arm, ranges }, (scalar) =>
       scalar.kind === "column" && scalar.alias === alias ? { ...scalar, index: kept.indexOf(scalar.index) } : undefined,
     );
   };
-  const first: Equation = {
+  const ignored = [...kept.keys()].slice(keys.length + 1);
+  return {
     relation: values,
     category: "set",
     base: base.map(narrowed).map(withFreshAliases),
     step: arms.map(projected).map(withFreshAliases),
-    best: bestBy({ index: keys.length, direction: "min", by: "value" }),
+    best: { ...bestBy({ index: keys.length, direction: "min", by: "value" }), ignored },
   };
+}
 
-  const columns = values.columns.with(-1, { ...value, type: withNullability(value.type, true) });
+export function leastFirst(
+  origin: Origin,
+  equation: Equation,
+  keys: readonly number[],
+  index: number,
+  guard?: PathGuard,
+): Stages | undefined {
+  const { relation, step } = equation;
+  const value = at(relation.columns, index);
+  const first = ["Int", "Float"].includes(value.type.base) ? valuesOf(equation, keys, index, guard) : undefined;
+  if (!first) return undefined;
+
+  const rows = scan(first.relation);
+  const select = { ...rows, outputs: rows.outputs.slice(0, keys.length + 1) };
+  const columns = [
+    ...keys.map((key) => at(relation.columns, key)),
+    { ...value, type: withNullability(value.type, true) },
+  ];
   const least: Relation = { name: `${relation.name}_least`, columns };
   const aggregates = [{ function: "min", index: keys.length } as const];
   const grouped: View = {
     kind: "view",
     relation: least,
-    body: { kind: "group", select: scan(values), keys: keys.length, aggregates },
+    body: { kind: "group", select, keys: keys.length, aggregates },
   };
   const margins = value.type.base === "Float" ? [marginOf(least)] : [];
   const onCheapest = (arm: Select): Select => {

@@ -1,6 +1,6 @@
 // A step with `!contains(path, next)` may refuse a row and take one that it covers. Pruning is still right if the
 // refused row has an ancestor at `next` that covers what the other row gives there. It has, where:
-// - the path holds only the nodes of the row's ancestors, and carried keys, which refuse both rows alike;
+// - the path holds only the nodes of the row's ancestors, and constants or carried keys, which refuse both rows alike;
 // - each key is the node or is carried, so that the ancestor has the right key;
 // - no step makes a row better: then ancestor ≤ refused row ≤ covered row ≤ its successor.
 // If only their paths tell the two rows apart, the ancestor's path reaches the place where those differ. Otherwise it
@@ -27,9 +27,17 @@ export interface PathGuard {
   readonly pinned: readonly number[];
   /** Each step puts its new node at the path's end. */
   readonly appendsNode: boolean;
+  /** No path to a node starts another path to it, which would have had to pass the guard with that node in it. */
+  readonly isPrefixFree: boolean;
   readonly equation: Equation;
   /** The same without the guard, but for the tests in it that need no path. */
   readonly unguarded: Equation;
+}
+
+/** What every path holds from its start, besides its first node: these carried columns, and these constants. */
+interface Held {
+  readonly columns: readonly number[];
+  readonly values: readonly Scalar[];
 }
 
 export function ownRange({ relation }: Equation, arm: Select): Range {
@@ -77,24 +85,51 @@ function guardBy(recursion: Recursion, equation: Equation, path: number, node: n
   });
   if (arms.length < step.length) return undefined;
 
-  const holds = (arm: Select, element: Scalar, index: number): boolean =>
-    areEqual(element, at(arm.outputs, index), arm);
-  const startsOf = (arm: Select): readonly Scalar[] | undefined => elementsOf(at(arm.outputs, path));
+  const starts = base.flatMap((arm) => {
+    const elements = elementsOf(at(arm.outputs, path));
+    return elements ? [{ arm, elements }] : [];
+  });
+  if (starts.length < base.length) return undefined;
+  const allHold = (value: (arm: Select) => Scalar): boolean =>
+    starts.every(({ arm, elements }) => elements.some((one) => areEqual(one, value(arm), arm)));
   const carried = [...carriedColumns(recursion, relation).keys()].filter((index) =>
-    base.every((arm) => startsOf(arm)?.some((element) => holds(arm, element, index))),
+    allHold(({ outputs }) => at(outputs, index)),
   );
-  const isAccounted = (by: readonly number[]): boolean =>
-    base.every((arm) => startsOf(arm)?.every((element) => by.some((index) => holds(arm, element, index))));
-  const pinned = [[node], [node, ...carried]].find(isAccounted);
-  if (!pinned) return undefined;
+  const constants = starts
+    .slice(0, 1)
+    .flatMap(({ arm, elements }) => elements.flatMap((one) => equalsOf(one, arm.where)))
+    .filter((one) => (one.kind === "param" || one.kind === "literal") && allHold(() => one));
+  const isAccounted = ({ columns, values }: Held): boolean =>
+    starts.every(({ arm, elements }) => {
+      const known = [...[node, ...columns].map((index) => at(arm.outputs, index)), ...values];
+      return elements.every((element) => known.some((one) => areEqual(element, one, arm)));
+    });
+  const held = [
+    { columns: [], values: [] },
+    { columns: [], values: constants },
+    { columns: carried, values: constants },
+  ].find(isAccounted);
+  if (!held) return undefined;
+
   const opened = arms.map(({ unguarded }) => {
     const [own, next] = [ownRange(equation, unguarded), at(unguarded.outputs, node)];
-    const avoided = pinned.slice(1).map((index) => columnOf(own, index));
-    const differs = (key: Scalar): Scalar => anyOf([...present(key).map(not), test("notEqual", next, key)]);
+    const avoided = [...held.columns.map((index) => columnOf(own, index)), ...held.values];
+    const differs = (one: Scalar): Scalar => anyOf([...present(one).map(not), test("notEqual", next, one)]);
     return restricted(unguarded, [...present(next), ...avoided.map(differs)]);
   });
   const appendsNode = arms.every((one) => one.appendsNode);
-  return { path, node, pinned, appendsNode, equation, unguarded: { ...equation, step: opened } };
+  return {
+    path,
+    node,
+    pinned: [node, ...held.columns],
+    appendsNode,
+    isPrefixFree:
+      appendsNode &&
+      allHold(({ outputs }) => at(outputs, node)) &&
+      new Set(starts.map(({ elements }) => elements.length)).size === 1,
+    equation,
+    unguarded: { ...equation, step: opened },
+  };
 }
 
 /** The guard of a recursion's step, or why the one that it has is of another kind. */
@@ -158,4 +193,11 @@ export function checksFor(uses: Uses, recursion: Recursion, guard: PathGuard, be
   }
   // An ancestor that only ties need not agree in the tied columns. That arises only between rows with different paths.
   return best.tied.length === 0 || best.tied.includes(path) ? checks : improves;
+}
+
+/** Where no path to a node starts another, two of them can always be compared, whatever their lengths. */
+export function comparingWholePaths(best: Best, guard: PathGuard | undefined): Best {
+  const isWhole = ({ index, by }: Criterion): boolean =>
+    by === "elements" && guard?.isPrefixFree === true && index === guard.path;
+  return { ...best, order: best.order.map((one) => (isWhole(one) ? { ...one, by: "value" } : one)) };
 }

@@ -27,11 +27,17 @@ export function roundedSumOf(program: Program, recursion: Recursion): RoundedSum
   const [uses, open] = [usesIn(program), usesWithout(program, recursion, guard)];
   const growing = [...relation.columns.keys()].filter((index) => grows(recursion, relation, index));
   for (const index of growing.filter((one) => at(relation.columns, one).type.base === "Float")) {
-    const others = growing.filter((one) => one !== index);
     const bySum = bestBy({ index, direction: "min", by: "value" });
-    const wanted: Best = { ...bySum, tied: others };
-    const { asked, obstacle } = judge(open, [relation], relation, wanted, { ...bySum, ignored: others });
-    if (!asked || obstacle || !hasNoNulls(uses, relation, index)) continue;
+    const allows = (tied: readonly number[]): boolean => {
+      const { asked, obstacle } = judge(open, [relation], relation, { ...bySum, tied }, { ...bySum, ignored: tied });
+      return asked && !obstacle;
+    };
+    const tied = growing.filter((one) => one !== index);
+    if (!allows(tied) || !hasNoNulls(uses, relation, index)) continue;
+    // A predecessor comes along as a path does.
+    for (const key of keysOf(relation, { ...bySum, tied }))
+      if (!guard?.pinned.includes(key) && allows([...tied, key])) tied.push(key);
+    const wanted: Best = { ...bySum, tied };
     const checks = guard
       ? checksFor(uses, recursion, guard, wanted)
       : movingColumn(uses, recursion, relation, index, 1)?.checks;
