@@ -18,6 +18,7 @@ export type Stops = Pick<Supervisor, "signal" | "onStop">;
 
 export class Supervisor {
   readonly limits: Limits;
+  readonly onLoop: ExecutionOptions["onLoop"];
   fixProgress: FixProgress | null = null;
   /** Called when a stopped run has not ended within the grace period. */
   onOverdue: () => void = () => {};
@@ -31,8 +32,9 @@ export class Supervisor {
   readonly #ticker: Timer | undefined;
   readonly #stopListening: () => void;
 
-  constructor(limits: Limits, { signal, onProgress }: ExecutionOptions) {
+  constructor(limits: Limits, { signal, onProgress, onLoop }: ExecutionOptions) {
     this.limits = limits;
+    this.onLoop = onLoop;
     const milliseconds = 1000 * (limits.seconds ?? Infinity);
     this.#deadline = milliseconds > longestTimer ? null : this.#started + milliseconds;
     if (this.#deadline !== null) this.#timer = setTimeout(() => this.#timeOut(), milliseconds);

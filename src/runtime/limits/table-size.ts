@@ -2,7 +2,7 @@ import type { WorkTable } from "../../codegen/plan/plan.js";
 import type { Session } from "../connection/session.js";
 
 /** A small iteration has ended by then, and a large one has not grown by much. */
-const millisecondsBeforeFirst = 20;
+const millisecondsBeforeFirst = 50;
 const millisecondsBetweenMeasures = 250;
 
 /** Measuring may read the tables, so it takes at most this share of the time. */

@@ -1,5 +1,6 @@
 // A plan that is the fastest where the answer is small, and unfit where it is large, gets a short time to succeed in.
 import type { Plan } from "../../codegen/plan/plan.js";
+import { RqlError } from "../../diagnostics/error.js";
 import type { Row } from "../../language/types.js";
 import type { Batches } from "../connection/batches.js";
 import { collect, DatabaseFailure } from "../connection/connection.js";
@@ -16,7 +17,7 @@ const mostSkipped = 16;
 /** After a failed trial some runs go without one, twice as many each time, so that large answers seldom pay for it. */
 const backoffs = new WeakMap<Plan, { skipped: number; length: number }>();
 
-/** The rows of the work, or null if it ran out of time or failed in the database, where another plan might not. */
+/** The rows of the work, or null if it ran out of time or failed. A failure of the query itself will recur. */
 export async function onTrial(
   session: Session,
   { plan, milliseconds }: Trial,
@@ -34,7 +35,7 @@ export async function onTrial(
     return rows;
   } catch (error) {
     session.check();
-    if (error instanceof DatabaseFailure ? error.kind === "lost" : error !== trial.signal.reason) throw error;
+    if (error instanceof DatabaseFailure ? error.kind === "lost" : !(error instanceof RqlError)) throw error;
     backoffs.set(plan, { skipped: 0, length: Math.min(2 * (backoff?.length ?? 1), mostSkipped) });
     return null;
   } finally {

@@ -46,7 +46,7 @@ export async function runSteps(
   const context: StepContext = {
     queue,
     bind,
-    onLoop: undefined,
+    onLoop: supervisor.onLoop,
     onRound: (fix, round, rows) => supervisor.onRound({ fix, round, rows }),
   };
   try {
