@@ -2,7 +2,7 @@
 import { Command, Option } from "commander";
 import { defaultEngine, engineNames } from "../engines/index.js";
 import { dialectNames, strategyNames } from "../library/types.js";
-import { choice, paramFlag, queryFlag, ruleFlags, seconds, wholeNumber } from "./flags.js";
+import { choice, dataFlag, limitFlags, paramFlag, queryFlag, ruleFlags } from "./flags.js";
 import type { CommandContext } from "./output.js";
 import type { Reveal } from "./secrets.js";
 import { escapeControlsInLines } from "./terminal.js";
@@ -91,21 +91,13 @@ export function createProgram(context: CommandContext, reveal: Reveal, exitWith:
     "run a query and print its rows",
     [
       new Option("--db <url>", `${urls}, or reference: (default: RQLC_DB, then duckdb::memory:)`).argParser(reveal),
-      new Option("--data <folder>", "read each table that has a <table>.csv there from that file"),
+      dataFlag(),
       queryFlag(),
       paramFlag(reveal),
       choice("--format <format>", "how to print the rows", ["table", "json", "jsonl", "csv"]).default("table"),
       new Option("--raw", "in csv, leave text that a spreadsheet would run as a formula as it is"),
       choice("--strategy <strategy>", "one statement, or round by round", strategyNames).default("auto"),
-      new Option(
-        "--timeout <seconds>",
-        "stop after this long; 0 lifts it (default: 60 if the query may never end)",
-      ).argParser(seconds),
-      new Option("--max-iterations <n>", "stop a fix that needs more rounds").argParser(wholeNumber),
-      new Option(
-        "--max-rows <n>",
-        "stop a fix that may never end at this size; 0 lifts it (default: 20 million)",
-      ).argParser(wholeNumber),
+      ...limitFlags(),
       ...ruleFlags(),
     ],
     "team.rql --data csv/",
@@ -124,10 +116,18 @@ export function createProgram(context: CommandContext, reveal: Reveal, exitWith:
       choice("--dialect <dialect>", `whose plan to show; ${defaultEngine} unless rqlc.json sets it`, dialectNames),
       queryFlag(),
       choice("--stage <stage>", "show only this stage", ["types", "normal", "ir", "optimized", "plan"]),
+      new Option("--analyze", "run the query, and show the rounds, rows and time of each fix"),
+      new Option("--db <url>", `where --analyze runs it: ${urls} (default: RQLC_DB, then duckdb::memory:)`).argParser(
+        reveal,
+      ),
+      dataFlag(),
+      paramFlag(reveal),
+      ...limitFlags(),
       ...ruleFlags(),
     ],
     "team.rql --dialect sqlite",
     "team.rql --stage optimized",
+    "team.rql --analyze --db postgres://localhost/hr --param root=7",
   )
     .argument(...file)
     .action(async (path, flags) =>

@@ -6,12 +6,12 @@ export function choice(flags: string, description: string, choices: readonly str
   return new Option(flags, description).choices(choices);
 }
 
-export function seconds(text: string): number {
+function seconds(text: string): number {
   if (!/^(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)) throw new InvalidArgumentError("Give a number of seconds, or 0.");
   return Number(text);
 }
 
-export function wholeNumber(text: string): number {
+function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
   return Number(text);
 }
@@ -30,6 +30,21 @@ export function paramFlag(reveal: Reveal): Option {
     return [...earlier, [quoted ?? spelled, reveal(shown).slice(spelled.length + 1)]];
   });
 }
+
+export const dataFlag = (): Option =>
+  new Option("--data <folder>", "read each table that has a <table>.csv there from that file");
+
+export const limitFlags = (): Option[] => [
+  new Option(
+    "--timeout <seconds>",
+    "stop after this long; 0 lifts it (default: 60 if the query may never end)",
+  ).argParser(seconds),
+  new Option("--max-iterations <n>", "stop a fix that needs more rounds").argParser(wholeNumber),
+  new Option(
+    "--max-rows <n>",
+    "stop a fix that may never end at this size; 0 lifts it (default: 20 million)",
+  ).argParser(wholeNumber),
+];
 
 export const ruleFlags = (): Option[] => [
   new Option(

@@ -31,10 +31,12 @@ export function transcript(text: string): { command: string; shown: string }[] {
     });
 }
 
-/** A line that holds only `…` stands for any lines. */
+/** A line that holds only `…` stands for any lines, and one that ends in `, …` may end in anything. */
 export function matchesShown(printed: string, shown: string): boolean {
   const lines = shown
     .split("\n")
-    .map((line) => (line.trim() === "…" ? "(?:.*\\n)*" : `${line.replace(/[^\w ]/g, "\\$&")} *\\n`));
+    .map((line) =>
+      line.trim() === "…" ? "(?:.*\\n)*" : `${line.replace(/[^\w ]/g, "\\$&").replace(/, \\…$/, ", .+")} *\\n`,
+    );
   return new RegExp(`^${lines.join("")}$`).test(`${printed.trimEnd()}\n`);
 }

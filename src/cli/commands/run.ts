@@ -7,15 +7,19 @@ import { progressLine } from "../progress.js";
 import { tally, usesColour } from "../terminal.js";
 import { loadQuery, type QueryFlags } from "./load-query.js";
 
-export interface RunFlags extends QueryFlags {
+/** Where a query runs, and within what limits. */
+export interface ExecutionFlags extends QueryFlags {
   readonly db?: string;
   readonly data?: string;
-  readonly format: RowFormatName;
-  readonly raw?: boolean;
-  readonly strategy: Strategy;
   readonly timeout?: number;
   readonly maxIterations?: number;
   readonly maxRows?: number;
+}
+
+export interface RunFlags extends ExecutionFlags {
+  readonly format: RowFormatName;
+  readonly raw?: boolean;
+  readonly strategy: Strategy;
 }
 
 export async function runCommand(path: string, flags: RunFlags, context: CommandContext): Promise<number> {
