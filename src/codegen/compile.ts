@@ -77,15 +77,17 @@ export function lowerQuery(query: NamedQuery, options: { readonly optimize: bool
 }
 
 export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
-  const { strategy, loaded = new Map(), rowLimit, copyTables = false } = options;
+  const { strategy, loaded = new Map(), rowLimit, copyTables = false, forTrial = false } = options;
   const dialect = variantOf(options.dialect, options);
   if (strategy === "iterate" && !dialect.iteration) {
     throw new RqlError("rejected", `rqlc cannot iterate on ${dialect.title}; use --strategy single or auto`);
   }
   return withinStack(query, () => {
-    const choice = choose(query, dialect, strategy, options.optimize);
+    const choice = choose(query, dialect, strategy, options.optimize, forTrial);
     const { program } = choice;
     const scope = scopeFor(query, dialect, { purpose: "run", loaded, rowLimit });
+    const trial = dialect.iteration?.trial;
+    if (forTrial && trial?.setting) scope.settings.add(trial.setting);
     const storesAll = isTooLargeToPlan(program) && strategy !== "single" && dialect.iteration !== null;
     const statements =
       storesAll || needsSteps(choice)
@@ -101,7 +103,7 @@ export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
           };
     const columns = program.columns.map(({ label, type }) => ({ label, type }));
     const methods = choice.decisions.map(({ method }) => method);
-    const mayTrySingle = dialect.iteration?.slowToStart && needsSteps(choice) && !storesAll;
+    const hasTrial = trial && needsSteps(choice) && !storesAll && mayBeSmall(scope, program);
     return {
       dialect: dialect.name,
       ...statements,
@@ -109,7 +111,7 @@ export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
       reads: tableReads(program),
       fixes: fixSummaries(query),
       methods,
-      ...(mayTrySingle && mayBeSmall(scope, program) && { triesSingle: true }),
+      ...(hasTrial && { trial: { milliseconds: trial.milliseconds } }),
     };
   });
 }

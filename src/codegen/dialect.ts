@@ -66,6 +66,9 @@ export interface NamedColumn {
   readonly type: ScalarType;
 }
 
+/** What ends the trial of a single statement: the run cancels it, or it holds a setting that limits its time. */
+export type TrialLimit = Readonly<{ milliseconds: number; setting: null } | { milliseconds: null; setting: string }>;
+
 /** What the planner must know to write the queries of an iteration. The engine's work-tables.ts stores their rows. */
 export interface Iteration {
   /** Whether joins look rows up in indexes, so that a loaded table which each round reads is worth an indexed copy. */
@@ -74,8 +77,8 @@ export interface Iteration {
   readonly limitsFills: boolean;
   /** The clause that keeps so many rows, where the engine's planner must be told how many a round's new rows are. */
   readonly limitToNewRows: ((count: Fragment) => Fragment) | null;
-  /** Whether making work tables costs more than a small recursion does in one statement, even by a slow method. */
-  readonly slowToStart: boolean;
+  /** Set where making work tables costs more than a small recursion does in one statement, even by a slow method. */
+  readonly trial: TrialLimit | null;
   /** Whether filling a work table reads from the transaction's snapshot. If not, the user's tables are copied first. */
   readonly fillSeesSnapshot: boolean;
   /** Whether one query must copy all the user's tables for the copies to be of one moment. */

@@ -57,7 +57,7 @@ export function explainQuery(query: NamedQuery, options: ExplainOptions): string
       const methods = choice().decisions.map(
         ({ recursion, method, reason }) => `${title(recursion.origin)} on ${dialect.title}: ${method}, since ${reason}`,
       );
-      if (planned.triesSingle)
+      if (planned.trial)
         methods.push("a run first gives the single statement a short trial, since the answer may be small");
       return [...methods, ...(methods.length > 0 ? [""] : []), ...steps, `${result};`];
     };

@@ -8,6 +8,8 @@ export interface PlanOptions extends ConnectionNeeds {
   readonly dialect: Dialect;
   readonly optimize: boolean;
   readonly strategy: Strategy;
+  /** With the strategy "single": the statement is for a trial, and so need not end. */
+  readonly forTrial?: boolean;
   /** Tables that `--data` has loaded: the temporary table's name as SQL, with columns c0, c1… of `storageType`. */
   readonly loaded?: ReadonlyMap<Table, string>;
   /** The connection gives no snapshot, so a plan with steps first copies the user's tables, all as of one moment. */

@@ -41,6 +41,8 @@ export interface CompiledQuery extends CompiledPlans {
   readonly params: readonly CompiledParam[];
   readonly tables: readonly DeclaredTable[];
   readonly maxRows: number;
+  /** The statement for a trial, or why there is none. Left out where it is `single`, or no plan has a trial. */
+  readonly trial?: Plan | string;
   /** On SQLite, the same plans with checks of the clock. A module from 0.1.0 has none. */
   readonly timed?: CompiledPlans;
   /** On SQLite, whether the plans depend on the order of text, which their SQL does not show. */

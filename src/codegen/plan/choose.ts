@@ -15,13 +15,14 @@ export interface Choice extends Optimized {
   readonly decisions: readonly (Decision & { readonly recursion: Recursion })[];
 }
 
-function targetOf(dialect: Dialect, strategy: Strategy): RewriteTarget {
+function targetOf(dialect: Dialect, strategy: Strategy, forTrial: boolean): RewriteTarget {
   const { supports, iteration, values, indexLookups } = dialect;
   const wholeClosures = strategy === "auto" ? dialect.wholeClosures : undefined;
   const iterating = strategy !== "single" && iteration !== null;
   return {
     setRecursion: supports.setRecursion,
-    best: iterating || supports.wholeState !== null,
+    // A statement may ignore `best` and keep all rows. It may then never end, but it is spared the search for a cap.
+    best: iterating || forTrial || supports.wholeState !== null,
     generalRecursion: iterating || supports.wholeState?.method === "recurring",
     codesStrings: iterating,
     codesClosures: wholeClosures?.codesStrings ?? false,
@@ -50,9 +51,15 @@ function decideAll(program: Program, dialect: Dialect, strategy: Strategy): Choi
   return decisions;
 }
 
-export function choose(query: NamedQuery, dialect: Dialect, strategy: Strategy, optimizing: boolean): Choice {
+export function choose(
+  query: NamedQuery,
+  dialect: Dialect,
+  strategy: Strategy,
+  optimizing: boolean,
+  forTrial: boolean = false,
+): Choice {
   const served = dialect.iteration ? strategy : "single";
-  const candidates = candidatesFor(query, optimizing ? targetOf(dialect, served) : null);
+  const candidates = candidatesFor(query, optimizing ? targetOf(dialect, served, forTrial) : null);
   const refusals = [];
   for (const candidate of candidates) {
     const decisions = decideAll(candidate.program, dialect, served);

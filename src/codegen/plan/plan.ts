@@ -156,6 +156,9 @@ export interface Plan {
   readonly fixes: readonly FixSummary[];
   /** One for each recursion that is left after optimizing. */
   readonly methods: readonly Method[];
-  /** The answer may well be small, and the single statement is then faster, so `auto` gives that a short trial first. */
-  readonly triesSingle?: true;
+  /**
+   * Set where the answer may well be small, so that `auto` first gives a single statement a trial. The run stops that
+   * after so many milliseconds, unless it holds its own limit.
+   */
+  readonly trial?: Readonly<{ milliseconds: number | null }>;
 }

@@ -48,7 +48,7 @@ export const duckdb: Dialect = {
     usesIndexes: false, // DuckDB joins by hashing.
     limitsFills: false,
     limitToNewRows: null,
-    slowToStart: false,
+    trial: null,
     fillSeesSnapshot: true,
     copiesAtOnce: false,
   },

@@ -49,7 +49,8 @@ export const mariadb: Dialect = {
     usesIndexes: true,
     limitsFills: true,
     limitToNewRows: null,
-    slowToStart: false,
+    // KILL QUERY needs a second connection, which may be refused or reach another server.
+    trial: { milliseconds: null, setting: "max_statement_time=0.025" },
     fillSeesSnapshot: false,
     copiesAtOnce: true,
   },

@@ -47,7 +47,7 @@ export const postgres: Dialect = {
     usesIndexes: true,
     limitsFills: true,
     limitToNewRows: (count) => sql`LIMIT ${count}`,
-    slowToStart: true,
+    trial: { milliseconds: 50, setting: null },
     fillSeesSnapshot: true,
     copiesAtOnce: true,
   },

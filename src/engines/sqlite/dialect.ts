@@ -51,7 +51,7 @@ export const sqlite: Dialect = {
     usesIndexes: true,
     limitsFills: true,
     limitToNewRows: null,
-    slowToStart: false,
+    trial: null,
     fillSeesSnapshot: true,
     copiesAtOnce: false,
   },

@@ -1,6 +1,6 @@
 import { planQuery } from "../../codegen/compile.js";
 import type { PlanOptions } from "../../codegen/options.js";
-import type { Plan, Strategy } from "../../codegen/plan/plan.js";
+import type { Plan } from "../../codegen/plan/plan.js";
 import { dialects } from "../../engines/dialects.js";
 import type { EngineName } from "../../engines/index.js";
 import type { NamedQuery, Param, Table } from "../../typecheck/ir.js";
@@ -29,18 +29,22 @@ function declaredTable({ name, path, columns }: Table): DeclaredTable {
   };
 }
 
-type Planner = (options: Pick<PlanOptions, "strategy" | "copyTables" | "timed" | "encoding">) => Plan;
+type Planner = (options: Pick<PlanOptions, "strategy" | "forTrial" | "copyTables" | "timed" | "encoding">) => Plan;
 
-function isSame(one: Plan | string, other: Plan): boolean {
+function isSame(one: Plan | string, other: Plan | string): boolean {
   return JSON.stringify(one) === JSON.stringify(other);
 }
 
+function planOrReason(planFor: Planner, options: Parameters<Planner>[0]): Plan | string {
+  const plan = planOrRejection(() => planFor(options));
+  return plan instanceof Error ? plan.message : plan;
+}
+
 function plansOf(planFor: Planner, auto: Plan, timed: boolean): CompiledPlans {
-  const orReason = (strategy: Strategy, copyTables: boolean): Plan | string => {
-    const plan = planOrRejection(() => planFor({ strategy, copyTables, timed }));
-    return plan instanceof Error ? plan.message : plan;
+  const plans = {
+    single: planOrReason(planFor, { strategy: "single", copyTables: false, timed }),
+    iterate: planOrReason(planFor, { strategy: "iterate", copyTables: true, timed }),
   };
-  const plans = { single: orReason("single", false), iterate: orReason("iterate", true) };
   return { ...plans, auto: (["single", "iterate"] as const).find((name) => isSame(plans[name], auto)) ?? auto };
 }
 
@@ -52,13 +56,18 @@ export function precompile(query: NamedQuery, options: PrecompileOptions): Compi
   const auto = planFor({ strategy: "auto" });
   const { timed, trialEncoding } = dialects[dialect].variants ?? {};
   const { params, tables } = usesOf(query);
+  const plans = plansOf(planFor, auto, false);
+  // Where tables must be copied, `iterate` takes the place of any other plan that iterates.
+  const hasTrial = auto.steps.length > 0 && [auto, plans.iterate].some((one) => typeof one !== "string" && one.trial);
+  const trial = hasTrial ? planOrReason(planFor, { strategy: "single", forTrial: true }) : plans.single;
   return {
     dialect,
     columns: auto.columns,
     params: params.map(compiledParam),
     tables: tables.map(declaredTable),
     maxRows,
-    ...plansOf(planFor, auto, false),
+    ...plans,
+    ...(!isSame(trial, plans.single) && { trial }),
     ...(timed && { timed: plansOf(planFor, planFor({ strategy: "auto", timed: true }), true) }),
     ...(trialEncoding && {
       ordersText: !isSame(auto, planFor({ strategy: "auto", encoding: trialEncoding })),

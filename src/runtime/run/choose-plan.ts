@@ -37,9 +37,9 @@ function planIfAny(plan: () => Plan): Plan | null {
 }
 
 /** Where work tables are slow to make, a small answer is found sooner by the single statement. */
-function singleTrial({ interruptible }: ConnectionState, planFor: Planner): Trial | null {
-  const plan = interruptible && planFor("auto").triesSingle && planIfAny(() => planFor("single"));
-  return plan ? { plan, milliseconds: 50 } : null;
+function singleTrial({ interruptible }: ConnectionState, { trial }: Plan, trialPlan: () => Plan): Trial | null {
+  const plan = trial && interruptible && planIfAny(trialPlan);
+  return plan ? { ...trial, plan } : null;
 }
 
 /** A statement that no signal can stop may still run for a part of the second that a stop may take. */
@@ -70,7 +70,7 @@ export async function* chooseAndExecute(
   if (isFree && !query.load) {
     const trial = forSignal
       ? timedTrial(state, () => query.plan({ ...request, strategy, timed: true }))
-      : singleTrial(state, planFor);
+      : singleTrial(state, planFor("auto"), () => query.plan({ ...request, strategy: "single", forTrial: true }));
     const rows = trial && (await onTrial(session, trial, (own) => executePlan(own, query, trial.plan, state, false)));
     if (rows) return yield rows;
   }

@@ -33,12 +33,13 @@ export function wrongEngine(generatedFor: string, database: string): RqlError {
   );
 }
 
-function storedPlan(query: CompiledQuery, { dialect, strategy, copyTables, timed }: PlanRequest): Plan {
+function storedPlan(query: CompiledQuery, { dialect, strategy, copyTables, timed, forTrial }: PlanRequest): Plan {
   if (dialect !== query.dialect) throw wrongEngine(query.dialect, dialect);
   const plans = (timed && query.timed) || query;
   const choice = strategy === "auto" ? plans.auto : strategy;
   // The planner's own plan reads the tables in place.
-  const plan = typeof choice === "string" ? plans[choice] : copyTables ? plans.iterate : choice;
+  const usual = typeof choice === "string" ? plans[choice] : copyTables ? plans.iterate : choice;
+  const plan = (forTrial && query.trial) || usual;
   if (typeof plan === "string") throw new RqlError("rejected", plan);
   return plan;
 }

@@ -10,6 +10,7 @@ export interface PlanRequest {
   readonly dialect: string;
   readonly strategy: Strategy;
   readonly copyTables: boolean;
+  readonly forTrial?: boolean;
   readonly timed?: boolean;
   readonly encoding?: string | undefined;
 }

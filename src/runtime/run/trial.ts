@@ -9,28 +9,34 @@ import { Supervisor } from "../limits/supervisor.js";
 
 export interface Trial {
   readonly plan: Plan;
-  readonly milliseconds: number;
+  /** Null where the statement holds its own time limit. */
+  readonly milliseconds: number | null;
 }
 
-const mostSkipped = 16;
+type Work = (session: Session) => Batches;
+
+const mostSkipped = 64;
 
 /** After a failed trial some runs go without one, twice as many each time, so that large answers seldom pay for it. */
 const backoffs = new WeakMap<Plan, { skipped: number; length: number }>();
 
+async function collectWithin({ connection, supervisor }: Session, milliseconds: number, work: Work): Promise<Row[]> {
+  const left = (supervisor.deadline ?? Infinity) - Date.now();
+  const trial = new Supervisor({ ...supervisor.limits, seconds: Math.min(milliseconds, left) / 1000 }, {});
+  supervisor.onStop((reason) => trial.stop({ kind: "signal", reason }));
+  try {
+    return await collect(work(new Session(connection, trial)));
+  } finally {
+    trial.dispose();
+  }
+}
+
 /** The rows of the work, or null if it ran out of time or failed. A failure of the query itself will recur. */
-export async function onTrial(
-  session: Session,
-  { plan, milliseconds }: Trial,
-  work: (session: Session) => Batches,
-): Promise<Row[] | null> {
+export async function onTrial(session: Session, { plan, milliseconds }: Trial, work: Work): Promise<Row[] | null> {
   const backoff = backoffs.get(plan);
   if (backoff && backoff.skipped++ < backoff.length) return null;
-  const { connection, supervisor } = session;
-  const left = (supervisor.deadline ?? Infinity) - Date.now();
-  const limits = { ...supervisor.limits, seconds: Math.min(milliseconds, left) / 1000 };
-  const trial = new Supervisor(limits, { signal: supervisor.signal });
   try {
-    const rows = await collect(work(new Session(connection, trial)));
+    const rows = await (milliseconds === null ? collect(work(session)) : collectWithin(session, milliseconds, work));
     backoffs.delete(plan);
     return rows;
   } catch (error) {
@@ -38,7 +44,5 @@ export async function onTrial(
     if (error instanceof DatabaseFailure ? error.kind === "lost" : !(error instanceof RqlError)) throw error;
     backoffs.set(plan, { skipped: 0, length: Math.min(2 * (backoff?.length ?? 1), mostSkipped) });
     return null;
-  } finally {
-    trial.dispose();
   }
 }
