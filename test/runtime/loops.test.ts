@@ -65,7 +65,7 @@ describe.each(engines)("%s", (engine) => {
       await handle.close();
 
       expect(fortyRounds - tenRounds).toBeLessThanOrEqual(30);
-      expect(tenRounds - 10).toBeLessThanOrEqual(engine === "postgres" ? 8 : 20);
+      expect(tenRounds - 10).toBeLessThanOrEqual(engine === "postgres" ? 9 : 20);
     },
   );
 });

@@ -13,6 +13,7 @@ const setUp = `CREATE TABLE links (a int, b int, w bigint NOT NULL);
   INSERT INTO links VALUES (1, 2, 1), (1, 2, 1), (2, 3, 1), (3, 4, 1), (4, 2, 1), (3, NULL, 1), (NULL, 7, 1), (9, 3, 1), ${far.join()};
   CREATE TABLE marks (id int NOT NULL, tag varchar(9) NOT NULL);
   INSERT INTO marks VALUES (1, 'start'), (3, 'shut'), (4, 'Start'), (150, 'shut'), (151, 'shut')`;
+const indexes = ["links (a)", "links (b)", "marks (id)"].map((on, number) => `CREATE INDEX key_${number} ON ${on}`);
 
 const prelude = `table links(a: Int?, b: Int?, w: Int)
   table marks(id: Int, tag: String)
@@ -116,7 +117,7 @@ const cases: [name: string, term: string, rows: string, copied: number][] = [
 ];
 
 describe.each(engines.filter((engine) => engine !== "duckdb"))("%s", (engine) => {
-  const database = useDatabase(engine, setUp);
+  const database = useDatabase(engine, [setUp, ...indexes].join(";\n"));
   let handle: Handle;
   beforeAll(async () => void (handle = await openConnection[engine](database.url)));
   afterAll(() => handle.close());
@@ -138,11 +139,27 @@ describe.each(engines.filter((engine) => engine !== "duckdb"))("%s", (engine) =>
     const options = { dialect: dialects[engine], optimize: false, strategy: "iterate", copyTables: true } as const;
     const { steps } = planQuery(queryOf(prelude + term), options);
     const [snapshot] = steps.flatMap((step) => (step.kind === "snapshot" ? step.copies : []));
-    const rows = await database.query(snapshot!.query.sql);
     const [links] = steps.flatMap((step) =>
       step.kind === "materialize" && step.table === "rqlc_t_links" ? [step] : [],
     );
     const tag = links && /tag = (\d)/.exec(links.query.sql)![1];
-    expect(rows.filter(([first]) => !tag || String(first) === tag)).toHaveLength(copied);
+    // The only params are the answers of the index checks.
+    const rowsIf = async (indexed: string) =>
+      (await database.query(snapshot!.query.sql.replace(/\$\d+/g, indexed))).filter(
+        ([first]) => !tag || String(first) === tag,
+      );
+    expect(await rowsIf("1")).toHaveLength(copied);
+    expect(await rowsIf("0")).toHaveLength(whole);
+  });
+
+  test("the index checks tell an indexed column from another", async () => {
+    const answers = async (column: string): Promise<number[]> => {
+      const term = `fix(one, (r) -> distinct(for p in r, l in links where l.${column} == p.n yield (n = l.b)))`;
+      const options = { dialect: dialects[engine], optimize: false, strategy: "iterate", copyTables: true } as const;
+      const { steps } = planQuery(queryOf(prelude + term), options);
+      const checks = steps.flatMap((step) => (step.kind === "snapshot" ? (step.indexChecks ?? []) : []));
+      return Promise.all(checks.map(async ({ sql }) => (await handle.send(sql)).length));
+    };
+    expect([await answers("a"), await answers("w")]).toEqual([[1], [0]]);
   });
 });

@@ -40,6 +40,11 @@ export function gainedParam(place: number): string {
   return `\`gained ${place}`;
 }
 
+/** The param that holds the number of rows, 0 or 1, of a snapshot's index check. */
+export function indexedParam(place: number): string {
+  return `\`indexed ${place}`;
+}
+
 /** A `fix`, for progress and for the message when a run is stopped. */
 export interface FixSummary {
   readonly name: string;
@@ -79,7 +84,8 @@ export interface Fill {
 /** A step that is no loop. `WorkTables`, in the runtime, says what each means. */
 export type Operation =
   | (Readonly<{ kind: "materialize" }> & Fill)
-  | Readonly<{ kind: "snapshot"; copies: readonly Fill[] }>
+  /** Each of `indexChecks` gives a row if an index exists. The copies read those answers as params. */
+  | Readonly<{ kind: "snapshot"; copies: readonly Fill[]; indexChecks?: readonly PlanQuery[] }>
   | Readonly<{ kind: "analyze"; table: string }>
   /** From here on each of the two names stands for the other's rows. */
   | Readonly<{ kind: "swap"; table: string; other: string }>;

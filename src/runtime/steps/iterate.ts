@@ -1,6 +1,7 @@
 // The loops of a plan. Only counts come back from the database; the rows stay in its work tables.
 import {
   gainedParam,
+  indexedParam,
   roundParam,
   type Fill,
   type FixSummary,
@@ -12,7 +13,7 @@ import {
 import { RqlError } from "../../diagnostics/error.js";
 import { at, unreachable } from "../../diagnostics/unreachable.js";
 import type { LoopReport } from "../options.js";
-import type { Binder, LoopValues } from "../values/bind.js";
+import type { Binder, StepValues } from "../values/bind.js";
 import type { ActionQueue, Outcome } from "./queue.js";
 
 /** What the steps run on. A step may leave actions in the queue. */
@@ -33,7 +34,7 @@ function fill(
   { queue, bind }: StepContext,
   kind: "materialize" | "append",
   { table, query }: Fill,
-  values?: LoopValues,
+  values?: StepValues,
 ): Outcome {
   return queue.add({ kind, table, query: bind(query, values) });
 }
@@ -137,18 +138,29 @@ async function runLoop(context: StepContext, loop: GrowLoop | RecomputeLoop): Pr
   onLoop?.({ fix: loop.fix, ...size, seconds: (performance.now() - started) / 1000 });
 }
 
+async function snapshot(
+  context: StepContext,
+  copies: readonly Fill[],
+  indexChecks: readonly PlanQuery[] = [],
+): Promise<void> {
+  const { queue, bind } = context;
+  const found = indexChecks.map((check) => compare(context, check));
+  await queue.flush();
+  const values = new Map(found.map(({ rows }, place) => [indexedParam(place), BigInt(rows)]));
+  await queue.tables.snapshot(copies.map(({ table, query }) => ({ table, query: bind(query, values) })));
+}
+
 async function runAll(context: StepContext, steps: readonly Step[]): Promise<void> {
   for (const step of steps) await runStep(context, step);
 }
 
 export async function runStep(context: StepContext, step: Step): Promise<void> {
-  const { queue, bind } = context;
+  const { queue } = context;
   switch (step.kind) {
     case "materialize":
       return void fill(context, "materialize", step);
     case "snapshot":
-      await queue.flush();
-      return queue.tables.snapshot(step.copies.map(({ table, query }) => ({ table, query: bind(query) })));
+      return snapshot(context, step.copies, step.indexChecks);
     case "analyze":
       return void queue.add(step);
     case "swap":

@@ -14,7 +14,7 @@ export type BoundAction =
   | Readonly<{ kind: "materialize"; table: string; query: BoundQuery }>
   /** Adds the rows of a query, which may read the table as it was before, and counts them. */
   | Readonly<{ kind: "append"; table: string; query: BoundQuery }>
-  /** Counts the rows of a query that compares two tables, and gives a row if they differ. */
+  /** Counts the rows of a query that gives at most one, such as the first difference between two tables. */
   | Readonly<{ kind: "compare"; query: BoundQuery }>
   | Readonly<{ kind: "clear"; table: string }>
   /** Says that the table's size has changed enough for an engine that keeps statistics to take them again. */

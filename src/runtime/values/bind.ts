@@ -18,18 +18,18 @@ export function bindValue(engine: EngineRuntime, value: Value, type: ScalarType,
   }
 }
 
-/** The values of the params that a loop sets for each round. */
-export type LoopValues = ReadonlyMap<string, bigint>;
+/** The values of the params that a step sets, such as the number of the round. */
+export type StepValues = ReadonlyMap<string, bigint>;
 
-export type Binder = (query: PlanQuery, loop?: LoopValues) => BoundQuery;
+export type Binder = (query: PlanQuery, step?: StepValues) => BoundQuery;
 
 export function binderFor(engine: EngineRuntime, given: ReadonlyMap<string, Argument>): Binder {
   const bound = new Map<string, { value: Bound }>();
   for (const [name, { value, type }] of given) {
     bound.set(name, { value: bindValue(engine, value, type, () => `the param ${quote(name)}`) });
   }
-  return ({ params, ...query }, loop) => ({
+  return ({ params, ...query }, step) => ({
     ...query,
-    values: params.map((name) => loop?.get(name) ?? known(bound.get(name)).value),
+    values: params.map((name) => step?.get(name) ?? known(bound.get(name)).value),
   });
 }

@@ -5,10 +5,11 @@ import { columnOf, literal, rangeOver, scan } from "../../../normalize/scalars.j
 import { mapSelects } from "../../../normalize/walk.js";
 import { intType } from "../../../language/types.js";
 import { columnsInUse } from "../columns-in-use.js";
-import type { Fill, Operation } from "../plan.js";
+import type { Fill, Operation, PlanQuery } from "../plan.js";
 import { unionAll } from "../../sql/recursion/common-table.js";
 import { taggedLayout } from "../../sql/recursion/layout.js";
 import { reroute, type Route } from "../../sql/recursion/route.js";
+import { checkColumns } from "../slices/index-checks.js";
 import { noSlices, slicesOf, type Slices } from "../slices/slices.js";
 import type { Workspace } from "./workspace.js";
 
@@ -41,20 +42,23 @@ function snapshotFill(workspace: Workspace, table: Relation, arms: readonly Sele
 }
 
 /** One query reads all the tables into one work table, and then each copy is filled from there. */
-function snapshotAtOnce(workspace: Workspace, copies: readonly Copy[]): Operation[] {
+function snapshotAtOnce(workspace: Workspace, copies: readonly Copy[], indexChecks: readonly PlanQuery[]): Operation[] {
   const layout = taggedLayout(copies.map(({ table }) => table));
   const whole = workspace.table("snapshot", layout.columns);
   const arms = copies.flatMap(({ table, rows }) => rows.map((arm) => layout.pack(table, arm)));
   const parts = copies.map(({ table }) =>
     workspace.materialize(table, unionAll(reroute(scan(table), () => layout.route(table, whole)))),
   );
-  return [{ kind: "snapshot", copies: [snapshotFill(workspace, whole, arms)] }, ...parts];
+  return [{ kind: "snapshot", copies: [snapshotFill(workspace, whole, arms)], indexChecks }, ...parts];
 }
 
-function snapshot(workspace: Workspace, copies: readonly Copy[]): Operation[] {
+function snapshot(workspace: Workspace, copies: readonly Copy[], slices: Slices): Operation[] {
   if (copies.length === 0) return [];
-  if (copies.length > 1 && workspace.iteration.copiesAtOnce) return snapshotAtOnce(workspace, copies);
-  return [{ kind: "snapshot", copies: copies.map(({ table, rows }) => snapshotFill(workspace, table, rows)) }];
+  const indexChecks = slices.indexChecks.map((check) => workspace.query(unionAll(check), checkColumns));
+  if (copies.length > 1 && workspace.iteration.copiesAtOnce) return snapshotAtOnce(workspace, copies, indexChecks);
+  return [
+    { kind: "snapshot", copies: copies.map(({ table, rows }) => snapshotFill(workspace, table, rows)), indexChecks },
+  ];
 }
 
 /** Copies the tables that `wanted` picks, and gives the program that reads the copies. */
@@ -73,7 +77,7 @@ export function copyTables(
   const stored = copies.filter(({ original }) => own.includes(original));
   const loaded = copies.filter((copy) => !stored.includes(copy));
   const operations = [
-    ...snapshot(workspace, stored),
+    ...snapshot(workspace, stored, slices),
     ...loaded.map(({ table, rows }) => workspace.materialize(table, unionAll(...rows))),
     ...copies.map(({ table }) => workspace.analyze(table)),
   ];

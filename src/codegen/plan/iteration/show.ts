@@ -29,6 +29,7 @@ export function stepLines({ tables, steps }: Plan, show: ShowAction): string[] {
       case "materialize":
         return materialize(step, inLoop);
       case "snapshot":
+        return [...(step.indexChecks ?? []).flatMap((query) => lines({ kind: "compare", query })), ...lines(step)];
       case "analyze":
         return lines(step);
       case "swap":

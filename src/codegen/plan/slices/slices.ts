@@ -13,7 +13,8 @@ import {
   rangeOver,
   test,
 } from "../../../normalize/scalars.js";
-import { rangesIn, replace, selectsOf, withLocals } from "../../../normalize/walk.js";
+import { mapSelects, rangesIn, replace, selectsOf, withLocals } from "../../../normalize/walk.js";
+import { restricted } from "../../../optimize/edits/selects.js";
 import { strataOf } from "../../../optimize/edits/strata.js";
 import { boolType, withNullability } from "../../../language/types.js";
 import type { Dialect } from "../../dialect.js";
@@ -21,15 +22,18 @@ import { expandedSize } from "../../sql/statement.js";
 import { obstacleTo } from "../planner.js";
 import { SelectAccess, type Access } from "./access.js";
 import { ColumnDomains } from "./domains.js";
+import { IndexChecks } from "./index-checks.js";
 
 export interface Slices {
   /** What the joins read, besides the tables. */
   readonly definitions: readonly Definition[];
   /** For a table that has a slice: joins that end in `range`, and between them give each of its rows exactly once. */
   readonly tables: ReadonlyMap<Relation, Readonly<{ range: Range; parts: readonly Select[] }>>;
+  /** The selects whose numbers of rows the definitions and joins take as params. */
+  readonly indexChecks: readonly Select[];
 }
 
-export const noSlices: Slices = { definitions: [], tables: new Map() };
+export const noSlices: Slices = { definitions: [], tables: new Map(), indexChecks: [] };
 
 /** Past these, finding the slices could take an engine longer than copying the tables. */
 const most = { ranges: 200, definitions: 24, expandedTables: 400 };
@@ -58,6 +62,25 @@ function sliceOf(table: Relation, accesses: readonly Access[]): { range: Range; 
     taken.push(not(exists(matching())));
   }
   return { range, parts, keys };
+}
+
+/** A table is copied whole unless indexes serve both the search and the look-up of its own rows. */
+function ifIndexed({ span }: Program, definitions: readonly Definition[], tables: Slices["tables"]): Slices {
+  const checks = new IndexChecks(span);
+  const search = definitions.flatMap(selectsOf);
+  const gated = [...tables].map(([table, { range, parts }]) => {
+    const isKeyed = parts.some(({ ranges }) => ranges.length > 1);
+    if (!isKeyed) return [table, { range, parts }] as const;
+    const indexed = checks.conditionsFor([...search, ...parts]);
+    const whole = { ranges: [range], where: [not(allOf(indexed))], outputs: [] };
+    return [table, { range, parts: [...parts.map((part) => restricted(part, indexed)), whole] }] as const;
+  });
+  const searchable = checks.conditionsFor(search);
+  return {
+    definitions: definitions.map((one) => mapSelects(one, (select) => restricted(select, searchable))),
+    tables: new Map(gated),
+    indexChecks: checks.selects(),
+  };
 }
 
 function canWrite(program: Program, dialect: Dialect): boolean {
@@ -92,6 +115,6 @@ export function slicesOf(program: Program, wanted: readonly Relation[], dialect:
     const definitions = strataOf({ kind: "recursion", equations: [...equations, ...keys], locals: [], origin }, keys);
     const ranges = [...tables.values()].flatMap(({ parts }) => parts.flatMap(rangesIn));
     const search = { ...program, definitions, result: { ranges, where: [], outputs: [] } };
-    return canWrite(search, dialect) ? { definitions, tables } : noSlices;
+    return canWrite(search, dialect) ? ifIndexed(program, definitions, tables) : noSlices;
   }
 }
