@@ -1,10 +1,30 @@
 // SQLite keeps the written order of a CROSS JOIN, and chooses the order of a JOIN, which needs no ON. It does not know
-// that a round's new rows are few, so a join that should start from them is a CROSS JOIN, and no other join is.
-import type { Workaround } from "../../../codegen/workaround.js";
+// that a round's new rows are few, and takes any recursive CTE to be larger than a table with a filter, which it then
+// scans. So a join that should start from either is a CROSS JOIN, and no other join is.
+import { equalitySides } from "../../../normalize/scalars.js";
+import { freeAliases } from "../../../normalize/walk.js";
+import type { JoinSite, Workaround } from "../../../codegen/workaround.js";
+
+/** Whether a finished recursion comes first, and each other range is looked up by the rows before it and no constant. */
+function startsFromRecursion({ writer, ranges: [first, ...others], select, inSubquery }: JoinSite): boolean {
+  if (inSubquery || !first || !writer.scope.recursive.has(first.relation)) return false;
+  const sides = select.where.flatMap(equalitySides);
+  const before = new Set([first.alias]);
+  return others.every(({ alias, on }) => {
+    const keys = sides.flatMap(([own, key]) =>
+      own.kind === "column" && own.alias === alias ? [[...freeAliases([key])]] : [],
+    );
+    const isLookedUp = keys.every((key) => key.length > 0) && keys.some((key) => key.every((one) => before.has(one)));
+    before.add(alias);
+    return on !== undefined || isLookedUp;
+  });
+}
 
 export const misjudgedJoinOrder: Workaround = {
-  rewriteJoin(clauses, { style }) {
-    const join = style.fromNewRows ? "CROSS JOIN" : "JOIN";
+  rewriteJoin(clauses, site) {
+    const isOrdered =
+      site.style.fromNewRows || (site.ranges.some(({ relation }) => relation.table) && startsFromRecursion(site));
+    const join = isOrdered ? "CROSS JOIN" : "JOIN";
     return { ...clauses, from: clauses.from.map((item) => (item.join === "LEFT JOIN" ? item : { ...item, join })) };
   },
 };
