@@ -1,5 +1,4 @@
 import type { Program } from "../normalize/ir.js";
-import { ruleRecursions } from "./edits/program.js";
 import type { Applied, Declined, Rewrite, RewriteTarget } from "./rewrite.js";
 import { bagToSet } from "./rewrites/bag-to-set.js";
 import { best } from "./rewrites/best/best.js";
@@ -15,6 +14,7 @@ import { sharedJoins } from "./rewrites/shared-joins.js";
 import { stringCodes } from "./rewrites/string-codes.js";
 import { unfold } from "./rewrites/unfold.js";
 import { unusedColumns } from "./rewrites/unused-columns.js";
+import { valueLists } from "./rewrites/value-lists.js";
 
 export type { Applied, Declined, RewriteTarget } from "./rewrite.js";
 
@@ -54,13 +54,14 @@ const rewrites: readonly Rewrite[] = [
   invariants,
   stringCodes,
   partition,
+  valueLists,
   unusedColumns,
 ];
 
 export function optimize(program: Program, target: RewriteTarget = iteratingTarget): Optimized {
   const applied: Applied[] = [];
   const declined: Declined[] = [];
-  if (ruleRecursions(program).length === 0) return { program, applied, declined };
+  if (!program.definitions.some(({ kind }) => kind === "recursion")) return { program, applied, declined };
   for (const { name, apply } of rewrites) {
     program = apply(program, {
       target,

@@ -23,6 +23,10 @@ param one: Int = 1
 param three: Int = 3
 param minus: Int = -1
 param largest: Int = 9223372036854775807
+param absent: Int? = null
+param some: List[Int?] = [6, 1, null, 6, 99]
+param none: List[Int] = []
+param names: List[String] = ["a", "D", "a"]
 let follow = (a, b) -> for p in a, q in b where p.y == q.x yield (x = p.x, y = q.y)
 let closure = (edges) -> fix(edges, (r) -> distinct(follow(r, edges)))
 `;
@@ -54,12 +58,16 @@ function tablesOf({ tables }: TypedProgram) {
 }
 
 export function optimized(source: string, target: Partial<RewriteTarget> = {}) {
-  const { program, applied } = optimize(normalize(programOf(source).query), { ...iteratingTarget, ...target });
+  const { program, applied, declined } = optimize(normalize(programOf(source).query), {
+    ...iteratingTarget,
+    ...target,
+  });
   return {
     program,
     text: printProgram(program),
     rewrites: [...new Set(applied.map(({ rewrite }) => rewrite))],
     details: applied.map(({ detail }) => detail).join("\n"),
+    reasons: declined.map(({ rewrite, detail }) => `no ${rewrite}, since ${detail}`).join("\n"),
   };
 }
 

@@ -1,12 +1,13 @@
 // R = B ∪ R ⋈ E ⋈ F becomes V = E ⋈ F and R = B ∪ R ⋈ V, so that the loop-invariant join is computed once and not in
 // each round. (Normalization has already made views of a step's invariant groups and limits.)
 // Side condition: the join mentions no recursive row, and cannot fail on the rows that no step reaches. It is hoisted
-// only if the base reads all of its tables in full anyway: otherwise the step may need just a few of its rows, which it
-// can reach through the tables' indexes.
+// only if the base reads all of its tables in full anyway, or a search for keys has walked its rows already: otherwise
+// the step may need just a few of its rows, which it can reach through the tables' indexes.
 import { componentsOf, type Join } from "../../normalize/components.js";
 import type { Recursion, Relation, Scalar, Select, View } from "../../normalize/ir.js";
-import { freeAliases, relationsOf } from "../../normalize/walk.js";
+import { freeAliases, relationsOf, relationsRead } from "../../normalize/walk.js";
 import { canFailPerRow, isOperation } from "../analysis/conditions.js";
+import { usesIn, type Uses } from "../analysis/uses.js";
 import { rewriteRecursions } from "../edits/program.js";
 import { unionView } from "../edits/selects.js";
 import { columnsUsedOutside, subjoinOf, withSubjoins } from "../edits/subjoin.js";
@@ -42,17 +43,27 @@ function isReadInFull(join: Join, { equations }: Recursion): boolean {
   );
 }
 
+/** Whether the join is of the keys that a rewrite finds for this `fix`, as magic sets do, with the tables walked for them. */
+function isAlreadyWalked({ ranges }: Join, { origin }: Recursion, uses: Uses): boolean {
+  return ranges.some(({ relation: keys }) => {
+    const search = uses.definition(keys);
+    if (search?.kind !== "recursion" || search.origin !== origin) return false;
+    const walked = relationsRead(search);
+    return ranges.every(({ relation }) => walked.includes(relation));
+  });
+}
+
 export const invariants: Rewrite = {
   name: "invariants",
   apply: (original, { note }) =>
-    rewriteRecursions(original, (recursion) => {
+    rewriteRecursions(original, (recursion, program) => {
       const own = new Set(relationsOf(recursion));
       const views: View[] = [];
       const equations = recursion.equations.map((equation) => {
         const { name } = equation.relation;
         const step = equation.step.map((arm) => {
           const joins = invariantJoins(arm, own)
-            .filter((join) => isReadInFull(join, recursion))
+            .filter((join) => isReadInFull(join, recursion) || isAlreadyWalked(join, recursion, usesIn(program)))
             .map((join) => [join, subjoinOf(`${name}_links`, join, columnsUsedOutside(arm, join))] as const);
           views.push(...joins.map(([, { relation, select }]) => unionView(relation, [select], false)));
           return joins.length > 0 ? withSubjoins(arm, joins) : arm;

@@ -24,3 +24,9 @@ avoids("the base reads its tables", twoSteps(joined, "f"), hoists);
 avoids("the base does not filter them", twoSteps(joined, "dag.filter((s) -> s.x < 3)"), hoists);
 avoids("the base joins them with no other table", twoSteps(joined, "follow(dag, f)"), hoists);
 avoids("the base reads each of them", "fix(dag, (r) -> distinct(follow(follow(r, dag), f)))", hoists);
+prefers("or magic sets have walked them", "fix(f, (r) -> follow(r, dag)).filter((p) -> p.y == 5)", hoists);
+avoids(
+  "which another `fix` has not done",
+  "fix(f.filter((s) -> s.x == 1), (r) -> distinct(follow(follow(r, closure(e)), e)))",
+  hoists,
+);

@@ -18,7 +18,7 @@ function account(source: string, target: Partial<RewriteTarget>): string {
   return [...rewrites, details, text].join("\n");
 }
 
-/** Opens the engines, and gives the three kinds of test. Each compares the rows with the reference evaluator's. */
+/** Opens the engines, and gives the kinds of test. Each compares the rows with the reference evaluator's. */
 export function useConditions() {
   const expectRows = useRowCheck();
   return {
@@ -31,6 +31,13 @@ export function useConditions() {
       test(condition, async () => {
         await expectRows(source);
         expect(account(source, target)).not.toMatch(unwanted);
+      });
+    },
+    /** The condition fails, and `explain` says so. */
+    declines(condition: string, source: string, reason: RegExp, target: Partial<RewriteTarget> = {}): void {
+      test(condition, async () => {
+        await expectRows(source);
+        expect(optimized(source, target).reasons).toMatch(reason);
       });
     },
     /** Without the condition the optimizer passes over a better way. */

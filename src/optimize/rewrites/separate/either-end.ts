@@ -32,12 +32,17 @@ export function splitByEnd(
   const isFar = (demand: Demand): boolean =>
     through(demand, far) >= (demand.ranges.length > 0 ? selectivity.filtered : farNeeds);
 
+  const namesNodes = (demand: Demand): boolean =>
+    [near, far].some((end) => through(demand, end) === selectivity.constant);
+
   const alternativesOf = (demand: Demand): Demand[] => {
-    if (isNear(demand) || isFar(demand)) return [demand];
+    if (namesNodes(demand)) return [demand];
     const choices = demand.where.filter(
       (one) => isOperation(one, "or") && columnsMentioned([one], demand.self.alias).size > 1,
     );
     const splits = choices.map((choice) => splitAt(demand, choice));
+    const named = splits.find((cases) => cases.every(namesNodes));
+    if (named || isNear(demand) || isFar(demand)) return named ?? [demand];
     return splits.find((cases) => cases.every((one) => isNear(one) || isFar(one))) ?? splits[0] ?? [demand];
   };
   const groups = demands.map(alternativesOf);

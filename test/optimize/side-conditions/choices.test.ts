@@ -1,0 +1,50 @@
+// Selection and bounds through `in` and `||`.
+import { useConditions, walk } from "./support.js";
+
+const { keepsRows, prefers, declines } = useConditions();
+
+const lists = { elementTypes: ["Int", "String"] } as const;
+const bag = "fix(f, (r) -> follow(r, dag))";
+const where = (relation: string, condition: string) => `${relation}.filter((p) -> ${condition})`;
+const orRow = (rows: string) => `unionAll(${rows}, values((x = 0, y = 0)))`;
+
+prefers("a list on the near end moves into the base", where("closure(e)", "p.x in [6, 1, 6]"), /into the base/);
+prefers("a list on the far end turns a closure", where("closure(e)", "p.y in some"), /other end/, lists);
+prefers("a param's list seeds a walk backwards", where(walk("f"), "p.y in some"), /backwards/, lists);
+prefers("`values` seed it too", where(walk("f"), "p.y in values((n = 5), (n = 1), (n = 5))"), /backwards/);
+prefers("a repeated or null element repeats no row of a bag", where(bag, "p.y in [5, 4, null, 5]"), /magic/);
+prefers(
+  "nor does one of a param",
+  where("fix(dag, (r) -> follow(r, f.filter((s) -> s.x != s.y && s.y != 7)))", "p.y in some"),
+  /magic/,
+  lists,
+);
+prefers("an empty list selects no row", orRow(where(bag, "p.y in none")), /magic/, lists);
+prefers("a null end is in no list", where(walk("holes", "holes"), "p.y in some"), /selection/, lists);
+prefers("strings are compared exactly", where("closure(words)", "p.y in names"), /other end/, lists);
+keepsRows("a negated list names no seeds", where(bag, "p.y not in [5, 4]"));
+keepsRows("a list of the row's own columns names none", where(bag, "p.y in [p.x + 2, 5]"));
+keepsRows("a null that counts as true is kept", where("closure(holes)", "coalesce(p.y == 3, true)"));
+prefers(
+  "a dropped column leaves the list a way in",
+  `distinct(${where("closure(e)", "p.y in [3, 7]")}.map((p) -> (y = p.y)))`,
+  /drops `x`[^]*wanted `y`/,
+);
+prefers("so it does for a range", `distinct(${where("closure(e)", "p.y < 3")}.map((p) -> (y = p.y)))`, /wanted `y`/);
+
+const depths = (guard: string) => `fix(values((y = 1, depth = 0)), (r) ->
+  distinct(for p in r, s in e where p.y == s.x${guard} yield (y = s.y, depth = p.depth + 1)))`;
+
+for (const [list, condition] of [
+  ["a literal list", "p.depth in [4, null, 1]"],
+  ["a param's list", "p.depth in some && p.depth < 9"],
+  ["`values`", "p.depth in values((n = 2), (n = 5))"],
+  ["a list, or an empty one", "p.depth in none || p.depth in [three]"],
+] as const) {
+  keepsRows(`${list} bounds a depth`, where(depths(""), condition), where(depths(" && p.depth < 12"), condition));
+}
+declines(
+  "each side of an `||` is a bound",
+  where(depths(" && p.depth < 6"), "p.depth in [1] || p.y == 3"),
+  /no bounds, since one side/,
+);

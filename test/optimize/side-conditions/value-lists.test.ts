@@ -1,0 +1,32 @@
+import { useConditions } from "./support.js";
+
+const { avoids, prefers } = useConditions();
+
+const lists = { elementTypes: ["Int", "String"] } as const;
+const joins = /value-lists/;
+/** A bag, so that a start which is repeated or lost shows in the rows. */
+const from = (condition: string, table = "dag") =>
+  `fix(unionAll(${table}.filter((s) -> ${condition}), values((x = 0, y = 7))), (r) -> follow(r, dag))`;
+const fromWords = (condition: string) =>
+  `fix(words.filter((s) -> ${condition}), (r) -> follow(r, words.filter((s) -> s.x < s.y)))`;
+
+prefers("a literal's value counts once", from("s.x in [1, one, 6, 1]"), joins);
+prefers("a param's element counts once", from("s.x in some"), joins, lists);
+prefers("a null is no value", from("s.x in [2, absent, null]", "holes"), joins);
+prefers("nor is a null element", from("s.x in some", "holes"), joins, lists);
+prefers("an empty list keeps no row", from("s.x in none"), joins, lists);
+prefers("strings are compared exactly", fromWords("s.x in names"), joins, lists);
+prefers("an `||` of strings is a list", fromWords('s.x == "a" || "D" == s.x || s.x == "a"'), joins);
+avoids("an `||` of Ints needs no join", from("s.x == 1 || s.x == 6"), joins);
+avoids("the sides test one column", fromWords('s.x == "a" || s.y == "d"'), joins);
+avoids("the values are given", from("s.x in [1, s.y - 2]"), joins, lists);
+avoids("the values have the column's type", from("s.x in [1.0, 2.5]"), joins, lists);
+avoids("the test is not negated", from("s.x not in [1, 6]"), joins);
+avoids("the target can take a param's list apart", from("s.x in some"), joins);
+avoids("no constant leads to the rows already", from("s.x in [1, 6] && s.y == 2"), joins);
+avoids("nor does a derived relation", "for p in closure(e), s in f where s.x == p.y && s.y in [3, 6] yield p", joins);
+avoids(
+  "the table is not left-joined",
+  "leftJoin(closure(f), dag, (p, s) -> s.x < p.y, (p, s) -> (x = p.x, y = s.y)).filter((p) -> p.y in [2, 8])",
+  joins,
+);
