@@ -133,7 +133,10 @@ test("every rewrite, and each way of selecting", () => {
     applied.map(({ rewrite }) => rewrite),
   );
   const selections = applied.filter(({ rewrite }) => rewrite === "selection").map(({ detail }) => detail);
-  for (const way of [/other end/, /backwards/, /magic/, /into the base/]) expect(selections.join("\n")).toMatch(way);
+  for (const way of [/other end/, /backwards/, /magic/, /into the base/, /wanted element/])
+    expect(selections.join("\n")).toMatch(way);
+  const details = applied.map(({ detail }) => detail).join("\n");
+  for (const way of [/choose between/, /lie on a cycle/, /lead back to its starts/]) expect(details).toMatch(way);
 });
 
 test("every plan", () => {

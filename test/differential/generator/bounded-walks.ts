@@ -1,7 +1,7 @@
 // Walks whose cost nearly always moves one way, read through bounds. What breaks the pattern is a null that `least`,
 // `greatest` or `coalesce` skips, or a second relation whose costs have the other sign.
 import type { Choices } from "./choices.js";
-import { severalReaders } from "./closures.js";
+import { severalReaders, someOf } from "./closures.js";
 import { combined } from "./fixes.js";
 
 /** A cost that moves from `a.cost` in the direction of `side`, or is null. The leg is `b`. */
@@ -39,6 +39,7 @@ function bound(choices: Choices, side: 1 | -1): string {
   const limit = choices.pick(["3", "2", "5", "1", "theNode"]);
   return choices.oneOf(
     [8, () => `p.cost ${choices.pick(side > 0 ? ["<=", "<", "=="] : [">=", ">", "=="])} ${limit}`],
+    [2, () => `p.cost in ${someOf(choices, "Int", () => choices.pick([limit, "2", "4", "theParent"]))}`],
     [1, () => `${choices.pick(["abs(p.cost)", "p.cost * p.x", "p.cost / (p.x + 1)"])} <= ${limit}`],
     [1, () => choices.pick(["p.open", "p.open", "!p.open", "p.x == 1", "p.y == 3"])],
   );

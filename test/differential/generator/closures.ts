@@ -28,6 +28,23 @@ function graph(choices: Choices, kind: Kind, isAcyclic: boolean): string {
   ]);
 }
 
+/** A few values for `in` to test: a list or `values`, with repeats and nulls, or a param's list, which may be empty. */
+export function someOf(choices: Choices, kind: Kind, value: () => string): string {
+  const few = (): string[] => choices.several([1, 2, 3], value);
+  return choices.oneOf(
+    [3, () => `[${few().join(", ")}]`],
+    [1, () => `[${few().join(", ")}, null]`],
+    [3, () => (kind === "Int" ? "theNodes" : "theWords")],
+    [
+      2,
+      () =>
+        `values(${few()
+          .map((one) => `(v = ${one})`)
+          .join(", ")})`,
+    ],
+  );
+}
+
 /** Ways to read `path`, which has the columns `x` and `y`, and perhaps more. */
 export function reading(outer: Choices, path: Shaped, kind: Kind): string {
   return outer.part("reading", (choices) => {
@@ -49,6 +66,8 @@ export function reading(outer: Choices, path: Shaped, kind: Kind): string {
     const test = (): string =>
       choices.oneOf(
         [8, () => `p.${end()} == ${node()}`],
+        [3, () => `p.${end()} ${choices.chance(0.1) ? "not in" : "in"} ${someOf(choices, kind, node)}`],
+        [1.5, () => `(p.x == ${node()}${perhapsAlso(choices, 0.2, row)} || p.y in ${someOf(choices, kind, node)})`],
         [1, () => `p.${end()} ${choices.pick(["<", ">=", "!="])} ${node()}`],
         [1, () => `p.x == ${node()} && p.y == ${node()}`],
         [1, () => `(p.${end()} == ${node()} || p.${end()} == ${node()})`],
@@ -166,6 +185,7 @@ export function closure(choices: Choices): readonly [source: string, twin?: stri
       [10, () => "edge"],
       [1, () => graph(choices, kind, isBag)],
       [1, () => `edge.filter((e) -> e.x == ${literal(choices, kind)})`],
+      [0.7, () => `edge.filter((e) -> e.x in ${someOf(choices, kind, () => literal(choices, kind))})`],
       [!isBag && 1, () => "edge.map((e) -> (x = e.x, y = e.x))"],
     );
   const names = choices.pick([["r"], ["r"], ["r"], ["r"], ["r", "m"], ["r", "m"], ["r", "m", "n"]]);

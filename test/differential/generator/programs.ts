@@ -9,7 +9,8 @@ import { hazardous } from "./hazards.js";
 import { query, reshaped, rowOf, someShape, sorted } from "./queries.js";
 import { endlessRoute, route } from "./routes.js";
 import { bind, type Scope, type Shaped } from "./scope.js";
-import { params, stock } from "./stock.js";
+import { search } from "./searches.js";
+import { listParams, params, stock } from "./stock.js";
 import { declaration, schema, tables, type Cell } from "./tables.js";
 
 export interface Program {
@@ -73,7 +74,9 @@ function mentioned(names: readonly string[], body: string): string[] {
 }
 
 function withDeclarations(body: string): string {
-  const declared = mentioned(Object.keys(params), body).map((name) => `param ${name}: ${params[name]}`);
+  const declared = mentioned(Object.keys({ ...params, ...listParams }), body).map(
+    (name) => `param ${name}: ${params[name] ?? listParams[name]![0]}`,
+  );
   return [...mentioned(Object.keys(schema), body).map(declaration), ...declared, body].join("\n");
 }
 
@@ -88,6 +91,7 @@ function anyBody(choices: Choices): Body {
     [19, () => closure(choices)],
     [17, () => [route(choices)]],
     [9, () => [boundedWalk(choices)]],
+    [9, () => [search(choices)]],
     [6, () => [hazardous(choices)]],
     [1, () => endlessRoute(choices)],
     [9, () => bestRows(choices)],
@@ -99,10 +103,11 @@ function program(choices: Choices, write: (choices: Choices) => Body): Program {
     const cells = type.startsWith("Int") ? ["1", "0", "2", "3"] : stock[type.replace("?", "") as keyof typeof stock];
     return [name, choices.pick(type.endsWith("?") ? [...cells, null] : cells)];
   });
+  for (const [name, [, lists]] of Object.entries(listParams)) values.push([name, choices.pick(lists)]);
   const [body, twin] = choices.part("body", write);
   return {
     source: withDeclarations(body),
-    params: Object.fromEntries(values.filter(([name]) => body.includes(name))),
+    params: Object.fromEntries(values.filter(([name]) => mentioned([name], body).length > 0)),
     ...(twin && { twin: withDeclarations(twin) }),
   };
 }

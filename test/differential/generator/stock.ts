@@ -75,3 +75,9 @@ export const params: Readonly<Record<string, AtomKind | `${AtomKind}?`>> = {
   theMoment: "Timestamp",
   theKey: "Uuid",
 };
+
+/** The params that are lists, each with its type and the values that it takes. */
+export const listParams: Readonly<Record<string, readonly [type: string, values: readonly string[]]>> = {
+  theNodes: ["List[Int?]", ["[1,2]", "[3]", "[2,0,2]", "[null,1,4]", "[]"]],
+  theWords: ["List[String]", ['["a","B"]', '["a ","b","b"]', '["á","","A"]', "[]"]],
+};
