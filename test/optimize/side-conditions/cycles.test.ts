@@ -1,6 +1,6 @@
-import { huge, useConditions } from "./support.js";
+import { useConditions } from "./support.js";
 
-const { keepsRows, avoids, prefers, declines } = useConditions();
+const { avoids, prefers, declines } = useConditions();
 
 interface Search {
   readonly starts?: string;
@@ -56,14 +56,7 @@ avoids(
   "fix(e, (r) -> distinct(for p in r, s in e where p.y == s.x yield (x = greatest(p.x, s.x), y = s.y))).filter((p) -> p.x == p.y)",
   /cycles/,
 );
-keepsRows(
-  "a condition that can fail stays out of the graph",
-  closed({
-    edges: "distinct(unionAll(e, values((x = 99, y = 100))))",
-    starts: "e",
-    where: `(if p.y == s.x then s.x else 1) * ${huge} > 0`,
-  }),
-);
+avoids("a condition that can fail stays out of the graph", closed({ where: "s.x * 2 > 0" }), /probe.*\* 2/);
 declines("every reader wants cycles", `${walks()}unionAll(c.filter((p) -> p.x == p.y), c)`, /another reader needs/);
 declines("a step follows a link", closed({ next: "s.y + 1" }), /along a link/);
 declines(
