@@ -59,7 +59,7 @@ function commonTables(scope: QueryScope, definitions: readonly Definition[]): Co
   return definitions.flatMap((definition) => {
     if (definition.kind === "recursion") {
       const tables = recursionTables(scope, definition);
-      for (const relation of relationsOf(definition)) scope.recursive.add(relation);
+      for (const relation of relationsOf(definition)) scope.recursive.set(relation, definition);
       // Within a union, each arm would wait for the one before it.
       const isStored = (one: Relation): boolean => definition.concurrent || repeated.has(one);
       const once = relationsOf(definition).filter((one) => isStored(one) && !scope.inlined.has(one));

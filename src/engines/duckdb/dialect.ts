@@ -6,6 +6,7 @@ import { duckdb as expressions } from "./expressions/index.js";
 import { aliasReadAsStruct } from "./workarounds/alias-read-as-struct.js";
 import { eagerSubqueries } from "./workarounds/eager-subqueries.js";
 import { hashedWholeState } from "./workarounds/hashed-whole-state.js";
+import { missedIndex } from "./workarounds/missed-index.js";
 import { narrowOverflow } from "./workarounds/narrow-overflow.js";
 import { unfinishedCommonTable } from "./workarounds/unfinished-common-table.js";
 
@@ -54,5 +55,12 @@ export const duckdb: Dialect = {
   },
   // Most of a recursive CTE's time goes into finding duplicates, which one thread does in one hash table.
   wholeClosures: { codesStrings: true, partitions: true },
-  workarounds: [aliasReadAsStruct, eagerSubqueries, hashedWholeState, narrowOverflow, unfinishedCommonTable],
+  workarounds: [
+    aliasReadAsStruct,
+    eagerSubqueries,
+    hashedWholeState,
+    narrowOverflow,
+    unfinishedCommonTable,
+    missedIndex,
+  ],
 };

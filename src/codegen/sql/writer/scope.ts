@@ -46,8 +46,8 @@ export class QueryScope {
   readonly settings = new Set<string>();
   /** Views that are written as subqueries in FROM, and not as CTEs. */
   readonly inlined = new Map<Relation, Body>();
-  /** The relations of the recursive CTEs that have been written. An engine has no index or size for them. */
-  readonly recursive = new Set<Relation>();
+  /** The relations of the recursive CTEs that have been written, with their definitions. An engine has no index or size for them. */
+  readonly recursive = new Map<Relation, Recursion>();
   /** Called with the columns by which a join looks up rows of a relation, so that a work table can get an index. */
   onLookup: ((relation: Relation, columns: readonly number[]) => void) | undefined;
   /** Whether the SQL being written runs in each round of a `fix` that may never end, so that a run must bound it. */

@@ -1,0 +1,88 @@
+// DuckDB reads a joined table through its index only if the scan has no filter of its own, and the other side is the
+// one that it hashes. It takes any recursive CTE to be larger than a table. So where a search from given values is
+// joined with a table, the table's filters wait for the join:
+//   found JOIN t ON t.id = found.id WHERE t.open   becomes   … WHERE CASE WHEN t.id = found.id THEN t.open END
+// and a finished search is read through one list of its rows, which DuckDB estimates as one row.
+import { boolType } from "../../../language/types.js";
+import { canFail } from "../../../normalize/hazards.js";
+import type { Range, Recursion, Relation, Scalar, Select } from "../../../normalize/ir.js";
+import { allOf, equalitySides, literal, operation, scan } from "../../../normalize/scalars.js";
+import { isLinear } from "../../../normalize/shape.js";
+import { freeAliases, relationsOf, subqueriesIn } from "../../../normalize/walk.js";
+import { sql } from "../../../codegen/sql/tree.js";
+import { writeJoin } from "../../../codegen/sql/writer/body.js";
+import type { Derived } from "../../../codegen/sql/writer/derived.js";
+import type { QueryScope } from "../../../codegen/sql/writer/scope.js";
+import type { Workaround } from "../../../codegen/workaround.js";
+
+function isSearch(recursion: Recursion | undefined): boolean {
+  const isGiven = ({ ranges }: Select): boolean => ranges.every(({ source }) => source?.kind === "elements");
+  return recursion !== undefined && isLinear(recursion) && recursion.equations.every(({ base }) => base.every(isGiven));
+}
+
+interface Lookup {
+  readonly keys: Range;
+  readonly table: Range;
+  readonly link: Scalar;
+}
+
+/** A select that joins one of these relations with one table by an equality. A loaded table has no index. */
+function lookupIn(
+  { ranges, where }: Select,
+  isKeys: (relation: Relation) => boolean,
+  scope: QueryScope,
+): Lookup | undefined {
+  const keys = ranges.find(({ relation }) => isKeys(relation));
+  const table = ranges.find(({ relation }) => relation.table && !scope.options.loaded.has(relation.table));
+  if (!keys || !table || ranges.length > 2 || ranges.some(({ on }) => on)) return undefined;
+  const isOf = (one: Scalar, { alias }: Range): boolean => one.kind === "column" && one.alias === alias;
+  const link = where.find((one) => equalitySides(one).some(([a, b]) => isOf(a, keys) && isOf(b, table)));
+  return link && { keys, table, link };
+}
+
+function withLateFilters(select: Select, { table, link }: Lookup): Select {
+  const filters = select.where.filter((one) => {
+    const aliases = freeAliases([one]);
+    return aliases.size === 1 && aliases.has(table.alias) && !canFail(one) && subqueriesIn([one]).length === 0;
+  });
+  if (filters.length === 0) return select;
+  const passes = allOf(filters);
+  const late = operation("if", [link, passes, literal(false, boolType)], passes.type);
+  return { ...select, where: [...select.where.filter((one) => !filters.includes(one)), late] };
+}
+
+function throughList(relation: Relation, scope: QueryScope): Derived {
+  const select = scan(relation);
+  return {
+    name: relation.name,
+    columns: relation.columns,
+    body: { kind: "union", arms: [select], distinct: false },
+    write(output) {
+      const fields = (output.names ?? []).map((name) => `${name} := r.${name}`).join(", ");
+      return sql`(SELECT unnest(list(struct_pack(${fields})), max_depth := 2) FROM ${writeJoin(scope, select, output)} AS r)`;
+    },
+  };
+}
+
+function fromFinishedSearch(select: Select, scope: QueryScope): Select {
+  const lookup = lookupIn(select, (relation) => isSearch(scope.recursive.get(relation)), scope);
+  if (!lookup || lookup.keys.relation.columns.some(({ type }) => type.base === "List")) return select;
+  const keys = { ...lookup.keys, relation: throughList(lookup.keys.relation, scope) };
+  return { ...withLateFilters(select, lookup), ranges: [keys, lookup.table] };
+}
+
+export const missedIndex: Workaround = {
+  rewriteIntermediate: fromFinishedSearch,
+  rewriteRecursion(recursion, scope) {
+    const own = isSearch(recursion) ? relationsOf(recursion) : [];
+    const equations = recursion.equations.map((equation) => ({
+      ...equation,
+      base: equation.base.map((arm) => fromFinishedSearch(arm, scope)),
+      step: equation.step.map((arm) => {
+        const lookup = lookupIn(arm, (relation) => own.includes(relation), scope);
+        return lookup ? withLateFilters(arm, lookup) : arm;
+      }),
+    }));
+    return { ...recursion, equations };
+  },
+};

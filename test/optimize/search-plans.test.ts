@@ -1,0 +1,47 @@
+// A search from a few keys must reach a user's table through its indexes, in every arm and in the joins after it.
+import { DuckDBInstance } from "@duckdb/node-api";
+import Sqlite from "better-sqlite3";
+import { expect, test } from "vitest";
+import { emitted } from "../compiler/support.js";
+
+const table = "table nodes(id: Int, parent: Int?, company: Bool)\n";
+const owners = `${table}param ids: List[Int]
+fix(for n in nodes where n.company || isNull(n.parent) yield (id = n.id, owner = n.id), (r) ->
+  distinct(for o in r, n in nodes where n.parent == o.id && !n.company yield (id = n.id, owner = o.owner)))
+  .filter((o) -> o.id in ids)`;
+const paths = `${table}fix(for n in nodes where isNull(n.parent) yield (id = n.id, path = [n.id]), (r) ->
+  distinct(for f in r, n in nodes where n.parent == f.id yield (id = n.id, path = append(f.path, n.id))))
+  .filter((f) -> contains(f.path, 4000)).map((f) -> (id = f.id, depth = length(f.path)))`;
+const literals = new Map([["ids", [15001n, 16002n, 15001n]]]);
+
+const setup = `CREATE TABLE nodes (id int PRIMARY KEY, parent int, company boolean NOT NULL);
+INSERT INTO nodes WITH RECURSIVE d(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM d WHERE i < 149)
+  SELECT id, nullif((id - id % 10) / 10, 0), id % 100 = 50 FROM (SELECT a.i * 150 + b.i + 1 AS id FROM d a, d b) AS ids;
+CREATE INDEX by_parent ON nodes (parent);
+ANALYZE`;
+
+test.each([
+  ["the owners of a few nodes", owners, ["15001,150", "16002,1"]],
+  ["the paths through a node", paths, ["4000,4"]],
+])("SQLite scans no table for %s", (_, source, rows) => {
+  const database = new Sqlite(":memory:").exec(setup);
+  const { sql } = emitted(source, "sqlite", { literals });
+  const plan = database.prepare<[], { detail: string }>(`EXPLAIN QUERY PLAN ${sql}`).all();
+  const reads = plan.map(({ detail }) => detail).filter((line) => /^\w+ n\b/.test(line));
+  expect(reads.length).toBeGreaterThan(1);
+  for (const line of reads) expect(line).toMatch(/^SEARCH n USING (COVERING )?INDEX/);
+  expect(database.prepare(sql).raw().all().map(String).sort()).toEqual(rows);
+  database.close();
+});
+
+test("DuckDB scans no table for the owners of a few nodes", async () => {
+  const instance = await DuckDBInstance.create(":memory:");
+  const connection = await instance.connect();
+  await connection.run(setup);
+  const { sql } = emitted(owners, "duckdb", { literals });
+  const plan = String((await connection.runAndReadAll(`EXPLAIN (ANALYZE, FORMAT JSON) ${sql}`)).getRows()[0]![1]);
+  expect(plan.match(/\w+ Scan/g)).toEqual(["Index Scan", "Index Scan"]);
+  expect((await connection.runAndReadAll(sql)).getRows().map(String).sort()).toEqual(["15001,150", "16002,1"]);
+  connection.closeSync();
+  instance.closeSync();
+});
