@@ -2,6 +2,7 @@ import type { Program } from "../normalize/ir.js";
 import type { Applied, Declined, Rewrite, RewriteTarget } from "./rewrite.js";
 import { bagToSet } from "./rewrites/bag-to-set.js";
 import { best } from "./rewrites/best/best.js";
+import { pathVisits } from "./rewrites/best/visits.js";
 import { bounds } from "./rewrites/bounds/bounds.js";
 import { components } from "./rewrites/components.js";
 import { cycles } from "./rewrites/cycles/cycles.js";
@@ -46,6 +47,7 @@ const rewrites: readonly Rewrite[] = [
   separate,
   selection,
   bounds,
+  pathVisits,
   pathSelection,
   cycles,
   best,

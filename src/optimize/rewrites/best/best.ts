@@ -27,7 +27,7 @@ import { leastFirst } from "./least-first.js";
 import { isSequence } from "./moves.js";
 import { comparingWholePaths } from "./path-guard.js";
 import { roundedSumOf } from "./rounding.js";
-import { searchFor, type Pruning, type Refusal } from "./search.js";
+import { isPruning, searchFor, type Pruning } from "./search.js";
 
 const fallbackText = "checks that no step makes a row better, and keeps all rows if one does";
 
@@ -98,10 +98,6 @@ function withinRounding(
   );
   if (checks.length > 0) note(recursion.origin, fallbackText);
   return definitions;
-}
-
-function isPruning(found: Pruning | Refusal | undefined): found is Pruning {
-  return found !== undefined && "best" in found;
 }
 
 /** For the least node that each node reaches. The usual step joins on that column; the flipped one only copies it. */

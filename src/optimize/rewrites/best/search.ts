@@ -11,6 +11,7 @@ import { bestBy } from "./covering.js";
 import { isSequence } from "./moves.js";
 import { checksFor, pathGuardOf, usesWithout, type PathGuard } from "./path-guard.js";
 import { hasNoNulls, judge } from "./readers.js";
+import { countsRounds } from "./rounds.js";
 
 export interface Pruning {
   /** The relation that a reader asks about. */
@@ -30,6 +31,10 @@ export interface Refusal {
   readonly relation: Relation;
   readonly criterion: Criterion;
   readonly obstacle: string;
+}
+
+export function isPruning(found: Pruning | Refusal | undefined): found is Pruning {
+  return found !== undefined && "best" in found;
 }
 
 /** Bounds on the search, which only a very wide relation reaches. */
@@ -159,19 +164,21 @@ class Search {
 }
 
 /** Lower is better, from the left. */
-function costsOf({ relation, best, checks, unbounded }: Pruning): number[] {
+function costsOf(recursion: Recursion, { relation, best, checks, unbounded }: Pruning): number[] {
   return [
     Number(unbounded !== undefined),
     keysOf(relation, best).length,
     best.noWorse.length,
     best.tied.length,
     checks.length,
+    // A round thins its rows by `order` alone, so it keeps one for each value that these take in it.
+    best.noWorse.filter((one) => !countsRounds(recursion, one)).length,
   ];
 }
 
-function byCost(a: Pruning, b: Pruning): number {
-  const others = costsOf(b);
-  return costsOf(a).reduce((sign, cost, index) => sign || cost - at(others, index), 0);
+function byCost(recursion: Recursion, a: Pruning, b: Pruning): number {
+  const others = costsOf(recursion, b);
+  return costsOf(recursion, a).reduce((sign, cost, index) => sign || cost - at(others, index), 0);
 }
 
 function searchIn(program: Program, recursion: Recursion, { relation }: Equation): Pruning | Refusal | undefined {
@@ -195,10 +202,15 @@ function searchIn(program: Program, recursion: Recursion, { relation }: Equation
     }
     if (prunings.length >= most.starts) break;
   }
-  const [pruning] = prunings.sort(byCost);
-  if (!pruning?.unbounded || !guardObstacle) return pruning ?? refusals[0];
-  const isPath = isSequence(at(relation.columns, pruning.unbounded.index).type);
-  return isPath ? { ...pruning, unbounded: { ...pruning.unbounded, obstacle: guardObstacle } } : pruning;
+  const [pruning] = prunings.sort((a, b) => byCost(recursion, a, b));
+  if (!pruning?.unbounded) return pruning ?? refusals[0];
+  // What stood in the way of a reader's own wish says more than what stood in the way of a tie-break.
+  const { index } = pruning.unbounded;
+  const obstacle =
+    (isSequence(at(relation.columns, index).type) ? guardObstacle : undefined) ??
+    refusals.find(({ criterion }) => criterion.index === index)?.obstacle ??
+    pruning.unbounded.obstacle;
+  return { ...pruning, unbounded: { index, obstacle } };
 }
 
 /** Undefined where no reader asks for a best row. */
@@ -206,5 +218,5 @@ export function searchFor(program: Program, recursion: Recursion): Pruning | Ref
   const uses = usesIn(program);
   const read = recursion.equations.filter(({ relation }) => consumersOf(uses, recursion, relation).length > 0);
   const found = read.flatMap((equation) => searchIn(program, recursion, equation) ?? []);
-  return found.find((one) => "best" in one) ?? found[0];
+  return found.find(isPruning) ?? found[0];
 }
