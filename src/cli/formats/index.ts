@@ -2,7 +2,7 @@ import type { FormatOptions, RowFormat } from "./format.js";
 
 export type RowFormatName = "table" | "json" | "jsonl" | "csv";
 
-/** Each is loaded when asked for: the table needs Unicode's data on widths, which is slow to set up. */
+/** Each is loaded when asked for. */
 export const rowFormats: Readonly<Record<RowFormatName, (options: FormatOptions) => Promise<RowFormat>>> = {
   table: async (options) => (await import("./table.js")).tableFormat(options),
   json: async (options) => (await import("./json.js")).jsonFormat(options),

@@ -1,8 +1,7 @@
-import stringWidth from "string-width";
 import { at } from "../../diagnostics/unreachable.js";
 import { valueToText } from "../../language/format.js";
 import { isNumber } from "../../language/type-traits.js";
-import type { ScalarType, Value } from "../../language/types.js";
+import type { Column, ScalarType, Value } from "../../language/types.js";
 import { escapeCell, palette } from "../terminal.js";
 import type { FormatOptions, RowFormat } from "./format.js";
 
@@ -19,11 +18,20 @@ function cellText(value: Value, type: ScalarType): string {
   return value === nullText ? `"${nullText}"` : escapeCell(valueToText(value, type));
 }
 
-function widthOf(text: string): number {
-  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
+function isAscii(text: string): boolean {
+  return /^[ -~]*$/.test(text);
 }
 
-export function tableFormat({ columns, colour }: FormatOptions): RowFormat {
+/** Unicode's data on widths is slow to set up, and only a label or a string can need it. */
+async function widthMeasure(columns: readonly Column[]): Promise<(text: string) => number> {
+  const holdsText = (type: ScalarType): boolean => (type.base === "List" ? type.element : type).base === "String";
+  if (columns.every(({ label, type }) => isAscii(label) && !holdsText(type))) return (text) => text.length;
+  const { default: stringWidth } = await import("string-width");
+  return (text) => (isAscii(text) ? text.length : stringWidth(text));
+}
+
+export async function tableFormat({ columns, colour }: FormatOptions): Promise<RowFormat> {
+  const widthOf = await widthMeasure(columns);
   const { bold, dim } = palette(colour);
   const labels = columns.map(({ label }) => escapeCell(label));
   const numeric = columns.map(({ type }) => isNumber(type.base));
