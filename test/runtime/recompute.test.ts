@@ -39,7 +39,7 @@ describe.each(engines)("on %s", (engine) => {
 describe("on DuckDB", () => {
   const database = useEngine("duckdb");
 
-  test("a relation is computed only after its inputs have changed, in one statement, and is not copied", async () => {
+  test("a relation is computed only after its inputs have changed, in one statement, and is not copied or saved", async () => {
     const execute = vi.spyOn(NodeApiChannel.prototype, "execute");
     await database.rows(inTurns, chain(8));
     const fills = execute.mock.calls.flatMap(([{ sql }]) => /^INSERT INTO rqlc_t_(\w+)/.exec(sql)?.[1] ?? []);
@@ -47,6 +47,7 @@ describe("on DuckDB", () => {
 
     // Of 17 rounds, `tally` is computed in every other one. One more statement gives its first state.
     expect(fills.filter((table) => /^tally(_next)?$/.test(table))).toHaveLength(10);
+    expect(fills.filter((table) => table.endsWith("_saved"))).toEqual([]);
     expect(fills.filter((table) => !/^(tally|seen)/.test(table))).toEqual([]);
   });
 });

@@ -88,11 +88,15 @@ function oscillation({ name, place }: FixSummary, earlier: number, round: number
   );
 }
 
-/** Brent's method finds a cycle of states with one saved state, that of the last round that was a power of two. */
+/**
+ * Brent's method finds a cycle of states with one saved state, which is replaced each time the rounds have doubled. A
+ * state larger than all before it is not saved: a cycle soon gives no more of those, and most loops give nothing else.
+ */
 async function recompute(context: StepContext, loop: RecomputeLoop): Promise<LoopSize> {
   const { queue } = context;
   const states = loop.relations.map((relation) => ({ ...relation, rows: 0, hasChanged: true, keptSize: false }));
   let saved = { round: 0, rows: -1 };
+  let mostRows = -1;
   /** How the last round's state differs from a saved one of its size. The answer comes with the next round's counts. */
   let repeat: Readonly<{ of: number; differences: Outcome[] }> | null = null;
   for (let round = 1; ; round++) {
@@ -122,7 +126,8 @@ async function recompute(context: StepContext, loop: RecomputeLoop): Promise<Loo
     repeat = mayRepeat
       ? { of: saved.round, differences: loop.differsFromSaved.map((one) => compare(context, one)) }
       : null;
-    if (round >= 2 * saved.round) {
+    if (rows > mostRows) mostRows = rows;
+    else if (round >= 2 * saved.round) {
       await runAll(context, loop.save);
       saved = { round, rows };
     }
