@@ -41,7 +41,10 @@ function decideAll(program: Program, dialect: Dialect, strategy: Strategy): Choi
       const allowed = dialect.workarounds.every(
         ({ allowsRecursion }) => allowsRecursion?.(definition, commonTables) ?? true,
       );
-      const decision = decide(definition, dialect, strategy, allowed);
+      const decision = decide(definition, dialect, strategy, {
+        allowed,
+        local: !program.definitions.includes(definition),
+      });
       if (!decision) return definition;
       decisions.push({ ...decision, recursion: definition });
       if (iterates(decision.method)) continue;

@@ -2,6 +2,7 @@
 import type { Recursion, Scalar } from "../../normalize/ir.js";
 import { isLinear, isRuleForm } from "../../normalize/shape.js";
 import { scalarsOf, some } from "../../normalize/walk.js";
+import type { Category } from "../../typecheck/ir.js";
 import type { Dialect } from "../dialect.js";
 import type { Method, Strategy } from "./plan.js";
 
@@ -35,10 +36,12 @@ function keepsOnlyBest({ equations }: Recursion): boolean {
   return equations.some(({ best }) => best);
 }
 
-/** The way to compute it within one statement, if the dialect has one. */
-export function singleMethod(recursion: Recursion, dialect: Dialect): Decision | null {
+/** The way to compute it within one statement, if the dialect has one. `nested`: in the step of another CTE. */
+export function singleMethod(recursion: Recursion, dialect: Dialect, nested: boolean): Decision | null {
   const { equations } = recursion;
-  const wholeState = dialect.supports.wholeState?.method;
+  const offered = dialect.supports.wholeState?.method;
+  // `recurring` is not emptied when its CTE starts again, so it would show the rows of the outer CTE's earlier rounds.
+  const wholeState = nested && offered === "recurring" ? "carried" : offered;
   // Carrying the state is worth its cost only where the relation might be infinite without pruning.
   const makesValues = recursion.origin.violations.some(({ code }) => code === "P6");
   const keepsBest =
@@ -51,7 +54,11 @@ export function singleMethod(recursion: Recursion, dialect: Dialect): Decision |
     return { method: "plain", reason: "it is linear and monotone, which is what WITH RECURSIVE computes" };
   }
   if (!wholeState) return null;
-  if (isRuleForm(recursion) && equations.every(({ category }) => category === "set")) {
+  const areAll = (kind: Category): boolean => equations.every(({ category }) => category === kind);
+  if (
+    isRuleForm(recursion) &&
+    (areAll("set") || (wholeState === "recurring" && areAll("bag") && !keepsOnlyBest(recursion)))
+  ) {
     const how = wholeState === "recurring" ? "which `recurring` shows" : "so each round passes them on";
     return { method: wholeState, reason: `the step needs all rows so far, ${how}` };
   }
@@ -67,10 +74,23 @@ export function iterationMethod(recursion: Recursion, because: string): Decision
 /** The single statements that copy the whole state in each round lose to temporary tables. */
 const slowerThanIteration: ReadonlySet<Method> = new Set(["carried", "history"]);
 
-/** Null where the strategy asks for what the dialect cannot do. `allowed`: no workaround rules out a CTE. */
-export function decide(recursion: Recursion, dialect: Dialect, strategy: Strategy, allowed: boolean): Decision | null {
+export interface Placement {
+  /** No workaround rules out a CTE. */
+  readonly allowed: boolean;
+  /** The recursion is computed anew in each round of another. */
+  readonly local: boolean;
+}
+
+/** Null where the strategy asks for what the dialect cannot do. */
+export function decide(
+  recursion: Recursion,
+  dialect: Dialect,
+  strategy: Strategy,
+  { allowed, local }: Placement,
+): Decision | null {
   if (strategy === "iterate") return dialect.iteration && iterationMethod(recursion, "iteration was asked for");
-  const single = allowed ? singleMethod(recursion, dialect) : null;
+  // Under `auto` a recursion with locals iterates, which gives each of them a statement of its own.
+  const single = allowed ? singleMethod(recursion, dialect, local && strategy === "single") : null;
   if (strategy === "single" || !dialect.iteration) return single;
   if (!single) return iterationMethod(recursion, `${dialect.title} has no single statement for it`);
   if (slowerThanIteration.has(single.method))

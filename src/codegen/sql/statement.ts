@@ -24,8 +24,8 @@ import type { QueryScope } from "./writer/scope.js";
 /** An engine parses nested subqueries by recursion, so inlining stops at this depth. */
 const deepestInlining = 8;
 
-function recursionTables(scope: QueryScope, planned: Recursion): CommonTable[] {
-  const { method } = known(singleMethod(planned, scope.dialect));
+function recursionTables(scope: QueryScope, planned: Recursion, nested: boolean): CommonTable[] {
+  const { method } = known(singleMethod(planned, scope.dialect, nested));
   const recursion = scope.dialect.workarounds.reduce(
     (one, { rewriteRecursion }) => rewriteRecursion?.(one, scope) ?? one,
     planned,
@@ -33,7 +33,7 @@ function recursionTables(scope: QueryScope, planned: Recursion): CommonTable[] {
   const setting = scope.dialect.settings?.recursion;
   if (setting) scope.settings.add(setting);
   if (method === "carried") return carriedState(scope, recursion);
-  if (method === "history") return stateHistory(scope, recursion, (locals) => commonTables(scope, locals));
+  if (method === "history") return stateHistory(scope, recursion, (locals) => commonTables(scope, locals, true));
   return workingTable(scope, recursion, method === "recurring");
 }
 
@@ -54,11 +54,11 @@ function readEachRound(scope: QueryScope, definitions: readonly Definition[]): S
 }
 
 /** An engine may put a CTE in place of its only use. In a step, it would then be computed again in each round. */
-function commonTables(scope: QueryScope, definitions: readonly Definition[]): CommonTable[] {
+function commonTables(scope: QueryScope, definitions: readonly Definition[], nested: boolean): CommonTable[] {
   const repeated = readEachRound(scope, definitions);
   return definitions.flatMap((definition) => {
     if (definition.kind === "recursion") {
-      const tables = recursionTables(scope, definition);
+      const tables = recursionTables(scope, definition, nested);
       for (const relation of relationsOf(definition)) scope.recursive.set(relation, definition);
       // Within a union, each arm would wait for the one before it.
       const isStored = (one: Relation): boolean => definition.concurrent || repeated.has(one);
@@ -120,7 +120,7 @@ export function underWithClause(
   const { limits, supports, title } = scope.dialect;
   scope.inlined.clear();
   chooseInlined(scope, definitions, roots);
-  const all = commonTables(scope, definitions);
+  const all = commonTables(scope, definitions, false);
   const body = write();
   const tables = reachable(all, body);
   if (tables.length > limits.commonTables) {

@@ -41,11 +41,15 @@ function byRanking(relation: Relation, arms: readonly Select[], best: Best): Sel
   return { ...ranked, where: [isFirst], outputs: ranked.outputs.slice(0, columns.length) };
 }
 
+/** The one column whose value decides which row of a key is the better, if it is as simple as that. */
+export function soleCriterion({ order: [only, ...more], noWorse, tied, ignored }: Best): Criterion | undefined {
+  return only?.by === "value" && more.length + noWorse.length + tied.length + ignored.length === 0 ? only : undefined;
+}
+
 /** The rows of these arms, each once, less most of those that another of them covers. */
 export function bestAmong(relation: Relation, arms: readonly Select[], best: Best): Select {
-  const [only, ...more] = best.order;
-  const hasOneColumn = more.length + best.noWorse.length + best.tied.length + best.ignored.length === 0;
-  return only?.by === "value" && hasOneColumn ? byGrouping(relation, arms, only) : byRanking(relation, arms, best);
+  const only = soleCriterion(best);
+  return only ? byGrouping(relation, arms, only) : byRanking(relation, arms, best);
 }
 
 /** The conditions under which one row of the relation covers another. */

@@ -1,11 +1,9 @@
 // Whole recomputation in one statement. Each round gives the whole next state if that differs from the last, and the
 // result is the last state. A row with tag 0 keeps the recursion going through a state that is empty.
-import { at } from "../../../diagnostics/unreachable.js";
-import type { Body, Recursion, Relation, Scalar, Select } from "../../../normalize/ir.js";
+import type { Body, Recursion, Relation, Select } from "../../../normalize/ir.js";
 import { restrict } from "../../../normalize/rows.js";
-import { columnOf, exists, literal, operation, scan, test } from "../../../normalize/scalars.js";
+import { exists, literal, scan } from "../../../normalize/scalars.js";
 import { relationsOf } from "../../../normalize/walk.js";
-import { intType } from "../../../language/types.js";
 import type { CommonTable, SqlQuery } from "../tree.js";
 import { writeSelect } from "../writer/body.js";
 import { asOneSelect } from "../writer/derived.js";
@@ -21,7 +19,7 @@ import {
 } from "./common-table.js";
 import { difference } from "./difference.js";
 import { taggedLayout } from "./layout.js";
-import { filteredRoute } from "./route.js";
+import { byLastRound, following, inFirstRound, inRound, lastRound, roundColumn } from "./rounds.js";
 
 export function stateHistory(
   scope: QueryScope,
@@ -30,10 +28,9 @@ export function stateHistory(
 ): CommonTable[] {
   const { equations, locals } = recursion;
   const layout = taggedLayout(relationsOf(recursion));
-  const width = layout.columns.length;
   const state: Relation = {
     name: `${layout.name}_rounds`,
-    columns: [...layout.columns, { label: "round", type: intType }],
+    columns: [...layout.columns, roundColumn],
   };
   const known: Relation = { ...state, name: "known" };
   const next: Relation = { name: "next_state", columns: layout.columns };
@@ -42,15 +39,10 @@ export function stateHistory(
     where: [],
     outputs: layout.columns.map(({ type }, index) => literal(index === 0 ? 0n : null, type)),
   };
-  const inRound = (arm: Select, round: Scalar): Select => ({ ...arm, outputs: [...arm.outputs, round] });
-  const lastRound = (relation: Relation): Scalar => {
-    const all = scan(relation);
-    return { kind: "subquery", aggregate: "max", select: { ...all, outputs: [at(all.outputs, width)] }, type: intType };
-  };
 
   const head = declareCommonTable(scope, state);
   const bases = equations.flatMap(({ relation, base }) => base.map((arm) => layout.pack(relation, arm)));
-  const firstRound = [marker, ...bases].map((arm) => inRound(arm, literal(0n, intType)));
+  const firstRound = [marker, ...bases].map(inFirstRound);
   const anchor = anchorArms(scope, state, firstRound, 8);
   const nextRows = equations.map(({ relation, category, base, step }) =>
     layout.pack(relation, asOneSelect(relation.name, relation.columns, [...base, ...step], category === "set")),
@@ -62,15 +54,12 @@ export function stateHistory(
     ...writeDefinitions(locals),
     viewTable(scope, next, nextBody),
   ]);
-  const following = operation("add", [lastRound(known), literal(1n, intType)], intType);
-  const changed = restrict(inRound(scan(next), following), exists(difference(next, known)));
+  const changed = restrict(inRound(scan(next), following(lastRound(known))), exists(difference(next, known)));
   const body = writeSelect(scope, changed, { columns: state.columns, role: "step" });
   const keyword = locals.some(({ kind }) => kind === "recursion") ? "WITH RECURSIVE" : "WITH";
   const arms: SqlQuery[] = [...anchor, { kind: "with", keyword, tables, body }];
   return [
     recursiveTable({ ...head, query: { kind: "compound", operator: "UNION ALL", arms } }, { scope, recursion, state }),
-    ...unpackRelations(scope, recursion, (relation) =>
-      filteredRoute(layout.route(relation, state), (range) => test("equal", columnOf(range, width), lastRound(state))),
-    ),
+    ...unpackRelations(scope, recursion, (relation) => byLastRound(layout.route(relation, state), "equal", state)),
   ];
 }

@@ -2,11 +2,11 @@
 import { at } from "../../../diagnostics/unreachable.js";
 import type { Body, Equation, Range, Relation, Select } from "../../../normalize/ir.js";
 import { restrict } from "../../../normalize/rows.js";
-import { exists, not, same, scan } from "../../../normalize/scalars.js";
+import { columnOf, columnsOf, exists, not, present, rangeOver, same, scan } from "../../../normalize/scalars.js";
 import { rangesOver } from "../../../normalize/shape.js";
 import { freeAliases } from "../../../normalize/walk.js";
 import { asOneSelect } from "../writer/derived.js";
-import { bestAmong, covers } from "./best-rows.js";
+import { bestAmong, covers, soleCriterion } from "./best-rows.js";
 import { reroute, type Route } from "./route.js";
 
 /** The rows that the last round added, those that were there before it, and both. */
@@ -66,4 +66,20 @@ export function newRowsOf(
     : existing.outputs.map((cell, index) => same(cell, at(candidate.outputs, index)));
   const covered = exists(reroute(restrict(existing, ...conditions), () => held));
   return { kind: "union", arms: [restrict(candidate, not(covered))], distinct: false };
+}
+
+/**
+ * The arms of `newRowsOf` for an engine that hashes. That takes an outer join on comparisons in one pass, but first
+ * collects the distinct outer values for a subquery with an inequality. Any other ON would be a nested loop.
+ */
+export function newRowsByHashing(equation: Equation, arms: readonly Select[], held: Route): readonly Select[] {
+  const { relation, best } = equation;
+  const criterion = best && soleCriterion(best);
+  if (!best || !criterion || relation.columns.length === 1) return newRowsOf(equation, arms, held).arms;
+  const candidate = bestAmong(relation, arms, best);
+  const existing = rangeOver(relation, "known");
+  const cover = { ...existing, on: covers(relation, best, columnsOf(existing), candidate.outputs) };
+  const uncovered = restrict(candidate, ...present(columnOf(cover, criterion.index)).map(not));
+  const joined = { ...uncovered, ranges: [...uncovered.ranges, cover] };
+  return [reroute(joined, (range) => (range.alias === cover.alias ? held : undefined))];
 }

@@ -1,7 +1,7 @@
 // A recursion as the engine's own WITH RECURSIVE computes it: the step sees the rows that the last round added.
-import { at } from "../../../diagnostics/unreachable.js";
+import { at, known } from "../../../diagnostics/unreachable.js";
 import type { Recursion, Relation, Select } from "../../../normalize/ir.js";
-import { scan } from "../../../normalize/scalars.js";
+import { columnOf, scan } from "../../../normalize/scalars.js";
 import { relationsOf } from "../../../normalize/walk.js";
 import type { CommonTable, SqlQuery } from "../tree.js";
 import { writeBody, writeSelect } from "../writer/body.js";
@@ -16,16 +16,26 @@ import {
   viewTable,
 } from "./common-table.js";
 import { layoutOf } from "./layout.js";
-import { newRowsOf, newDerivations, type RouteByAge } from "./semi-naive.js";
+import { newRowsByHashing, newRowsOf, newDerivations, type RouteByAge } from "./semi-naive.js";
 import { copiedColumns } from "./columns.js";
+import { byLastRound, following, inFirstRound, inRound, roundColumn } from "./rounds.js";
 
-/** For a linear recursion; and, where the engine has `recurring`, for any in rule form over sets. */
+/** For a linear recursion; and, where the engine has `recurring`, for any in rule form that is all sets or all bags. */
 export function workingTable(scope: QueryScope, recursion: Recursion, usesRecurring: boolean): CommonTable[] {
   const { equations } = recursion;
   const { severalArms, typedColumns, wholeState } = scope.dialect.supports;
   const relations = relationsOf(recursion);
   const layout = layoutOf(relations);
-  const state: Relation = relations.length > 1 ? { name: layout.name, columns: layout.columns } : at(relations, 0);
+  const { category } = at(equations, 0);
+  // A bag must not count a derivation twice, so its step has to tell the last round's rows from the earlier ones.
+  const numbered = usesRecurring && category === "bag";
+  const packed = relations.length > 1 || numbered;
+  const state: Relation = packed
+    ? {
+        name: numbered ? `${layout.name}_rounds` : layout.name,
+        columns: [...layout.columns, ...(numbered ? [roundColumn] : [])],
+      }
+    : at(relations, 0);
   const head = declareCommonTable(scope, state);
   const [only] = relations.length === 1 ? equations : [];
   const simple = only?.step.length === 1 && only.base.length === 1 && !usesRecurring;
@@ -39,7 +49,14 @@ export function workingTable(scope: QueryScope, recursion: Recursion, usesRecurr
   const several = equations.flatMap(({ step }) => step).length > 1;
   const latest: Relation =
     several && severalArms === "inner-with" && !usesRecurring ? { ...state, name: "latest" } : state;
-  const store: RouteByAge = (relation, age) => layout.route(relation, age === "new" ? latest : recurring);
+  const store: RouteByAge = (relation, age) => {
+    const route = layout.route(relation, age === "new" ? latest : recurring);
+    return numbered && age === "old" ? byLastRound(route, "less", state) : route;
+  };
+  const inNextRound = (arm: Select): Select => {
+    const newRows = known(arm.ranges.find(({ relation }) => relation === state));
+    return inRound(arm, following(columnOf(newRows, layout.columns.length)));
+  };
   const [bases, steps]: [Select[], Select[]] = [[], []];
   for (const equation of equations) {
     const { relation, base, step } = equation;
@@ -48,9 +65,9 @@ export function workingTable(scope: QueryScope, recursion: Recursion, usesRecurr
     const prunes = usesRecurring && equation.best !== undefined;
     const first = prunes && base.length > 0 ? newRowsOf(equation, base, null).arms : base;
     const later =
-      prunes && step.length > 0 ? newRowsOf(equation, derivations, store(relation, "all")).arms : derivations;
-    bases.push(...first.map((arm) => layout.pack(relation, arm)));
-    steps.push(...later.map((arm) => layout.pack(relation, arm)));
+      prunes && step.length > 0 ? newRowsByHashing(equation, derivations, store(relation, "all")) : derivations;
+    bases.push(...first.map((arm) => layout.pack(relation, arm)).map((arm) => (numbered ? inFirstRound(arm) : arm)));
+    steps.push(...later.map((arm) => layout.pack(relation, arm)).map((arm) => (numbered ? inNextRound(arm) : arm)));
   }
 
   const output: QueryOutput = {
@@ -69,9 +86,7 @@ export function workingTable(scope: QueryScope, recursion: Recursion, usesRecurr
     ...anchorArms(scope, state, bases, severalArms === "none" ? 1 : 8),
     ...scope.inRounds(recursion, stepArms),
   ];
-  const operator = at(equations, 0).category === "set" ? "UNION" : "UNION ALL";
+  const operator = category === "set" ? "UNION" : "UNION ALL";
   const table = recursiveTable({ ...head, query: { kind: "compound", operator, arms } }, { scope, recursion, state });
-  return relations.length > 1
-    ? [table, ...unpackRelations(scope, recursion, (one) => layout.route(one, state))]
-    : [table];
+  return packed ? [table, ...unpackRelations(scope, recursion, (one) => layout.route(one, state))] : [table];
 }
