@@ -62,3 +62,17 @@ groupBy(trips, (t) -> (t.x, t.y), (t) -> (x = t.x, y = t.y, km = min(t.km)))`;
   const rows = ["1 1 2", "1 2 1", "2 1 1", "2 2 2", "null 1 1", "null 2 2"];
   expect(await database.rows(source, { w })).toEqual(rows);
 });
+
+test.each(["f in flow, w in writes, r in reads", "w in writes, r in reads, f in flow"])(
+  "two tables that are tied to a recursion are not joined with each other first, in `for %s`",
+  async (ranges) => {
+    const source = `${prelude}table writes(op: Int, variable: String)
+table reads(op: Int, variable: String)
+let flow = fix(e, (r) -> follow(r, r))
+for ${ranges} where w.op == f.x && r.op == f.y && w.variable == r.variable yield (w = w.op, r = r.op)`;
+    const accesses = [0, 1, 2, 3, 4, 5].map((op) => [op, op % 2 ? "a" : "b"]);
+    const tables = { ...data, writes: accesses, reads: accesses };
+    expect(emitted(source, "duckdb").sql).toMatch(/WHERE CASE\s+WHEN f\.x IS NULL/);
+    expect(await database.rows(source, tables)).toEqual(await reference.rows(source, tables));
+  },
+);

@@ -8,6 +8,7 @@ import { eagerSubqueries } from "./workarounds/eager-subqueries.js";
 import { hashedWholeState } from "./workarounds/hashed-whole-state.js";
 import { missedIndex } from "./workarounds/missed-index.js";
 import { narrowOverflow } from "./workarounds/narrow-overflow.js";
+import { overestimatedRecursion } from "./workarounds/overestimated-recursion.js";
 import { unfinishedCommonTable } from "./workarounds/unfinished-common-table.js";
 
 export const duckdb: Dialect = {
@@ -58,6 +59,7 @@ export const duckdb: Dialect = {
   workarounds: [
     aliasReadAsStruct,
     eagerSubqueries,
+    overestimatedRecursion, // It needs FROM in the written order, which the next changes.
     hashedWholeState,
     narrowOverflow,
     unfinishedCommonTable,
