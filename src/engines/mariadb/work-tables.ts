@@ -7,6 +7,7 @@ import {
   type TemporaryTableSql,
 } from "../../runtime/steps/temporary-tables.js";
 import type { WorkTableStorage } from "../../runtime/steps/work-tables.js";
+import { compound } from "./compound.js";
 
 /** An index holds only the start of a text column. */
 function indexDefinition(table: WorkTable, names: readonly string[]): string {
@@ -31,7 +32,7 @@ function create(table: WorkTable): string[] {
 /** INSERT … SELECT reads the latest rows and locks them. A cursor is a plain consistent read. */
 function copyThroughCursor({ name, columns }: WorkTable, select: string): string {
   const row = columns.map((column) => `rqlc_row.${column.name}`).join(", ");
-  return `BEGIN NOT ATOMIC FOR rqlc_row IN (${select}) DO INSERT INTO ${name} VALUES (${row}); END FOR; END`;
+  return compound(`FOR rqlc_row IN (${select}) DO INSERT INTO ${name} VALUES (${row}); END FOR;`);
 }
 
 /** The numbers of the errors for access denied to a database and to a table. They are the same for every privilege. */

@@ -1,0 +1,16 @@
+// Compound statements. In one of these, MariaDB leaves a placeholder unbound in each use of a CTE after the first, and
+// then gives wrong rows or crashes. So the placeholders only set local variables, which the statements read instead.
+
+const quotedOrPlaceholder = /'[^'\\]*(?:\\.[^'\\]*)*'|`[^`]*`|\?/gs;
+
+/** A query casts each param to its type, so text can hold any. The body may begin with declarations of its own. */
+export function compound(body: string): string {
+  const declarations: string[] = [];
+  const withVariables = body.replace(quotedOrPlaceholder, (token) => {
+    if (token !== "?") return token;
+    const name = `rqlc_param_${declarations.length}`;
+    declarations.push(`DECLARE ${name} LONGTEXT CHARACTER SET utf8mb4 DEFAULT ?;\n`);
+    return name;
+  });
+  return `BEGIN NOT ATOMIC ${declarations.join("")}${withVariables} END`;
+}

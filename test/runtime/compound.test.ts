@@ -1,0 +1,47 @@
+// MariaDB's copies and batches are compound statements, in which a CTE that is read twice would lose its params.
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { precompile } from "../../src/library/modules/precompile.js";
+import { engines } from "../support/engines.js";
+import { openConnection, type Handle } from "./handles.js";
+import { queryOf, runCompiled, useDatabase } from "./programs.js";
+
+const setUp = `CREATE TABLE links (a int NOT NULL, b int NOT NULL, tag varchar(9) NOT NULL, w double NOT NULL);
+  INSERT INTO links VALUES (1, 2, 'x', 1), (2, 3, 'x', 1), (5, 6, '''?', 9.100000000000001), (6, 7, 'x', 5e-324), (8, 9, 'x', 9.1);
+  CREATE INDEX by_a ON links (a); CREATE INDEX by_b ON links (b)`;
+
+const prelude = `table links(a: Int, b: Int, tag: String, w: Float)
+  param one: Int = 1
+  param some: List[Int] = [2, 5]
+  param weight: Float = 9.100000000000001
+  param absent: Int? = null
+  let next = (r) -> for p in r, l in links where l.a == p.n yield (n = l.b)
+  let back = (r) -> for p in r, l in links where l.b == p.n yield (n = l.a)
+  let reach = (starts) -> fix(starts, (r) -> distinct(next(r)))
+  let from = (keeps) -> reach(for l in links where keeps(l) yield (n = l.b))
+`;
+
+describe.each(engines.filter((engine) => engine === "mariadb"))("%s", (engine) => {
+  const database = useDatabase(engine, setUp);
+  let handle: Handle;
+  beforeAll(async () => void (handle = await openConnection[engine](database.url)));
+  afterAll(() => handle.close());
+
+  test.each([
+    ["a list of starts", "from((l) -> contains(some, l.a))", "3 6 7"],
+    ["a slice with two keys", "let r = reach(values((n = one)))\nunionAll(back(r), next(r))", "1 2 2 3"],
+    [
+      "the seeds of two relations",
+      `let starts = distinct(values((n = one), (n = one + 4)))
+       let (odd, even) = fix((unionAll(starts, next(starts)), starts), (odd, even) -> (distinct(next(even)), distinct(next(odd))))
+       odd`,
+      "1 2 3 5 6 7",
+    ],
+    ["every digit of a Float", "from((l) -> l.w == weight)", "6 7"],
+    ["a null", "from((l) -> l.a == coalesce(absent, 8))", "9"],
+    ["a question mark in a literal", `from((l) -> l.tag == "'?" && l.a > one)`, "6 7"],
+  ])("an iteration gets its params: %s", async (_name, term, rows) => {
+    const compiled = precompile(queryOf(prelude + term), { dialect: engine, optimize: true });
+    const found = await runCompiled(compiled, { db: handle.db, strategy: "iterate" });
+    expect(found.map(String).sort().join(" ")).toBe(rows);
+  });
+});
