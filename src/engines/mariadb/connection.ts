@@ -41,6 +41,8 @@ export interface TransactionState {
 export interface MariadbChannel extends CatalogChannel {
   /** From the protocol's status flags, where the client shows them. */
   transactionState?(): Promise<TransactionState>;
+  /** Whether a statement that was sent before the run may have yet to end. */
+  isBusy?(): boolean;
   /** How many warnings the last query raised, where the client shows that. */
   warningCount(): number | undefined;
   /** Has a statement with values stay prepared after the run. */
@@ -70,7 +72,8 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
   }
 
   async inspect(oneStatement?: boolean): Promise<ConnectionState> {
-    this.#state = oneStatement ? null : await this.#transactionState();
+    // Asking also waits for the application's earlier statements, which a stop of the run's own would kill.
+    this.#state = oneStatement && !this.channel.isBusy?.() ? null : await this.#transactionState();
     // No variable shows the isolation level that SET TRANSACTION gave to an open transaction.
     const mayReadCommitted = this.#state?.open ?? true;
     const { interruptible } = this.channel;

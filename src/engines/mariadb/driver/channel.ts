@@ -17,7 +17,7 @@ import type { MariadbChannel, TransactionState } from "../connection.js";
 import { connectionLost, failureOf } from "../failures.js";
 import type { Flavour } from "../settings.js";
 import { closeGate } from "./gate.js";
-import { connectAgain, onWarningCount, socketOf } from "./internals.js";
+import { connectAgain, isIdle, onWarningCount, socketOf } from "./internals.js";
 import { keptStatements, type KeptStatements } from "./prepared.js";
 
 const options = {
@@ -167,6 +167,10 @@ export class Mysql2Channel implements MariadbChannel {
     });
   }
 
+  isBusy(): boolean {
+    return !isIdle(this.#client);
+  }
+
   warningCount(): number | undefined {
     return this.#warnings;
   }
@@ -246,7 +250,7 @@ export class Mysql2Channel implements MariadbChannel {
 
   #request({ sql, values }: BoundStatement): QueryOptions {
     if (values.length > 0 && sql !== this.#lastKept) this.#prepared.add(sql);
-    return { ...options, typeCast: this.#castFor(values.length > 0), sql, values: [...values] };
+    return { typeCast: this.#castFor(values.length > 0), sql, values: [...values], ...options };
   }
 
   /** A cast function slows mysql2's parser, so there is one only where it is needed. */

@@ -26,6 +26,11 @@ export function connectAgain(client: Client): Client {
   throw unsupportedVersion("mysql2", "constructor");
 }
 
+/** Whether the connection has no command under way. It is false for a version that does not show that. */
+export function isIdle(client: Client): boolean {
+  return "_command" in client && !client._command;
+}
+
 interface Packet {
   isEOF(): boolean;
   eofWarningCount?(): number;
