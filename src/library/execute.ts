@@ -30,8 +30,9 @@ export async function executeOn<Row>(
   if (isDriver(db) && db.dialect !== query.dialect && engineNames.some((name) => name === db.dialect)) {
     throw wrongEngine(query.dialect, db.dialect);
   }
-  const { bigint = false, ...limits } = options;
+  // V8 is slow to add members to an object that starts with a spread, which shows in a small query.
+  const { bigint = false, strategy, timeout, maxIterations, signal } = options;
   const values = readParams(query.params, Object.entries(params), javaScriptNotation);
-  const rows = await runCompiled(query, { ...limits, db, params: values }, platform);
+  const rows = await runCompiled(query, { strategy, timeout, maxIterations, signal, db, params: values }, platform);
   return rowObjects(rows, query.columns, bigint, refuseLargeInt) as Row[];
 }

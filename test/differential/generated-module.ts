@@ -40,10 +40,10 @@ export async function moduleRows(
   const query = await load(
     await generate(source, ["--dialect", scratch.engine, ...(optimize ? [] : ["--no-optimize"])]),
   );
-  const rows = await query(await scratch.application(), Object.fromEntries(params), {
-    strategy,
-    timeout,
-    bigint: true,
-  });
+  const db = await scratch.application();
+  const callOnce = () => query(db, Object.fromEntries(params), { strategy, timeout, bigint: true });
+  // The first call goes the way that `run` does. A later one relies on a memo, and on a statement that was kept.
+  await callOnce();
+  const rows = await callOnce();
   return rows.map((row) => columns.map(({ label }) => row[label]) as Row);
 }

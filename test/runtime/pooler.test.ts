@@ -12,7 +12,7 @@ import { createEdges, edgesTable, queryOf, runCompiled, strategies, useDatabase 
 
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
 const installed = spawnSync("pgbouncer", ["--version"], { env }).status === 0;
-if (!installed) console.warn("pgbouncer is not installed, so the test behind a pooler is skipped.");
+if (!installed) console.warn("\nNOTICE: the test behind a pooler is skipped, since pgbouncer is missing.\n");
 const database = useDatabase("postgres", createEdges);
 
 async function freePort(): Promise<number> {

@@ -69,7 +69,7 @@ export class Session {
     work: () => AsyncIterable<T>,
   ): AsyncGenerator<T, void> {
     const { connection, supervisor } = this;
-    const requirements = { ...uses, resources: supervisor.limits.resources, deadline: supervisor.deadline };
+    const requirements = { resources: supervisor.limits.resources, deadline: supervisor.deadline, ...uses };
     let failed = true;
     try {
       this.check();

@@ -61,7 +61,7 @@ export async function* chooseAndExecute(
   const { copyTables, encoding, pollsClock = false } = state;
   const request = { dialect: connection.engine.name, copyTables, encoding };
   const timed = pollsClock && supervisor.deadline !== null;
-  const planFor: Planner = (strategy) => query.plan({ ...request, strategy, timed });
+  const planFor: Planner = (strategy) => query.plan({ strategy, timed, ...request });
   const strategy = options.maxIterations === undefined ? (options.strategy ?? "auto") : "iterate";
   const forced = whyIterationIsForced(state, supervisor.limits);
   const isFree = strategy === "auto" && !forced;

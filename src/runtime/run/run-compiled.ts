@@ -63,7 +63,7 @@ export async function runCompiled(
     load: null,
   };
   const { fixes } = storedPlan(query, { dialect: query.dialect, strategy: "auto", copyTables: false });
-  const limits = limitsOf(fixes, { ...options, maxRows: query.maxRows }, platform);
+  const limits = limitsOf(fixes, { maxRows: query.maxRows, ...options }, platform);
   const { db, signal } = options;
   let work = (session: Session): Batches => chooseAndExecute(session, runnable, options, false);
   // A signal has a say in the choice of plan only where the run may never end.

@@ -12,7 +12,7 @@ import type { DuckdbChannel } from "../connection.js";
 import { failureOf } from "../failures.js";
 import { appendRow, batchesOf, bindAll } from "./cells.js";
 import { watchFootprint } from "./footprint.js";
-import { closeGate } from "./gate.js";
+import { closeGate, destroyedStatements } from "./gate.js";
 
 /** What a result's type turns into once fetching from it has failed. */
 const invalidResult = 0;
@@ -127,6 +127,7 @@ export class NodeApiChannel implements DuckdbChannel {
         return await this.#send(() => (streams ? statement.stream() : statement.run()));
       } finally {
         statement.destroySync();
+        destroyedStatements.add(statement);
       }
     } catch (error) {
       throw this.#failure(error);

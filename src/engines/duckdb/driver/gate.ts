@@ -11,6 +11,9 @@ interface Registry {
   add(statement: object): void;
 }
 
+/** rqlc's own, once destroyed. A connection lists them until they are collected as garbage, which may be thousands. */
+export const destroyedStatements = new WeakSet<object>();
+
 export function closeGate(handle: Handle): Gate {
   const registry = (handle as unknown as { preparedStatements?: Registry }).preparedStatements;
   if (!registry?.preparedStatements) throw missingMember("@duckdb/node-api", "preparedStatements");
@@ -30,7 +33,9 @@ export function closeGate(handle: Handle): Gate {
       restorers.push(override(object, name, { value, writable: true }));
     }
   };
-  const guardPrepared = (statement: object | undefined): void => statement && guard(statement, "run", "stream");
+  const guardPrepared = (statement: object | undefined): void => {
+    if (statement && !destroyedStatements.has(statement)) guard(statement, "run", "stream");
+  };
   const add = registry.add.bind(registry);
   const addGuarded = (statement: object): void => {
     guardPrepared(statement);
