@@ -3,6 +3,9 @@ import { readJson, root } from "../project.js";
 
 export const driverPackages = Object.keys(readJson("package.json").optionalDependencies);
 
+/** Bundling the language server's packages would slow every command. */
+export const externals = [...driverPackages, "vscode-*"];
+
 /** Defines what stands for `import.meta.url`, which CommonJS lacks. */
 export const defineUrl = 'const importMetaUrl = require("node:url").pathToFileURL(__filename).href;';
 
@@ -17,7 +20,7 @@ export async function bundle(options) {
     target: "node20",
     format: "cjs",
     mainFields: ["module", "main"],
-    external: [...driverPackages, "vscode-*"], // Bundling the latter would slow every command.
+    external: externals,
     supported: { "dynamic-import": false }, // `require` is as lazy, and needs no ES module loader.
     define: { "import.meta.url": "importMetaUrl" },
     logLevel: "silent",
@@ -34,7 +37,7 @@ export function asModule(text) {
 
 /**
  * A plugin that redirects imports. `resolve` gives undefined to leave one alone, `{ contents }` to replace it with
- * that source, or a result for esbuild's `onResolve`. The build fails if nothing is redirected: the import that the
+ * that source (imports with one `path` share it), or a result for esbuild's `onResolve`. The build fails if nothing is redirected: the import that the
  * plugin was written for has then been renamed or removed.
  */
 export function redirect(name, filter, resolve, { required = true } = {}) {
@@ -45,7 +48,9 @@ export function redirect(name, filter, resolve, { required = true } = {}) {
       bundler.onResolve({ filter }, (request) => {
         const result = request.namespace === name ? undefined : resolve(request);
         used ||= result !== undefined;
-        return result?.contents === undefined ? result : { path: request.path, namespace: name, pluginData: result };
+        return result?.contents === undefined
+          ? result
+          : { path: result.path ?? request.path, namespace: name, pluginData: { contents: result.contents } };
       });
       bundler.onLoad({ filter: /./, namespace: name }, ({ pluginData }) => ({ ...pluginData, resolveDir: root }));
       bundler.onEnd(() =>

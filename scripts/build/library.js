@@ -3,7 +3,8 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import { dist, root, writeAtomically } from "../project.js";
-import { asModule, bundle, driverPackages, redirect } from "./bundle.js";
+import { asModule, bundle, driverPackages, externals, redirect } from "./bundle.js";
+import { shortNames } from "./short-names.js";
 
 /** The sources of the public declarations, by their name in dist/. */
 export const libraryEntries = { index: "src/index.ts", core: "src/library/core.ts", runtime: "src/library/runtime.ts" };
@@ -15,14 +16,17 @@ const addons = ["better-sqlite3", "@duckdb/node-api"];
 const bundledWithEveryEngine = ["pg"];
 
 /** A URL needs only pg's Client. Without its pool and its native client, an application's bundle is 17 kB smaller. */
-const partsInUse = { pg: '{ Client: require("pg/lib/client.js") }' };
+const pgClient = "pg/lib/client.js";
 
 const requireBuilt = createRequire(join(dist, "package.json"));
 
-/** Keeps RqlError in a file of its own, so that it is one class whichever entry threw it. */
+/**
+ * Keeps RqlError in a file of its own, so that it is one class whichever entry threw it. All imports go through one
+ * module, since esbuild would otherwise write a `require` for each.
+ */
 const sharedError = redirect("shared-error", /\/error\.js$/, ({ path, resolveDir }) =>
   resolve(resolveDir, path) === join(root, "src/diagnostics/error.js")
-    ? { path: "./error.cjs", external: true }
+    ? { path: "error", contents: 'export const { RqlError, rejection } = require("./error.cjs");' }
     : undefined,
 );
 
@@ -34,10 +38,24 @@ function driversFor(bundled) {
   const filter = new RegExp(`^(${driverPackages.join("|")})(/|$)`);
   const load = (path) =>
     bundled.includes(filter.exec(path)[1])
-      ? `try { module.exports = ${partsInUse[path] ?? `require(${JSON.stringify(path)})`}; } catch (error) { throw error; }`
+      ? `try { module.exports = require(${JSON.stringify(path)}); } catch (error) { throw error; }`
       : `module.exports = require("node:module").createRequire(__filename)(${JSON.stringify(path)});`;
-  return redirect("driver", filter, ({ path }) => ({ contents: load(path) }), { required: false });
+  const resolve = ({ path }) => (path === pgClient ? { path, external: true } : { contents: load(path) });
+  return redirect("driver", filter, resolve, { required: false });
 }
+
+/** Puts a plain `require` in the place of the one import of pg, which then needs none of esbuild's helpers. */
+const onlyPgClient = {
+  name: "only-pg-client",
+  setup(bundler) {
+    bundler.onLoad({ filter: /engines.postgres.driver.dial\.ts$/ }, ({ path }) => {
+      const [before, after] = readFileSync(path, "utf8").split('(await import("pg")).default');
+      if (after === undefined) throw new Error(`${path} no longer imports pg`);
+      const load = `{ try { return { Client: require("${pgClient}") }; } catch (error) { throw error; } }`;
+      return { loader: "ts", contents: before + load + after };
+    });
+  },
+};
 
 /**
  * A driver's index loads the rest of the driver on first use. An entry with one engine gains nothing by that, and the
@@ -48,8 +66,8 @@ const eagerDriver = {
   setup(bundler) {
     bundler.onLoad({ filter: /engines.\w+.driver.index\.ts$/ }, ({ path }) => {
       const imports = [];
-      const body = readFileSync(path, "utf8").replace(/await import\(("[^"]+")\)/g, (_, module) => {
-        imports.push(`import * as eager${imports.length} from ${module};`);
+      const body = readFileSync(path, "utf8").replace(/\(await import\(("[^"]+")\)\)\.(\w+)/g, (_, module, name) => {
+        imports.push(`import { ${name} as eager${imports.length} } from ${module};`);
         return `eager${imports.length - 1}`;
       });
       return { loader: "ts", contents: imports.join("") + body };
@@ -57,17 +75,21 @@ const eagerDriver = {
   },
 };
 
+const errorEntry = `import { RqlError, rejection } from "./diagnostics/error.js";
+  module.exports = { RqlError, rejection };`;
+
 function fromText(contents) {
   return { stdin: { contents, resolveDir: join(root, "src") } };
 }
 
 /** `drivers` is null for an entry that must run without Node.js. */
 async function writeEntry(name, source, drivers, ...plugins) {
-  const { text, externals } = await bundle({
+  const { text, externals: loaded } = await bundle({
     ...source,
-    plugins: [sharedError, driversFor(drivers ?? []), ...plugins],
+    external: [...externals, "./error.cjs"],
+    plugins: [sharedError, driversFor(drivers ?? []), onlyPgClient, ...plugins],
   });
-  const needed = externals.filter((path) => path !== "./error.cjs");
+  const needed = loaded.filter((path) => path !== "./error.cjs");
   if (drivers === null && needed.length > 0) throw new Error(`dist/${name}.cjs must not need ${needed.join(", ")}`);
   if (plugins.includes(eagerDriver) && text.includes("__esm("))
     throw new Error(`dist/${name}.cjs still has a lazy import`);
@@ -89,12 +111,15 @@ async function loadDrivers() {
 /** A version of `rqlc/runtime` whose `execute` runs on the given platform. */
 function runtimeOn(engines, imports, platform) {
   const reader = engines.length === 1 ? "queryOfEngineModule" : "queryOfModule";
-  return fromText(`${imports.join("\n")}
+  // Written as CommonJS, it needs none of esbuild's helpers for exports.
+  const source = fromText(`${imports.join("\n")}
     import { executeOn } from "./library/execute.js";
     import { ${reader} } from "./library/modules/format.js";
-    export { RqlError } from "./diagnostics/error.js";
+    import { RqlError } from "./diagnostics/error.js";
     const platform = ${platform};
-    export const execute = (...args) => executeOn(platform, ${reader}, ...args);`);
+    const execute = (...args) => executeOn(platform, ${reader}, ...args);
+    module.exports = { RqlError, execute };`);
+  return String(engines) === "postgres" ? { ...source, ...shortNames() } : source;
 }
 
 function portableRuntime(engines) {
@@ -115,7 +140,8 @@ function nodeRuntime(engine, drivers) {
   ];
   const table = Object.entries(drivers).map(([name, driver]) => {
     if (driver.packageName !== drivers[engine].packageName) {
-      return `${name}: refusingDriver("${engine}", "${name}", ${JSON.stringify(driver)})`;
+      const data = JSON.stringify({ ...driver, selectFromCsv: undefined });
+      return `${name}: refusingDriver("${engine}", "${name}", ${data})`;
     }
     imports.push(`import { ${name} } from "./engines/${name}/driver/index.js";`);
     return name;
@@ -126,10 +152,7 @@ function nodeRuntime(engine, drivers) {
 export async function writeLibrary() {
   // The type covers the child's script and the declarations: an ES module may import CommonJS types, but not the reverse.
   writeAtomically(join(dist, "package.json"), '{ "type": "commonjs", "sideEffects": false }\n');
-  writeAtomically(
-    join(dist, "error.cjs"),
-    asModule((await bundle({ entryPoints: ["src/diagnostics/error.ts"] })).text),
-  );
+  writeAtomically(join(dist, "error.cjs"), asModule((await bundle(fromText(errorEntry))).text));
   writeAtomically(
     join(dist, "rqlc-child.js"),
     asModule((await bundle({ entryPoints: ["src/library/node/child.ts"] })).text),

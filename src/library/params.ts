@@ -1,6 +1,5 @@
 import { RqlError } from "../diagnostics/error.js";
 import { parseValue } from "../language/parse.js";
-import { isNumber } from "../language/type-traits.js";
 import { showType, type AtomName, type ScalarType, type Value } from "../language/types.js";
 import { unknownName } from "./unknown-name.js";
 
@@ -73,7 +72,8 @@ function timeOf(given: unknown): number {
 
 /** The text of a JavaScript value, where its kind suits the type. */
 function spell(given: unknown, base: AtomName): string | undefined {
-  const numeric = isNumber(base);
+  // Asking the table of type traits would put all of it into the bundle of each generated module.
+  const numeric = base === "Int" || base === "Float" || base === "Decimal";
   switch (typeof given) {
     case "string":
       return base === "Int" || base === "Float" || base === "Bool" ? undefined : given;

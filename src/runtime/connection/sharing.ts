@@ -21,12 +21,12 @@ const mostRollbacks = 4;
 /** Fails as `preempted` once a statement of the application has waited for so many milliseconds. */
 async function attempt(
   platform: Platform,
-  handle: object,
+  target: Target,
   supervisor: Supervisor,
   milliseconds: number,
   work: Work,
 ): Promise<Row[]> {
-  const connection = await platform.connect(handle, supervisor);
+  const connection = await platform.connect(target, supervisor);
   const session = new Session(connection, supervisor);
   let timer: Timer | undefined;
   connection.gate?.onWaiting(() => (timer = setTimeout(() => session.preempt(), milliseconds)));
@@ -49,7 +49,6 @@ export async function connectAndCollect(
   supervisor: Supervisor,
   work: Work,
 ): Promise<Row[]> {
-  if (typeof target === "string") return collect(connectAndRun(platform, target, supervisor, work));
   for (let slice = firstSliceMilliseconds, rollbacks = 0; ; slice *= 2) {
     try {
       return await attempt(platform, target, supervisor, slice, work);

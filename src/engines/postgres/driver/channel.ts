@@ -27,7 +27,7 @@ export class PgChannel implements PostgresChannel {
     this.ownership = ownership;
     this.#client = client;
     this.#close = close;
-    // A client in pipeline mode refuses pg-copy-streams.
+    // In pipeline mode, the next statement could be sent in the middle of a COPY.
     if (!internalsOf(client).pipeline)
       this.insert = (table, rows) => this.#classified(copyRows(client, `pg_temp.${table}`, rows));
     this.gate = ownership === "shared" ? closeGate(client) : undefined;

@@ -12,6 +12,8 @@ export interface Protocol {
   execute(message: object): void;
   close(message: { type: "S"; name: string }): void;
   sync(): void;
+  sendCopyFromChunk(data: Buffer): void;
+  endCopyFrom(): void;
 }
 
 export interface ClientInternals {

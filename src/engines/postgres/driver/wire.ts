@@ -1,34 +1,28 @@
 // Statements, COPY and cancellation on a `pg` client, untouched by the application's type parsers.
 import { connect } from "node:net";
 import type { Client, Submittable } from "pg";
-import copyFrom from "pg-copy-streams/copy-from.js";
-import { parse as parseArray } from "postgres-array";
 import { plain, type BoundStatement, type Cells } from "../../../runtime/connection/connection.js";
 import { Recent } from "../../../runtime/connection/recent.js";
+import { parseArray } from "../arrays.js";
 import type { Pipeline } from "../connection.js";
 import { internalsOf, type Protocol } from "./internals.js";
 import type { Bound } from "../../../codegen/bound-values.js";
 
 type Parser = (text: string) => unknown;
 
-const asText: Parser = (text) => text;
 const asBoolean: Parser = (text) => text === "t";
 
 /** An array of several dimensions stays text, which no List accepts. */
-function asArray(element: Parser): Parser {
-  return (text) => {
-    const items = parseArray(text, element);
-    return items.some(Array.isArray) ? text : items;
-  };
-}
+const asArray: Parser = (text) => parseArray(text) ?? text;
+const asBooleans: Parser = (text) => parseArray(text)?.map((item) => item && asBoolean(item)) ?? text;
 
 /** The OIDs of arrays of the integers, the floats, numeric, the strings, date, the timestamps and uuid. */
 const arrayTypes = [1005, 1007, 1016, 1021, 1022, 1231, 1003, 1009, 1014, 1015, 1182, 1115, 1185, 2951];
 
 const parsers = new Map<number, Parser>([
   [16, asBoolean],
-  [1000, asArray(asBoolean)],
-  ...arrayTypes.map((oid): [number, Parser] => [oid, asArray(asText)]),
+  [1000, asBooleans],
+  ...arrayTypes.map((oid): [number, Parser] => [oid, asArray]),
 ]);
 
 const ownQueries = new WeakSet<object>();
@@ -144,10 +138,16 @@ function copyCell(value: Bound): string {
 }
 
 export function copyRows(client: Client, table: string, rows: readonly (readonly Bound[])[]): Promise<void> {
+  const data = Buffer.from(rows.map((row) => `${row.map(copyCell).join("\t")}\n`).join(""));
   return new Promise((resolve, reject) => {
-    const stream = copyFrom(`COPY ${table} FROM STDIN`).on("error", reject).on("finish", resolve);
-    submit(client, stream, reject);
-    stream.end(rows.map((row) => `${row.map(copyCell).join("\t")}\n`).join(""));
+    const query = Object.assign(new (internalsOf(client).constructor.Query)({ text: `COPY ${table} FROM STDIN` }), {
+      handleCopyInResponse(protocol: Protocol) {
+        protocol.sendCopyFromChunk(data);
+        protocol.endCopyFrom();
+      },
+    });
+    query.on("error", reject).on("end", () => resolve());
+    submit(client, query, reject);
   });
 }
 

@@ -1,0 +1,43 @@
+// An application's minifier shortens variables, but not the names of members. The entries for PostgreSQL, whose size
+// is promised, shorten these themselves, which takes 3 kB off a bundle.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { root } from "../project.js";
+
+/** Members that only the runtime's own code sets and reads, always by their written name. */
+const internalMembers = `
+  accepts acquireLocks adopt affects after alone arguments assumesUtf8 atOnce batchSize before begin broken bytes
+  catalogName cells certainToEnd channel check choices cleanup columnTypes complete copyTables countsTrusted
+  createSpool creationFailure deadline difference differences dispose drifts encoding encodingHazard endProgress
+  engine executeAll executeTogether explain failure fetchTables fixProgress gained gainedBefore gate handle handles
+  hasChanged holds identifier inspect interruptible isOneStatement iterations jitCost keptSize lenient limits
+  listTables load loadFile mayRound members memo memorize memoryBytes milliseconds mostPlaceholders noteWaiting nulls
+  onLoop onOverdue onProgress onRound onStop onWaiting openUrl operation ordinary ownership packageName parseArray
+  parsed placeholder plan pollsClock preempt prepares processId queue read readCommitted resources rowsWhenAnalyzed
+  runInterruptibly schemasAreDatabases schemes seconds select selectFromCsv simpleProtocol skipped snapshot
+  stopForSize stopsRun supervisor temporaryBytes temporaryTables textual throwIfStopped transaction transactOnce
+  typeId urlForm usedIn visible wanted whyUnbounded withSettings workTables`
+  .trim()
+  .split(/\s+/);
+
+/** These declare what a generated module, the application or pg shares with the runtime. */
+const sharedShapes = [
+  "codegen/plan/plan.ts",
+  "diagnostics/diagnostic.ts",
+  "engines/postgres/driver/internals.ts",
+  "language/types.ts",
+  "library/types.ts",
+  "runtime/compiled.ts",
+  "runtime/driver.ts",
+];
+
+/** Options for esbuild. It fails if a member has come to be shared, since the other side would keep the long name. */
+export function shortNames() {
+  const names = internalMembers.join("|");
+  for (const path of sharedShapes) {
+    const declaration = new RegExp(`(?:^ {2}|[{;] )(?:readonly )?(${names})\\??[:(]`, "m");
+    const [, name] = declaration.exec(readFileSync(join(root, "src", path), "utf8")) ?? [];
+    if (name) throw new Error(`src/${path} declares \`${name}\`: take it out of scripts/build/short-names.js`);
+  }
+  return { mangleProps: new RegExp(`^(${names})$`), mangleQuoted: true };
+}
