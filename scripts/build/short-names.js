@@ -11,7 +11,7 @@ const internalMembers = `
   createSpool creationFailure deadline difference differences dispose drifts encoding encodingHazard endProgress
   engine executeAll executeTogether explain failure fetchTables fixProgress gained gainedBefore gate handle handles
   hasChanged holds identifier inspect interruptible isOneStatement iterations jitCost keptSize lenient limits
-  listTables load loadFile mayRound members memo memorize memoryBytes milliseconds mostPlaceholders noteWaiting nulls
+  listTables load loadFile mayRound members memo memorize memoryBytes mostPlaceholders noteWaiting nulls
   onLoop onOverdue onProgress onRound onStop onWaiting openUrl operation ordinary ownership packageName parseArray
   parsed placeholder plan pollsClock preempt prepares processId queue read readCommitted resources rowsWhenAnalyzed
   runInterruptibly schemasAreDatabases schemes seconds select selectFromCsv simpleProtocol skipped snapshot
@@ -31,13 +31,10 @@ const sharedShapes = [
   "runtime/driver.ts",
 ];
 
-/** Options for esbuild. It fails if a member has come to be shared, since the other side would keep the long name. */
+/** Options for esbuild. A name that has come to be shared is left alone, since the other side keeps it too. */
 export function shortNames() {
-  const names = internalMembers.join("|");
-  for (const path of sharedShapes) {
-    const declaration = new RegExp(`(?:^ {2}|[{;] )(?:readonly )?(${names})\\??[:(]`, "m");
-    const [, name] = declaration.exec(readFileSync(join(root, "src", path), "utf8")) ?? [];
-    if (name) throw new Error(`src/${path} declares \`${name}\`: take it out of scripts/build/short-names.js`);
-  }
-  return { mangleProps: new RegExp(`^(${names})$`), mangleQuoted: true };
+  const shared = sharedShapes.map((path) => readFileSync(join(root, "src", path), "utf8")).join("\n");
+  const isShared = (name) => new RegExp(`(^ +|[{;] )(readonly )?${name}\\??[:(]`, "m").test(shared);
+  const names = internalMembers.filter((name) => !isShared(name));
+  return { mangleProps: new RegExp(`^(${names.join("|")})$`), mangleQuoted: true };
 }

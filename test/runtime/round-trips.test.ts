@@ -104,7 +104,7 @@ describe.each(engines.filter((engine) => engine === "postgres" || engine === "ma
     const query = precompile(queryOf(scaled), { dialect: engine, optimize: true });
     for (let n = 0; n < 70; n++) {
       const copy = JSON.parse(JSON.stringify(query).replaceAll("AS e", `AS e /* ${n} */`));
-      for (const _ of [1, 2]) expect(await runCompiled(copy, { db })).toHaveLength(3);
+      for (let time = 0; time < 2; time++) expect(await runCompiled(copy, { db })).toHaveLength(3);
     }
     const status = async (name: string) => Number((await send(`SHOW SESSION STATUS LIKE 'Com_stmt_${name}'`))[0]?.[1]);
     if (engine === "mariadb") expect((await status("prepare")) - (await status("close"))).toBe(32);
@@ -151,7 +151,7 @@ describe.each(engines)("%s, after a call has succeeded", (engine) => {
       engine,
       `table t = ${strategy}_t(n: Int?)\nfix(t, (r) -> distinct(r.filter((a) -> a.n > 0)))`,
     );
-    for (const _ of [1, 2]) expect(await call(db, { strategy })).toEqual([]);
+    for (let time = 0; time < 2; time++) expect(await call(db, { strategy })).toEqual([]);
     await send(`ALTER TABLE ${strategy}_t DROP COLUMN n`);
     expect((await failureOf(call(db, { strategy }))).message).toMatch(/the column `n` of .* does not exist/);
     await send(`ALTER TABLE ${strategy}_t ADD COLUMN n int`);
@@ -163,7 +163,7 @@ describe.each(engines)("%s, after a call has succeeded", (engine) => {
     const call = functionOf(engine, "table counts(n: Int?)\nfix(counts, (r) -> distinct(r.filter((a) -> a.n > 0)))");
     await send("DROP TABLE IF EXISTS counts");
     await send("CREATE TABLE counts (n int)");
-    for (const _ of [1, 2]) expect(await call(db, { strategy })).toEqual([]);
+    for (let time = 0; time < 2; time++) expect(await call(db, { strategy })).toEqual([]);
     await send("DROP TABLE counts");
     await send("CREATE TABLE counts (n double precision)");
     expect((await failureOf(call(db, { strategy }))).message).toMatch(
@@ -199,17 +199,17 @@ describe("postgres", () => {
       for t in things yield (f = t.f, day = t.day, s = t.s, at = t.at, text = toString(t.at), l = append(l, "\\\\"))`;
     const call = functionOf("postgres", source);
     const rows = [[0.1 + 0.2, "2026-01-02", "é", "2026-01-02T23:00:00Z", "2026-01-02T23:00:00Z", ["\\", null, "\\"]]];
-    for (const _ of [1, 2]) expect(await call(db)).toEqual(rows);
+    for (let time = 0; time < 2; time++) expect(await call(db)).toEqual(rows);
     await send(change);
     const settings = await send("SELECT name, setting FROM pg_settings");
-    for (const _ of [1, 2, 3]) expect(await call(db)).toEqual(rows);
+    for (let time = 0; time < 3; time++) expect(await call(db)).toEqual(rows);
     expect(await send("SELECT name, setting FROM pg_settings")).toEqual(settings);
   });
 
   test("a prepared statement follows search_path", async () => {
     const { db, send } = await connection();
     const call = functionOf("postgres", reachable);
-    for (const _ of [1, 2]) await call(db);
+    for (let time = 0; time < 2; time++) await call(db);
     await send("SET search_path = other");
     expect(await call(db)).toEqual([[1n], [5n]]);
   });
@@ -225,7 +225,7 @@ describe("postgres", () => {
     );
     for (const change of ["SELECT", "DROP INDEX w", "ALTER TABLE words ALTER w TYPE varchar(9) COLLATE ucs_basic"]) {
       await send(change);
-      for (const _ of [1, 2]) expect(await call(db)).toEqual([["B"]]);
+      for (let time = 0; time < 2; time++) expect(await call(db)).toEqual([["B"]]);
     }
   });
 
@@ -245,7 +245,7 @@ describe("postgres", () => {
   test("digits after the point in a numeric that is read as an Int are noticed", async () => {
     const { db, send } = await connection();
     const call = functionOf("postgres", "table amounts(n: Int?)\namounts");
-    for (const _ of [1, 2]) expect(await call(db)).toEqual([[1n]]);
+    for (let time = 0; time < 2; time++) expect(await call(db)).toEqual([[1n]]);
     await send("ALTER TABLE amounts ALTER n TYPE numeric(9, 2)");
     expect((await failureOf(call(db))).message).toContain("numeric(9,2)");
   });
@@ -285,9 +285,9 @@ describe.runIf(hasMariadb)("mariadb", () => {
     const { db, send } = await connection();
     const call = functionOf("mariadb", `param s: String\n${reachable}.map((r) -> (at = r.at, s = s, empty = ""))`);
     const rows = [1n, 2n, 3n].map((at) => [at, "😀", ""]);
-    for (const _ of [1, 2]) expect(await call(db, params({ s: "😀" }))).toEqual(rows);
+    for (let time = 0; time < 2; time++) expect(await call(db, params({ s: "😀" }))).toEqual(rows);
     await send(change);
-    for (const _ of [1, 2, 3]) expect(await call(db, params({ s: "😀" }))).toEqual(rows);
+    for (let time = 0; time < 3; time++) expect(await call(db, params({ s: "😀" }))).toEqual(rows);
     expect(await send("SELECT @@in_transaction")).toEqual([["0"]]);
   });
 
@@ -297,7 +297,7 @@ describe.runIf(hasMariadb)("mariadb", () => {
     await other.execute("CREATE TABLE edges (x double, y double)");
     const { db, send } = await connection();
     const call = functionOf("mariadb", source);
-    for (const _ of [1, 2]) expect(await call(db)).toHaveLength(3);
+    for (let time = 0; time < 2; time++) expect(await call(db)).toHaveLength(3);
     await send(`USE ${new URL(other.url).pathname.slice(1)}`);
     expect((await failureOf(call(db))).message).toContain("its type in the database is double");
   });
@@ -355,7 +355,7 @@ describe.runIf(hasMariadb)("mariadb", () => {
     const { db, send } = await connection();
     const call = functionOf("mariadb", "table cut(k: Int, n: Int?)\nparam k: Int\ncut.filter((c) -> c.k == k)");
     await send("INSERT INTO big VALUES (2, 2)");
-    for (const _ of [1, 2]) expect(await call(db, params({ k: 1n }))).toEqual([[1n, 1n]]);
+    for (let time = 0; time < 2; time++) expect(await call(db, params({ k: 1n }))).toEqual([[1n, 1n]]);
     expect((await failureOf(call(db, params({ k: 2n })))).message).toMatch(/Truncated/);
   });
 });

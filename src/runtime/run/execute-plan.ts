@@ -55,14 +55,14 @@ function attempt(
   });
 }
 
-/** Throws the failure of a run that relied on a memo, or the drift that a new look at the catalog finds behind it. */
-export async function* explainFailure(
+/** The failure of a run that relied on a memo, or the drift that a new look at the catalog finds behind it. */
+export async function explainFailure(
   session: Session,
   query: RunnableQuery,
   plan: Plan,
   failure: DatabaseFailure,
-): Batches {
-  if (!mayBeDrift(failure)) throw failure;
+): Promise<Error> {
+  if (!mayBeDrift(failure)) return failure;
   let explained: Error = failure;
   try {
     for await (const { drifts } of session.transactOnce(false, () => checkSchema(session, query.tables, plan))) {
@@ -71,7 +71,7 @@ export async function* explainFailure(
   } catch (error) {
     if (!(error instanceof DatabaseFailure)) throw error;
   }
-  throw explained;
+  return explained;
 }
 
 export async function* executePlan(
@@ -90,7 +90,7 @@ export async function* executePlan(
     } catch (error) {
       if (!(error instanceof DatabaseFailure) || (error.kind !== "stale" && !mayBeDrift(error))) throw error;
       memos?.delete(plan);
-      if (error.kind !== "stale") yield* explainFailure(session, query, plan, error);
+      if (error.kind !== "stale") throw await explainFailure(session, query, plan, error);
     }
   }
   yield* attempt(session, query, plan, state, lazily);

@@ -65,13 +65,17 @@ export async function runCompiled(
   const { fixes } = storedPlan(query, { dialect: query.dialect, strategy: "auto", copyTables: false });
   const limits = limitsOf(fixes, { maxRows: query.maxRows, ...options }, platform);
   const { db, signal } = options;
-  let work = (session: Session): Batches => chooseAndExecute(session, runnable, options, false);
+  let failed: ((session: Session) => Promise<Error>) | undefined;
   // A signal has a say in the choice of plan only where the run may never end.
   if (runnable.isOneStatement && typeof db === "object" && (!signal || (limits.certainToEnd && !signal.aborted))) {
     const plan = ((limits.seconds !== null && query.timed) || query).single;
     const outcome = typeof plan === "object" && runAtOnce(db, runnable, plan, limits);
     if (Array.isArray(outcome)) return outcome;
-    if (outcome) work = (session) => explainFailure(session, runnable, plan, outcome);
+    if (outcome) failed = (session) => explainFailure(session, runnable, plan, outcome);
+  }
+  async function* work(session: Session): Batches {
+    if (failed) throw await failed(session);
+    yield* chooseAndExecute(session, runnable, options, false);
   }
   return supervisedOnce(limits, options, (supervisor) => connectAndCollect(platform, db, supervisor, work));
 }
