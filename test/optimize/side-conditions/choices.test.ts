@@ -32,8 +32,8 @@ prefers(
 );
 prefers("so it does for a range", `distinct(${where("closure(e)", "p.y < 3")}.map((p) -> (y = p.y)))`, /wanted `y`/);
 
-const depths = (guard: string) => `fix(values((y = 1, depth = 0)), (r) ->
-  distinct(for p in r, s in e where p.y == s.x${guard} yield (y = s.y, depth = p.depth + 1)))`;
+const depths = (guard: string, start = 0, by = 1) => `fix(values((y = 1, depth = ${start})), (r) ->
+  distinct(for p in r, s in e where p.y == s.x${guard} yield (y = s.y, depth = p.depth + ${by})))`;
 
 for (const [list, condition] of [
   ["a literal list", "p.depth in [4, null, 1]"],
@@ -48,3 +48,10 @@ declines(
   where(depths(" && p.depth < 6"), "p.depth in [1] || p.y == 3"),
   /no bounds, since one side/,
 );
+prefers(
+  "a list's greatest element bounds a rising depth",
+  where(depths(" && p.depth < 8"), "p.depth in some"),
+  /<= max/,
+  lists,
+);
+prefers("its least bounds a falling one", where(depths(" && p.depth > -3", 7, -1), "p.depth in some"), />= min/, lists);

@@ -26,6 +26,7 @@ import { usesIn, type Uses } from "../../analysis/uses.js";
 import { rewriteRecursions } from "../../edits/program.js";
 import { restricted } from "../../edits/selects.js";
 import { labelsOf, type Rewrite } from "../../rewrite.js";
+import { withListExtremes } from "./list-extremes.js";
 import { checkWriter, type CheckWriter } from "./runtime-checks.js";
 
 /** The part of a demand that, if a row meets it, is met by all the rows that this one was derived from. */
@@ -182,7 +183,7 @@ function onlyCounts(recursion: Recursion, { demand, lineages }: Bound, row: read
 
 function bounded(recursion: Recursion, relation: Relation, arm: Select, bounds: readonly Bound[]): Select {
   const rowOf = ({ lineages }: Bound): (Scalar | undefined)[] => rowAlong(lineages, relation, arm);
-  const conditions = meetsAny(bounds.map((bound) => [bound.demand, rowOf(bound)]));
+  const conditions = meetsAny(bounds.map((bound) => [bound.demand, rowOf(bound)])).map(withListExtremes);
   if (arm.where.length === 0 || bounds.every((bound) => onlyCounts(recursion, bound, rowOf(bound))))
     return restricted(arm, conditions);
   // An engine tests conditions in any order. The `if` keeps the arithmetic from rows that the arm rejects.
