@@ -127,7 +127,7 @@ test("every rewrite, and each way of selecting", () => {
     .filter((file) => file.endsWith(".ts"))
     .map((file) => sourceOf(`optimize/${file}`));
   const names = [...sources.join("").matchAll(/: Rewrite = \{\s*name: "([\w-]+)"/g)].map(([, name]) => name!);
-  const applied = queries.flatMap((query) => choose(query, dialects.duckdb, "iterate", true).applied);
+  const applied = queries.flatMap((query) => choose(query, dialects.duckdb, "auto", true).applied);
   expectAll(
     names,
     applied.map(({ rewrite }) => rewrite),

@@ -194,6 +194,18 @@ export function closure(choices: Choices): readonly [source: string, twin?: stri
     [6, () => names.map(() => step(names))],
     // As in a pointer analysis: one relation joins recursive rows with each other, and another joins it with tables.
     [names.length === 2 && 2, () => pair(compose("edge", "m"), compose("r", "r"))],
+    // Two rules repeat the join of a recursive row with the edges.
+    [
+      !isBag && 0.6,
+      () =>
+        names.map((name) =>
+          combined(
+            choices,
+            [name, `${name}.map((e) -> (x = e.y, y = e.x))`].map((left) => compose(left, compose("r", "edge"))),
+            false,
+          ),
+        ),
+    ],
     // Linear, but not monotone.
     [names.length === 2 && (isBag ? 3 : 1), () => pair(compose("limit(m, 4)", "edge"), compose("r", "edge"))],
   );

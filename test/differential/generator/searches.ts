@@ -45,7 +45,9 @@ function arm(outer: Choices, { kind, links, nodes }: Graph): string {
       [1, () => `append(append(a.path, a.y), ${choices.pick(nodes)})`],
     );
     const closed = choices.pick([`${y} == ${x}`, `${y} == ${x}`, `${x} == ${y}`, "false", `${y} <= ${x}`]);
-    return `(for a in r, b in ${link} where a.y == ${from} && !coalesce(contains(a.path, a.y), false)${guard}
+    // A step that reads only the first rows is not monotone, and must stay as it is.
+    const walks = choices.chance(0.1) ? "limit(r, 30)" : "r";
+    return `(for a in ${walks}, b in ${link} where a.y == ${from} && !coalesce(contains(a.path, a.y), false)${guard}
     yield (x = ${x}, y = ${y}, path = ${path}, closed = ${closed}))`;
   });
 }
