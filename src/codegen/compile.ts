@@ -63,6 +63,7 @@ function scopeFor(
   return new QueryScope({
     literals: new Map(),
     loaded: new Map(),
+    smallInts: new Set(),
     rowLimit: undefined,
     inView: false,
     ...options,
@@ -77,7 +78,14 @@ export function lowerQuery(query: NamedQuery, options: { readonly optimize: bool
 }
 
 export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
-  const { strategy, loaded = new Map(), rowLimit, copyTables = false, forTrial = false } = options;
+  const {
+    strategy,
+    loaded = new Map(),
+    smallInts = new Set(),
+    rowLimit,
+    copyTables = false,
+    forTrial = false,
+  } = options;
   const dialect = variantOf(options.dialect, options);
   if (strategy === "iterate" && !dialect.iteration) {
     throw new RqlError("rejected", `rqlc cannot iterate on ${dialect.title}; use --strategy single or auto`);
@@ -85,7 +93,7 @@ export function planQuery(query: NamedQuery, options: PlanOptions): Plan {
   return withinStack(query, () => {
     const choice = choose(query, dialect, strategy, options.optimize, forTrial);
     const { program } = choice;
-    const scope = scopeFor(query, dialect, { purpose: "run", loaded, rowLimit });
+    const scope = scopeFor(query, dialect, { purpose: "run", loaded, smallInts, rowLimit });
     const trial = dialect.iteration?.trial;
     if (forTrial && trial?.setting) scope.settings.add(trial.setting);
     const storesAll = isTooLargeToPlan(program) && strategy !== "single" && dialect.iteration !== null;

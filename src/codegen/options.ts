@@ -12,6 +12,8 @@ export interface PlanOptions extends ConnectionNeeds {
   readonly forTrial?: boolean;
   /** Tables that `--data` has loaded: the temporary table's name as SQL, with columns c0, c1… of `storageType`. */
   readonly loaded?: ReadonlyMap<Table, string>;
+  /** Those of the loaded tables whose every Int fits in 32 bits. */
+  readonly smallInts?: ReadonlySet<Table>;
   /** The connection gives no snapshot, so a plan with steps first copies the user's tables, all as of one moment. */
   readonly copyTables?: boolean;
   /** The most rows that a `fix` which may never end can hold, on engines that have no such limit of their own. */

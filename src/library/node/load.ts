@@ -3,7 +3,7 @@ import { quote } from "../../diagnostics/wording.js";
 import type { Table } from "../../typecheck/ir.js";
 import type { Row, ScalarType } from "../../language/types.js";
 import { bindValue } from "../../runtime/values/bind.js";
-import { plainFile, readRows, type ReadOptions } from "../../node/csv/index.js";
+import { plainFile, readRows, type PlainFile, type ReadOptions } from "../../node/csv/index.js";
 import { openWorkTables } from "../../runtime/steps/run-steps.js";
 import type { BoundRows } from "../../runtime/steps/work-tables.js";
 import type { Session } from "../../runtime/connection/session.js";
@@ -51,19 +51,32 @@ export async function loadRows(
   await openWorkTables(session).load({ name, columns: workColumns, indexes: [], rowLimit: null }, bound());
 }
 
+export interface DataFile {
+  readonly table: Table;
+  readonly path: string;
+}
+
+/** Null unless the engine can read the file itself. The one behind a user's driver may not see this machine's files. */
+export async function plainFileFor(
+  { connection: { engine, ownership } }: Session,
+  { table, path }: DataFile,
+  options: ReadOptions,
+): Promise<PlainFile | null> {
+  if (ownership === "borrowed" || !drivers[engine.name as EngineName].selectFromCsv) return null;
+  return plainFile(path, table.columns, options);
+}
+
+/** `plain` is what `plainFileFor` gave. */
 export async function loadFile(
   session: Session,
   name: string,
-  table: Table,
-  path: string,
+  { table, path }: DataFile,
+  plain: PlainFile | null,
   options: ReadOptions,
 ): Promise<void> {
-  const { engine, ownership } = session.connection;
-  // The engine behind a user's driver may not see this machine's files.
-  const selectFromCsv = ownership === "borrowed" ? null : drivers[engine.name as EngineName].selectFromCsv;
-  const file = selectFromCsv && (await plainFile(path, table.columns, options));
+  const { engine } = session.connection;
+  const select = plain && drivers[engine.name as EngineName].selectFromCsv?.(plain, storageTypeOn(engine));
+  if (select) return openWorkTables(session).loadFile?.(name, select);
   const verify: ReadOptions["verify"] = (value, type) => value === null || engine.bind(value, type);
-  if (!file) return loadRows(session, name, table, readRows(path, table.columns, { ...options, verify }));
-  const select = selectFromCsv(file, storageTypeOn(engine));
-  await openWorkTables(session).loadFile?.(name, select);
+  return loadRows(session, name, table, readRows(path, table.columns, { ...options, verify }));
 }

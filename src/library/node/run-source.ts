@@ -2,11 +2,11 @@ import { fixSummaries } from "../../codegen/plan/summary.js";
 import type { NamedQuery, Table } from "../../typecheck/ir.js";
 import { usesOf } from "../../typecheck/uses.js";
 import type { Row } from "../../language/types.js";
-import { findDataFile, readRows, type ReadOptions } from "../../node/csv/index.js";
+import { findDataFile, readRows, type PlainFile, type ReadOptions } from "../../node/csv/index.js";
 import { collect } from "../../runtime/connection/connection.js";
 import { chooseAndExecute } from "../../runtime/run/choose-plan.js";
 import { limitsOf } from "../../runtime/limits/limits.js";
-import { dropAtEnd, loadFile, standInName } from "./load.js";
+import { dropAtEnd, loadFile, plainFileFor, standInName, type DataFile } from "./load.js";
 import type { QueryOptions, Target } from "../../runtime/options.js";
 import { runnableSource } from "../run/runnable-source.js";
 import type { Session } from "../../runtime/connection/session.js";
@@ -24,7 +24,13 @@ export interface RunOptions extends QueryOptions {
   readonly onNotice?: ((message: string) => void) | undefined;
 }
 
-function dataFiles(query: NamedQuery, folder: string | undefined): { table: Table; path: string }[] {
+interface StandIn extends DataFile {
+  /** Of the temporary table. */
+  readonly name: string;
+  readonly plain: PlainFile | null;
+}
+
+function dataFiles(query: NamedQuery, folder: string | undefined): DataFile[] {
   if (folder === undefined) return [];
   return usesOf(query).tables.flatMap((table) => {
     const path = findDataFile(folder, table.name);
@@ -42,18 +48,29 @@ async function* produce(query: NamedQuery, options: RunOptions, supervisor: Supe
     return;
   }
 
-  const standIns = files.map((file) => ({ ...file, name: standInName() }));
-  const load = async (session: Session): Promise<void> => {
-    for (const { name, table, path } of standIns) {
-      dropAtEnd(session, name);
-      await loadFile(session, name, table, path, reading);
-    }
-  };
-  const loaded = new Map(standIns.map(({ table, name }) => [table, name]));
-  const runnable = runnableSource(query, options, supervisor.limits, loaded, files.length > 0 ? load : null);
-  yield* connectAndRun(platform, options.db, supervisor, (session) =>
-    chooseAndExecute(session, runnable, options, lazily),
-  );
+  yield* connectAndRun(platform, options.db, supervisor, async function* (session) {
+    // The files are looked at first, since the plan depends on the size of their Ints.
+    const standIns: StandIn[] = [];
+    for (const file of files)
+      standIns.push({ ...file, name: standInName(), plain: await plainFileFor(session, file, reading) });
+    const load = async (session: Session): Promise<void> => {
+      for (const { name, plain, ...file } of standIns) {
+        dropAtEnd(session, name);
+        await loadFile(session, name, file, plain, reading);
+      }
+    };
+    const loaded = new Map(standIns.map(({ table, name }) => [table, name]));
+    const smallInts = new Set(standIns.flatMap(({ table, plain }) => (plain?.smallInts ? [table] : [])));
+    const runnable = runnableSource(
+      query,
+      options,
+      supervisor.limits,
+      loaded,
+      files.length > 0 ? load : null,
+      smallInts,
+    );
+    yield* chooseAndExecute(session, runnable, options, lazily);
+  });
 }
 
 async function* start(query: NamedQuery, options: RunOptions, lazily: boolean): Batches {

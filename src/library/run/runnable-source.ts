@@ -25,19 +25,20 @@ function madeFor(query: NamedQuery): Made {
   return made;
 }
 
-/** `loaded` gives the temporary table that stands in for a declared one. */
+/** `loaded` gives the temporary table that stands in for a declared one. For `smallInts`, see `PlanOptions`. */
 export function runnableSource(
   query: NamedQuery,
   options: QueryOptions,
   limits: Limits,
   loaded: ReadonlyMap<Table, string>,
   load: RunnableQuery["load"],
+  smallInts?: ReadonlySet<Table>,
 ): RunnableQuery {
   const { tables, params } = usesOf(query);
   const settings = { optimize: options.optimize ?? true, loaded, rowLimit: limits.resources?.rows };
   const made = madeFor(query);
   const planAnew = (request: PlanRequest): Plan =>
-    planQuery(query, { ...settings, ...request, dialect: dialects[request.dialect as EngineName] });
+    planQuery(query, { ...settings, ...request, smallInts, dialect: dialects[request.dialect as EngineName] });
   const strategy = options.maxIterations === undefined ? (options.strategy ?? "auto") : "iterate";
   return {
     isOneStatement:

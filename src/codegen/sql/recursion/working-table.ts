@@ -17,6 +17,7 @@ import {
 } from "./common-table.js";
 import { layoutOf } from "./layout.js";
 import { newRowsByHashing, newRowsOf, newDerivations, type RouteByAge } from "./semi-naive.js";
+import { smallColumnsOf, withSmallTypes } from "./small-ints.js";
 import { copiedColumns } from "./columns.js";
 import { byLastRound, following, inFirstRound, inRound, roundColumn } from "./rounds.js";
 
@@ -37,14 +38,7 @@ export function workingTable(scope: QueryScope, recursion: Recursion, usesRecurr
       }
     : at(relations, 0);
   const head = declareCommonTable(scope, state);
-  const [only] = relations.length === 1 ? equations : [];
-  const simple = only?.step.length === 1 && only.base.length === 1 && !usesRecurring;
-  // Where a cell can have any type, it must be checked before a set takes it for a new value.
-  const narrow = simple && typedColumns ? copiedColumns(only) : undefined;
-  scope.bind(state, { ...scope.source(state), narrow });
   const recurring: Relation = { ...state };
-  const source = scope.source(state);
-  if (wholeState?.method === "recurring") scope.bind(recurring, { ...source, from: wholeState.table(source.name) });
 
   const several = equations.flatMap(({ step }) => step).length > 1;
   const latest: Relation =
@@ -70,6 +64,16 @@ export function workingTable(scope: QueryScope, recursion: Recursion, usesRecurr
     steps.push(...later.map((arm) => layout.pack(relation, arm)).map((arm) => (numbered ? inNextRound(arm) : arm)));
   }
 
+  const [only] = relations.length === 1 ? equations : [];
+  const simple = only?.step.length === 1 && only.base.length === 1 && !usesRecurring;
+  const small = simple
+    ? new Set<number>()
+    : smallColumnsOf(scope, state, [...bases, ...steps], [state, latest, recurring]);
+  // Where a cell can have any type, it must be checked before a set takes it for a new value.
+  const narrow = simple && typedColumns ? copiedColumns(only) : small;
+  const source = scope.bind(state, { ...scope.source(state), narrow });
+  if (wholeState?.method === "recurring") scope.bind(recurring, { ...source, from: wholeState.table(source.name) });
+
   const output: QueryOutput = {
     columns: state.columns,
     role: "step",
@@ -83,7 +87,7 @@ export function workingTable(scope: QueryScope, recursion: Recursion, usesRecurr
     return [tables.length > 0 ? { kind: "with", keyword: "WITH", tables, body } : body];
   };
   const arms = [
-    ...anchorArms(scope, state, bases, severalArms === "none" ? 1 : 8),
+    ...anchorArms(scope, state, bases, severalArms === "none" ? 1 : 8).map((arm) => withSmallTypes(arm, small)),
     ...scope.inRounds(recursion, stepArms),
   ];
   const operator = category === "set" ? "UNION" : "UNION ALL";

@@ -19,6 +19,7 @@ export interface WriteOptions {
   readonly inView: boolean;
   readonly literals: ReadonlyMap<string, Value>;
   readonly loaded: ReadonlyMap<Table, string>;
+  readonly smallInts: ReadonlySet<Table>;
   readonly rowLimit: number | undefined;
   /** The whole query, for a diagnostic that has no better place. */
   readonly span: Span;
@@ -48,6 +49,8 @@ export class QueryScope {
   readonly inlined = new Map<Relation, Body>();
   /** The relations of the recursive CTEs that have been written, with their definitions. An engine has no index or size for them. */
   readonly recursive = new Map<Relation, Recursion>();
+  /** For the views that have been written, the Int columns whose values fit in 32 bits. */
+  readonly smallColumns = new Map<Relation, ReadonlySet<number>>();
   /** Called with the columns by which a join looks up rows of a relation, so that a work table can get an index. */
   onLookup: ((relation: Relation, columns: readonly number[]) => void) | undefined;
   /** Whether the SQL being written runs in each round of a `fix` that may never end, so that a run must bound it. */
