@@ -6,6 +6,7 @@ import { pathVisits } from "./rewrites/best/visits.js";
 import { bounds } from "./rewrites/bounds/bounds.js";
 import { components } from "./rewrites/components.js";
 import { cycles } from "./rewrites/cycles/cycles.js";
+import { inlineLinks } from "./rewrites/inline-links.js";
 import { invariants } from "./rewrites/invariants.js";
 import { linearize } from "./rewrites/linearize.js";
 import { partition } from "./rewrites/partition.js";
@@ -51,6 +52,7 @@ const rewrites: readonly Rewrite[] = [
   pathSelection,
   cycles,
   best,
+  inlineLinks,
   unfold,
   sharedJoins,
   invariants,
