@@ -1,6 +1,9 @@
-// MariaDB's copies and batches are compound statements, in which a CTE that is read twice would lose its params.
+// MariaDB's copies and batches are compound statements, in which a CTE that is read several times would lose its params.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { precompile } from "../../src/library/modules/precompile.js";
+import { platform } from "../../src/library/node/platform.js";
+import { noLimits } from "../../src/runtime/limits/limits.js";
+import { Supervisor } from "../../src/runtime/limits/supervisor.js";
 import { engines } from "../support/engines.js";
 import { openConnection, type Handle } from "./handles.js";
 import { queryOf, runCompiled, useDatabase } from "./programs.js";
@@ -43,5 +46,16 @@ describe.each(engines.filter((engine) => engine === "mariadb"))("%s", (engine) =
     const compiled = precompile(queryOf(prelude + term), { dialect: engine, optimize: true });
     const found = await runCompiled(compiled, { db: handle.db, strategy: "iterate" });
     expect(found.map(String).sort().join(" ")).toBe(rows);
+  });
+
+  test("each statement of a batch gets its params", async () => {
+    await handle.send("CREATE TEMPORARY TABLE numbers (n BIGINT)");
+    const uses = ["n", "n + 1", "n + 2"].map((value) => `SELECT ${value} FROM c`).join(" UNION ALL ");
+    const sql = `INSERT INTO numbers WITH c(n) AS (SELECT CAST(? AS SIGNED)) ${uses}`;
+    const connection = await platform.connect(handle.db, new Supervisor(noLimits, {}));
+    const counts = await connection.executeAll!(["10", "20"].map((n) => ({ sql, values: [n] })));
+    await connection.release();
+    expect(counts).toEqual([3, 3]);
+    expect(String(await handle.send("SELECT n FROM numbers ORDER BY n"))).toBe("10,11,12,20,21,22");
   });
 });

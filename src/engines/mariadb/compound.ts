@@ -1,4 +1,4 @@
-// Compound statements. In one of these, MariaDB leaves a placeholder unbound in each use of a CTE after the first, and
+// Compound statements. In one of these, MariaDB may leave a placeholder unbound in a CTE that is read several times, and
 // then gives wrong rows or crashes. So the placeholders only set local variables, which the statements read instead.
 
 const quotedOrPlaceholder = /'[^'\\]*(?:\\.[^'\\]*)*'|`[^`]*`|\?/gs;

@@ -13,6 +13,7 @@ import type { Gate } from "../../../runtime/connection/gate.js";
 import { known } from "../../../diagnostics/unreachable.js";
 import { absorbErrors } from "../../../node/network.js";
 import { readAll } from "../../../runtime/connection/channel.js";
+import { compound } from "../compound.js";
 import type { MariadbChannel, TransactionState } from "../connection.js";
 import { connectionLost, failureOf } from "../failures.js";
 import type { Flavour } from "../settings.js";
@@ -122,7 +123,7 @@ export class Mysql2Channel implements MariadbChannel {
     const body = statements.map(
       ({ sql, reads }, at) => `${sql};\nSET ${names[at]} = ${reads ? "FOUND_ROWS" : "ROW_COUNT"}();\n`,
     );
-    const sql = `BEGIN NOT ATOMIC DECLARE ${names.join(", ")} BIGINT;\n${body.join("")}SELECT ${names.join(", ")} LIMIT 1; END`;
+    const sql = compound(`DECLARE ${names.join(", ")} BIGINT;\n${body.join("")}SELECT ${names.join(", ")} LIMIT 1;`);
     // The rows of each SELECT, and then the status of the whole.
     const results = await this.#command<Cells[][]>({ sql, values: statements.flatMap(({ values }) => values) });
     return known(results.at(-2)?.[0]).map(Number);
