@@ -2,7 +2,7 @@
 import { at } from "../../../diagnostics/unreachable.js";
 import type { Program, Relation, Select } from "../../../normalize/ir.js";
 import { columnOf, literal, rangeOver, scan } from "../../../normalize/scalars.js";
-import { mapSelects } from "../../../normalize/walk.js";
+import { mapSelects, relationsOf } from "../../../normalize/walk.js";
 import { intType } from "../../../language/types.js";
 import { columnsInUse } from "../columns-in-use.js";
 import type { Fill, Operation, PlanQuery } from "../plan.js";
@@ -73,6 +73,7 @@ export function copyTables(
   // An engine that looks nothing up in an index would scan the table in each round of the search for a slice.
   const slices = iteration.usesIndexes ? slicesOf(program, own, scope.dialect) : noSlices;
   for (const definition of slices.definitions) workspace.keepUnstored(definition);
+  for (const relation of slices.definitions.flatMap(relationsOf)) scope.sliceKeys.add(relation);
   const copies = used.map(([relation, columns]) => copyOf(workspace, relation, columns, slices));
   const stored = copies.filter(({ original }) => own.includes(original));
   const loaded = copies.filter((copy) => !stored.includes(copy));

@@ -49,6 +49,8 @@ export class QueryScope {
   readonly inlined = new Map<Relation, Body>();
   /** The relations of the recursive CTEs that have been written, with their definitions. An engine has no index or size for them. */
   readonly recursive = new Map<Relation, Recursion>();
+  /** The relations that hold the keys of slices. A table that is joined with one has an index for it. */
+  readonly sliceKeys = new Set<Relation>();
   /** For the views that have been written, the Int columns whose values fit in 32 bits. */
   readonly smallColumns = new Map<Relation, ReadonlySet<number>>();
   /** Called with the columns by which a join looks up rows of a relation, so that a work table can get an index. */

@@ -1,6 +1,6 @@
 // SQLite keeps the written order of a CROSS JOIN, and chooses the order of a JOIN, which needs no ON. It does not know
-// that a round's new rows are few, and takes any recursive CTE to be larger than a table with a filter, which it then
-// scans. So a join that should start from either is a CROSS JOIN, and no other join is.
+// that a round's new rows or a slice's keys are few, and takes any recursive CTE to be larger than a table with a filter,
+// which it then scans. So a join that should start from one of these is a CROSS JOIN, and no other join is.
 import { equalitySides } from "../../../normalize/scalars.js";
 import { freeAliases } from "../../../normalize/walk.js";
 import type { JoinSite, Workaround } from "../../../codegen/workaround.js";
@@ -22,8 +22,11 @@ function startsFromRecursion({ writer, ranges: [first, ...others], select, inSub
 
 export const misjudgedJoinOrder: Workaround = {
   rewriteJoin(clauses, site) {
+    const startsFromKeys = site.ranges.slice(0, 1).some(({ relation }) => site.writer.scope.sliceKeys.has(relation));
     const isOrdered =
-      site.style.fromNewRows || (site.ranges.some(({ relation }) => relation.table) && startsFromRecursion(site));
+      site.style.fromNewRows ||
+      startsFromKeys ||
+      (site.ranges.some(({ relation }) => relation.table) && startsFromRecursion(site));
     const join = isOrdered ? "CROSS JOIN" : "JOIN";
     return { ...clauses, from: clauses.from.map((item) => (item.join === "LEFT JOIN" ? item : { ...item, join })) };
   },
