@@ -5,6 +5,7 @@ import { join, resolve } from "node:path";
 import { dist, root, writeAtomically } from "../project.js";
 import { asModule, bundle, driverPackages, externals, redirect } from "./bundle.js";
 import { shortNames } from "./short-names.js";
+import { withoutSourceOnly } from "./source-only.js";
 
 /** The sources of the public declarations, by their name in dist/. */
 export const libraryEntries = { index: "src/index.ts", core: "src/library/core.ts", runtime: "src/library/runtime.ts" };
@@ -171,8 +172,9 @@ export async function writeLibrary() {
         nodeRuntime(engine, drivers),
         addons.includes(packageName) ? [] : [packageName],
         eagerDriver,
+        withoutSourceOnly,
       ),
-      writeEntry(`portable-runtime-${engine}`, portableRuntime([engine]), null),
+      writeEntry(`portable-runtime-${engine}`, portableRuntime([engine]), null, withoutSourceOnly),
     ]),
   ]);
 }

@@ -27,6 +27,26 @@ export interface Channel {
 
 const rowsInOneInsert = 500;
 
+async function insertByStatements(
+  table: string,
+  rows: readonly (readonly Bound[])[],
+  mostPlaceholders: number,
+  placeholder: (number: number) => string,
+  connection: Pick<Connection, "execute">,
+): Promise<void> {
+  const most = Math.min(rowsInOneInsert, Math.floor(mostPlaceholders / (rows[0]?.length ?? 1)));
+  let tuples: string[] = [];
+  let values: Bound[] = [];
+  let weight = 0;
+  for (const [index, row] of rows.entries()) {
+    tuples.push(`(${row.map((value) => placeholder(values.push(value))).join(", ")})`);
+    weight += weigh(row);
+    if (tuples.length < most && weight < batchWeight && index < rows.length - 1) continue;
+    await connection.execute({ sql: `INSERT INTO ${table} VALUES ${tuples.join(", ")}`, values });
+    [tuples, values, weight] = [[], [], 0];
+  }
+}
+
 /** The part of a Connection that only passes calls on to its channel. */
 export abstract class ChannelConnection<Link extends Channel = Channel> {
   readonly engine: EngineRuntime;
@@ -56,17 +76,7 @@ export abstract class ChannelConnection<Link extends Channel = Channel> {
 
   async insert(table: string, rows: readonly (readonly Bound[])[]): Promise<void> {
     if (this.channel.insert) return this.channel.insert(table, rows);
-    const most = Math.min(rowsInOneInsert, Math.floor(this.mostPlaceholders / (rows[0]?.length ?? 1)));
-    let tuples: string[] = [];
-    let values: Bound[] = [];
-    let weight = 0;
-    for (const [index, row] of rows.entries()) {
-      tuples.push(`(${row.map((value) => this.placeholder(values.push(value))).join(", ")})`);
-      weight += weigh(row);
-      if (tuples.length < most && weight < batchWeight && index < rows.length - 1) continue;
-      await this.execute({ sql: `INSERT INTO ${table} VALUES ${tuples.join(", ")}`, values });
-      [tuples, values, weight] = [[], [], 0];
-    }
+    return insertByStatements(table, rows, this.mostPlaceholders, (number) => this.placeholder(number), this);
   }
 
   interrupt(): Promise<void> {
