@@ -39,3 +39,17 @@ test("copies of small values are held in 32 bits", () => {
   expect(planQuery(query, { ...options, smallInts: new Set(tables) }).result.sql).toContain(".c0 AS INTEGER)");
   expect(planQuery(query, options).result.sql).not.toContain("INTEGER");
 });
+
+test("a large Int shares no 32-bit column with the codes of strings", async () => {
+  const source = `table e(x: String, y: String)
+table sizes(x: String, n: Int)
+let (r, s) = fix((e, empty[(n: Int, x: String)]), (r, s) -> (
+  distinct(unionAll(for p in r, q in r where p.y == q.x yield (x = p.x, y = q.y),
+    for t in s where t.n > 1 yield (x = t.x, y = t.x))),
+  distinct(for p in r, z in sizes where p.y == z.x yield (n = z.n, x = p.x))), allow(P3, P4))
+s`;
+  const data = folderWith({ "e.csv": "x,y\na,b\nb,c\n", "sizes.csv": "x,n\nc,5000000000\n" });
+  const { result } = planQuery(programOf(source).query, { dialect: dialects.duckdb, optimize: true, strategy: "auto" });
+  expect(result.sql).toContain(".code AS INTEGER)");
+  expect(await rowsOn("duckdb::memory:", source, data)).toEqual(["5000000000,a", "5000000000,b"]);
+});

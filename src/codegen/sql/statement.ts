@@ -12,7 +12,7 @@ import { singleMethod } from "../plan/planner.js";
 import { carriedState } from "./recursion/carried.js";
 import { materialized, viewTable } from "./recursion/common-table.js";
 import { stateHistory } from "./recursion/history.js";
-import { smallColumnsOf } from "./recursion/small-ints.js";
+import { narrowed, noteSmallColumns } from "./recursion/small-ints.js";
 import { workingTable } from "./recursion/working-table.js";
 import { printSql, sqlSizeLimit, type PrintOptions } from "./print.js";
 import { reachable } from "./prune.js";
@@ -68,10 +68,11 @@ function commonTables(scope: QueryScope, definitions: readonly Definition[], nes
       return tables.map((table) => (names.has(table.name) ? materialized(scope, table) : table));
     }
     const { relation, body } = definition;
-    if (body.kind === "union") scope.smallColumns.set(relation, smallColumnsOf(scope, relation, body.arms));
+    noteSmallColumns(scope, definition);
     if (scope.inlined.has(relation)) return [];
     const table = viewTable(scope, relation, body);
-    return [repeated.has(relation) || needsFence(definition) ? materialized(scope, table) : table];
+    if (repeated.has(relation)) return [materialized(scope, narrowed(scope, relation, table))];
+    return [needsFence(definition) ? materialized(scope, table) : table];
   });
 }
 

@@ -5,6 +5,7 @@
 import { at, known } from "../../diagnostics/unreachable.js";
 import { intType, type AtomType, type Column } from "../../language/types.js";
 import { criteriaOf } from "../../normalize/best.js";
+import type { SmallDictionary } from "../../normalize/dictionary.js";
 import type { Definition, Equation, Range, Recursion, Relation, Scalar, Select, View } from "../../normalize/ir.js";
 import { columnOf, literal, rangeOver, scan, test } from "../../normalize/scalars.js";
 import { isLinear } from "../../normalize/shape.js";
@@ -96,13 +97,18 @@ class DictionaryEncoder {
   readonly #inputs = new Map<Relation, EncodedInput>();
   readonly #strings: Select[] = [];
 
-  constructor(name: string, coded: Coded) {
+  constructor(name: string, coded: Coded, smallCodes: boolean) {
     this.#coded = coded;
     const columns = [
       { label: "text", type: stringType },
       { label: "code", type: intType },
     ];
-    this.#dictionary = { name: `${name}_codes`, columns };
+    const dictionary: Relation | SmallDictionary = {
+      name: `${name}_codes`,
+      columns,
+      ...(smallCodes && { smallCodes }),
+    };
+    this.#dictionary = dictionary;
     this.#relations = new Map(
       [...coded].map(([relation, indexes]) => {
         const retyped = relation.columns.map((column, index) =>
@@ -240,8 +246,12 @@ class DictionaryEncoder {
   }
 }
 
-function withCodes(uses: Uses, recursion: Recursion, original: readonly Equation[], coded: Coded): Definition[] {
-  const encoder = new DictionaryEncoder(recursion.origin.name, coded);
+function withCodes(
+  uses: Uses,
+  recursion: Recursion,
+  original: readonly Equation[],
+  encoder: DictionaryEncoder,
+): Definition[] {
   const equations = original.map((equation) => encoder.equation(equation));
   const decoded = relationsOf(recursion).map((relation) => {
     const readers = consumersOf(uses, recursion, relation);
@@ -265,8 +275,9 @@ export const stringCodes: Rewrite = {
       const coded = codableColumns(recursion);
       if ([...coded.values()].every(({ size }) => size === 0)) return undefined;
       note(recursion.origin, "joins integer codes in place of strings");
-      if (!closure) return withCodes(uses, recursion, recursion.equations, coded);
+      const encoder = new DictionaryEncoder(recursion.origin.name, coded, target.codesClosures);
+      if (!closure) return withCodes(uses, recursion, recursion.equations, encoder);
       const { views, equation } = withFilteredLinks(closure.equation);
-      return [...views, ...withCodes(uses, recursion, [equation], coded)];
+      return [...views, ...withCodes(uses, recursion, [equation], encoder)];
     }),
 };

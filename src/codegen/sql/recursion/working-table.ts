@@ -66,11 +66,9 @@ export function workingTable(scope: QueryScope, recursion: Recursion, usesRecurr
 
   const [only] = relations.length === 1 ? equations : [];
   const simple = only?.step.length === 1 && only.base.length === 1 && !usesRecurring;
-  const small = simple
-    ? new Set<number>()
-    : smallColumnsOf(scope, state, [...bases, ...steps], [state, latest, recurring]);
+  const small = smallColumnsOf(scope, state, [...bases, ...steps], [state, latest, recurring]);
   // Where a cell can have any type, it must be checked before a set takes it for a new value.
-  const narrow = simple && typedColumns ? copiedColumns(only) : small;
+  const narrow = new Set([...small, ...(simple && typedColumns ? copiedColumns(only) : [])]);
   const source = scope.bind(state, { ...scope.source(state), narrow });
   if (wholeState?.method === "recurring") scope.bind(recurring, { ...source, from: wholeState.table(source.name) });
 
