@@ -3,11 +3,11 @@
 import type { Choices } from "./choices.js";
 import { perhapsAlso, severalReaders, someOf } from "./closures.js";
 import { combined } from "./fixes.js";
-import { shapeOf, type Kind } from "./scope.js";
+import { shapeOf } from "./scope.js";
 import { lookalikes } from "./stock.js";
 
 interface Graph {
-  readonly kind: Kind;
+  readonly kind: "Int" | "String";
   /** Relations of the columns `x` and `y`. */
   readonly links: readonly string[];
   readonly nodes: readonly string[];
@@ -15,7 +15,12 @@ interface Graph {
 
 const numbers: Graph = {
   kind: "Int",
-  links: ["edges", "edges", "edges.filter((e) -> e.w > 0)", "nodes.map((o) -> (x = o.id, y = o.parent))", "dag"],
+  links: [
+    ...["edges", "edges", "edges.filter((e) -> e.w > 0)", "dag"].map(
+      (rows) => `${rows}.map((e) -> (x = e.x, y = e.y))`,
+    ),
+    "nodes.map((o) -> (x = o.id, y = o.parent))",
+  ],
   nodes: ["1", "0", "2", "3", "theNode", "theParent"],
 };
 
@@ -29,13 +34,14 @@ const words: Graph = {
 function arm(outer: Choices, { kind, links, nodes }: Graph): string {
   return outer.part("arm", (choices) => {
     const shape = shapeOf({ x: kind, y: kind });
+    const walk = { text: "a", shape: shapeOf({ x: kind, y: kind, path: `List[${kind}]`, closed: "Bool" }) };
     const link = choices.chance(0.15) ? choices.pick(links) : "edge";
     const [from, to] = choices.chance(0.1) ? ["b.y", "b.x"] : ["b.x", "b.y"];
     const guard = choices.oneOf(
       [5, () => ""],
       [2, () => ` && ${choices.pick(["a.y > a.x", "a.y != a.x", "!a.closed", `${to} >= a.x`])}`],
       [1, () => ` && length(a.path) < ${choices.pick([3, 20])}`],
-      [1, () => perhapsAlso(choices, 1, { text: "a", shape }, { text: "b", shape })],
+      [1, () => perhapsAlso(choices, 1, walk, { text: "b", shape })],
     );
     const x = choices.chance(0.05) ? "least(a.x, b.x)" : "a.x";
     const y = choices.chance(0.08) ? choices.pick(["a.y", `coalesce(${to}, a.x)`]) : to;
