@@ -3,6 +3,8 @@ import { afterAll, describe, expect, test } from "vitest";
 import { batchOf, runBatch } from "./campaign.js";
 import { openEngines, storages } from "./engines.js";
 import { expectationOf, isSetAside } from "./expectation.js";
+import { bestRows } from "./generator/best-rows.js";
+import { programs, programsOf } from "./generator/programs.js";
 import { readRegression, regressionText, shrink } from "./shrink.js";
 
 const engines = await openEngines();
@@ -11,10 +13,16 @@ afterAll(() => Promise.all(engines.map((engine) => engine.close())));
 const seed = 1;
 const waysOfEach = 2;
 
-test.each([0, 1, 2, 3, 4, 5])(
-  "every engine agrees with the reference on batch %i",
-  async (batch) => {
-    const { findings, passes } = await runBatch(engines, batchOf(seed, batch), waysOfEach);
+const sources = { "any programs": programs, "searches for best rows": programsOf(bestRows) };
+const batches = [
+  ...[0, 1, 2, 3, 4, 5].map((batch) => [batch, "any programs"] as const),
+  [6, "searches for best rows"] as const,
+];
+
+test.each(batches)(
+  "every engine agrees with the reference on batch %i, of %s",
+  async (batch, source) => {
+    const { findings, passes } = await runBatch(engines, batchOf(seed, batch, sources[source]), waysOfEach);
     const [first] = findings;
     const smallest =
       first &&

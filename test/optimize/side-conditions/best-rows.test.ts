@@ -94,11 +94,41 @@ describe("a path is not dropped for a lesser one that starts it", () => {
     expectRows(trips({ path: "append(p.path, s.b)" }) + firstAt(4), { edges: "1,3,0,5 1,2,0,5 2,3,0,1 3,4,0,9" }));
   test("in a string", () => expectRows(trips({ first: '"1"', path: text }) + firstAt(4), { edges }));
   test("under a guard that lets the start be passed again", () =>
-    expectRows(guarded({ first: "[7]" }) + firstAt(9), { edges: "1,2,0 2,1,0 1,9,0" }));
+    expectRows(guarded({ first: "[7]" }) + firstAt(9, "p.path"), { edges: "1,2,0 2,1,0 1,9,0" }));
   test("under a guard, where the starts' paths differ in length", () =>
-    expectRows(guarded({ base: "values((n = 1, v = 0, path = [1]), (n = 1, v = 0, path = [1, 1]))" }) + firstAt(9), {
-      edges: "1,9,0",
-    }));
+    expectRows(
+      guarded({ base: "values((n = 1, v = 0, path = [1]), (n = 1, v = 0, path = [1, 1]))" }) + firstAt(9, "p.path"),
+      {
+        edges: "1,9,0",
+      },
+    ));
+});
+
+describe("a row is taken to be worse than those of earlier rounds only if", () => {
+  // The later row at node 3 is the better one.
+  const edges = "1,3,1,5 1,2,1,0 2,3,1,0 3,4,1,0";
+  const counting = { next: "p.v + 1" };
+  const starts = (second: string): string => `values((n = 1, v = 0, path = [1]), ${second})`;
+  test.each([
+    ["all starts have the same count", trips({ ...counting, base: starts("(n = 3, v = 9, path = [3])") }) + firstAt(4)],
+    ["each edge counts the same", trips({ next: "p.v + s.b" }) + firstAt(4)],
+    ["an edge counts for more than nothing", trips({ next: "p.v + 0" }) + firstAt(4)],
+    ["the least count is wanted", trips(counting) + firstAt(4, "desc(p.v)")],
+    [
+      "all starts have equally long paths",
+      trips({ base: starts("(n = 3, v = 0, path = [7, 8, 9, 3])") }) + firstAt(4, "length(p.path)"),
+    ],
+    [
+      "each arm counts the same",
+      `let r = fix(values((n = 1, v = 0, path = [1])), (r) -> union(
+         (for p in r, s in t where p.n == s.x && s.b > 0 yield (n = s.y, v = p.v + 9, path = append(p.path, s.y))),
+         (for p in r, s in t where p.n == s.x && s.b == 0 yield (n = s.y, v = p.v + 1, path = append(p.path, s.y)))))
+       ${firstAt(4)}`,
+    ],
+  ])("%s", (_, source) => expectRows(source, { edges }));
+
+  test("and one that ties in a later round is kept for its lesser path", () =>
+    expectRows(guarded() + firstAt(4), { edges: "1,3,2 1,2,1 2,3,1 3,4,1" }));
 });
 
 describe("a join back to the least values drops the other rows only if", () => {

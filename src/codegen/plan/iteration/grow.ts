@@ -57,7 +57,9 @@ export function growLoop(workspace: Workspace, recursion: Recursion): GrowLoop {
   };
 
   const seeds = equations.map((equation) =>
-    workspace.fill(all(equation.relation).relation, newRowsOf(equation, equation.base, null), { round: sql`0` }),
+    workspace.fill(all(equation.relation).relation, newRowsOf(recursion, equation, equation.base, null), {
+      round: sql`0`,
+    }),
   );
   const growing = equations.map((equation, place): GrowingRelation => {
     const { relation, category, step } = equation;
@@ -67,7 +69,7 @@ export function growLoop(workspace: Workspace, recursion: Recursion): GrowLoop {
       // A set may see rows that another relation gained in this very round. A bag would count them twice.
       return category === "set" ? all(read) : ofRound(read, "lessOrEqual");
     };
-    const body = newRowsOf(equation, newDerivations(step, own, store), all(relation));
+    const body = newRowsOf(recursion, equation, newDerivations(step, own, store), all(relation));
     const round = sql`${{ kind: "placeholder", param: roundParam }} + 1`;
     const table = all(relation).relation;
     const read = new Set(step.flatMap((arm) => rangesOver(arm, own)).map((range) => range.relation));

@@ -48,9 +48,9 @@ export function carriedState(scope: QueryScope, recursion: Recursion): CommonTab
     const { relation, base, step } = equation;
     const packed = ({ arms, distinct }: ReturnType<typeof newRowsOf>): Select =>
       layout.pack(relation, asOneSelect(relation.name, relation.columns, arms, distinct));
-    if (base.length > 0) bases.push(flagged(packed(newRowsOf(equation, base, null)), true));
+    if (base.length > 0) bases.push(flagged(packed(newRowsOf(recursion, equation, base, null)), true));
     const derivations = newDerivations(step, new Set(relations), store);
-    if (step.length > 0) gains.push(packed(newRowsOf(equation, derivations, store(relation, "all"))));
+    if (step.length > 0) gains.push(packed(newRowsOf(recursion, equation, derivations, store(relation, "all"))));
   }
 
   const head = declareCommonTable(scope, state);

@@ -1,12 +1,13 @@
 // Semi-naive evaluation: a round of a recursion in rule form derives rows only from those that the last round added.
 import { at } from "../../../diagnostics/unreachable.js";
-import type { Body, Equation, Range, Relation, Select } from "../../../normalize/ir.js";
+import { criteriaOf, keysOf } from "../../../normalize/best.js";
+import type { Body, Equation, Range, Recursion, Relation, Select } from "../../../normalize/ir.js";
 import { restrict } from "../../../normalize/rows.js";
 import { columnOf, columnsOf, exists, not, present, rangeOver, same, scan } from "../../../normalize/scalars.js";
 import { rangesOver } from "../../../normalize/shape.js";
 import { freeAliases } from "../../../normalize/walk.js";
 import { asOneSelect } from "../writer/derived.js";
-import { bestAmong, covers, soleCriterion } from "./best-rows.js";
+import { acrossRounds, bestAmong, covers, isConjunctive, soleCriterion, withinRound } from "./best-rows.js";
 import { reroute, type Route } from "./route.js";
 
 /** The rows that the last round added, those that were there before it, and both. */
@@ -53,32 +54,53 @@ export function newDerivations(
  * on its own. `held` is where its rows so far are, if it has any.
  */
 export function newRowsOf(
+  recursion: Recursion,
   { relation, category, best }: Equation,
   arms: readonly Select[],
   held: Route | null,
 ): Body & { kind: "union" } {
   if (!best && (category === "bag" || !held)) return { kind: "union", arms, distinct: category === "set" };
-  const candidate = best ? bestAmong(relation, arms, best) : asOneSelect("candidate", relation.columns, arms, true);
-  if (!held) return { kind: "union", arms: [candidate], distinct: false };
-  const existing = scan(relation, "known");
-  const conditions = best
-    ? covers(relation, best, existing.outputs, candidate.outputs)
-    : existing.outputs.map((cell, index) => same(cell, at(candidate.outputs, index)));
-  const covered = exists(reroute(restrict(existing, ...conditions), () => held));
-  return { kind: "union", arms: [restrict(candidate, not(covered))], distinct: false };
+  const across = best && acrossRounds(recursion, best);
+  const thinned = (rows: readonly Select[]): Select =>
+    best
+      ? bestAmong(relation, rows, withinRound(recursion, best))
+      : asOneSelect("candidate", relation.columns, rows, true);
+  const uncovered = (offered: Select): Select => {
+    if (!held) return offered;
+    const existing = scan(relation, "known");
+    const conditions = across
+      ? covers(relation, across, existing.outputs, offered.outputs)
+      : existing.outputs.map((cell, index) => same(cell, at(offered.outputs, index)));
+    return restrict(offered, not(exists(reroute(restrict(existing, ...conditions), () => held))));
+  };
+  // A key is cheaper to look up than rows are to rank. A computed key could overflow on a pair that the arm rejects.
+  const looksUpFirst =
+    across &&
+    !soleCriterion(best) &&
+    criteriaOf(across).length === 0 &&
+    arms.every(({ outputs }) => keysOf(relation, across).every((key) => at(outputs, key).kind === "column"));
+  const rows = looksUpFirst ? thinned(arms.map(uncovered)) : uncovered(thinned(arms));
+  return { kind: "union", arms: [rows], distinct: false };
 }
 
 /**
  * The arms of `newRowsOf` for an engine that hashes. That takes an outer join on comparisons in one pass, but first
  * collects the distinct outer values for a subquery with an inequality. Any other ON would be a nested loop.
  */
-export function newRowsByHashing(equation: Equation, arms: readonly Select[], held: Route): readonly Select[] {
+export function newRowsByHashing(
+  recursion: Recursion,
+  equation: Equation,
+  arms: readonly Select[],
+  held: Route,
+): readonly Select[] {
   const { relation, best } = equation;
-  const criterion = best && soleCriterion(best);
-  if (!best || !criterion || relation.columns.length === 1) return newRowsOf(equation, arms, held).arms;
-  const candidate = bestAmong(relation, arms, best);
+  const across = best && acrossRounds(recursion, best);
+  const [criterion] = across ? criteriaOf(across) : [];
+  if (!across || !criterion || !isConjunctive(relation, across) || keysOf(relation, across).length === 0)
+    return newRowsOf(recursion, equation, arms, held).arms;
+  const candidate = bestAmong(relation, arms, withinRound(recursion, best));
   const existing = rangeOver(relation, "known");
-  const cover = { ...existing, on: covers(relation, best, columnsOf(existing), candidate.outputs) };
+  const cover = { ...existing, on: covers(relation, across, columnsOf(existing), candidate.outputs) };
   const uncovered = restrict(candidate, ...present(columnOf(cover, criterion.index)).map(not));
   const joined = { ...uncovered, ranges: [...uncovered.ranges, cover] };
   return [reroute(joined, (range) => (range.alias === cover.alias ? held : undefined))];

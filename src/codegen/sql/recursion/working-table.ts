@@ -57,9 +57,11 @@ export function workingTable(scope: QueryScope, recursion: Recursion, usesRecurr
     const derivations = newDerivations(step, new Set(relations), store, usesRecurring);
     // UNION drops the rows that are there already, but not those that a better row covers.
     const prunes = usesRecurring && equation.best !== undefined;
-    const first = prunes && base.length > 0 ? newRowsOf(equation, base, null).arms : base;
+    const first = prunes && base.length > 0 ? newRowsOf(recursion, equation, base, null).arms : base;
     const later =
-      prunes && step.length > 0 ? newRowsByHashing(equation, derivations, store(relation, "all")) : derivations;
+      prunes && step.length > 0
+        ? newRowsByHashing(recursion, equation, derivations, store(relation, "all"))
+        : derivations;
     bases.push(...first.map((arm) => layout.pack(relation, arm)).map((arm) => (numbered ? inFirstRound(arm) : arm)));
     steps.push(...later.map((arm) => layout.pack(relation, arm)).map((arm) => (numbered ? inNextRound(arm) : arm)));
   }

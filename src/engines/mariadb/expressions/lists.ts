@@ -122,13 +122,15 @@ export function listOrdering(flavour: ListFlavour): Ordering {
         : elementKey(context, base, text);
     return exactText(flavour, joinedElements(context, list, "", convert));
   };
-  return keyedOrdering(key, concatenate, (context, carried) =>
-    reusingValue(
+  return keyedOrdering(key, concatenate, (context, carried) => {
+    // A list of Ints has no space in it. Naming `carried` once spares a second aggregate over the keys.
+    if (elementOf(context.type).base === "Int") return call("SUBSTRING_INDEX", carried, "' '", "-1");
+    return reusingValue(
       { ...context, type: atom("String") },
       carried,
       (text) => sql`SUBSTRING(${text}, INSTR(${text}, ' ') + 1)`,
-    ),
-  );
+    );
+  });
 }
 
 /** A null element must not make the whole text null, which would pass for a text that is too long. */

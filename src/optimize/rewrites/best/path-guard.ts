@@ -195,9 +195,9 @@ export function checksFor(uses: Uses, recursion: Recursion, guard: PathGuard, be
   return best.tied.length === 0 || best.tied.includes(path) ? checks : improves;
 }
 
-/** Where no path to a node starts another, two of them can always be compared, whatever their lengths. */
+/** Where no path to a node starts another, paths that decide first can be compared whatever their lengths. */
 export function comparingWholePaths(best: Best, guard: PathGuard | undefined): Best {
-  const isWhole = ({ index, by }: Criterion): boolean =>
-    by === "elements" && guard?.isPrefixFree === true && index === guard.path;
-  return { ...best, order: best.order.map((one) => (isWhole(one) ? { ...one, by: "value" } : one)) };
+  const first = at(best.order, 0);
+  const isWhole = first.by === "elements" && guard?.isPrefixFree === true && first.index === guard.path;
+  return isWhole ? { ...best, order: best.order.with(0, { ...first, by: "value" }) } : best;
 }

@@ -1,7 +1,7 @@
 // Looks for the `Best` that keeps the fewest rows. This only guesses: `judge` and `checksFor` decide what is right.
 import { at } from "../../../diagnostics/unreachable.js";
 import { operators } from "../../../language/operators.js";
-import { keysOf } from "../../../normalize/best.js";
+import { countsRounds, keysOf } from "../../../normalize/best.js";
 import type { Best, Criterion, Equation, Program, Recursion, Relation } from "../../../normalize/ir.js";
 import { rangesOver } from "../../../normalize/shape.js";
 import { freeAliases, relationsOf, some } from "../../../normalize/walk.js";
@@ -11,7 +11,6 @@ import { bestBy } from "./covering.js";
 import { isSequence } from "./moves.js";
 import { checksFor, pathGuardOf, usesWithout, type PathGuard } from "./path-guard.js";
 import { hasNoNulls, judge } from "./readers.js";
-import { countsRounds } from "./rounds.js";
 
 export interface Pruning {
   /** The relation that a reader asks about. */
