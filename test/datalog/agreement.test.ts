@@ -45,13 +45,25 @@ const cases = readdirSync(root, { recursive: true })
   .filter(([, { rows }]) => rows);
 
 /** The cases that need more than Int, String, Bool, Date and Uuid, or more than Soufflé's functions. */
-const refused = new Set(
-  ["aggregates-of-nothing", "arithmetic", "dates", "float-shrinks"].map((name) => `meaning/${name}`),
-);
+const refused = new Set([
+  ...["aggregates-of-nothing", "arithmetic", "dates", "float-shrinks"].map((name) => `meaning/${name}`),
+  ...["cheapest-with-its-path", "depth-in-a-list", "one-cycle-beside-diamonds"].map(
+    (name) => `optimizer/pruning/${name}`,
+  ),
+]);
 /** Their numbers need 64 bits. */
 const wide = new Set(["meaning/int-grows-past-32-bits", "meaning/param", "optimizer/pruning/overflow-in-the-cap"]);
 /** The reference evaluator never ends on these. */
-const endless = new Set(["optimizer/depth-limit-on-a-cycle", "optimizer/shortest-paths-cyclic"]);
+const endless = new Set(
+  [
+    "depth-limit-on-a-cycle",
+    "shortest-paths-cyclic",
+    "pruning/cheapest-then-fewest-hops",
+    "pruning/cheapest-with-its-predecessor",
+    "pruning/least-km-beside-least-hops",
+    "pruning/least-of-a-column-filtered-for-null",
+  ].map((name) => `optimizer/${name}`),
+);
 
 const tables = `table edges(x: Int, y: Int)
 table people(id: Int, name: String, boss: Int?, team: String?)
