@@ -59,7 +59,8 @@ function orderBy(context: TemplateContext, operand: Operand, descending: boolean
   // An integer in ORDER BY would name a column.
   if (operand.constant !== undefined) return [];
   const { nullsLast, sortKey, booleans } = context.dialect;
-  const exact = operand.indexKey?.ordered ?? orderKey(context, operand);
+  const stored = handlingOf(context, operand.type).sortsAsStored && operand.stored;
+  const exact = stored ?? operand.indexKey?.ordered ?? orderKey(context, operand);
   const key = sql`${sortKey?.(context, exact) ?? exact}${descending ? " DESC" : ""}`;
   if (!operand.type.nullable) return [key];
   if (nullsLast) return [sql`${key} NULLS LAST`];

@@ -55,6 +55,8 @@ export interface TypeHandling {
   readonly toText: Template;
   /** Set where a user's column compares and sorts exactly as it is stored, with no cast. */
   readonly comparesAsStored?: true;
+  /** Set where it needs a conversion to be compared with other values, but has the right order without. */
+  readonly sortsAsStored?: true;
   /** An exact condition that an index on the column `stored`, which is the `left` operand's, can serve. */
   readonly indexedEquality?: (
     context: TemplateContext,

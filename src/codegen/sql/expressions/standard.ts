@@ -5,7 +5,7 @@ import { sameBase, type Value } from "../../../language/types.js";
 import { Binding, sql, type Fragment } from "../tree.js";
 import { binary, division, negate, negateFloat, checkedResult } from "./arithmetic.js";
 import { compared, equal, extreme, ordered, picking, sameBy } from "./comparison.js";
-import type { Template, Templates, TemplateContext, SqlForms } from "./dialect.js";
+import type { Template, Templates, TypedTemplates, TemplateContext, SqlForms } from "./dialect.js";
 import { allOf, anyOf, call, cases, cast, compare, concatenation, infix, negation } from "./fragments.js";
 import { applied, atom, fromTruth, literalOf, sqlOf, testOf, withCommonType, truthOf } from "./operands.js";
 import type { Operand } from "./syntax.js";
@@ -132,6 +132,19 @@ export function average(sum: (context: TemplateContext, operand: Operand) => Sql
 function extremeAggregate(name: "min" | "max"): Template {
   return (context, operand) => picking(context, [operand], (ranked) => call(name, ranked.sql));
 }
+
+function storedExtreme(name: "min" | "max"): Template {
+  return (context, operand) =>
+    operand.stored ? context.dialect.stored(context, call(name, operand.stored)) : call(name, operand.sql);
+}
+
+/** These cast the least or greatest cell of a user's column, and not each cell, so that an index can find it. */
+export const indexedExtremes: TypedTemplates<"min" | "max"> = {
+  "min Int": storedExtreme("min"),
+  "max Int": storedExtreme("max"),
+  "min Date": storedExtreme("min"),
+  "max Date": storedExtreme("max"),
+};
 
 /** A closed list, as `StandardOperator` is. */
 export type StandardAggregate = "sum" | "avg" | "min" | "max" | "count" | "countDistinct" | "countRows";

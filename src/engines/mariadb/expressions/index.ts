@@ -44,6 +44,7 @@ import { checkedParam } from "../../../codegen/sql/expressions/placeholders.js";
 import {
   average,
   calling,
+  indexedExtremes,
   standardAggregates,
   standardOperators,
   unchanged,
@@ -344,6 +345,7 @@ export function dialectOf(flavour: Flavour): ValueDialect {
     },
     aggregates: {
       ...standardAggregates,
+      ...indexedExtremes,
       "sum Int": (_, operand) => wholeNumber(call("COALESCE", call("sum", operand.sql), "0")),
       // A sum can be infinite without an error, but an addition cannot.
       "sum Float": (_, operand) => plus(call("COALESCE", call("sum", operand.sql), "0"), sql`0`),

@@ -47,6 +47,7 @@ import { checkedParam } from "../../../codegen/sql/expressions/placeholders.js";
 import {
   calling,
   outsideYears,
+  indexedExtremes,
   standardAggregates,
   standardOperators,
   converted,
@@ -311,6 +312,7 @@ export const postgres: ValueDialect = {
     },
     Timestamp: {
       toText: (_, operand) => timestampText(call("to_char", operand.sql, `'YYYY-MM-DD"T"HH24:MI:SS.US'`)),
+      sortsAsStored: true,
       isInvalid: outsideYears,
     },
     Uuid: { toText: converted, comparesAsStored: true, indexedEquality: indexedPlainly },
@@ -344,6 +346,7 @@ export const postgres: ValueDialect = {
   },
   aggregates: {
     ...standardAggregates,
+    ...indexedExtremes,
     "min Bool": calling("bool_and"),
     "max Bool": calling("bool_or"),
     "min Uuid": bestUuid("min"),
