@@ -1,5 +1,6 @@
 // What the SQL generator asks of an engine. Each engine answers in engines/<name>/dialect.ts.
 import type { ScalarType } from "../language/types.js";
+import type { LookupTraits } from "../optimize/rewrite.js";
 import type { Table, TableColumn } from "../typecheck/ir.js";
 import type { Fragment } from "./sql/tree.js";
 import type { ValueSyntax } from "./sql/expressions/syntax.js";
@@ -86,10 +87,7 @@ export interface Iteration {
 }
 
 /** How an engine that computes a subquery once for each outer row can find that row's matches in an index. */
-export interface IndexLookups {
-  readonly lateral: boolean;
-  /** Whether it runs EXISTS as a hash join where no index serves. */
-  readonly hashesExists: boolean;
+export interface IndexLookups extends LookupTraits {
   /** A condition on the catalog: an index of the table begins with one of the columns. `text` spells a string. */
   readonly hasIndex: (table: Table, columns: readonly TableColumn[], text: (value: string) => Fragment) => Fragment;
 }

@@ -40,9 +40,15 @@ function types(query: NamedQuery): string[] {
 }
 
 function optimized({ program, applied, declined }: Choice): string[] {
-  const rewrites = applied.map(({ origin, rewrite, detail }) => `${title(origin)}: ${rewrite}: ${detail}`);
-  const reasons = declined.map(({ origin, rewrite, detail }) => `${title(origin)}: no ${rewrite}, since ${detail}`);
-  return [...(rewrites.length > 0 ? rewrites : ["no rewrite applies"]), ...new Set(reasons), "", printProgram(program)];
+  const place = (origin: Origin | null): string => (origin ? `${title(origin)}: ` : "");
+  const rewrites = applied.map(({ origin, rewrite, detail }) => `${place(origin)}${rewrite}: ${detail}`);
+  const reasons = declined.map(({ origin, rewrite, detail }) => `${place(origin)}no ${rewrite}, since ${detail}`);
+  return [
+    ...(rewrites.length > 0 ? new Set(rewrites) : ["no rewrite applies"]),
+    ...new Set(reasons),
+    "",
+    printProgram(program),
+  ];
 }
 
 export function explainQuery(query: NamedQuery, options: ExplainOptions): string {

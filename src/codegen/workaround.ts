@@ -1,6 +1,6 @@
 // The points at which an engine can change what the generator writes. An engine's faults are known only to its own
 // workarounds, so a new fault adds a file to that engine and asks nothing of the others.
-import type { Alias, Definition, Range, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
+import type { Alias, Body, Definition, Range, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
 import type { TableColumn } from "../typecheck/ir.js";
 import type { Dialect } from "./dialect.js";
 import type { CommonTable, Fragment, SqlSelect } from "./sql/tree.js";
@@ -74,6 +74,8 @@ export interface Workaround {
     write: (subquery: SubqueryScalar) => SubqueryClauses,
     writer: SelectWriter,
   ) => SubqueryClauses;
+  /** For each view that has been written as a CTE. */
+  readonly onView?: (relation: Relation, body: Body) => void;
   readonly finishRecursion?: (table: CommonTable, site: RecursionSite) => CommonTable;
   /** May only add to the end of the text, into which a plan has offsets. `print` goes on numbering the placeholders. */
   readonly finishStatement?: (text: string, scope: QueryScope, print: (fragment: Fragment) => string) => string;

@@ -14,7 +14,7 @@ import type { SizeBudget } from "./limits.js";
 import { restrict } from "./rows.js";
 import { allOf, anyOf, conform, exists, literal, not, operation, present, same, test } from "./scalars.js";
 import { freeAliases, mapBody, mapScalars, mapSubqueries, rangesIn, replaceIn, scalarsOf } from "./walk.js";
-import { rowSubstitution, subqueriesIn, withFreshAliases, type Replacer } from "./walk.js";
+import { rowSubstitution, some, subqueriesIn, withFreshAliases, type Replacer } from "./walk.js";
 
 export interface Inlining {
   readonly open: ReadonlyMap<Relation, OpenDefinition>;
@@ -102,6 +102,25 @@ function firstRow(select: Select, order: readonly SortKey[]): Select {
   return narrowed(select, same(key, best), ...(later.length > 0 ? [isFirstOfTies] : []));
 }
 
+/** Where the reader needs only the first sort key of the first row, that is a `min` or `max`, whatever breaks its ties. */
+function firstKey({ select, order, offset, limit }: Of<"slice">, reader: Select, { alias }: Range): Select | null {
+  const [first] = order;
+  if (!first || limit !== 1n || offset > 0n || select.ranges.some((range) => range.arguments)) return null;
+  const key = at(select.outputs, first.index);
+  const isOther = (one: Scalar): boolean => one.kind === "column" && one.alias === alias && one.index !== first.index;
+  if (key.kind !== "column" || key.type.nullable || select.where.some(canFail)) return null;
+  if (scalarsOf(reader).some((one) => some(one, isOther))) return null;
+  const best = aggregateOf(select, first.descending ? "max" : "min", first.index, withNullability(key.type, true));
+  // The other columns are not read.
+  return (
+    best && {
+      ranges: [],
+      where: present(fresh(best)),
+      outputs: select.outputs.map(() => ({ ...best, type: key.type })),
+    }
+  );
+}
+
 function sliceRows({ select, order, offset, limit }: Of<"slice">): Select {
   if (limit === 0n) return narrowed(select, literal(false, boolType));
   if (limit === 1n && offset === 0n) return firstRow(select, order);
@@ -171,7 +190,8 @@ function withoutRange(select: Select, range: Range, isSet: boolean, { open }: In
   }
   if (!isSet || (body.kind !== "group" && body.order.length > mostSortKeys)) return null;
   if (body.kind === "rank") return withoutRank(select, range, body);
-  const source = body.kind === "slice" ? sliceRows(body) : groupRows(body, range.relation);
+  const source =
+    body.kind === "slice" ? (firstKey(body, select, range) ?? sliceRows(body)) : groupRows(body, range.relation);
   return source && substituted(select, range, source);
 }
 

@@ -38,6 +38,8 @@ export interface Range {
   readonly alias: Alias;
   readonly relation: Relation;
   readonly source?: RangeSource;
+  /** It is the first range and has few rows. The engine should join the others to it in the order given. */
+  readonly leads?: true;
   /** Makes it the right side of a left join. The conditions mention this range and earlier ones. */
   readonly on?: readonly Scalar[];
   /** What the relation's outer values are here. None is left after decorrelation. */

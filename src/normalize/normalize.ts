@@ -1,9 +1,10 @@
 import type { NamedQuery } from "../typecheck/ir.js";
 import { arrange } from "./arrange.js";
+import type { OpenDefinition } from "./catalog.js";
 import { Decorrelator } from "./decorrelate.js";
 import { Flattener } from "./flatten.js";
 import { withGates } from "./gates.js";
-import type { Program, Select } from "./ir.js";
+import type { Program, Relation, Select } from "./ir.js";
 import { createBudget } from "./limits.js";
 import { topContext } from "./flatten-context.js";
 import { withSortKeys } from "./rows.js";
@@ -28,12 +29,15 @@ function unwrapped(select: Select): Select {
   return alone && value?.kind === "subquery" && value.aggregate === null ? value.select : select;
 }
 
-export function normalizeInStages({ body, span }: NamedQuery): Normalization {
+/** A change to the definitions while they may still mention outer rows. */
+export type OpenRewrite = (open: ReadonlyMap<Relation, OpenDefinition>) => ReadonlyMap<Relation, OpenDefinition>;
+
+export function normalizeInStages({ body, span }: NamedQuery, rewrite: OpenRewrite = (open) => open): Normalization {
   const spend = createBudget(span);
   const flattener = new Flattener(body, spend);
   const { arm, order: terms } = flattener.single(body, topContext("bag"));
   const { select, order } = withSortKeys(unwrapped(arm), terms);
-  const open = flattener.catalog.definitions;
+  const open = rewrite(flattener.catalog.definitions);
   const common = { order, columns: body.columns, span };
 
   const close = (decorrelator: Decorrelator): Program => {

@@ -1,5 +1,6 @@
 import type { Program } from "../normalize/ir.js";
-import type { Applied, Declined, Rewrite, RewriteTarget } from "./rewrite.js";
+import type { OpenRewrite } from "../normalize/normalize.js";
+import type { Applied, Declined, JoinRewrite, JoinRewriteContext, Rewrite, RewriteTarget } from "./rewrite.js";
 import { bagToSet } from "./rewrites/bag-to-set.js";
 import { best } from "./rewrites/best/best.js";
 import { pathVisits } from "./rewrites/best/visits.js";
@@ -7,13 +8,17 @@ import { bounds } from "./rewrites/bounds/bounds.js";
 import { components } from "./rewrites/components.js";
 import { cycles } from "./rewrites/cycles/cycles.js";
 import { inlineLinks } from "./rewrites/inline-links.js";
+import { earlyLimits } from "./rewrites/early-limit.js";
 import { invariants } from "./rewrites/invariants.js";
 import { linearize } from "./rewrites/linearize.js";
+import { listJoins } from "./rewrites/list-joins.js";
 import { partition } from "./rewrites/partition.js";
+import { perRowLimit } from "./rewrites/per-row-limit/per-row-limit.js";
 import { pathSelection, selection } from "./rewrites/selection/selection.js";
 import { separate } from "./rewrites/separate/separate.js";
 import { sharedJoins } from "./rewrites/shared-joins.js";
 import { stringCodes } from "./rewrites/string-codes.js";
+import { subqueryJoins } from "./rewrites/subquery-joins/subquery-joins.js";
 import { unfold } from "./rewrites/unfold.js";
 import { unusedColumns } from "./rewrites/unused-columns.js";
 import { valueLists } from "./rewrites/value-lists.js";
@@ -74,4 +79,31 @@ export function optimize(program: Program, target: RewriteTarget = iteratingTarg
     });
   }
   return { program, applied, declined };
+}
+
+type Notes = Omit<Optimized, "program">;
+
+// A `limit` in a subquery has to learn its keys before that subquery is computed for all keys.
+const joinRewrites: readonly JoinRewrite[] = [perRowLimit, subqueryJoins, listJoins];
+
+function notingIn({ applied, declined }: Notes, rewrite: string): Omit<JoinRewriteContext, "target"> {
+  return {
+    note: (detail) => applied.push({ rewrite, origin: null, detail }),
+    decline: (detail) => declined.push({ rewrite, origin: null, detail }),
+  };
+}
+
+/** The one rewrite that comes before decorrelation. It adds to `notes`. */
+export function limitingEarly(notes: Notes): OpenRewrite {
+  return (open) => earlyLimits(open, notingIn(notes, "early-limit"));
+}
+
+/** These come after the rewrites of recursions, which do not look into a range's source. */
+export function optimizeJoins(earlier: Optimized, target: RewriteTarget): Optimized {
+  const notes = { applied: [...earlier.applied], declined: [...earlier.declined] };
+  const program = joinRewrites.reduce(
+    (one, { name, apply }) => apply(one, { target, ...notingIn(notes, name) }),
+    earlier.program,
+  );
+  return { program, ...notes };
 }

@@ -1,6 +1,15 @@
 import type { AtomName } from "../language/types.js";
 import type { Origin, Program, Relation } from "../normalize/ir.js";
 
+/** Of an engine that computes a subquery once for each outer row. */
+export interface LookupTraits {
+  readonly lateral: boolean;
+  /** Whether it runs EXISTS as a hash join where no index serves. */
+  readonly hashesExists: boolean;
+  /** Whether it tests a subquery that mentions no row before it reads a table, and plans the join well regardless. */
+  readonly testsConstantsFirst: boolean;
+}
+
 /** What the engine can do with the program, so that no rewrite asks for more. */
 export interface RewriteTarget {
   /** A recursion can drop duplicates. Without this, a bag never becomes a set. */
@@ -18,13 +27,14 @@ export interface RewriteTarget {
   /** The types of element whose lists a range can take apart. */
   readonly elementTypes: readonly AtomName[];
   /** Set where the engine computes a subquery once for each outer row, and can use an index for it. */
-  readonly indexLookups: Readonly<{ lateral: boolean; hashesExists: boolean }> | null;
+  readonly indexLookups: LookupTraits | null;
 }
 
-/** A rewrite that changed a `fix`, and a sentence about the change for the user. */
+/** A rewrite that changed the program, and a sentence about the change for the user. */
 export interface Applied {
   readonly rewrite: string;
-  readonly origin: Origin;
+  /** The `fix` that it changed; null for a rewrite of joins. */
+  readonly origin: Origin | null;
   readonly detail: string;
 }
 
@@ -46,6 +56,18 @@ export interface Rewrite {
   readonly name: string;
   /** Gives the same program back where the side condition is not proved. */
   readonly apply: (program: Program, context: RewriteContext) => Program;
+}
+
+export interface JoinRewriteContext {
+  readonly target: RewriteTarget;
+  readonly note: (detail: string) => void;
+  readonly decline: (reason: string) => void;
+}
+
+/** A rewrite of joins and subqueries, wherever they stand. */
+export interface JoinRewrite {
+  readonly name: string;
+  readonly apply: (program: Program, context: JoinRewriteContext) => Program;
 }
 
 /** Names columns in a note. */

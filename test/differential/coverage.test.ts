@@ -139,6 +139,16 @@ test("every rewrite, and each way of selecting", () => {
   for (const way of [/choose between/, /lie on a cycle/, /lead back to its starts/]) expect(details).toMatch(way);
 });
 
+test("every rewrite of joins, and each way of looking up", () => {
+  const applied = queries.flatMap((query) => choose(query, dialects.sqlite, "auto", true).applied);
+  expectAll(
+    ["early-limit", "per-row-limit", "subquery-joins", "list-joins"],
+    applied.map(({ rewrite }) => rewrite),
+  );
+  const details = applied.map(({ detail }) => detail).join("\n");
+  for (const way of [/each key's first rows/, /its rows in each round/]) expect(details).toMatch(way);
+});
+
 test("every plan", () => {
   const reached = queries.slice(0, 150).flatMap((query) =>
     (["postgres", "duckdb", "sqlite"] as const).flatMap((dialect) => {

@@ -2,7 +2,14 @@
 import { mayNeverEnd } from "../../normalize/hazards.js";
 import type { Program } from "../../normalize/ir.js";
 import { normalizeInStages } from "../../normalize/normalize.js";
-import { optimize, type Applied, type Optimized, type RewriteTarget } from "../../optimize/optimize.js";
+import {
+  limitingEarly,
+  optimize,
+  optimizeJoins,
+  type Applied,
+  type Optimized,
+  type RewriteTarget,
+} from "../../optimize/optimize.js";
 import type { NamedQuery } from "../../typecheck/ir.js";
 
 /** The rewrites that can make a query over an infinite relation end. */
@@ -11,19 +18,24 @@ const terminating: ReadonlySet<string> = new Set(["bounds", "best", "bag-to-set"
 /** Whether only `candidate` has a rewrite that can make a `fix` which may never end do so. */
 function terminatesMoreOften(candidate: Optimized, other: Optimized): boolean {
   const isShared = ({ rewrite, origin }: Applied): boolean =>
-    other.applied.some((one) => one.rewrite === rewrite && one.origin.span === origin.span);
+    other.applied.some((one) => one.rewrite === rewrite && one.origin?.span === origin?.span);
   return candidate.applied.some(
-    (one) => terminating.has(one.rewrite) && mayNeverEnd(one.origin.violations) && !isShared(one),
+    (one) => terminating.has(one.rewrite) && mayNeverEnd(one.origin?.violations ?? []) && !isShared(one),
   );
 }
 
 /** Without a target, the programs are not optimized. */
 export function candidatesFor(query: NamedQuery, target: RewriteTarget | null): Optimized[] {
+  const early: Omit<Optimized, "program"> = { applied: [], declined: [] };
   const versionsOf = (program: Program): [Optimized, ...Optimized[]] => {
-    const plain = { program, applied: [], declined: [] };
-    return target ? [optimize(program, target), plain] : [plain];
+    const plain = { program, ...early };
+    if (!target) return [plain];
+    const { applied, declined, ...rest } = optimize(program, target);
+    const optimized = { ...rest, applied: [...early.applied, ...applied], declined: [...early.declined, ...declined] };
+    const joined = optimizeJoins(optimized, target);
+    return joined.program === optimized.program ? [joined, plain] : [joined, optimized, plain];
   };
-  const { program, eager } = normalizeInStages(query);
+  const { program, eager } = normalizeInStages(query, target ? limitingEarly(early) : undefined);
   const exact = versionsOf(program);
   if (!eager) return exact;
   const wide = versionsOf(eager());

@@ -7,7 +7,9 @@ import { hasIndex } from "./has-index.js";
 import { collatedSubqueryCache } from "./workarounds/collated-subquery-cache.js";
 import { factorialPreparation } from "./workarounds/factorial-preparation.js";
 import { misjudgedJoinOrder } from "./workarounds/misjudged-join-order.js";
+import { slowLongText } from "./workarounds/slow-long-text.js";
 import { subqueryInEquality } from "./workarounds/subquery-in-equality.js";
+import { unkeyedCommonTable } from "./workarounds/unkeyed-common-table.js";
 
 export const mariadb: Dialect = {
   name: "mariadb",
@@ -44,7 +46,7 @@ export const mariadb: Dialect = {
     write: (settings) => `SET STATEMENT ${settings.join(", ")} FOR`,
   },
   dummyTable: { name: "DUAL", needed: "with-where" },
-  indexLookups: { lateral: false, hashesExists: false, hasIndex },
+  indexLookups: { lateral: false, hashesExists: false, testsConstantsFirst: false, hasIndex },
   iteration: {
     usesIndexes: true,
     limitsFills: true,
@@ -54,5 +56,12 @@ export const mariadb: Dialect = {
     fillSeesSnapshot: false,
     copiesAtOnce: true,
   },
-  workarounds: [subqueryInEquality, collatedSubqueryCache, factorialPreparation, misjudgedJoinOrder],
+  workarounds: [
+    subqueryInEquality,
+    collatedSubqueryCache,
+    factorialPreparation,
+    misjudgedJoinOrder,
+    slowLongText,
+    unkeyedCommonTable,
+  ],
 };

@@ -42,7 +42,7 @@ export const postgres: Dialect = {
   anyOrder: null,
   settings: null,
   dummyTable: null,
-  indexLookups: { lateral: true, hashesExists: true, hasIndex },
+  indexLookups: { lateral: true, hashesExists: true, testsConstantsFirst: true, hasIndex },
   iteration: {
     usesIndexes: true,
     limitsFills: true,

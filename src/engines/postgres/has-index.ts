@@ -12,7 +12,9 @@ export const hasIndex: IndexLookups["hasIndex"] = ({ path }, columns, text) => {
     columns.map(({ label, exact }) => text(folded(label, exact))),
     ", ",
   );
+  // B-trees and hash indexes, whose identifiers are fixed.
+  const findsEqual = "(SELECT c.relam FROM pg_catalog.pg_class AS c WHERE c.oid = i.indexrelid) IN (403, 405)";
   const first =
     "(SELECT a.attname FROM pg_catalog.pg_attribute AS a WHERE a.attrelid = i.indrelid AND a.attnum = i.indkey[0])";
-  return sql`EXISTS (SELECT 1 FROM pg_catalog.pg_index AS i WHERE i.indrelid = to_regclass(${text(table)}) AND i.indisvalid AND i.indpred IS NULL AND ${first} IN (${names}))`;
+  return sql`EXISTS (SELECT 1 FROM pg_catalog.pg_index AS i WHERE i.indrelid = to_regclass(${text(table)}) AND i.indisvalid AND i.indpred IS NULL AND ${findsEqual} AND ${first} IN (${names}))`;
 };

@@ -46,7 +46,7 @@ export const sqlite: Dialect = {
   anyOrder: null,
   settings: null,
   dummyTable: null,
-  indexLookups: { lateral: false, hashesExists: false, hasIndex },
+  indexLookups: { lateral: false, hashesExists: false, testsConstantsFirst: false, hasIndex },
   iteration: {
     usesIndexes: true,
     limitsFills: true,

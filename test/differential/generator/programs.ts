@@ -6,6 +6,7 @@ import { closure } from "./closures.js";
 import { condition, expression, someKind } from "./expressions.js";
 import { fix } from "./fixes.js";
 import { hazardous } from "./hazards.js";
+import { lookup } from "./lookups.js";
 import { query, reshaped, rowOf, someShape, sorted } from "./queries.js";
 import { endlessRoute, route } from "./routes.js";
 import { bind, type Scope, type Shaped } from "./scope.js";
@@ -95,6 +96,7 @@ function anyBody(choices: Choices): Body {
     [6, () => [hazardous(choices)]],
     [1, () => endlessRoute(choices)],
     [9, () => bestRows(choices)],
+    [8, () => [lookup(choices)]],
   );
 }
 

@@ -15,13 +15,24 @@ export function copiedFrom(
   return source === own && output.index === index ? "itself" : source?.table?.columns[output.index];
 }
 
+/** The table's column whose width a String has at least, since it is a `coalesce` that ends in a subquery of that column. */
+function asWideAs({ outputs }: Select, index: number, own: Relation): ReturnType<typeof copiedFrom> {
+  const output = at(outputs, index);
+  const last = output.kind === "operation" && output.operator === "coalesce" ? output.operands.at(-1) : undefined;
+  const copies = last?.kind === "subquery" && last.aggregate === null && !last.pick && last.type.base === "String";
+  return copies ? copiedFrom(last.select, 0, own) : undefined;
+}
+
 /**
- * The Int and String columns whose every value is a copy from one column of one table. They cannot outgrow that column's width,
- * so the anchor need not widen them, and narrower rows are faster to compare.
+ * The Int and String columns that the step fills only from one column of one table, and that start as wide as it. They
+ * cannot outgrow that width, so the anchor need not widen them, and narrower rows are faster to compare.
  */
 export function copiedColumns({ relation, base, step }: Equation): Set<number> {
   const isCopied = (index: number): boolean => {
-    const origins = new Set([...base, ...step].map((arm) => copiedFrom(arm, index, relation)));
+    const origins = new Set([
+      ...base.map((arm) => copiedFrom(arm, index, relation) ?? asWideAs(arm, index, relation)),
+      ...step.map((arm) => copiedFrom(arm, index, relation)),
+    ]);
     origins.delete("itself");
     return (
       ["Int", "String"].includes(at(relation.columns, index).type.base) && origins.size === 1 && !origins.has(undefined)

@@ -20,6 +20,7 @@ export function declareCommonTable(scope: QueryScope, relation: Relation): Omit<
 
 export function viewTable(scope: QueryScope, relation: Relation, body: Body): CommonTable {
   const query = writeBody(scope, body, { columns: relation.columns, role: "inner" });
+  for (const { onView } of scope.dialect.workarounds) onView?.(relation, body);
   return { ...declareCommonTable(scope, relation), query };
 }
 

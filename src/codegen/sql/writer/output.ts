@@ -4,7 +4,7 @@ import type { OutputRole } from "../expressions/syntax.js";
 
 /** What the generator knows of a join's inputs, and an engine's planner may not. */
 export interface JoinStyle {
-  /** The first range holds the rows that the last round added, which are few. */
+  /** The first range has few rows, such as those that the last round added, so the join should start from it. */
   readonly fromNewRows?: boolean;
   /** In a step that reads all rows so far: the relations for those rows and for the last round's. */
   readonly recursiveInputs?: ReadonlySet<Relation>;

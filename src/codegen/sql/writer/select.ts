@@ -44,6 +44,7 @@ export class SelectWriter {
   readonly scope: QueryScope;
   readonly #writeDerived: WriteDerived;
   readonly #rows = new Map<Alias, ColumnReader>();
+  readonly #names = new Map<Alias, string>();
   readonly #namer = createNamer();
 
   constructor(scope: QueryScope, writeDerived: WriteDerived) {
@@ -57,6 +58,11 @@ export class SelectWriter {
 
   #alias(hint: string): string {
     return this.scope.quote(this.#namer(innerName(hint)));
+  }
+
+  /** What FROM calls the row of a range. */
+  nameOf(alias: Alias): string {
+    return known(this.#names.get(alias));
   }
 
   /** Lets an alias stand for values that are already written. */
@@ -87,7 +93,8 @@ export class SelectWriter {
     }
     const { joins, where: rest } = orderJoins(select);
     const { items, where: ofSources } = this.#fromItems(select, joins);
-    const site: JoinSite = { ...request, writer: this, ranges: joins.map(({ range }) => range) };
+    const style = joins[0]?.range.leads ? { ...request.style, fromNewRows: true } : request.style;
+    const site: JoinSite = { ...request, style, writer: this, ranges: joins.map(({ range }) => range) };
     const added = workarounds.flatMap(({ addConditions }) => addConditions?.(site) ?? []);
     const conditions = [
       ...ofSources,
@@ -161,6 +168,7 @@ export class SelectWriter {
     const { scope } = this;
     const { values, naming, workarounds } = scope.dialect;
     const name = this.#alias(hint);
+    this.#names.set(alias, name);
     if (range.source) return this.#computedSource(range, range.source, name);
     const body = isDerived(relation) ? relation.body : scope.inlined.get(relation);
     const named = body
