@@ -19,6 +19,9 @@ const bundledWithEveryEngine = ["pg"];
 /** A URL needs only pg's Client. Without its pool and its native client, an application's bundle is 17 kB smaller. */
 const pgClient = "pg/lib/client.js";
 
+/** package.json asks for the version that pg itself loads, so a bundle with pg gets it for nothing and saves 1.7 kB. */
+const sharedWithPg = ["postgres-array"];
+
 const requireBuilt = createRequire(join(dist, "package.json"));
 
 /**
@@ -87,7 +90,7 @@ function fromText(contents) {
 async function writeEntry(name, source, drivers, ...plugins) {
   const { text, externals: loaded } = await bundle({
     ...source,
-    external: [...externals, "./error.cjs"],
+    external: [...externals, "./error.cjs", ...(drivers?.includes("pg") ? sharedWithPg : [])],
     plugins: [sharedError, driversFor(drivers ?? []), onlyPgClient, ...plugins],
   });
   const needed = loaded.filter((path) => path !== "./error.cjs");
@@ -164,7 +167,7 @@ export async function writeLibrary() {
   await Promise.all([
     writeEntry("index", file("index"), bundledWithEveryEngine),
     writeEntry("core", file("core"), null),
-    writeEntry("runtime", file("runtime"), bundledWithEveryEngine),
+    writeEntry("runtime", file("runtime"), bundledWithEveryEngine, withoutSourceOnly),
     writeEntry("portable-runtime", portableRuntime(Object.keys(drivers)), null),
     ...Object.entries(drivers).flatMap(([engine, { packageName }]) => [
       writeEntry(

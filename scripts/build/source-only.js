@@ -5,13 +5,13 @@ import { join } from "node:path";
 import { root } from "../project.js";
 
 const sourceOnly = {
-  "engines/postgres/driver/wire.ts": "copyRows",
+  "engines/postgres/driver/copy.ts": "copyRows",
   "runtime/connection/channel.ts": "insertByStatements",
   "runtime/schema/drift.ts": "driftDiagnostics",
   "runtime/steps/temporary-tables.ts": "showWith",
 };
 
-/** Takes 1.4 kB off an application's bundle. */
+/** Takes some 15 kB off an application's bundle, most of it pg-copy-streams. */
 export const withoutSourceOnly = {
   name: "without-source-only",
   setup(bundler) {
@@ -22,6 +22,9 @@ export const withoutSourceOnly = {
       const text = readFileSync(path, "utf8");
       const declaration = new RegExp(`^(export )?(async )?function ${name}\\(.*?^}$`, "ms");
       if (!declaration.test(text)) throw new Error(`${path} no longer declares ${name}`);
+      // A file with no other export goes whole, and so do the packages that it imports.
+      if (text.match(/^export /gm).length === 1 && declaration.exec(text)[1])
+        return { contents: `export function ${name}() {}` };
       return { loader: "ts", contents: text.replace(declaration, `$1function ${name}() {}`) };
     });
   },

@@ -1,6 +1,6 @@
+import { parse } from "postgres-array";
 import { DriverChannel } from "../../runtime/connection/user-driver.js";
 import type { EngineRuntime } from "../../runtime/engine.js";
-import { parseArray } from "./arrays.js";
 import { bind } from "./bind.js";
 import { columnTypes } from "./column-types.js";
 import { PostgresConnection } from "./connection.js";
@@ -8,6 +8,11 @@ import { encodingHazard } from "./encoding-hazard.js";
 import { failureOf } from "./failures.js";
 import { catalogName } from "./names.js";
 import { postgresWorkTables } from "./work-tables.js";
+
+/** An array of several dimensions gives nested arrays, which no List accepts. */
+function parseArray(text: string): unknown[] | undefined {
+  return /^(\[[\d:-]+\]=)?\{/.test(text) ? parse(text) : undefined;
+}
 
 export const postgres: EngineRuntime = {
   name: "postgres",

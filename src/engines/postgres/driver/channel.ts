@@ -5,7 +5,8 @@ import type { Gate } from "../../../runtime/connection/gate.js";
 import type { Pipeline, PostgresChannel } from "../connection.js";
 import { connectionLost, failureOf } from "../failures.js";
 import { closeGate, inTransaction } from "./gate.js";
-import { cancel, copyRows, send } from "./wire.js";
+import { copyRows } from "./copy.js";
+import { cancel, send } from "./wire.js";
 import { RqlError } from "../../../diagnostics/error.js";
 import { at } from "../../../diagnostics/unreachable.js";
 import { internalsOf } from "./internals.js";
@@ -27,7 +28,7 @@ export class PgChannel implements PostgresChannel {
     this.ownership = ownership;
     this.#client = client;
     this.#close = close;
-    // In pipeline mode, the next statement could be sent in the middle of a COPY.
+    // A client in pipeline mode refuses pg-copy-streams.
     if (!internalsOf(client).pipeline)
       this.insert = (table, rows) => this.#classified(copyRows(client, `pg_temp.${table}`, rows));
     this.gate = ownership === "shared" ? closeGate(client) : undefined;

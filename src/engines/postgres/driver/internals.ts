@@ -12,8 +12,6 @@ export interface Protocol {
   execute(message: object): void;
   close(message: { type: "S"; name: string }): void;
   sync(): void;
-  sendCopyFromChunk(data: Buffer): void;
-  endCopyFrom(): void;
 }
 
 export interface ClientInternals {

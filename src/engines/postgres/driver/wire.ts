@@ -1,9 +1,9 @@
-// Statements, COPY and cancellation on a `pg` client, untouched by the application's type parsers.
+// Statements and cancellation on a `pg` client, untouched by the application's type parsers.
 import { connect } from "node:net";
 import type { Client, Submittable } from "pg";
+import { parse as parseArray } from "postgres-array";
 import { plain, type BoundStatement, type Cells } from "../../../runtime/connection/connection.js";
 import { Recent } from "../../../runtime/connection/recent.js";
-import { parseArray } from "../arrays.js";
 import type { Pipeline } from "../connection.js";
 import { internalsOf, type Protocol } from "./internals.js";
 import type { Bound } from "../../../codegen/bound-values.js";
@@ -13,16 +13,20 @@ type Parser = (text: string) => unknown;
 const asBoolean: Parser = (text) => text === "t";
 
 /** An array of several dimensions stays text, which no List accepts. */
-const asArray: Parser = (text) => parseArray(text) ?? text;
-const asBooleans: Parser = (text) => parseArray(text)?.map((item) => item && asBoolean(item)) ?? text;
+function asArray(element: Parser): Parser {
+  return (text) => {
+    const items = parseArray(text, element);
+    return items.some(Array.isArray) ? text : items;
+  };
+}
 
 /** The OIDs of arrays of the integers, the floats, numeric, the strings, date, the timestamps and uuid. */
 const arrayTypes = [1005, 1007, 1016, 1021, 1022, 1231, 1003, 1009, 1014, 1015, 1182, 1115, 1185, 2951];
 
 const parsers = new Map<number, Parser>([
   [16, asBoolean],
-  [1000, asBooleans],
-  ...arrayTypes.map((oid): [number, Parser] => [oid, asArray]),
+  [1000, asArray(asBoolean)],
+  ...arrayTypes.map((oid): [number, Parser] => [oid, asArray(String)]),
 ]);
 
 const ownQueries = new WeakSet<object>();
@@ -32,7 +36,7 @@ export function isOwnQuery(query: object): boolean {
   return ownQueries.has(query);
 }
 
-function submit(client: Client, query: Submittable, reject: (error: Error) => void): void {
+export function submit(client: Client, query: Submittable, reject: (error: Error) => void): void {
   // A client's `query_timeout` would abandon the statement while it runs, and drop the ROLLBACK behind it from the queue.
   // With a timeout pg reports errors only to a callback. Other queries get none, since pg keeps all rows for it.
   if (internalsOf(client).connectionParameters.query_timeout) {
@@ -125,29 +129,6 @@ export function send(
     };
     query.on("error", fail).on("end", () => resolve(count));
     submit(client, query, fail);
-  });
-}
-
-const copyEscapes: Readonly<Record<string, string>> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
-
-function copyCell(value: Bound): string {
-  if (value === null) return "\\N";
-  return typeof value === "string"
-    ? value.replace(/[\\\t\n\r]/g, (found) => copyEscapes[found] ?? found)
-    : String(value);
-}
-
-export function copyRows(client: Client, table: string, rows: readonly (readonly Bound[])[]): Promise<void> {
-  const data = Buffer.from(rows.map((row) => `${row.map(copyCell).join("\t")}\n`).join(""));
-  return new Promise((resolve, reject) => {
-    const query = Object.assign(new (internalsOf(client).constructor.Query)({ text: `COPY ${table} FROM STDIN` }), {
-      handleCopyInResponse(protocol: Protocol) {
-        protocol.sendCopyFromChunk(data);
-        protocol.endCopyFrom();
-      },
-    });
-    query.on("error", reject).on("end", () => resolve());
-    submit(client, query, reject);
   });
 }
 
