@@ -13,7 +13,7 @@ import { filteredRoute, reroute, type Route } from "../../sql/recursion/route.js
 import { newRowsOf, newDerivations, type RouteByAge } from "../../sql/recursion/semi-naive.js";
 import { sql, type Fragment } from "../../sql/tree.js";
 import { writeSelect } from "../../sql/writer/body.js";
-import { derived, type Derived } from "../../sql/writer/derived.js";
+import { derived, type Derived, withoutCopy } from "../../sql/writer/derived.js";
 import { summarize } from "../summary.js";
 import type { Workspace } from "./workspace.js";
 
@@ -69,7 +69,7 @@ export function growLoop(workspace: Workspace, recursion: Recursion): GrowLoop {
       // A set may see rows that another relation gained in this very round. A bag would count them twice.
       return category === "set" ? all(read) : ofRound(read, "lessOrEqual");
     };
-    const body = newRowsOf(recursion, equation, newDerivations(step, own, store), all(relation));
+    const body = withoutCopy(newRowsOf(recursion, equation, newDerivations(step, own, store), all(relation)));
     const round = sql`${{ kind: "placeholder", param: roundParam }} + 1`;
     const table = all(relation).relation;
     const read = new Set(step.flatMap((arm) => rangesOver(arm, own)).map((range) => range.relation));

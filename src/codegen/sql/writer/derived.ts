@@ -30,3 +30,16 @@ export function asOneSelect(
   if (only && others.length === 0 && !distinct) return only;
   return scan(derived(name, columns, { kind: "union", arms, distinct }));
 }
+
+/** The grouping itself, where a body only copies its rows. MariaDB would put them in a table on disk first. */
+export function withoutCopy(body: Body & { kind: "union" }): Body {
+  const [arm, ...arms] = body.arms;
+  const [range, ...ranges] = arm?.ranges ?? [];
+  if (!arm || !range || !isDerived(range.relation) || arms.length + ranges.length + arm.where.length > 0) return body;
+  const { body: inner, columns, write } = range.relation;
+  const copies = columns.every((_, place) => {
+    const output = arm.outputs[place];
+    return output?.kind === "column" && output.index === place;
+  });
+  return inner.kind === "group" && !write && copies && arm.outputs.length === columns.length ? inner : body;
+}
