@@ -110,6 +110,8 @@ function firstKey({ select, order, offset, limit }: Of<"slice">, reader: Select,
   const isOther = (one: Scalar): boolean => one.kind === "column" && one.alias === alias && one.index !== first.index;
   if (key.kind !== "column" || key.type.nullable || select.where.some(canFail)) return null;
   if (scalarsOf(reader).some((one) => some(one, isOther))) return null;
+  // Without a join, an engine may test such a condition before those that exclude the outer row.
+  if (scalarsOf({ ...reader, outputs: [] }).some((one) => canFail(one) && freeAliases([one]).has(alias))) return null;
   const best = aggregateOf(select, first.descending ? "max" : "min", first.index, withNullability(key.type, true));
   // The other columns are not read.
   return (
