@@ -45,3 +45,7 @@ test("DuckDB scans no table for the owners of a few nodes", async () => {
   connection.closeSync();
   instance.closeSync();
 });
+
+test("MariaDB is made to store the join of the wanted keys with the table", () => {
+  expect(emitted(paths, "mariadb").sql).toMatch(/_links\([^]*?LIMIT 9223372036854775807/);
+});

@@ -70,7 +70,12 @@ function commonTables(scope: QueryScope, definitions: readonly Definition[], nes
     const { relation, body } = definition;
     noteSmallColumns(scope, definition);
     if (scope.inlined.has(relation)) return [];
-    const table = viewTable(scope, relation, body);
+    const hooks = repeated.has(relation) ? scope.dialect.workarounds : [];
+    const table = viewTable(
+      scope,
+      relation,
+      hooks.reduce((one, { rewriteRepeated }) => rewriteRepeated?.(one) ?? one, body),
+    );
     if (repeated.has(relation)) return [materialized(scope, narrowed(scope, relation, table))];
     return [needsFence(definition) ? materialized(scope, table) : table];
   });

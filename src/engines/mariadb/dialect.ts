@@ -6,6 +6,7 @@ import { mariadb as expressions } from "./expressions/index.js";
 import { hasIndex } from "./has-index.js";
 import { collatedSubqueryCache } from "./workarounds/collated-subquery-cache.js";
 import { factorialPreparation } from "./workarounds/factorial-preparation.js";
+import { mergedStepView } from "./workarounds/merged-step-view.js";
 import { misjudgedJoinOrder } from "./workarounds/misjudged-join-order.js";
 import { slowLongText } from "./workarounds/slow-long-text.js";
 import { subqueryInEquality } from "./workarounds/subquery-in-equality.js";
@@ -57,6 +58,7 @@ export const mariadb: Dialect = {
     copiesAtOnce: true,
   },
   workarounds: [
+    mergedStepView,
     subqueryInEquality,
     collatedSubqueryCache,
     factorialPreparation,
