@@ -10,7 +10,7 @@ import type { Alias, Definition, Origin, Scalar, Select, View } from "../../norm
 import { alike, columnOf, equalitySides, present, rangeOver, test } from "../../normalize/scalars.js";
 import { mapBody } from "../../normalize/walk.js";
 import { disjuncts, withEqualities } from "../analysis/choices.js";
-import { isOperation } from "../analysis/conditions.js";
+import { canFailPerRow, conditionsOf, isOperation } from "../analysis/conditions.js";
 import { ruleRecursions } from "../edits/program.js";
 import { unionView } from "../edits/selects.js";
 import type { Rewrite, RewriteTarget } from "../rewrite.js";
@@ -95,7 +95,10 @@ function withJoins(select: Select, target: RewriteTarget, views: View[]): Select
     if (!list || !table || lookedUp(joined).has(table.alias)) return joined;
     views.push(list.values);
     const range = rangeOver(list.values.relation);
-    const where = joined.where.map((one) => (one === condition ? test("equal", list.column, columnOf(range, 0)) : one));
+    // An engine tests a table's rows before it joins them, so the list must still keep arithmetic from the others.
+    const kept = conditionsOf(select).some(canFailPerRow) ? [condition] : [];
+    const join = test("equal", list.column, columnOf(range, 0));
+    const where = joined.where.flatMap((one) => (one === condition ? [...kept, join] : one));
     return { ...joined, ranges: [range, ...joined.ranges], where };
   }, select);
 }

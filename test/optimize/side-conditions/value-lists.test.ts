@@ -1,4 +1,4 @@
-import { useConditions } from "./support.js";
+import { huge, useConditions } from "./support.js";
 
 const { avoids, prefers } = useConditions();
 
@@ -17,6 +17,11 @@ prefers("nor is a null element", from("s.x in some", "holes"), joins, lists);
 prefers("an empty list keeps no row", from("s.x in none"), joins, lists);
 prefers("strings are compared exactly", fromWords("s.x in names"), joins, lists);
 prefers("an `||` of strings is a list", fromWords('s.x == "a" || "D" == s.x || s.x == "a"'), joins);
+prefers(
+  "arithmetic sees no row outside the list",
+  `fix(for o in roots where o.id in [1, 6] && o.id * ${huge} > 0 yield (x = o.id, y = o.id), (r) -> follow(r, dag))`,
+  joins,
+);
 avoids("an `||` of Ints needs no join", from("s.x == 1 || s.x == 6"), joins);
 avoids("the sides test one column", fromWords('s.x == "a" || s.y == "d"'), joins);
 avoids("the values are given", from("s.x in [1, s.y - 2]"), joins, lists);
