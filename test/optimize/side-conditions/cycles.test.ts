@@ -38,6 +38,18 @@ prefers("the closure of a set is pruned too", "closure(e).filter((p) -> p.y == p
 prefers("a few starts need only their own ways back", closed({ starts: one }), leadBack);
 prefers("those may end by the reader's link", closedBy("e", { starts: one }), leadBack);
 prefers("a reader may name the start", `${walks()}c.filter((p) -> p.x == 6 && p.y == p.x)`, leadBack);
+prefers("a range of starts may be few", closed({ starts: "e.filter((s) -> s.x < 3)" }), leadBack);
+prefers(
+  "so may those of another table",
+  closed({ starts: "(for o in roots, s in e where s.x == o.id yield s)" }),
+  leadBack,
+);
+prefers("a filter that the step has too picks no starts", closed({ edges: "e.filter((s) -> s.x < 8)" }), onCycles);
+declines(
+  "some link has no reverse",
+  "closure(union(e, e.map((s) -> (x = s.y, y = s.x)))).filter((p) -> p.x == p.y)",
+  /has its reverse/,
+);
 
 const flagged = (flag: string) => `fix(e.map((s) -> (x = s.x, y = s.y, path = [s.x], closed = s.y == s.x)), (r) ->
   for p in r, s in e where p.y == s.x && !contains(p.path, p.y)

@@ -19,6 +19,7 @@ import { restricted } from "../../edits/selects.js";
 import type { Rewrite, RewriteTarget } from "../../rewrite.js";
 import { cyclicLinks } from "./cyclic-links.js";
 import { equal, linkIn } from "./links.js";
+import { leadBothWays, picksStarts } from "./payoff.js";
 import { cycleSearchIn, startIn, type CycleSearch } from "./search.js";
 import { wayBack } from "./way-back.js";
 
@@ -102,7 +103,13 @@ function prunedToCycles(program: Program, recursion: Recursion, target: RewriteT
   );
   if (relationsRead(recursion).some((read) => read !== search.equation.relation && endless.has(read)))
     return "the links come from a `fix` that may never end";
-  const startsFromFew = typeof search.start !== "number" || estimatesFor(usesIn(program), recursion).startsFromFew;
+  const uses = usesIn(program);
+  const links = [...search.links.values()];
+  if (leadBothWays(uses, links)) return "each link has its reverse, so all of them lie on a cycle";
+  const startsFromFew =
+    typeof search.start !== "number" ||
+    estimatesFor(uses, recursion).startsFromFew ||
+    search.equation.base.every((arm) => picksStarts(arm, links));
   return startsFromFew ? fromFewStarts(recursion, search) : fromEveryStart(recursion, search);
 }
 

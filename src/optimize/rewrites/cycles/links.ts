@@ -31,12 +31,14 @@ export function alignedLink(a: Select, b: Select): Select | undefined {
   return a.outputs.every((one, place) => alike(one, at(aligned.outputs, place))) ? aligned : undefined;
 }
 
+/** Whether the link `a` gives all the rows of `b`. */
+export function covers(a: Select, b: Select): boolean {
+  const aligned = alignedLink(a, b);
+  return aligned !== undefined && a.where.every((one) => aligned.where.some((other) => sameCondition(one, other)));
+}
+
 /** Leaves out each link whose rows another one gives too. */
 export function widestLinks(links: readonly Select[]): Select[] {
-  const covers = (a: Select, b: Select): boolean => {
-    const aligned = alignedLink(a, b);
-    return aligned !== undefined && a.where.every((one) => aligned.where.some((other) => sameCondition(one, other)));
-  };
   return links.reduce<Select[]>(
     (kept, link) =>
       kept.some((one) => covers(one, link)) ? kept : [...kept.filter((one) => !covers(link, one)), link],
