@@ -88,7 +88,7 @@ export interface Iteration {
 
 /** How an engine that computes a subquery once for each outer row can find that row's matches in an index. */
 export interface IndexLookups extends LookupTraits {
-  /** A condition on the catalog: an index of the table begins with one of the columns. `text` spells a string. */
+  /** A condition on the catalog: an index of the table can serve `==` on one of the columns. `text` spells a string. */
   readonly hasIndex: (table: Table, columns: readonly TableColumn[], text: (value: string) => Fragment) => Fragment;
 }
 

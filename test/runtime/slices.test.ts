@@ -152,14 +152,38 @@ describe.each(engines.filter((engine) => engine !== "duckdb"))("%s", (engine) =>
     expect(await rowsIf("0")).toHaveLength(whole);
   });
 
+  async function indexAnswers(program: string): Promise<number[]> {
+    const options = { dialect: dialects[engine], optimize: false, strategy: "iterate", copyTables: true } as const;
+    const { steps } = planQuery(queryOf(program), options);
+    const checks = steps.flatMap((step) => (step.kind === "snapshot" ? (step.indexChecks ?? []) : []));
+    return Promise.all(checks.map(async ({ sql }) => (await handle.send(sql)).length));
+  }
+
   test("the index checks tell an indexed column from another", async () => {
-    const answers = async (column: string): Promise<number[]> => {
-      const term = `fix(one, (r) -> distinct(for p in r, l in links where l.${column} == p.n yield (n = l.b)))`;
-      const options = { dialect: dialects[engine], optimize: false, strategy: "iterate", copyTables: true } as const;
-      const { steps } = planQuery(queryOf(prelude + term), options);
-      const checks = steps.flatMap((step) => (step.kind === "snapshot" ? (step.indexChecks ?? []) : []));
-      return Promise.all(checks.map(async ({ sql }) => (await handle.send(sql)).length));
-    };
+    const answers = (column: string): Promise<number[]> =>
+      indexAnswers(
+        `${prelude} fix(one, (r) -> distinct(for p in r, l in links where l.${column} == p.n yield (n = l.b)))`,
+      );
     expect([await answers("a"), await answers("w")]).toEqual([[1], [0]]);
+  });
+
+  // The search would scan the table in each of its rounds.
+  test.each([
+    ["String", "varchar(9)", [1]],
+    ...(
+      {
+        postgres: [["String", "char(9)", [0]]],
+        mariadb: [["String", "varchar(9) character set ascii", [0]]],
+        sqlite: [["Int", "", [0]]],
+      } as const
+    )[engine],
+    ["Float", "real", []],
+  ] as const)("an index counts only if it serves the comparison: %s as '%s'", async (type, native, expected) => {
+    await database.execute(`DROP TABLE IF EXISTS pairs; CREATE TABLE pairs (a ${native}, b ${native});
+      CREATE INDEX pairs_a ON pairs (a)`);
+    const program = `table pairs(a: ${type}?, b: ${type}?)
+      param start: ${type}?
+      fix(values((n = start)), (r) -> distinct(for p in r, l in pairs where l.a == p.n yield (n = l.b)))`;
+    expect(await indexAnswers(program)).toEqual(expected);
   });
 });

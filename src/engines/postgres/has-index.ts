@@ -1,5 +1,5 @@
 import type { IndexLookups } from "../../codegen/dialect.js";
-import { joined, sql } from "../../codegen/sql/tree.js";
+import { joined, sql, type Fragment } from "../../codegen/sql/tree.js";
 
 /** As the catalog has it. PostgreSQL folds only ASCII letters. */
 function folded(name: string, exact: boolean): string {
@@ -8,13 +8,18 @@ function folded(name: string, exact: boolean): string {
 
 export const hasIndex: IndexLookups["hasIndex"] = ({ path }, columns, text) => {
   const table = path.map((part) => `"${folded(part.text, part.exact).replaceAll('"', '""')}"`).join(".");
-  const names = joined(
-    columns.map(({ label, exact }) => text(folded(label, exact))),
-    ", ",
-  );
+  const namesOf = (some: typeof columns): Fragment =>
+    joined(
+      some.map(({ label, exact }) => text(folded(label, exact))),
+      ", ",
+    );
   // B-trees and hash indexes, whose identifiers are fixed.
   const findsEqual = "(SELECT c.relam FROM pg_catalog.pg_class AS c WHERE c.oid = i.indexrelid) IN (403, 405)";
   const first =
     "(SELECT a.attname FROM pg_catalog.pg_attribute AS a WHERE a.attrelid = i.indrelid AND a.attnum = i.indkey[0])";
-  return sql`EXISTS (SELECT 1 FROM pg_catalog.pg_index AS i WHERE i.indrelid = to_regclass(${text(table)}) AND i.indisvalid AND i.indpred IS NULL AND ${findsEqual} AND ${first} IN (${names}))`;
+  // A String is compared as `text`, which the index of a `char(n)`, `citext` or enum column does not hold.
+  const strings = columns.filter(({ type }) => type.base === "String");
+  const holdsText = "(SELECT o.opcintype FROM pg_catalog.pg_opclass AS o WHERE o.oid = i.indclass[0]) = 25";
+  const serves = strings.length > 0 ? sql` AND (${holdsText} OR ${first} NOT IN (${namesOf(strings)}))` : "";
+  return sql`EXISTS (SELECT 1 FROM pg_catalog.pg_index AS i WHERE i.indrelid = to_regclass(${text(table)}) AND i.indisvalid AND i.indpred IS NULL AND ${findsEqual} AND ${first} IN (${namesOf(columns)})${serves})`;
 };

@@ -1,5 +1,5 @@
 import type { IndexLookups } from "../../codegen/dialect.js";
-import { joined, sql } from "../../codegen/sql/tree.js";
+import { joined, sql, type Fragment } from "../../codegen/sql/tree.js";
 
 /** An INTEGER PRIMARY KEY is the table's own order, and is not listed among its indexes. */
 export const hasIndex: IndexLookups["hasIndex"] = ({ path }, columns, text) => {
@@ -10,11 +10,16 @@ export const hasIndex: IndexLookups["hasIndex"] = ({ path }, columns, text) => {
       .map((part) => text(part.text)),
     ", ",
   );
-  const names = joined(
-    columns.map(({ label }) => text(label)),
-    ", ",
-  );
+  const namesOf = (some: typeof columns): Fragment =>
+    joined(
+      some.map(({ label }) => text(label)),
+      ", ",
+    );
+  // An index on a column without affinity does not serve a comparison with a value that has a numeric one.
+  const ints = columns.filter(({ type }) => type.base === "Int");
+  const untyped = sql`SELECT name FROM pragma_table_info(${table}) WHERE upper(type) IN ('', 'BLOB', 'ANY') AND name COLLATE NOCASE IN (${namesOf(ints)})`;
+  const serves = ints.length > 0 ? sql` AND name NOT IN (${untyped})` : "";
   const indexed = sql`SELECT c.name FROM pragma_index_list(${table}) AS i, pragma_index_info(i.name) AS c WHERE NOT i.partial AND c.seqno = 0`;
   const primary = sql`SELECT name FROM pragma_table_info(${table}) WHERE pk = 1`;
-  return sql`EXISTS (SELECT 1 FROM (${indexed} UNION ALL ${primary}) WHERE name COLLATE NOCASE IN (${names}))`;
+  return sql`EXISTS (SELECT 1 FROM (${indexed} UNION ALL ${primary}) WHERE name COLLATE NOCASE IN (${namesOf(columns)})${serves})`;
 };

@@ -38,7 +38,7 @@ export function tying({ condition }: Tie, own: Scalar, other: Scalar): Scalar {
 }
 
 /** Some engine converts a column of any other type before it compares it. */
-const indexedTypes: ReadonlySet<BaseType> = new Set<BaseType>(["Int", "String", "Uuid", "Date"]);
+export const indexedTypes: ReadonlySet<BaseType> = new Set<BaseType>(["Int", "String", "Uuid", "Date"]);
 
 /** The columns of a range by which an index could find the rows that are tied to another row. */
 export function lookupColumns({ alias }: Range, ties: readonly Tie[]): number[] {

@@ -9,6 +9,7 @@ import { isFallible } from "../../../normalize/hazards.js";
 import type { Alias, Range, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { conjuncts, equalitySides, test } from "../../../normalize/scalars.js";
 import { freeAliases, mapSubqueries, scalarsOf, some, withFreshAliases } from "../../../normalize/walk.js";
+import { indexedTypes } from "../../../optimize/analysis/ties.js";
 import { sameBase } from "../../../language/types.js";
 
 /** Selects of one output, among whose rows is every value other than null that a scalar can have. */
@@ -170,6 +171,7 @@ export class SelectAccess {
     if (condition.operator !== "equal") return null;
     for (const [side, other] of equalitySides(condition)) {
       if (side.kind !== "column" || side.alias !== alias || !sameBase(side.type, other.type)) continue;
+      if (!indexedTypes.has(side.type.base)) continue;
       const keys = this.valuesOf(other)?.map((values) => ({ index: side.index, values }));
       if (keys) return keys;
     }

@@ -3,17 +3,19 @@
 import type { Range, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { conjuncts, equalitySides, literal, rangeOver, test } from "../../../normalize/scalars.js";
 import { freeAliases } from "../../../normalize/walk.js";
+import { indexedTypes } from "../../../optimize/analysis/ties.js";
 import { intType } from "../../../language/types.js";
 import type { Span } from "../../../diagnostics/span.js";
 import { indexedParam } from "../plan.js";
 
-/** The columns of a range that are equated with values from the ranges before it. */
+/** The columns of a range that are equated with values from the ranges before it, in a way that an index can serve. */
 function keyColumns({ ranges, where }: Select, range: Range): number[] {
   const earlier = new Set(ranges.slice(0, ranges.indexOf(range)).map(({ alias }) => alias));
   const isEarlier = (scalar: Scalar): boolean => [...freeAliases([scalar])].some((alias) => earlier.has(alias));
   return where
     .flatMap(conjuncts)
     .flatMap(equalitySides)
+    .filter(([own]) => indexedTypes.has(own.type.base))
     .flatMap(([own, other]) =>
       own.kind === "column" && own.alias === range.alias && isEarlier(other) ? [own.index] : [],
     );

@@ -30,6 +30,9 @@ export const sameInt: Template = same((context, left, right) => {
   return (left.stored ?? right.stored) ? allOf([unhashed(compared(context, left, "<=>", right)), hashed]) : hashed;
 });
 
+/** The character sets in which an index can find a String, as a list for IN. */
+export const indexedCharsets = "('utf8mb4', 'utf8mb3', 'latin1')";
+
 /**
  * Lets an index on the column serve. Comparing with text in another character set would convert the column, and
  * comparing with bytes does not, nor is it hashed. The tests on the column's type are decided before the plan is made.
@@ -38,9 +41,7 @@ function byteMatch(symbol: string, column: Fragment, other: Operand): Fragment {
   const bytes = (text: Fragment): Fragment => cast(text, "BINARY");
   const encoded = sql`IF(CHARSET(${column}) = 'latin1', ${bytes(sql`CONVERT(${other.sql} USING latin1)`)}, ${bytes(other.sql)})`;
   // A UUID or INET6 column has a character set too, but compares as its own type.
-  const otherType = sqlAt(
-    Binding.or,
-  )`COERCIBILITY(${column}) <> 2 OR CHARSET(${column}) NOT IN ('utf8mb4', 'utf8mb3', 'latin1')`;
+  const otherType = sqlAt(Binding.or)`COERCIBILITY(${column}) <> 2 OR CHARSET(${column}) NOT IN ${indexedCharsets}`;
   return anyOf([compare(column, symbol, encoded), otherType]);
 }
 
