@@ -3,7 +3,7 @@ import { RqlError } from "../diagnostics/error.js";
 import type { SourceFile } from "../diagnostics/span.js";
 import type { Loader } from "../parser/loader.js";
 import { toReport } from "./findings.js";
-import { isObject } from "./options.js";
+import { isObject } from "./call-options.js";
 import { checkSource, compileSource, withoutByteOrderMark } from "./source.js";
 import type * as Public from "./types.js";
 

@@ -4,8 +4,8 @@ import { engineNames } from "../engines/index.js";
 import { isDriver } from "../runtime/connection/user-driver.js";
 import type { Platform } from "../runtime/platform.js";
 import { runCompiled, wrongEngine } from "../runtime/run/run-compiled.js";
+import { callArguments, callOptions, checkAgainst } from "./call-options.js";
 import type { ModuleReader } from "./modules/format.js";
-import { checkOptions } from "./options.js";
 import { javaScriptNotation, readParams } from "./params.js";
 import { rowObjects } from "./rows.js";
 import type { CallOptions, Database, Precompiled } from "./types.js";
@@ -24,8 +24,8 @@ export async function executeOn<Row>(
   options: CallOptions,
 ): Promise<Row[]> {
   const query = readModule(precompiled.format, precompiled.query);
-  checkOptions({ db: db ?? null, params });
-  checkOptions(options, ["strategy", "timeout", "maxIterations", "signal", "bigint"]);
+  checkAgainst(callArguments, { db: db ?? null, params });
+  checkAgainst(callOptions, options);
   // The platform may hold only the query's engine, and would take any other for a mistake in the driver.
   if (isDriver(db) && db.dialect !== query.dialect && engineNames.some((name) => name === db.dialect)) {
     throw wrongEngine(query.dialect, db.dialect);
