@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { root } from "../project.js";
 
-/** Members that only the runtime's own code sets and reads, always by their written name. */
+/** Members that only the runtime's own code sets and reads, always by their written name: no column of a result. */
 const internalMembers = `
   accepts acquireLocks adopt affects after alone arguments assumesUtf8 atOnce batchSize before begin broken bytes
   catalogName cells certainToEnd channel check choices cleanup columnTypes complete copyTables countsTrusted

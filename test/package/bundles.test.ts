@@ -10,6 +10,7 @@ import { enter, root, rqlc, start } from "../cli/harness.js";
 import { staffTable, team } from "../library/connections.js";
 import { application, load, requireHere } from "../library/modules.js";
 import { useDatabase } from "../runtime/programs.js";
+import { postgresDriver } from "../runtime/user-drivers.js";
 import { hasMariadb } from "../support/engines.js";
 
 const database = useDatabase("postgres", staffTable);
@@ -168,6 +169,25 @@ describe("the entries", () => {
       console.log(...new Set(runtimes.map((entry) => Object.keys(entry).sort().join())));`,
     );
     expect(await start(process.execPath, [resolve("app.mjs")]).done).toMatchObject({ stdout: "1\nRqlError,execute\n" });
+  });
+
+  test("that of PostgreSQL, whose members have short names, connects, iterates, stops and finds drift", async () => {
+    const more = `query count = fix(values((n = 1)), (c) -> distinct(c.map((r) -> (n = r.n + 1))), allow(P6))
+      table names = staff(name: Int)
+      query drifted = names`;
+    await applicationFor("postgres", `${team}\n${more}`);
+    const module = load("team.ts");
+    const [client, pool] = [new pg.Client(database.url), new pg.Pool({ connectionString: database.url })];
+    await client.connect();
+    onTestFinished(async () => void (await Promise.all([client.end(), pool.end()])));
+    const url = `${database.url}?target_session_attrs=primary&sslmode=prefer`;
+    for (const db of [url, client, pool, postgresDriver(client)]) {
+      for (const strategy of ["single", "single", "iterate", "iterate"])
+        expect(await module.team(db, { root: 2 }, { strategy })).toEqual(rows);
+      await expect(module.count(db, {}, { maxIterations: 2 })).rejects.toThrow(/in round 3 with 4 rows.*relaxes P6/s);
+      await expect(module.count(db, {}, { timeout: 0.05 })).rejects.toThrow("timeout of 0.05 seconds");
+      await expect(module.drifted(db)).rejects.toThrow("declared Int, but its type in the database is character");
+    }
   });
 
   test("take turns on one connection", async () => {

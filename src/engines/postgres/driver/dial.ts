@@ -125,8 +125,8 @@ async function connectTo(
 async function satisfies(client: Client, test: string, signal: AbortSignal): Promise<boolean> {
   let holds = false;
   try {
-    const asking = client.query<{ holds: boolean }>(`SELECT ${test} AS holds`);
-    holds = (await abortable(asking, signal, () => client.connection.stream.destroy())).rows[0]?.holds === true;
+    const asking = client.query<[boolean]>({ text: `SELECT ${test}`, rowMode: "array" });
+    holds = (await abortable(asking, signal, () => client.connection.stream.destroy())).rows[0]?.[0] === true;
     return holds;
   } finally {
     if (!holds) await client.end();
