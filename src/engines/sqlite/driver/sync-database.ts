@@ -9,6 +9,7 @@ import {
   type Requirements,
   type StatementLimits,
 } from "../../../runtime/connection/connection.js";
+import { quoted } from "../../../runtime/connection/names.js";
 import { Recent } from "../../../runtime/connection/recent.js";
 import { loadDriver, unusableDriver } from "../../../node/packages.js";
 import { dropStatistics, findStatistics } from "../catalog.js";
@@ -30,6 +31,8 @@ interface Lasting {
   readonly guard: StatementGuard;
   /** The statements that give rows. SQLite prepares one again where a change of the schema affects it. */
   readonly queries: Recent<Query>;
+  /** The attached databases, as SQL, at the last look at the catalog. One that is attached later hides no table. */
+  readonly attached: string[];
 }
 
 type Query = Statement<unknown[], Cells>;
@@ -43,7 +46,7 @@ function defineGuard(database: Database, guard: StatementGuard): void {
 function lastingOn(database: Database): Lasting {
   let found = lasting.get(database);
   if (!found) {
-    found = { guard: new StatementGuard(), queries: new Recent(mostPrepared) };
+    found = { guard: new StatementGuard(), queries: new Recent(mostPrepared), attached: [] };
     registerFunctions(database);
     defineGuard(database, found.guard);
     lasting.set(database, found);
@@ -72,6 +75,7 @@ export class SyncDatabase {
   readonly #shared: boolean;
   readonly #guard: StatementGuard;
   readonly #queries: Recent<Query>;
+  readonly #attached: string[];
   readonly #statements: Map<string, Statement> = new Map();
   #cursor: IterableIterator<Cells> | null = null;
   #limited: boolean = false;
@@ -80,7 +84,7 @@ export class SyncDatabase {
   constructor(database: Database, shared: boolean) {
     this.#database = database;
     this.#shared = shared;
-    ({ guard: this.#guard, queries: this.#queries } = lastingOn(database));
+    ({ guard: this.#guard, queries: this.#queries, attached: this.#attached } = lastingOn(database));
   }
 
   /** Outside WAL mode, a transaction that reads the file blocks every writer. */
@@ -90,6 +94,7 @@ export class SyncDatabase {
   }
 
   begin(requirements: Requirements): void {
+    if (this.#shared && !requirements.memo) this.#noteAttached();
     this.#arm(requirements, requirements.memo?.check);
     if (!this.needsCopies()) this.#database.exec("BEGIN");
     if (this.#shared && requirements.temporaryTables) this.#hadStatistics = this.#hasStatistics();
@@ -123,9 +128,17 @@ export class SyncDatabase {
     }
   }
 
-  /** Changes with each change of the main database's schema. */
+  /** Changes with each change of the schema of the main database or an attached one. */
   schemaVersion(): string {
-    return String(this.#query("PRAGMA schema_version").get()?.[0]);
+    let version = String(this.#query("PRAGMA schema_version").get()?.[0]);
+    for (const name of this.#attached) {
+      try {
+        version += ` ${String(this.#query(`PRAGMA ${name}.schema_version`).get()?.[0])}`;
+      } catch {
+        // It was detached, or is locked. A statement that reads it reports that.
+      }
+    }
+    return version;
   }
 
   /** A batch that is not full is the last. */
@@ -162,12 +175,16 @@ export class SyncDatabase {
     this.#hadStatistics = true;
   }
 
+  /** A statement on an attached table takes no notice of a new table that hides it, so it must be prepared again. */
+  #noteAttached(): void {
+    const rows = this.#query("SELECT name FROM pragma_database_list WHERE seq > 1").all();
+    this.#attached.splice(0, Infinity, ...rows.map(([name]) => quoted(String(name))));
+    if (rows.length > 0) this.#queries.clear();
+  }
+
   #arm(limits: StatementLimits, schemaVersion: string | undefined): void {
-    if (schemaVersion !== undefined && schemaVersion !== this.schemaVersion()) {
-      // A statement on an attached table takes no notice of a new one in `main` that hides it.
-      this.#queries.clear();
+    if (schemaVersion !== undefined && schemaVersion !== this.schemaVersion())
       throw new DatabaseFailure("stale", "the schema has changed");
-    }
     // Defining a function expires every prepared statement, so it is done again only if another has taken the name.
     const hasLimits = limits.resources !== null || limits.deadline !== null;
     if (hasLimits && Number(this.#query("SELECT rqlc_in_time()").get()?.[0]) !== this.#guard.id) {
