@@ -1,3 +1,5 @@
+// A run on MariaDB or MySQL. It makes its settings for the session, and restores them at its end. Once a plan of one
+// statement has a memo, `begin` sends nothing, and the statement goes alone: it carries its own settings and checks.
 import type { WorkTable } from "../../codegen/plan/plan.js";
 import type { DatabaseName } from "../../typecheck/ir.js";
 import {
@@ -12,13 +14,24 @@ import {
   type ConnectionState,
   type Requirements,
 } from "../../runtime/connection/connection.js";
-import { describeTable, listTables, tableName, type CatalogChannel } from "./catalog.js";
-import { checked, checkedSettings, isOrdinary, typeChecksum, withSettings, type MariadbMemo } from "./memo.js";
+import { describeTable, listTables } from "./catalog.js";
+import type { MariadbChannel, TransactionState } from "./channel.js";
+import {
+  checked,
+  checkedSettings,
+  haveSameTypes,
+  heedsCheck,
+  isOrdinary,
+  typeChecksum,
+  withSettings,
+  type MariadbMemo,
+} from "./memo.js";
 import { assignments, serverTimeout, settingLiteral, settingsFor, type Flavour, type Settings } from "./settings.js";
 import { ChannelConnection } from "../../runtime/connection/channel.js";
 import type { EngineRuntime } from "../../runtime/engine.js";
 import { cellText, isTrue } from "../../runtime/values/decode.js";
 import { failureOf } from "./failures.js";
+import { commit, repeatableRead, transactionState } from "./transactions.js";
 import { creationFailure } from "./work-tables.js";
 
 /**
@@ -27,30 +40,6 @@ import { creationFailure } from "./work-tables.js";
  */
 const lossWarnings = [1264, 1265, 1292, 1301, 1260, 1300, 1366, 1916, 1931];
 
-const noSuchSavepoint = 1305;
-const transactionInProgress = 1568;
-
-const commit = "COMMIT AND NO CHAIN NO RELEASE";
-const repeatableRead = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ";
-
-export interface TransactionState {
-  readonly open: boolean;
-  readonly autocommit: boolean;
-}
-
-export interface MariadbChannel extends CatalogChannel {
-  /** From the protocol's status flags, where the client shows them. */
-  transactionState?(): Promise<TransactionState>;
-  /** Whether a statement that was sent before the run may have yet to end. */
-  isBusy?(): boolean;
-  /** How many warnings the last query raised, where the client shows that. */
-  warningCount(): number | undefined;
-  /** Has a statement with values stay prepared after the run. */
-  keep?(statement: BoundStatement): void;
-  /** Closes the other statements that the channel has prepared, and with `all` those too. */
-  unprepare?(all: boolean): void;
-}
-
 export class MariadbConnection extends ChannelConnection<MariadbChannel> implements Connection {
   protected readonly mostPlaceholders = 65_535;
   readonly #flavour: Flavour;
@@ -58,6 +47,7 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
   #state: TransactionState | null = null;
   /** What the work in progress was begun with. */
   #requirements: Requirements = { temporaryTables: false, tables: [], resources: null, deadline: null };
+  /** Whether the server writes a binary log in MIXED format. */
   #logsMixed: boolean = false;
   /** The text to send, while the work is one statement that goes alone. */
   #alone: string | undefined;
@@ -72,8 +62,8 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
   }
 
   async inspect(oneStatement?: boolean): Promise<ConnectionState> {
-    // Asking also waits for the application's earlier statements, which a stop of the run's own would kill.
-    this.#state = oneStatement && !this.channel.isBusy?.() ? null : await this.#transactionState();
+    // A busy session is asked anyway. That waits for the application's earlier statements, which KILL QUERY would hit.
+    this.#state = oneStatement && !this.channel.isBusy?.() ? null : await transactionState(this.channel);
     // No variable shows the isolation level that SET TRANSACTION gave to an open transaction.
     const mayReadCommitted = this.#state?.open ?? true;
     const { interruptible } = this.channel;
@@ -87,7 +77,7 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     this.#alone = (requirements.memo as MariadbMemo | undefined)?.alone;
     if (this.#alone) return;
     const settings = settingsFor(this.#flavour, this.channel, requirements);
-    const { open, autocommit } = (this.#state ??= await this.#transactionState());
+    const { open, autocommit } = (this.#state ??= await transactionState(this.channel));
     const ownsTransaction = !open && (!autocommit || requirements.temporaryTables);
     // START TRANSACTION would release the locks of the application's LOCK TABLES.
     const byAutocommit = ownsTransaction && (this.ownership === "shared" || this.ownership === "borrowed");
@@ -141,15 +131,15 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
   async memorize(columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<MariadbMemo> {
     const checksum = typeChecksum(columns);
     const [[sum] = []] = await this.read(`SELECT ${checksum}`);
-    if (!(await this.#haveSameTypes(columns))) throw new DatabaseFailure("stale", "the schema has changed");
+    if (!(await haveSameTypes(this.channel, columns))) throw new DatabaseFailure("stale", "the schema has changed");
     const check = `${checksum} = ${cellText(sum)}`;
     const opensTransaction = !this.#state?.autocommit && !this.#state?.open;
     // MySQL has no SET STATEMENT.
     if (!statement || !isOrdinary(this.#restore) || opensTransaction || this.#flavour === "mysql") return { check };
-    if (!(await this.#heedsCheck(statement, check))) return { check };
+    if (!(await heedsCheck(this.channel, statement, check))) return { check };
     const settings = settingsFor(this.#flavour, this.channel, { ...this.#requirements, deadline: null });
     const alone = withSettings(checked(statement.sql, check), checkedSettings(settings, this.#restore));
-    // An interrupt may come, and `end` must then restore them.
+    // The statement checks the application's own settings. If this is interrupted, `end` restores them instead.
     await this.execute(assignments(this.#restore));
     [this.#restore, this.#alone] = [{}, alone];
     return { check, alone };
@@ -180,9 +170,9 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     const undo = this.#undo.splice(0);
     if (Object.keys(this.#restore).length > 0) undo.push(assignments(this.#restore));
     this.#restore = {};
-    // What could not be created cannot be dropped either, so a failure here is ignored.
     const together = this.#flavour === "mariadb" && cleanup.length > 1 && !failed && !this.channel.broken;
     const done = together && (await this.executeAll?.(cleanup.map(plain)).catch(() => null));
+    // What could not be created cannot be dropped either, so a failure here is ignored.
     for (const sql of done ? [] : cleanup) if (!this.channel.broken) await this.execute(plain(sql)).catch(() => {});
     for (const statement of undo)
       if (!this.channel.broken) await this.execute(statement).catch(() => (this.channel.broken = true));
@@ -193,35 +183,6 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     return "?";
   }
 
-  async #transactionState(): Promise<TransactionState> {
-    // A session of our own always gets a transaction.
-    if (this.ownership === "owned") return { open: false, autocommit: false };
-    return this.channel.transactionState?.() ?? this.#probeTransaction();
-  }
-
-  /** Whether no column was altered between the look at the catalog and its checksum. */
-  async #haveSameTypes(columns: readonly ColumnInUse[]): Promise<boolean> {
-    const tables = new Map<string, CatalogColumn[] | null>();
-    for (const { path, column } of columns) {
-      const table = tableName(path);
-      if (!tables.has(table)) tables.set(table, await this.describe(path));
-      if (tables.get(table)?.find(({ name }) => name === column.name)?.sqlType !== column.sqlType) return false;
-    }
-    return true;
-  }
-
-  /** No manual promises that the server computes a constant sort key, so it is tried with a check that fails. */
-  async #heedsCheck({ sql, values }: BoundStatement, check: string): Promise<boolean> {
-    const explained = checked(sql, `NOT (${check})`).replace(/^(SET STATEMENT .* FOR\n)?/, "$&EXPLAIN ");
-    try {
-      await this.read({ sql: explained, values });
-      return false;
-    } catch (error) {
-      if (!(error instanceof DatabaseFailure) || error.kind === "lost") throw error;
-      return error.kind === "stale";
-    }
-  }
-
   /** Notes the values that the run is about to change. */
   async #readSession(changed: readonly string[]): Promise<void> {
     const names = this.ownership === "owned" ? [] : changed;
@@ -229,29 +190,5 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     const [[mixed, ...values] = []] = await this.read(`SELECT ${facts.join(", ")} LIMIT 1`);
     this.#restore = Object.fromEntries(names.map((name, at) => [name, settingLiteral(values[at])]));
     this.#logsMixed = this.#flavour === "mariadb" && isTrue(mixed);
-  }
-
-  /** MySQL has no variable that tells, so this tries a statement whose outcome depends on an open transaction. */
-  async #probeTransaction(): Promise<TransactionState> {
-    const autocommit = (await this.read("SELECT 1 FROM DUAL WHERE @@autocommit LIMIT 1")).length > 0;
-    if (autocommit) {
-      // A savepoint outlives its statement only inside a transaction.
-      await this.execute(plain("SAVEPOINT rqlc"));
-      return { open: !(await this.#failsWith(noSuchSavepoint, "RELEASE SAVEPOINT rqlc")), autocommit };
-    }
-    // Without autocommit, a savepoint is kept either way.
-    const open = await this.#failsWith(transactionInProgress, repeatableRead);
-    if (!open) await this.execute(plain(commit)); // Takes back the isolation level.
-    return { open, autocommit };
-  }
-
-  async #failsWith(errno: number, sql: string): Promise<boolean> {
-    try {
-      await this.execute(plain(sql));
-      return false;
-    } catch (error) {
-      if ((error as Error).cause !== errno) throw error;
-      return true;
-    }
   }
 }

@@ -14,7 +14,7 @@ import { known } from "../../../diagnostics/unreachable.js";
 import { absorbErrors } from "../../../node/network.js";
 import { readAll } from "../../../runtime/connection/channel.js";
 import { compound } from "../compound.js";
-import type { MariadbChannel, TransactionState } from "../connection.js";
+import type { MariadbChannel, TransactionState } from "../channel.js";
 import { connectionLost, failureOf } from "../failures.js";
 import type { Flavour } from "../settings.js";
 import { closeGate } from "./gate.js";
