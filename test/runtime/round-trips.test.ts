@@ -158,6 +158,16 @@ describe.each(engines)("%s, after a call has succeeded", (engine) => {
     expect(await call(db, { strategy })).toEqual([]);
   });
 
+  test("a temporary table that hides a name is read in its place", async () => {
+    const { db, send } = await closing(openConnection[engine](database.url));
+    // PostgreSQL parses its prepared statements again only for a session's first temporary table.
+    await send("CREATE TEMPORARY TABLE earlier (n int)");
+    const [call, count] = [functionOf(engine, scaled), functionOf(engine, `${edgesTable}size(edges)`)];
+    for (let time = 0; time < 2; time++) await Promise.all([call(db), count(db)]);
+    await send("CREATE TEMPORARY TABLE edges (x int NOT NULL, y int NOT NULL)");
+    expect([await call(db), await count(db)]).toEqual([[], [[0n]]]);
+  });
+
   test.each(["auto", "iterate"] as const)("a column of another type is noticed: %s", async (strategy) => {
     const { db, send } = await closing(openConnection[engine](database.url));
     const call = functionOf(engine, "table counts(n: Int?)\nfix(counts, (r) -> distinct(r.filter((a) -> a.n > 0)))");
@@ -204,6 +214,33 @@ describe("postgres", () => {
     const settings = await send("SELECT name, setting FROM pg_settings");
     for (let time = 0; time < 3; time++) expect(await call(db)).toEqual(rows);
     expect(await send("SELECT name, setting FROM pg_settings")).toEqual(settings);
+  });
+
+  test("a view is read under the run's time zone and order of a date's fields", async () => {
+    const { url, during } = await countingProxy(database);
+    const { db, send } = await closing(openConnection.postgres(url));
+    await send("SET TimeZone = 'UTC'; CREATE TABLE days AS SELECT date '2026-01-02' AS day, date '2001-02-03' AS read");
+    const call = functionOf("postgres", "table days(day: Date?, read: Date?)\ndays");
+    for (const change of [
+      "SELECT",
+      `DROP TABLE days; CREATE VIEW days AS SELECT at::date AS day, '01/02/03'::text::date AS read FROM things`,
+      "SET TimeZone = 'Asia/Kolkata'",
+    ]) {
+      await send(change);
+      for (let time = 0; time < 2; time++) expect(await call(db)).toEqual([["2026-01-02", "2001-02-03"]]);
+      expect(await during(() => call(db))).toMatchObject(change.startsWith("SET") ? { roundTrips: 1 } : one);
+    }
+  });
+
+  test("a stop that comes before a savepoint may be cancelled is carried out later", async () => {
+    const { db, send } = await connection();
+    const call = functionOf("postgres", depths);
+    await call(db);
+    await send("BEGIN");
+    const stopped = call(db, { ...params({ most: 2n ** 60n }), signal: AbortSignal.timeout(10) });
+    expect((await failureOf(stopped)).message).toMatch(/^the run was aborted/);
+    // It would wait behind a statement that went on, and fail in a transaction that was aborted.
+    expect(await send("SELECT count(*) FROM edges")).toEqual([["3"]]);
   });
 
   test("a prepared statement follows search_path", async () => {
@@ -291,6 +328,15 @@ describe.runIf(hasMariadb)("mariadb", () => {
     expect(await send("SELECT @@in_transaction")).toEqual([["0"]]);
   });
 
+  test("a binary collation for the connection does not clash with a list's", async () => {
+    const { db, send } = await connection();
+    const call = functionOf("mariadb", 'param s: String = "a"\nvalues((l = [s, "b"]))');
+    for (const collation of ["nopad_bin", "unicode_ci", "nopad_bin"]) {
+      await send(`SET NAMES utf8mb4 COLLATE utf8mb4_${collation}`);
+      for (let time = 0; time < 2; time++) expect(await call(db)).toEqual([[["a", "b"]]]);
+    }
+  });
+
   test.each([reachable, `${edgesTable}edges`])("a call follows USE: %#", async (source) => {
     const other = await createDatabase("mariadb");
     onTestFinished(() => other.drop());
@@ -304,7 +350,7 @@ describe.runIf(hasMariadb)("mariadb", () => {
 
   const types = {
     Int: ["int", "decimal(9,0)"],
-    Float: ["double"],
+    Float: ["double", "double(9,0)", "float(9,2)"],
     Decimal: ["decimal(9,2)"],
     String: ["varchar(40)", "enum('a')"],
     Date: ["date"],
@@ -394,6 +440,21 @@ describe.skipIf(oldestDrivers)("sqlite", () => {
     expect(error.message).toMatch(/timeout of 0.1 seconds/);
     expect(await call(db)).toHaveLength(3);
   });
+
+  test.each(["main", "first"])(
+    "a new table in `%s` hides one in a database that was attached later",
+    async (schema) => {
+      const { db, send } = await closing(openConnection.sqlite("sqlite::memory:"));
+      for (const name of ["first", "second"]) await send(`ATTACH ':memory:' AS ${name}`);
+      const call = functionOf("sqlite", "table t(n: Int?)\nt");
+      await send("CREATE TABLE second.t AS SELECT CAST(1 AS int) AS n");
+      for (let time = 0; time < 2; time++) expect(await call(db)).toEqual([[1n]]);
+      await send(`CREATE TABLE ${schema}.t (n int)`);
+      expect(await call(db)).toEqual([]);
+      await send("DETACH second");
+      expect(await call(db)).toEqual([]);
+    },
+  );
 
   test("a later call that is aborted already gives no rows", async () => {
     const { db } = await closing(openConnection.sqlite(database.url));

@@ -1,4 +1,5 @@
 // `auto` gives a single statement a short trial where the answer may be small, and iterates if that fails.
+import { setTimeout } from "node:timers/promises";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { planQuery } from "../../src/codegen/compile.js";
 import { dialects } from "../../src/engines/dialects.js";
@@ -6,7 +7,7 @@ import { precompile } from "../../src/library/modules/precompile.js";
 import type { CompiledRunOptions } from "../../src/runtime/run/run-compiled.js";
 import { engines, type TestDatabase } from "../support/engines.js";
 import { openConnection } from "./handles.js";
-import { createEdges, edgesTable, queryOf, runCompiled, useDatabase } from "./programs.js";
+import { createEdges, edgesTable, failureOf, queryOf, runCompiled, useDatabase } from "./programs.js";
 
 const walk = (base: string, condition: string = "true") => `${edgesTable}
   fix(${base}, (w) -> distinct(for a in w, e in edges where a.at == e.x && ${condition} yield (at = e.y, hops = a.hops + 1)))`;
@@ -41,6 +42,20 @@ describe.each(engines.filter((engine) => engine === "postgres" || engine === "ma
   test("a trial that runs out of time leaves the rows to iteration, on a first call too", async () => {
     const call = await caller(database, fewestHops(start));
     for (let calls = 0; calls < 4; calls++) expect(await call()).toEqual({ rows: "1,0 2,1 3,2", iterated: true });
+  });
+
+  test("a trial that is cut short or aborted spares the application's transaction and waiting statements", async () => {
+    const { db, send, close } = await openConnection[engine](database.url);
+    onTestFinished(() => void close());
+    const compile = () => precompile(queryOf(fewestHops(start)), { dialect: engine, optimize: true });
+    await send("CREATE TEMPORARY TABLE notes (n int)");
+    await send("BEGIN");
+    const aborted = failureOf(runCompiled(compile(), { db, signal: AbortSignal.timeout(15) }));
+    const rows = runCompiled(compile(), { db });
+    for (let n = 0; n < 3; n++) await setTimeout(10).then(() => send(`INSERT INTO notes VALUES (${n})`));
+    expect((await aborted).message).toMatch(/^the run was aborted/);
+    expect(await rows).toHaveLength(3);
+    expect(await send("SELECT count(*) FROM notes")).toEqual([["3"]]);
   });
 });
 

@@ -1,3 +1,5 @@
+// A run on PostgreSQL. It opens a transaction, or a savepoint in the application's, and makes its settings there.
+// Once a plan of one statement has a memo, `begin` sends nothing, and `rows` sends all of that in one round trip.
 import type { DatabaseName } from "../../typecheck/ir.js";
 import {
   plain,
@@ -9,7 +11,6 @@ import {
   type Connection,
   type ConnectionState,
   type Requirements,
-  type ResourceLimits,
 } from "../../runtime/connection/connection.js";
 import { columnsFrom, columnsQuery, nameFrom, tablesSql } from "./catalog.js";
 import {
@@ -21,66 +22,26 @@ import {
   limitCalls,
   limitFiles,
   memorySettings,
-  type Settings,
 } from "./settings.js";
-import { ChannelConnection, type Channel } from "../../runtime/connection/channel.js";
+import { ChannelConnection } from "../../runtime/connection/channel.js";
 import type { EngineRuntime } from "../../runtime/engine.js";
 import { columnType } from "../../runtime/schema/column-types.js";
-import { cellText, isTrue } from "../../runtime/values/decode.js";
-import {
-  checked,
-  failingUnless,
-  locksFirst,
-  mostPreparedCost,
-  ordinarySession,
-  sameTypes,
-  type PostgresMemo,
-} from "./memo.js";
+import { cellText } from "../../runtime/values/decode.js";
+import type { Pipeline, PostgresChannel } from "./channel.js";
+import { lockTables } from "./locks.js";
+import { checked, failingUnless, makeMemo, type PostgresMemo } from "./memo.js";
+import { readSession, type SessionFacts } from "./session-facts.js";
 import { qualifiedName } from "./names.js";
 import { encodingOf } from "./encoding-hazard.js";
-
-/** The SQLSTATE classes for: no such table or schema, no privilege, or a kind of table that the command does not take. */
-const unsuitable = /^(42|3F|0A)/;
 
 /** Keeps the server's timeout behind the run's own, which is the one to be reported. */
 const timeoutSlackMilliseconds = 200;
 
-/** Ample time for a pipeline's SAVEPOINT. To cancel that would abort the application's transaction. */
+/**
+ * A cancel that struck a pipeline's SAVEPOINT would abort the application's transaction, so none is sent for this long.
+ * A stop in that time still takes effect, since its request is repeated until the statement ends.
+ */
 const savepointMilliseconds = 100;
-
-/** A statement, with others that go before and after it in the same round trip. Their rows are dropped. */
-export interface Pipeline extends BoundStatement {
-  readonly before?: readonly (string | BoundStatement)[];
-  readonly after?: readonly string[];
-  /** Whether to keep it prepared. */
-  readonly prepares?: boolean;
-}
-
-export interface PostgresChannel extends Channel {
-  /**
-   * Whether it takes a Pipeline, and uses the simple query protocol for other SQL without values, which may then hold
-   * several statements.
-   */
-  readonly simpleProtocol?: boolean;
-  /** The number of the server's process, as the session was told. A pooler makes one up. */
-  readonly processId?: number | null;
-  /** From the protocol's status flags. Undefined where they are unknown, or earlier statements have yet to end. */
-  inTransaction(): boolean | undefined;
-  rows(statement: Pipeline, lazily: boolean): AsyncGenerator<Cells[], void>;
-}
-
-/** What the server says of a session when it is asked. */
-interface Answers {
-  /** The application's values of the settings that a run changes. */
-  readonly settings: Settings;
-  readonly ordinary: boolean;
-  readonly readCommitted: boolean;
-  /** The cost from which the JIT compiles a statement. */
-  readonly jitCost: number;
-  readonly timeout: number;
-  /** Whether no pooler is in between, which could hand a prepared statement's session to another client. */
-  readonly direct: boolean;
-}
 
 /** The encoding of each handle's database. */
 const encodings = new WeakMap<object, string>();
@@ -94,17 +55,18 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
   readonly #searchPath: string | undefined;
   #inOuterTransaction: boolean = false;
   /** Null where the server was not asked. */
-  #answers: Answers | null = null;
+  #facts: SessionFacts | null = null;
   /** Whether `end` has a transaction or a savepoint to end. */
   #begun: boolean = false;
   /** The statements that `begin` has left for `acquireLocks` to send with its own. */
   #opening: string[] = [];
-  /** Where the work is one statement in one round trip: makes that of it. */
+  /** Set where the work takes one round trip. It adds the checks and the settings to the plan's statement. */
   #alone: ((statement: BoundStatement) => Pipeline) | null = null;
-  /** Where the channel cannot cancel: the run's deadline. */
+  /** The run's deadline, where the server must enforce it because the channel cannot cancel. */
   #deadline: number | null = null;
   #timeoutSetAt: number = 0;
-  #resources: ResourceLimits | null = null;
+  /** What the work in progress was begun with. */
+  #requirements: Requirements | undefined;
   /** No request to cancel goes out before this time. */
   #cancelsFrom: number = 0;
 
@@ -116,9 +78,9 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
   async inspect(oneStatement?: boolean): Promise<ConnectionState> {
     const open = this.channel.inTransaction();
     let encoding = encodings.get(this.handle ?? this);
-    [this.#inOuterTransaction, this.#answers] = [open === true, null];
+    [this.#inOuterTransaction, this.#facts] = [open === true, null];
     if (encoding === undefined || open === undefined || (open && !oneStatement)) encoding = await this.#ask(open);
-    const readCommitted = this.#inOuterTransaction && (this.#answers as Answers | null)?.readCommitted !== false;
+    const readCommitted = this.#inOuterTransaction && (this.#facts as SessionFacts | null)?.readCommitted !== false;
     const { interruptible } = this.channel;
     return { copyTables: readCommitted, interruptible, encoding: encodingOf(encoding) };
   }
@@ -126,7 +88,7 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
   /** Under READ COMMITTED, a single statement takes its snapshot once it has its locks. */
   async begin(requirements: Requirements): Promise<void> {
     const { temporaryTables, resources, deadline, memo } = requirements;
-    this.#resources = resources;
+    this.#requirements = requirements;
     const outer = this.#inOuterTransaction;
     const serverTimes = !this.channel.interruptible && deadline !== null;
     const readOnly = this.ownership === "shared" ? "" : " READ ONLY";
@@ -134,7 +96,7 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     const opening = outer ? "SAVEPOINT rqlc" : `BEGIN ISOLATION LEVEL ${isolation}`;
     this.#alone = memo && !serverTimes ? this.#inOneTrip(memo as PostgresMemo, requirements, opening) : null;
     if (this.#alone) return;
-    if (!this.#answers && (!memo || outer || serverTimes)) await this.#ask(outer);
+    if (!this.#facts && (!memo || outer || serverTimes)) await this.#ask(outer);
     const settings =
       this.ownership === "owned" || resources
         ? { ...requiredSettings, ...memorySettings(resources) }
@@ -142,7 +104,8 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     const path = this.#searchPath ? [`SET LOCAL search_path = ${this.#searchPath}`] : [];
     this.#begun = true;
     this.#opening = [opening, ...assignments(settings), ...path];
-    // An interrupt must not leave it unknown whether the savepoint was made. A text is decoded before any of it runs.
+    // These can share the round trip of `acquireLocks`, except for a savepoint, since that trip can be cancelled, and
+    // for names beyond ASCII, since the server decodes a whole text before it sets `client_encoding`.
     if (outer || serverTimes || !memo || /\P{ASCII}/u.test(memo.check + JSON.stringify(requirements.tables)))
       await this.#send(this.#opening.splice(0));
     [this.#deadline, this.#timeoutSetAt] = [serverTimes ? deadline : null, 0];
@@ -156,24 +119,16 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     if (memo) effects.push(failingUnless(memo.check));
     const last = effects.length > 0 ? [`SELECT ${effects.join(", ")}`] : [];
     const first = this.#opening.splice(0);
-    if (temporaryTables && tables.length > 0) await this.#lockTables(tables.map(qualifiedName), first, last);
+    if (temporaryTables && tables.length > 0)
+      await lockTables((statements) => this.#send(statements), tables.map(qualifiedName), first, last);
     else await this.#send([...first, ...last]);
   }
 
-  async memorize(columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<PostgresMemo> {
-    const check = sameTypes(columns);
-    if (!statement || !this.#answers) return { check, statement: null };
-    const { ordinary, jitCost, direct } = this.#answers;
-    const [[top] = []] = await this.read({ ...statement, sql: `EXPLAIN ${statement.sql}` });
-    const cost = Number(/\.\.([\d.]+) /.exec(cellText(top))?.[1]);
+  memorize(columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<PostgresMemo> {
     // The text of a type that the language lacks may depend on any setting.
-    const foreign = columns.some(({ column }) => !columnType(this.engine.columnTypes, column.sqlType).type);
-    const condition = `${check} AND ${ordinarySession} AND ${locksFirst}`;
-    const alone =
-      ordinary && !foreign && cost < jitCost
-        ? checked(statement.sql, condition, limitCalls(this.#resources, false))
-        : null;
-    return { check, statement: { alone, prepares: direct && cost < Math.min(mostPreparedCost, jitCost) } };
+    const known = columns.every(({ column }) => columnType(this.engine.columnTypes, column.sqlType).type);
+    const facts = this.#facts && { ...this.#facts, ordinary: this.#facts.ordinary && known };
+    return makeMemo(this.channel, facts, this.#requirements as Requirements, columns, statement);
   }
 
   override async execute(statement: BoundStatement): Promise<number> {
@@ -213,7 +168,7 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     if (!failed) {
       // A pipeline has ended its own transaction.
       if (this.#alone) return;
-      const closing = outer ? [...assignments(this.#answers?.settings ?? {}), "RELEASE SAVEPOINT rqlc"] : ["COMMIT"];
+      const closing = outer ? [...assignments(this.#facts?.settings ?? {}), "RELEASE SAVEPOINT rqlc"] : ["COMMIT"];
       try {
         await this.#send([...cleanup, ...closing]);
         return;
@@ -231,40 +186,10 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
 
   /** Gives the database's encoding. `open` is whether there is a transaction, if that is known. */
   async #ask(open: boolean | undefined): Promise<string> {
-    const { interruptible, simpleProtocol, processId } = this.channel;
-    const names = Object.keys({ ...requiredSettings, ...memorySettings(null) });
-    if (!interruptible) names.push("statement_timeout");
-    const questions = [
-      // The two times are equal only in the first command of a transaction, and only under the simple protocol.
-      "statement_timestamp() = transaction_timestamp()",
-      ordinarySession,
-      "1000 * extract(epoch FROM CAST(current_setting('statement_timeout') AS interval))",
-      "pg_backend_pid()",
-      ...["server_encoding", "transaction_isolation", "jit_above_cost", ...names].map(
-        (name) => `current_setting('${name}')`,
-      ),
-    ];
-    const probes = open === undefined && !simpleProtocol;
-    if (probes) questions.push("set_config('rqlc.in_transaction', 'on', true)");
-    const [row = []] = await this.read(`SELECT ${questions.join(", ")}`);
-    const [first, ordinary, timeout, process, encoding = "", isolation = "", jitCost, ...values] = row.map(cellText);
-    open ??= !isTrue(first);
-    // A local setting lasts until the next statement only inside a transaction.
-    if (probes && open)
-      open = isTrue((await this.read("SELECT current_setting('rqlc.in_transaction', true) = 'on'"))[0]?.[0]);
-    this.#inOuterTransaction = open && this.ownership !== "owned";
-    const settings = Object.fromEntries(names.map((name, at) => [name, String(values[at])]));
-    const readCommitted = isolation.startsWith("read ");
-    this.#answers = {
-      settings,
-      ordinary: isTrue(ordinary) && (open || isolation === "read committed"),
-      readCommitted,
-      jitCost: settings.jit === "on" && Number(jitCost) >= 0 ? Number(jitCost) : Infinity,
-      timeout: Math.round(Number(timeout)) || Infinity,
-      direct: Number(process) === processId,
-    };
-    encodings.set(this.handle ?? this, encoding);
-    return encoding;
+    const facts = (this.#facts = await readSession(this.channel, open));
+    this.#inOuterTransaction = facts.open && this.ownership !== "owned";
+    encodings.set(this.handle ?? this, facts.encoding);
+    return facts.encoding;
   }
 
   /** How to send the plan's only statement in one round trip, or null if it cannot be. */
@@ -287,37 +212,12 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     };
   }
 
-  /** Whether a pipeline stopped short of its end. A run may also fail on its rows, or be stopped, after that. */
+  /** Whether a pipeline failed before its COMMIT or ROLLBACK. A run can also fail later, as on a value in its rows. */
   #isAborted(): Promise<boolean> {
     return this.#send(["SELECT"]).then(
       () => false,
       () => true,
     );
-  }
-
-  /**
-   * A table that is truncated or rewritten after a snapshot was taken looks empty to it, so the tables are locked first.
-   * LOCK takes no snapshot, but some tables and roles refuse it. Those tables are locked by an empty SELECT.
-   * The statements in `first` and `last` share the round trip.
-   */
-  async #lockTables(names: readonly string[], first: readonly string[], last: readonly string[]): Promise<void> {
-    const lock = (list: string): string => `LOCK TABLE ${list} IN ACCESS SHARE MODE`;
-    if (await this.#tryLock(first, lock(names.join(", ")), ...last)) return;
-    const refused = [];
-    for (const name of names) if (!(await this.#tryLock([], lock(name)))) refused.push(name);
-    for (const name of refused) await this.#tryLock([], `SELECT 1 FROM ${name} LIMIT 0`);
-    await this.#send(last);
-  }
-
-  async #tryLock(first: readonly string[], ...statements: string[]): Promise<boolean> {
-    try {
-      await this.#send([...first, "SAVEPOINT rqlc_attempt", ...statements, "RELEASE SAVEPOINT rqlc_attempt"]);
-      return true;
-    } catch (error) {
-      if (!unsuitable.test(String((error as Error).cause))) throw error;
-      await this.#send(["ROLLBACK TO SAVEPOINT rqlc_attempt", "RELEASE SAVEPOINT rqlc_attempt"]);
-      return false;
-    }
   }
 
   async *#timedRows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void> {
@@ -330,11 +230,11 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     if (this.#deadline === null || Date.now() - this.#timeoutSetAt < timeoutSlackMilliseconds) return;
     this.#timeoutSetAt = Date.now();
     const left = Math.max(this.#deadline - Date.now(), 0) + timeoutSlackMilliseconds;
-    const milliseconds = Math.ceil(Math.min(left, this.#answers?.timeout ?? Infinity, 2 ** 31 - 1));
+    const milliseconds = Math.ceil(Math.min(left, this.#facts?.timeout ?? Infinity, 2 ** 31 - 1));
     await this.#send(assignments({ statement_timeout: String(milliseconds) }));
   }
 
-  /** In one round trip, where the channel allows. */
+  /** Sends statements in one round trip, where the channel allows. */
   async #send(statements: readonly string[]): Promise<void> {
     if (statements.length === 0) return;
     for (const sql of this.channel.simpleProtocol ? [statements.join("; ")] : statements) {

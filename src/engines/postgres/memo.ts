@@ -1,8 +1,18 @@
 // After its first run, a statement carries its own checks of the schema and the session, and so can be sent alone.
-import { staleMarker, type ColumnInUse, type Memo } from "../../runtime/connection/connection.js";
+import { readAll } from "../../runtime/connection/channel.js";
+import {
+  staleMarker,
+  type BoundStatement,
+  type ColumnInUse,
+  type Memo,
+  type Requirements,
+} from "../../runtime/connection/connection.js";
 import { quoted } from "../../runtime/connection/names.js";
+import { cellText, isTrue } from "../../runtime/values/decode.js";
+import type { PostgresChannel } from "./channel.js";
 import { qualifiedName } from "./names.js";
-import { literal } from "./settings.js";
+import type { SessionFacts } from "./session-facts.js";
+import { calls, dateStyle, limitCalls, literal, ordinarySession } from "./settings.js";
 
 export interface PostgresMemo extends Memo {
   /** Null unless the plan is one statement. */
@@ -18,23 +28,30 @@ export interface PostgresMemo extends Memo {
 }
 
 /** In the planner's units, which come to some 100 a millisecond. The server takes no generic plan that costs more. */
-export const mostPreparedCost = 10_000;
-
-/** Holds where a statement means what it does under `requiredSettings`. */
-export const ordinarySession = [
-  "current_setting('client_encoding') = 'UTF8'",
-  "current_setting('DateStyle') LIKE 'ISO%'",
-  "CAST(current_setting('extra_float_digits') AS int) > 0",
-  "current_setting('array_nulls') = 'on'",
-  "current_setting('transform_null_equals') = 'off'",
-].join(" AND ");
+const mostPreparedCost = 10_000;
 
 /** Holds where a statement that waits for a table's lock then sees the rows that the lock's holder wrote. */
-export const locksFirst = "current_setting('transaction_isolation') = 'read committed'";
+const locksFirst = "current_setting('transaction_isolation') = 'read committed'";
+
+const inUtc = "current_setting('TimeZone') IN ('UTC', 'Etc/UTC')";
+
+/** Holds while a name finds the table that it did when the statement was prepared, which a new table may hide. */
+function sameTable(name: string): string {
+  return `to_regclass(${name}) = CAST(${name} AS regclass)`;
+}
+
+/** Holds for a table that is read without any of the user's SQL, which a view, a policy or a foreign table brings. */
+function isStored(name: string): string {
+  return `pg_relation_filenode(${name}) IS NOT NULL AND NOT row_security_active(CAST(${name} AS regclass))`;
+}
+
+function allOf(conditions: readonly string[]): string {
+  return conditions.join(" AND ") || "true";
+}
 
 /** Holds while each column has its type. The planner drops each CASE's subquery, and keeps only the type. */
-export function sameTypes(columns: readonly ColumnInUse[]): string {
-  const tests = columns.map(({ path, column: { name, typeId, sqlType } }) => {
+function sameTypes(columns: readonly ColumnInUse[]): string[] {
+  return columns.map(({ path, column: { name, typeId, sqlType } }) => {
     const value = `(SELECT t.${quoted(name)} FROM ${qualifiedName(path)} AS t)`;
     // An Int may be read from a numeric only while that has no digits after the point, which no expression shows.
     const isWhole = /^numeric\(\d+,0\)/.test(sqlType)
@@ -43,7 +60,6 @@ export function sameTypes(columns: readonly ColumnInUse[]): string {
       : "";
     return `pg_typeof(CASE WHEN false THEN ${value} END) = ${typeId}${isWhole}`;
   });
-  return tests.join(" AND ") || "true";
 }
 
 /** Gives `value`, which is SQL for the text of a number, or fails as `stale` unless the condition holds. */
@@ -55,4 +71,30 @@ export function failingUnless(condition: string, value: string = "'0'"): string 
 export function checked(sql: string, condition: string, effects: readonly string[]): string {
   const zero = effects.length > 0 ? `'0' || left(concat(${effects.join(", ")}), 0)` : undefined;
   return `SELECT * FROM (\n${sql.replace(/;\s*$/, "")}\n) AS result OFFSET ${failingUnless(condition, zero)}`;
+}
+
+/** `statement` is null unless it is the whole plan. */
+export async function makeMemo(
+  channel: PostgresChannel,
+  facts: SessionFacts | null,
+  { tables, resources }: Requirements,
+  columns: readonly ColumnInUse[],
+  statement: BoundStatement | null,
+): Promise<PostgresMemo> {
+  const names = tables.map((path) => literal(qualifiedName(path)));
+  const check = allOf([...sameTypes(columns), ...names.map(sameTable)]);
+  if (!statement || !facts) return { check, statement: null };
+  const { ordinary, jitCost, direct, settings } = facts;
+  const [[top] = []] = await readAll(channel, { ...statement, sql: `EXPLAIN ${statement.sql}` });
+  const cost = Number(/\.\.([\d.]+) /.exec(cellText(top))?.[1]);
+  const cheap = cost < Math.min(mostPreparedCost, jitCost);
+  const allStored = allOf(names.map(isStored));
+  const stored = isTrue((await readAll(channel, `SELECT ${allStored}`))[0]?.[0]);
+  // The user's SQL may turn a time into a date, or read a date from text. The statement can set the order of a date's
+  // fields, though that rules out a parallel plan. It cannot set the time zone, by which partitions are pruned earlier.
+  const fit = stored ? cost < jitCost : cheap && /^(Etc\/)?UTC$/.test(String(settings.TimeZone));
+  const condition = allOf([check, ordinarySession, locksFirst, stored ? allStored : inUtc]);
+  const effects = [...limitCalls(resources, false), ...calls(stored ? {} : dateStyle)];
+  const alone = ordinary && fit ? checked(statement.sql, condition, effects) : null;
+  return { check, statement: { alone, prepares: direct && cheap } };
 }

@@ -4,17 +4,31 @@ import { widestRow } from "./widest-row.js";
 
 export type Settings = Readonly<Record<string, string>>;
 
+export const dateStyle: Settings = { DateStyle: "ISO, YMD" };
+
 /** What the meaning of a statement and the text of its values depend on. JIT costs more than it saves in recursion. */
 export const requiredSettings: Settings = {
   client_encoding: "UTF8",
   standard_conforming_strings: "on",
   transform_null_equals: "off",
   array_nulls: "on",
-  DateStyle: "ISO, YMD",
+  ...dateStyle,
   TimeZone: "UTC",
   extra_float_digits: "3",
   jit: "off",
 };
+
+/**
+ * Holds where rqlc's own SQL means what it does under `requiredSettings`. That SQL never uses the time zone, and writes
+ * dates with the year first, and backslashes only in E'…'.
+ */
+export const ordinarySession = [
+  "current_setting('client_encoding') = 'UTF8'",
+  "current_setting('DateStyle') LIKE 'ISO%'",
+  "CAST(current_setting('extra_float_digits') AS int) > 0",
+  "current_setting('array_nulls') = 'on'",
+  "current_setting('transform_null_equals') = 'off'",
+].join(" AND ");
 
 /**
  * More than 32 MB was no faster on large inputs, and each round clears as much as the planner expects to need.

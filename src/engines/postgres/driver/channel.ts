@@ -2,7 +2,7 @@ import type { Client, DatabaseError } from "pg";
 import type { BoundStatement, Cells, Ownership } from "../../../runtime/connection/connection.js";
 import { pullBatches } from "../../../runtime/connection/batches.js";
 import type { Gate } from "../../../runtime/connection/gate.js";
-import type { Pipeline, PostgresChannel } from "../connection.js";
+import type { Pipeline, PostgresChannel } from "../channel.js";
 import { connectionLost, failureOf } from "../failures.js";
 import { closeGate, inTransaction } from "./gate.js";
 import { copyRows } from "./copy.js";

@@ -4,7 +4,7 @@ import type { Client, Submittable } from "pg";
 import { parse as parseArray } from "postgres-array";
 import { plain, type BoundStatement, type Cells } from "../../../runtime/connection/connection.js";
 import { Recent } from "../../../runtime/connection/recent.js";
-import type { Pipeline } from "../connection.js";
+import type { Pipeline } from "../channel.js";
 import { internalsOf, type Protocol } from "./internals.js";
 import type { Bound } from "../../../codegen/bound-values.js";
 

@@ -1,0 +1,59 @@
+// Asks the server about the session as the application left it.
+import { readAll } from "../../runtime/connection/channel.js";
+import { cellText, isTrue } from "../../runtime/values/decode.js";
+import type { PostgresChannel } from "./channel.js";
+import { memorySettings, ordinarySession, requiredSettings, type Settings } from "./settings.js";
+
+export interface SessionFacts {
+  /** Whether a transaction is open. */
+  readonly open: boolean;
+  /** The database's, by PostgreSQL's name for it. */
+  readonly encoding: string;
+  /** The application's values of the settings that a run changes. */
+  readonly settings: Settings;
+  /** Whether a statement can do without the run's settings and transaction. */
+  readonly ordinary: boolean;
+  readonly readCommitted: boolean;
+  /** The cost from which the JIT compiles a statement. */
+  readonly jitCost: number;
+  /** The session's `statement_timeout`, in milliseconds. */
+  readonly timeout: number;
+  /** Whether no pooler is in between, which could hand a prepared statement's session to another client. */
+  readonly direct: boolean;
+}
+
+/** `open` is whether there is a transaction, if the channel can tell. */
+export async function readSession(channel: PostgresChannel, open: boolean | undefined): Promise<SessionFacts> {
+  const { interruptible, simpleProtocol, processId } = channel;
+  const names = Object.keys({ ...requiredSettings, ...memorySettings(null) });
+  if (!interruptible) names.push("statement_timeout");
+  const questions = [
+    // The two times are equal only in the first command of a transaction, and only under the simple protocol.
+    "statement_timestamp() = transaction_timestamp()",
+    ordinarySession,
+    "1000 * extract(epoch FROM CAST(current_setting('statement_timeout') AS interval))",
+    "pg_backend_pid()",
+    ...["server_encoding", "transaction_isolation", "jit_above_cost", ...names].map(
+      (name) => `current_setting('${name}')`,
+    ),
+  ];
+  const probes = open === undefined && !simpleProtocol;
+  if (probes) questions.push("set_config('rqlc.in_transaction', 'on', true)");
+  const [row = []] = await readAll(channel, `SELECT ${questions.join(", ")}`);
+  const [first, ordinary, timeout, process, encoding = "", isolation = "", jitCost, ...values] = row.map(cellText);
+  open ??= !isTrue(first);
+  // A local setting lasts until the next statement only inside a transaction.
+  if (probes && open)
+    open = isTrue((await readAll(channel, "SELECT current_setting('rqlc.in_transaction', true) = 'on'"))[0]?.[0]);
+  const settings = Object.fromEntries(names.map((name, at) => [name, String(values[at])]));
+  return {
+    open,
+    encoding,
+    settings,
+    ordinary: isTrue(ordinary) && (open || isolation === "read committed"),
+    readCommitted: isolation.startsWith("read "),
+    jitCost: settings.jit === "on" && Number(jitCost) >= 0 ? Number(jitCost) : Infinity,
+    timeout: Math.round(Number(timeout)) || Infinity,
+    direct: Number(process) === processId,
+  };
+}
