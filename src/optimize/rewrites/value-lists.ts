@@ -6,11 +6,12 @@
 import { at } from "../../diagnostics/unreachable.js";
 import { withNullability, type ScalarType } from "../../language/types.js";
 import { elementSet } from "../../normalize/elements.js";
-import type { Alias, Definition, Origin, Scalar, Select, View } from "../../normalize/ir.js";
+import type { Alias, Body, Definition, Origin, Scalar, Select, View } from "../../normalize/ir.js";
 import { alike, columnOf, equalitySides, present, rangeOver, test } from "../../normalize/scalars.js";
 import { mapBody } from "../../normalize/walk.js";
 import { disjuncts, withEqualities } from "../analysis/choices.js";
 import { canFailPerRow, conditionsOf, isOperation } from "../analysis/conditions.js";
+import { mergedArms } from "../edits/merged-arms.js";
 import { ruleRecursions } from "../edits/program.js";
 import { unionView } from "../edits/selects.js";
 import type { Rewrite, RewriteTarget } from "../rewrite.js";
@@ -103,6 +104,10 @@ function withJoins(select: Select, target: RewriteTarget, views: View[]): Select
   }, select);
 }
 
+function withMergedArms(body: Body): Body {
+  return body.kind === "union" && body.arms.length <= mostArms ? { ...body, arms: mergedArms(body.arms) } : body;
+}
+
 export const valueLists: Rewrite = {
   name: "value-lists",
   apply(program, { target, note }) {
@@ -117,10 +122,10 @@ export const valueLists: Rewrite = {
       const change = (select: Select): Select => withJoins(select, target, views);
       const changed: Definition =
         definition.kind === "view"
-          ? { ...definition, body: mapBody(definition.body, change) }
+          ? { ...definition, body: mapBody(withMergedArms(definition.body), change) }
           : { ...definition, equations: definition.equations.map((one) => ({ ...one, base: one.base.map(change) })) };
       const { origin } = definition.kind === "view" ? first : definition;
-      return views.length === 0 ? [definition] : [...noted(views, origin), changed];
+      return [...noted(views, origin), changed];
     });
     const views: View[] = [];
     const result = withJoins(program.result, target, views);

@@ -35,3 +35,18 @@ avoids(
   "leftJoin(closure(f), dag, (p, s) -> s.x < p.y, (p, s) -> (x = p.x, y = s.y)).filter((p) -> p.y in [2, 8])",
   joins,
 );
+
+const picked = (rows: string, condition = "p.y == v.n", row = "p") =>
+  `for v in values(${rows}), p in closure(e) where ${condition} yield ${row}`;
+const merged = /for p in \w+ where \(p.y == 5\) \|\| \(/;
+
+prefers("a join with `values` reads a recursion once", picked("(n = 5), (n = 3)"), merged);
+avoids("a value that is there twice gives its rows twice", picked("(n = 5), (n = 3), (n = 5)"), merged);
+avoids("so may a param's", picked("(n = 5), (n = 3), (n = three)"), merged);
+avoids("the rows hold nothing of the values", picked("(n = 5), (n = 3)", undefined, "(x = p.x, n = v.n)"), merged);
+avoids("one condition tests them", picked("(n = 5), (n = 3)", "p.y == v.n && p.x < v.n"), merged);
+avoids(
+  "on one column",
+  "let c = closure(e.filter((s) -> s.y > 1)).sort((p) -> p.x).limit(99)\nunionAll(c.filter((p) -> p.y == 5), c.filter((p) -> p.x == 1))",
+  merged,
+);
