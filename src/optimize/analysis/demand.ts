@@ -30,7 +30,7 @@ export interface Demand extends Join {
 }
 
 // Dropping a range or a condition from a demand only asks for more rows, so these limits cost no correctness.
-const mostInherited = 16;
+export const mostInherited = 16;
 const mostJoinChoices = 8;
 const mostRanges = 8;
 const mostWeight = 400;
@@ -147,18 +147,19 @@ export function readersOf(program: Program, recursion: Recursion, elementTypes: 
     const { alias, on } = use.range;
     const isEarly = (one: Scalar): boolean => !relationsIn(one).some((read) => later.has(read));
     const [own, outside] = [(on ?? []).filter(isEarly), conditions.filter(isEarly)];
-    return inheritedAt(outermost(use)).flatMap((inherited) => {
+    return inheritedAt(outermost(use)).map((inherited) => {
       // A condition on the null-padded side of a left join is not one on the rows that are joined.
       const around = [...outside, ...inherited.where].filter((one) => !on || !freeAliases([one]).has(alias));
       const where = [...own, ...around].flatMap((one) => conjuncts(withEqualities(one, elementTypes)));
       const context = flattened({ ranges: [...ranges, ...inherited.ranges], where });
-      return byJoins(demandOn(use.range, context, later));
+      return demandOn(use.range, context, later);
     });
   }
 
+  // Only these are split. A view with too many demands hands on none, not even a bound.
   return recursion.equations
     .flatMap(({ relation }) => consumersOf(uses, recursion, relation))
-    .map((use) => ({ use, demands: demandsAt(use) }));
+    .map((use) => ({ use, demands: demandsAt(use).flatMap(byJoins) }));
 }
 
 /** A demand with only some of its conditions, and the ranges that these still link to its row. */

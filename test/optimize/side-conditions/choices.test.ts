@@ -1,7 +1,7 @@
 // Selection and bounds through `in` and `||`.
 import { useConditions, walk } from "./support.js";
 
-const { keepsRows, prefers, declines } = useConditions();
+const { keepsRows, avoids, prefers, declines } = useConditions();
 
 const lists = { elementTypes: ["Int", "String"] } as const;
 const bag = "fix(f, (r) -> follow(r, dag))";
@@ -55,3 +55,36 @@ prefers(
   lists,
 );
 prefers("its least bounds a falling one", where(depths(" && p.depth > -3", 7, -1), "p.depth in some"), />= min/, lists);
+
+/** Walks with their lengths, which are infinitely many unless `guard` stops them. */
+const lengths = (guard: string) => `let c = fix(e.map((s) -> (x = s.x, y = s.y, n = 1)), (r) ->
+  distinct(for p in r, s in e where p.y == s.x${guard} yield (x = p.x, y = s.y, n = p.n + 1)))\n`;
+const ends = (condition: string, reader: string) =>
+  keepsRows(condition, lengths("") + reader, lengths(" && p.n < 8") + reader);
+const readers = (count: number, reader: (place: number) => string) =>
+  `unionAll(${Array.from({ length: count }, (_, place) => reader(place)).join(", ")})`;
+
+ends(
+  "the choices of a view's readers do not crowd out their bounds",
+  `let d = distinct(c)\n${readers(9, (place) => where("d", `p.n < 3 && p.y != ${place} && (p.x in roots || p.y in roots)`))}`,
+);
+ends(
+  "nor do many readers lose theirs to a copy for each end",
+  readers(17, (place) => where("c", `p.n < 3 && (p.x == ${place} || p.y == ${place})`)),
+);
+ends(
+  "a search for keys does not read links without the bound that ends them",
+  where(walk("f", where("c", "p.n * 2 < 5")), "p.y in [5, 4]"),
+);
+
+const lastNodes = (edges: string, condition: string) =>
+  `distinct(${where(`closure(${edges})`, condition)}.map((p) -> (y = p.y)))`;
+
+keepsRows("a filter that keeps a null gives no seeds", lastNodes("holes", "isNull(p.y) || p.y < 2"));
+avoids("nor does a join without `==`", lastNodes("e", "exists(roots.filter((o) -> p.y < o.id))"), /magic/);
+prefers(
+  "the seeds include the values that only the base gives",
+  `fix(unionAll(e.map((s) -> (id = s.y)), roots), (r) -> distinct(for p in r, s in e where p.id == s.x yield (id = s.y)))
+     .filter((p) -> p.id > 6)`,
+  /magic/,
+);

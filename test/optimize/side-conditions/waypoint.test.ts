@@ -41,6 +41,12 @@ prefers("a null element hides no other", through("4 in p.path", { ...cyclic, edg
 prefers("a null is in no path", through("absent in p.path || 4 in p.path", { ...cyclic, edges: "holes" }), splits);
 prefers("strings are compared exactly", through('"A" in p.path', { ...cyclic, edges: "words" }), splits);
 prefers("a join repeats no path", `${paths()}for o in roots, p in c where contains(p.path, o.id) yield p`, splits);
+prefers(
+  "a path is not taken apart as a param's list is",
+  `${paths()}for o in roots, p in c where contains(p.path, o.id) yield p`,
+  splits,
+  { elementTypes: ["Int"] },
+);
 keepsRows("the test is not negated", through("!contains(p.path, 2)"));
 keepsRows("the element is not the row's own", through("contains(p.path, p.y - 1)"));
 keepsRows("each side of an `||` asks for an element", through("contains(p.path, 3) || p.y == 8"));

@@ -5,15 +5,15 @@
 // fail or that mention the walk, which only makes it larger, and is a set, so joining it repeats no row of a bag.
 import { at } from "../../../diagnostics/unreachable.js";
 import { withNullability, type ScalarType } from "../../../language/types.js";
-import { mayNeverEnd } from "../../../normalize/hazards.js";
 import type { Definition, Program, Recursion, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { alike, columnOf, rangeOver } from "../../../normalize/scalars.js";
 import { relationsRead } from "../../../normalize/walk.js";
 import { canFailPerRow, hasSubquery } from "../../analysis/conditions.js";
 import { readersOf } from "../../analysis/demand.js";
+import { endlessBeside } from "../../analysis/endless.js";
 import { computedColumns } from "../../analysis/lineage.js";
 import { estimatesFor } from "../../analysis/selectivity.js";
-import { dependentsOf, usesIn } from "../../analysis/uses.js";
+import { usesIn } from "../../analysis/uses.js";
 import { rewriteRecursions } from "../../edits/program.js";
 import { restricted } from "../../edits/selects.js";
 import type { Rewrite, RewriteTarget } from "../../rewrite.js";
@@ -78,13 +78,6 @@ function fromEveryStart(recursion: Recursion, search: CycleSearch): Pruned | str
   };
 }
 
-function mayGrowForever(definition: Definition): boolean {
-  if (definition.kind !== "recursion" || !mayNeverEnd(definition.origin.violations)) return false;
-  return definition.equations.some(
-    ({ category, relation }) => category === "bag" || computedColumns(definition, relation).size > 0,
-  );
-}
-
 function prunedToCycles(program: Program, recursion: Recursion, target: RewriteTarget): Pruned | string | undefined {
   const search = cycleSearchIn(
     recursion,
@@ -97,11 +90,8 @@ function prunedToCycles(program: Program, recursion: Recursion, target: RewriteT
   if (ends.some((one) => canFailPerRow(one) || hasSubquery(one)))
     return "the base computes an end by arithmetic or a subquery";
   // The links are read without the conditions on the walk, and an earlier recursion may need those to end.
-  const endless = dependentsOf(
-    program,
-    program.definitions.filter((one) => one !== recursion && mayGrowForever(one)),
-  );
-  if (relationsRead(recursion).some((read) => read !== search.equation.relation && endless.has(read)))
+  const endless = endlessBeside(program, recursion);
+  if (relationsRead(recursion).some((read) => endless.has(read)))
     return "the links come from a `fix` that may never end";
   const uses = usesIn(program);
   const links = [...search.links.values()];

@@ -6,8 +6,15 @@ import { at, known } from "../../../diagnostics/unreachable.js";
 import type { Equation, Range, Recursion, Relation, Scalar, Select } from "../../../normalize/ir.js";
 import { columnOf, columnsOf, present, rangeOver, test } from "../../../normalize/scalars.js";
 import { isLinear } from "../../../normalize/shape.js";
-import { freeAliases, withFreshAliases } from "../../../normalize/walk.js";
-import { canFailPerRow, equalsOf, hasSubquery, isColumn, withoutRepeats } from "../../analysis/conditions.js";
+import { freeAliases, relationsOf, withFreshAliases } from "../../../normalize/walk.js";
+import {
+  canFailPerRow,
+  equalsOf,
+  hasSubquery,
+  isColumn,
+  isOperation,
+  withoutRepeats,
+} from "../../analysis/conditions.js";
 import type { Demand } from "../../analysis/demand.js";
 import { nonNullColumns, seedsAmong, seedsOf, type Seeds } from "../../analysis/seeds.js";
 import { selectivity, type Estimates } from "../../analysis/selectivity.js";
@@ -143,17 +150,32 @@ function seedsFor(
     .find((seeds) => seeds.selectivity >= selectivity.filtered);
 }
 
+/** Whether a step limits an endless relation by a condition that the magic rules may leave out. */
+function losesBound(recursion: Recursion, endless: ReadonlySet<Relation>): boolean {
+  const own = relationsOf(recursion);
+  const isLost = (condition: Scalar, { ranges }: Select): boolean => {
+    const aliases = freeAliases([condition]);
+    const read = ranges.filter(({ alias }) => aliases.has(alias)).map(({ relation }) => relation);
+    if (!read.some((one) => endless.has(one)) || read.some((one) => own.includes(one))) return false;
+    return canFailPerRow(condition) || (read.length > 1 && !isOperation(condition, "equal"));
+  };
+  return recursion.equations.some(({ step }) => step.some((arm) => arm.where.some((one) => isLost(one, arm))));
+}
+
 /** Gives the condition that fails, if one does. */
 export function selectByMagicSets(
   recursion: Recursion,
   demands: readonly Demand[],
   estimates: Estimates,
   target: RewriteTarget,
+  endless: ReadonlySet<Relation>,
 ): Selected | string {
   // In a linear recursion the magic sets are a stratum of their own. Otherwise they join its rounds, and cost more.
   const linear = isLinear(recursion);
   if (!target.setRecursion) return "a search for the wanted keys needs a recursion that drops duplicates";
   if (!linear && !target.generalRecursion) return "a search for the wanted keys would not be linear";
+  if (losesBound(recursion, endless))
+    return "a search for the wanted keys would read another `fix` without a condition that may be what ends it";
   const adornments = new Adornments(recursion);
   for (const relation of new Set(demands.map(({ self }) => self.relation))) {
     const own = demands.filter(({ self }) => self.relation === relation);

@@ -1,6 +1,6 @@
 // Picks the method of selection that is likely to derive the fewest rows: carried-selection.ts, reverse.ts or
 // magic-sets.ts.
-import type { Recursion } from "../../../normalize/ir.js";
+import type { Recursion, Relation } from "../../../normalize/ir.js";
 import { linearClosure } from "../../analysis/closure.js";
 import type { Demand } from "../../analysis/demand.js";
 import { selectivity, selectivityAtEnds, type Estimates } from "../../analysis/selectivity.js";
@@ -33,13 +33,17 @@ export function selectFor(
   demands: readonly Demand[],
   estimates: Estimates,
   target: RewriteTarget,
+  endless: ReadonlySet<Relation>,
 ): Selected | string | undefined {
   const [near, far] = selectivityAtEnds(recursion, demands, estimates);
   const search = (): Selected | string | undefined => {
     if (far <= near) return undefined;
     if (estimates.startsFromFew && !(estimates.descendsTree && far === selectivity.constant))
       return "the base already starts from given values, and a walk back from the wanted rows may cost more";
-    return selectInReverse(recursion, demands, estimates) ?? selectByMagicSets(recursion, demands, estimates, target);
+    return (
+      selectInReverse(recursion, demands, estimates) ??
+      selectByMagicSets(recursion, demands, estimates, target, endless)
+    );
   };
   const selected = selectAtFarEnd(recursion, demands, estimates, near) ?? search();
   return typeof selected === "object" ? selected : (selectOnCarried(recursion, demands, estimates) ?? selected);

@@ -2,6 +2,7 @@
 // Side condition: every reader of R filters or joins it. Each method states the rest in its own file.
 import { isRuleForm } from "../../../normalize/shape.js";
 import { readersOf } from "../../analysis/demand.js";
+import { endlessBeside } from "../../analysis/endless.js";
 import { estimatesFor } from "../../analysis/selectivity.js";
 import { usesIn } from "../../analysis/uses.js";
 import { rewriteRecursions } from "../../edits/program.js";
@@ -21,7 +22,8 @@ export const selection: Rewrite = {
     return rewriteRecursions(original, (recursion, program) => {
       const demands = readersOf(program, recursion, target.elementTypes).flatMap((reader) => reader.demands);
       if (demands.length === 0) return undefined;
-      const selected = selectFor(recursion, demands, estimatesFor(usesIn(program), recursion), target);
+      const estimates = estimatesFor(usesIn(program), recursion);
+      const selected = selectFor(recursion, demands, estimates, target, endlessBeside(program, recursion));
       if (typeof selected === "object") {
         note(recursion.origin, selected.detail);
         return selected.definitions;

@@ -10,6 +10,7 @@ import { freeAliases, mapRanges, withFreshAliases } from "../../../normalize/wal
 import { disjuncts, isNotTrue, withEqualities } from "../../analysis/choices.js";
 import { canFailPerRow, isColumn, isOperation } from "../../analysis/conditions.js";
 import { meetsAny, readersOf, splitAt, weakened, type Demand } from "../../analysis/demand.js";
+import { endlessBeside } from "../../analysis/endless.js";
 import { computedColumns } from "../../analysis/lineage.js";
 import { estimatesFor, selectivity } from "../../analysis/selectivity.js";
 import { soleEquation, usesIn } from "../../analysis/uses.js";
@@ -109,7 +110,8 @@ export function selectThroughWaypoint(
   if (entries.some((demand) => estimates.through(demand, all) < selectivity.filtered))
     return `the values that are sought in ${label} may be many`;
   // A walk over the keys alone costs less than one that lists the paths, wherever they start.
-  const selected = selectFor(approach, entries, { ...estimates, startsFromFew: false }, target);
+  const fromAnywhere = { ...estimates, startsFromFew: false };
+  const selected = selectFor(approach, entries, fromAnywhere, target, endlessBeside(program, recursion));
   if (typeof selected !== "object") return selected ?? `no \`==\` in the step leads back from an element of ${label}`;
   return {
     definitions: [...selected.definitions, onward],

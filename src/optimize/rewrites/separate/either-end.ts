@@ -3,11 +3,12 @@
 // the rows of the first, so that a row which meets both is not repeated.
 import type { Definition, Recursion, Select } from "../../../normalize/ir.js";
 import { at, known } from "../../../diagnostics/unreachable.js";
+import { mayNeverEnd } from "../../../normalize/hazards.js";
 import { allOf, scan } from "../../../normalize/scalars.js";
 import { linearClosure } from "../../analysis/closure.js";
 import { isNotTrue } from "../../analysis/choices.js";
 import { columnsMentioned, isOperation } from "../../analysis/conditions.js";
-import { meetsAny, onColumns, splitAt, type Demand } from "../../analysis/demand.js";
+import { meetsAny, mostInherited, onColumns, splitAt, type Demand } from "../../analysis/demand.js";
 import { carriedColumns, computedColumns } from "../../analysis/lineage.js";
 import { selectivity, type Estimates } from "../../analysis/selectivity.js";
 import { soleEquation } from "../../analysis/uses.js";
@@ -53,6 +54,8 @@ export function splitByEnd(
     return isAsked ? "one side of an `||`, or another reader, narrows neither end" : undefined;
   }
   if (fromNear.length === 0 || others.length === 0 || cases.every(isFar)) return undefined;
+  if (demands.length > mostInherited && mayNeverEnd(recursion.origin.violations))
+    return "the bounds of so many readers would not reach the copies";
 
   const copies = [copyOf(recursion), copyOf(recursion)];
   const [first, second] = copies.map(({ equations }) => scan(at(equations, 0).relation)) as [Select, Select];
