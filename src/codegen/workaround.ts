@@ -76,6 +76,8 @@ export interface Workaround {
     write: (subquery: SubqueryScalar) => SubqueryClauses,
     writer: SelectWriter,
   ) => SubqueryClauses;
+  /** For each text that a round holds while it groups its new rows, or removes their duplicates. */
+  readonly rewriteGroupedText?: (text: Fragment) => Fragment;
   /** For each view that has been written as a CTE. */
   readonly onView?: (relation: Relation, body: Body) => void;
   readonly finishRecursion?: (table: CommonTable, site: RecursionSite) => CommonTable;

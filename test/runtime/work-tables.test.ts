@@ -66,5 +66,5 @@ test("explain shows the statements that the engine makes of the operations", () 
   expect(explained("postgres", postgresWorkTables)).toMatch(
     /CREATE TEMPORARY TABLE rqlc_t_path .*CREATE INDEX.*adds nothing:\n {2}INSERT INTO rqlc_t_path\n/s,
   );
-  expect(explained("mariadb", mariadbWorkTables)).toMatch(/INDEX \(.*FOR rqlc_row IN \(SELECT.*adds nothing/s);
+  expect(explained("mariadb", mariadbWorkTables)).toMatch(/INDEX \(.*CURSOR FOR SELECT.*adds nothing/s);
 });

@@ -7,6 +7,7 @@ import { hasIndex } from "./has-index.js";
 import { collatedSubqueryCache } from "./workarounds/collated-subquery-cache.js";
 import { factorialPreparation } from "./workarounds/factorial-preparation.js";
 import { mergedStepView } from "./workarounds/merged-step-view.js";
+import { groupingOnDisk } from "./workarounds/grouping-on-disk.js";
 import { misjudgedJoinOrder } from "./workarounds/misjudged-join-order.js";
 import { slowLongText } from "./workarounds/slow-long-text.js";
 import { subqueryInEquality } from "./workarounds/subquery-in-equality.js";
@@ -62,6 +63,7 @@ export const mariadb: Dialect = {
     subqueryInEquality,
     collatedSubqueryCache,
     factorialPreparation,
+    groupingOnDisk,
     misjudgedJoinOrder,
     slowLongText,
     unkeyedCommonTable,

@@ -8,6 +8,7 @@ import {
 } from "../../runtime/steps/temporary-tables.js";
 import type { WorkTableStorage } from "../../runtime/steps/work-tables.js";
 import { compound } from "./compound.js";
+import { tryingShortText } from "./short-text.js";
 
 /** An index holds only the start of a text column. */
 function indexDefinition(table: WorkTable, names: readonly string[]): string {
@@ -29,10 +30,18 @@ function create(table: WorkTable): string[] {
   return [createTemporary(table, definitions) + cap];
 }
 
-/** INSERT … SELECT reads the latest rows and locks them. A cursor is a plain consistent read. */
+/**
+ * INSERT … SELECT reads the latest rows and locks them. A cursor is a plain consistent read. A FOR loop would be shorter,
+ * but plans the query a second time to learn its columns. The handler comes after OPEN, so that only FETCH can set it off.
+ */
 function copyThroughCursor({ name, columns }: WorkTable, select: string): string {
+  const fields = columns.map((column) => `${column.name} ${column.sqlType}`).join(", ");
   const row = columns.map((column) => `rqlc_row.${column.name}`).join(", ");
-  return compound(`FOR rqlc_row IN (${select}) DO INSERT INTO ${name} VALUES (${row}); END FOR;`);
+  return compound(
+    `DECLARE rqlc_rows CURSOR FOR ${select};\nOPEN rqlc_rows;\n` +
+      `BEGIN DECLARE rqlc_row ROW(${fields}); DECLARE EXIT HANDLER FOR NOT FOUND CLOSE rqlc_rows;\n` +
+      `LOOP FETCH rqlc_rows INTO rqlc_row; INSERT INTO ${name} VALUES (${row}); END LOOP; END;`,
+  );
 }
 
 /** The numbers of the errors for access denied to a database and to a table. They are the same for every privilege. */
@@ -55,8 +64,14 @@ export const commonTableSql: TemporaryTableSql = {
   creationFailure,
 };
 
-export const mariadbWorkTables: WorkTableStorage = temporaryTables({
+const storage = temporaryTables({
   ...commonTableSql,
   copy: copyThroughCursor,
   withSettings: (statement, settings) => `SET STATEMENT ${settings.join(", ")} FOR\n${statement}`,
 });
+
+export const mariadbWorkTables: WorkTableStorage = {
+  show: storage.show,
+  // A user's driver may not pass on the number of an error.
+  open: (sender) => (sender.countsTrusted ? tryingShortText(storage.open(sender)) : storage.open(sender)),
+};

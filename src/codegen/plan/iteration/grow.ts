@@ -1,10 +1,10 @@
 // Semi-naive iteration. Each relation has one table, whose last column is the round that added the row, so that a
 // round is one query, whose rows are appended to that table.
 import { at, known } from "../../../diagnostics/unreachable.js";
-import type { Range, Recursion, Relation, Scalar } from "../../../normalize/ir.js";
+import type { Body, Range, Recursion, Relation, Scalar } from "../../../normalize/ir.js";
 import { columnOf, scan, test } from "../../../normalize/scalars.js";
 import { rangesOver } from "../../../normalize/shape.js";
-import { relationsOf } from "../../../normalize/walk.js";
+import { relationsOf, selectsOfBody } from "../../../normalize/walk.js";
 import type { Operator } from "../../../language/operators.js";
 import { intType } from "../../../language/types.js";
 import { gainedParam, roundParam, type GrowingRelation, type GrowLoop } from "../plan.js";
@@ -13,7 +13,7 @@ import { filteredRoute, reroute, type Route } from "../../sql/recursion/route.js
 import { newRowsOf, newDerivations, type RouteByAge } from "../../sql/recursion/semi-naive.js";
 import { sql, type Fragment } from "../../sql/tree.js";
 import { writeSelect } from "../../sql/writer/body.js";
-import { derived, type Derived, withoutCopy } from "../../sql/writer/derived.js";
+import { derived, isDerived, type Derived, withoutCopy } from "../../sql/writer/derived.js";
 import { summarize } from "../summary.js";
 import type { Workspace } from "./workspace.js";
 
@@ -32,6 +32,13 @@ function latestRows({ scope }: Workspace, route: Route, limit: Fragment): Route 
       sql`${{ ...writeSelect(scope, select, output, [{ index: round, descending: true }]), slice: limit }}`,
   };
   return { relation };
+}
+
+/** The body, and the subquery in FROM that it only filters, if there is one. */
+function withInput(body: Body): Body[] {
+  const [range, ...others] = selectsOfBody(body).flatMap(({ ranges }) => ranges);
+  const filters = body.kind === "union" && others.length === 0;
+  return filters && range && isDerived(range.relation) ? [body, range.relation.body] : [body];
 }
 
 export function growLoop(workspace: Workspace, recursion: Recursion): GrowLoop {
@@ -70,6 +77,7 @@ export function growLoop(workspace: Workspace, recursion: Recursion): GrowLoop {
       return category === "set" ? all(read) : ofRound(read, "lessOrEqual");
     };
     const body = withoutCopy(newRowsOf(recursion, equation, newDerivations(step, own, store), all(relation)));
+    for (const one of withInput(body)) workspace.scope.newRows.add(one);
     const round = sql`${{ kind: "placeholder", param: roundParam }} + 1`;
     const table = all(relation).relation;
     const read = new Set(step.flatMap((arm) => rangesOver(arm, own)).map((range) => range.relation));

@@ -75,6 +75,7 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
     purpose: caller.purpose,
     inView: caller.inView,
     column: caller.column,
+    rewriteText: caller.rewriteText,
     warn: (message) => caller.warn(message),
     refuse: (message) => caller.refuse(message),
     alias: (hint) => caller.alias(hint),

@@ -72,12 +72,10 @@ export function picking(
 ): Fragment {
   const ordering = handlingOf(context, context.type).ordering;
   if (!ordering) return pick(...operands);
-  const rank = ordering.carry ?? ordering.key;
+  const { rewriteText = (key) => key } = context;
+  const rank = (operand: Operand): Fragment => rewriteText((ordering.carry ?? ordering.key)(context, operand));
   const type = (operand: Operand): Operand["type"] => ({ base: "String", nullable: operand.type.nullable });
-  return ordering.restore(
-    context,
-    pick(...operands.map((operand) => ({ type: type(operand), sql: rank(context, operand) }))),
-  );
+  return ordering.restore(context, pick(...operands.map((operand) => ({ type: type(operand), sql: rank(operand) }))));
 }
 
 /** Where the engine's function gives null for any null, each nullable operand falls back on the others. */

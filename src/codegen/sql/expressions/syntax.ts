@@ -43,6 +43,8 @@ export interface ValueContext {
   readonly inView?: boolean;
   /** The label of the user's column that is being read, for a message. */
   readonly column?: string;
+  /** Applied to the texts by which a `min` or `max` ranks its argument, where its type is ordered by a key. */
+  readonly rewriteText?: ((rank: Fragment) => Fragment) | undefined;
   /** A `dialect` warning at the current operation: the engine's own SQL is not exact here. */
   warn(message: string): void;
   /** A `dialect` error at the current operation. */

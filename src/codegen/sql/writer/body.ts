@@ -3,10 +3,11 @@ import { at, known, unreachable } from "../../../diagnostics/unreachable.js";
 import type { Body, Relation, Scalar, Select, SortKey } from "../../../normalize/ir.js";
 import { literal, rangeOver } from "../../../normalize/scalars.js";
 import { subqueriesIn } from "../../../normalize/walk.js";
-import { boolType, intType, type Column } from "../../../language/types.js";
+import { boolType, intType, type Column, type ScalarType } from "../../../language/types.js";
 import { joined, sql, sqlSelect, type Fragment, type SqlQuery, type SqlSelect } from "../tree.js";
 import type { Operand } from "../expressions/syntax.js";
 import { asOneSelect, derived, isDerived } from "./derived.js";
+import { isLong } from "./long-columns.js";
 import type { JoinStyle, QueryOutput } from "./output.js";
 import type { QueryScope } from "./scope.js";
 import { isMinOrMax, SelectWriter, sortKeysOf } from "./select.js";
@@ -30,6 +31,17 @@ function asIntermediate(scope: QueryScope, select: Select): Select {
   return workarounds.reduce((one, { rewriteIntermediate }) => rewriteIntermediate?.(one, scope) ?? one, select);
 }
 
+type TextRewrite = QueryOutput["rewriteText"];
+
+function groupedTextRewrite({ newRows, dialect }: QueryScope, body: Body): TextRewrite {
+  if (!newRows.has(body)) return undefined;
+  return (text) => dialect.workarounds.reduce((one, { rewriteGroupedText }) => rewriteGroupedText?.(one) ?? one, text);
+}
+
+function rewritten(rewrite: TextRewrite, value: Fragment, type: ScalarType): Fragment {
+  return rewrite && isLong(type) ? rewrite(value) : value;
+}
+
 function endsInName(fragment: Fragment, name: string): boolean {
   const [, dot, last, ...more] = fragment.parts;
   return dot === "." && last === name && more.length === 0;
@@ -45,7 +57,8 @@ function outputList(
     const operand = at(operands, index);
     const narrow = output.narrow?.has(index);
     const bare = narrow && operand.type.base === "Int" ? operand.stored : undefined;
-    const value = bare ?? scope.dialect.values.output(operand, narrow ? "inner" : output.role, writer.context());
+    const written = bare ?? scope.dialect.values.output(operand, narrow ? "inner" : output.role, writer.context());
+    const value = rewritten(output.rewriteText, written, operand.type);
     const name = output.names?.[index];
     return name === undefined || endsInName(value, name) ? value : sql`${value} AS ${name}`;
   });
@@ -78,12 +91,19 @@ function grouping(
     isMinOrMax(name) ? [at(select.outputs, known(index))] : [],
   );
   const clauses = writer.join(select, style, extremes);
-  const operands = select.outputs.map((scalar) => writer.operand(scalar));
+  const rewrite = groupedTextRewrite(scope, body);
+  const operands = select.outputs.map((scalar, index) => {
+    const operand = writer.operand(scalar);
+    // An aggregate holds a list's rank, and not the list.
+    const isHeld = index < body.keys || scalar.type.base !== "List";
+    return isHeld ? { ...operand, sql: rewritten(rewrite, operand.sql, operand.type) } : operand;
+  });
   const keys = operands.slice(0, body.keys);
   const terms = keys.map((key) => values.groupBy(key, writer.context()));
   const aggregates = body.aggregates.map(({ function: name, index }, position) => {
     const { type } = at(columns, body.keys + position);
-    return values.aggregate(name, index === null ? null : at(operands, index), type, writer.context());
+    const context = { ...writer.context(), rewriteText: isLong(type) ? rewrite : undefined };
+    return values.aggregate(name, index === null ? null : at(operands, index), type, context);
   });
   return {
     clauses: { ...clauses, groupBy: terms.flat() },
@@ -182,7 +202,11 @@ function writeRank(scope: QueryScope, body: BodyOf<"rank">, output: QueryOutput)
 export function writeBody(scope: QueryScope, body: Body, output: QueryOutput): SqlQuery {
   switch (body.kind) {
     case "union":
-      return writeUnion(scope, body, output);
+      return writeUnion(
+        scope,
+        body,
+        body.distinct ? { ...output, rewriteText: groupedTextRewrite(scope, body) } : output,
+      );
     case "group": {
       const writer = writerFor(scope, output);
       const { clauses, row } = grouping(scope, writer, body, output);

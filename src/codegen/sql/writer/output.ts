@@ -1,6 +1,7 @@
 import type { Relation } from "../../../normalize/ir.js";
 import type { Column } from "../../../language/types.js";
 import type { OutputRole } from "../expressions/syntax.js";
+import type { Fragment } from "../tree.js";
 
 /** What the generator knows of a join's inputs, and an engine's planner may not. */
 export interface JoinStyle {
@@ -18,4 +19,6 @@ export interface QueryOutput extends JoinStyle {
   readonly names?: readonly string[];
   /** The columns that keep the width of a user's column. */
   readonly narrow?: ReadonlySet<number>;
+  /** Applied to each output that may have any length. */
+  readonly rewriteText?: ((text: Fragment) => Fragment) | undefined;
 }

@@ -51,6 +51,8 @@ export class QueryScope {
   readonly recursive = new Map<Relation, Recursion>();
   /** The relations that hold the keys of slices. A table that is joined with one has an index for it. */
   readonly sliceKeys = new Set<Relation>();
+  /** The bodies that give a round's new rows, directly or as the only input of the select that does. */
+  readonly newRows = new Set<Body>();
   /** For the views that have been written, the Int columns whose values fit in 32 bits. */
   readonly smallColumns = new Map<Relation, ReadonlySet<number>>();
   /** Called with the columns by which a join looks up rows of a relation, so that a work table can get an index. */

@@ -44,10 +44,11 @@ function joinedElements(
   list: Operand,
   separator: string,
   convert: (text: Fragment) => Fragment,
+  textType: string = "MEDIUMTEXT",
 ): Fragment {
   context.require(`group_concat_max_len=${longestJoin}`);
   const table = context.alias("element");
-  const columns = "n FOR ORDINALITY, v MEDIUMTEXT CHARACTER SET utf8mb4 PATH '$'";
+  const columns = `n FOR ORDINALITY, v ${textType} CHARACTER SET utf8mb4 PATH '$'`;
   const joining = sql`GROUP_CONCAT(${convert(sql`${table}.v`)} ORDER BY ${table}.n SEPARATOR '${separator}')`;
   return reusing(context, [list], (shared) =>
     strictly(context, [shared], ({ sql: text }) => {
@@ -83,6 +84,12 @@ function numberKey(number: Fragment, digits: number, width: number): Fragment {
   return sql`CONCAT(${number} >= 0, LPAD(IF(${number} < 0, ${offset}, 0) + ${number}, ${String(width)}, '0'))`;
 }
 
+/** Most Ints have few digits and no sign, and then their number of digits, from `101` up, is enough to put before them. */
+function intKey(text: Fragment): Fragment {
+  const negative = numberKey(cast(text, "DECIMAL(19)"), 19, 19);
+  return sql`IF(ASCII(${text}) = ASCII('-'), ${negative}, CONCAT(100 + LENGTH(${text}), ${text}))`;
+}
+
 /** A Float as a whole number in the same order: its binary exponent, and then its mantissa. */
 function floatRank(value: Fragment): Fragment {
   const exponent = sql`CAST(LEAST(FLOOR(LOG2(GREATEST(ABS(${value}), 1e-307))), 1023) AS SIGNED)`;
@@ -95,7 +102,7 @@ function elementKey(context: TemplateContext, base: AtomName, text: Fragment): F
   const byBytes = (value: Fragment): Fragment => concatenate(sql`'1'`, call("HEX", value), sql`'!'`);
   switch (base) {
     case "Int":
-      return numberKey(cast(text, "DECIMAL(19)"), 19, 19);
+      return intKey(text);
     case "Decimal":
       return numberKey(cast(text, context.dialect.typeName(atom(base))), 34, 65);
     case "Float":
@@ -120,7 +127,13 @@ export function listOrdering(flavour: ListFlavour): Ordering {
       nullable || base === "Null"
         ? call("COALESCE", elementKey(context, base, text), "'2'")
         : elementKey(context, base, text);
-    return exactText(flavour, joinedElements(context, list, "", convert));
+    // GROUP_CONCAT makes a table on disk for texts of any length. An Int has at most 20 characters.
+    if (base === "Int") return exactText(flavour, joinedElements(context, list, "", convert, "VARCHAR(20)"));
+    const { rewriteText = (text) => text } = context;
+    return exactText(
+      flavour,
+      joinedElements(context, list, "", (text) => rewriteText(convert(text))),
+    );
   };
   return keyedOrdering(key, concatenate, (context, carried) => {
     // A list of Ints has no space in it. Naming `carried` once spares a second aggregate over the keys.
