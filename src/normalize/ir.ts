@@ -25,7 +25,7 @@ export interface OuterValue {
 
 /**
  * The rows of a relation that no definition gives. They may depend on the earlier ranges of the select, and are then
- * computed for each row of those. Such a range is never left-joined, and only a target that has the kind gets one.
+ * computed for each row of those. Only a slice can be left-joined, and only a target that has the kind gets one.
  */
 export type RangeSource =
   /** A row for each element, and none for a null list. If `distinct`, a row for each value that is not null. */

@@ -1,17 +1,22 @@
 // Traversal and substitution over λIR. Scalars are small trees: the normalizer moves large shared ones into views.
-import { boolType } from "../language/types.js";
+import { at } from "../diagnostics/unreachable.js";
+import { withNullability } from "../language/types.js";
 import type { Alias, Body, Definition, Range, RangeSource, Relation, Scalar, Select } from "./ir.js";
 
-/** What a source's rows are computed from. A slice's select counts as a subquery. */
+/** What a source's rows are computed from. A slice counts as a subquery that picks a row, since its duplicates matter. */
 export function scalarsOfSource(source: RangeSource | undefined): Scalar[] {
-  if (source?.kind === "slice") return [{ kind: "exists", select: source.select, type: boolType }];
+  if (source?.kind === "slice") {
+    const { select, order, offset } = source;
+    const type = withNullability(at(select.outputs, 0).type, true);
+    return [{ kind: "subquery", aggregate: null, select, pick: { order, offset }, type }];
+  }
   return source?.kind === "elements" ? [source.list] : [];
 }
 
 function mapSource(source: RangeSource, change: (scalar: Scalar) => Scalar): RangeSource {
   const [changed] = scalarsOfSource(source).map(change);
   if (source.kind === "elements" && changed) return { ...source, list: changed };
-  return source.kind === "slice" && changed?.kind === "exists" ? { ...source, select: changed.select } : source;
+  return source.kind === "slice" && changed?.kind === "subquery" ? { ...source, select: changed.select } : source;
 }
 
 /** The scalars that stand directly in a select. */
