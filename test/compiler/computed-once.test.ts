@@ -18,8 +18,11 @@ const programs = [
 const data = { e: [1, 2, 3, 4].map((x) => [x, x + 1]) };
 
 describe.each(["duckdb", "postgres", "sqlite"])("on %s", (dialect) => {
-  test.each(programs)("a recursion that a later step %s is computed once", (_, name, query) => {
-    expect(emitted(prelude + query, dialect).sql).toContain(`${name}(x, y) AS MATERIALIZED`);
+  test.each(programs)("a recursion that a later step %s is computed once", (how, name, query) => {
+    // On SQLite the subquery becomes a join with a view of the recursion, and the step reads only that.
+    const read =
+      dialect === "sqlite" && how === "tests in a subquery" ? 'matches("key", key_2, found)' : `${name}(x, y)`;
+    expect(emitted(prelude + query, dialect).sql).toContain(`${read} AS MATERIALIZED`);
   });
 
   test("one that only a base reads has no hint", () => {
