@@ -67,7 +67,7 @@ export interface NamedColumn {
   readonly type: ScalarType;
 }
 
-/** What ends the trial of a single statement: the run cancels it, or it holds a setting that limits its time. */
+/** What ends the trial of a single statement: the run gives the engine a time limit, or it holds a setting that limits its time. */
 export type TrialLimit = Readonly<{ milliseconds: number; setting: null } | { milliseconds: null; setting: string }>;
 
 /** What the planner must know to write the queries of an iteration. The engine's work-tables.ts stores their rows. */

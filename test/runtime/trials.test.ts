@@ -3,6 +3,7 @@ import { setTimeout } from "node:timers/promises";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { planQuery } from "../../src/codegen/compile.js";
 import { dialects } from "../../src/engines/dialects.js";
+import { PgChannel } from "../../src/engines/postgres/driver/channel.js";
 import { precompile } from "../../src/library/modules/precompile.js";
 import type { CompiledRunOptions } from "../../src/runtime/run/run-compiled.js";
 import { engines, type TestDatabase } from "../support/engines.js";
@@ -57,6 +58,37 @@ describe.each(engines.filter((engine) => engine === "postgres" || engine === "ma
     expect(await rows).toHaveLength(3);
     expect(await send("SELECT count(*) FROM notes")).toEqual([["3"]]);
   });
+});
+
+describe("postgres, on a view that can be slowed down", () => {
+  const database = useDatabase(
+    "postgres",
+    `${createEdges}; ALTER TABLE edges RENAME TO stored;
+    CREATE VIEW edges AS SELECT x, y FROM stored WHERE (SELECT pg_sleep(CAST(current_setting('test.pause') AS float))) IS NOT NULL`,
+  );
+
+  test.each(["SELECT", "BEGIN"])(
+    "after %s, the server ends a trial, and the session keeps its timeout",
+    async (first) => {
+      const { db, send, close } = await openConnection.postgres(database.url);
+      const cancel = vi.spyOn(PgChannel.prototype, "interrupt");
+      onTestFinished(() => void (cancel.mockRestore(), close()));
+      const compiled = precompile(queryOf(fewestHops(start)), { dialect: "postgres", optimize: true });
+      await send("SET statement_timeout = '7min'");
+      await send(first);
+      const iterates = async (pause: number) => {
+        let iterated = false;
+        await send(`SET test.pause = ${pause}`);
+        expect(await runCompiled(compiled, { db, onLoop: () => (iterated = true) })).toHaveLength(3);
+        expect(await send("SHOW statement_timeout")).toEqual([["7min"]]);
+        return iterated;
+      };
+      await iterates(0);
+      await iterates(0);
+      expect(await iterates(0.1)).toBe(true);
+      expect(cancel).not.toHaveBeenCalled();
+    },
+  );
 });
 
 describe("sqlite", () => {

@@ -163,7 +163,7 @@ export interface Plan {
   /** One for each recursion that is left after optimizing. */
   readonly methods: readonly Method[];
   /**
-   * Set where the answer may well be small, so that `auto` first gives a single statement a trial. The run stops that
+   * Set where the answer may well be small, so that `auto` first gives a single statement a trial. The engine ends that
    * after so many milliseconds, unless it holds its own limit.
    */
   readonly trial?: Readonly<{ milliseconds: number | null }>;

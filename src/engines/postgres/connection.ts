@@ -22,6 +22,7 @@ import {
   limitCalls,
   limitFiles,
   memorySettings,
+  timeoutFor,
 } from "./settings.js";
 import { ChannelConnection } from "../../runtime/connection/channel.js";
 import type { EngineRuntime } from "../../runtime/engine.js";
@@ -87,7 +88,7 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
 
   /** Under READ COMMITTED, a single statement takes its snapshot once it has its locks. */
   async begin(requirements: Requirements): Promise<void> {
-    const { temporaryTables, resources, deadline, memo } = requirements;
+    const { temporaryTables, resources, deadline, budget, memo } = requirements;
     this.#requirements = requirements;
     const outer = this.#inOuterTransaction;
     const serverTimes = !this.channel.interruptible && deadline !== null;
@@ -103,7 +104,7 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
         : requiredSettings;
     const path = this.#searchPath ? [`SET LOCAL search_path = ${this.#searchPath}`] : [];
     this.#begun = true;
-    this.#opening = [opening, ...assignments(settings), ...path];
+    this.#opening = [opening, ...assignments({ ...settings, ...timeoutFor(budget) }), ...path];
     // These can share the round trip of `acquireLocks`, except for a savepoint, since that trip can be cancelled, and
     // for names beyond ASCII, since the server decodes a whole text before it sets `client_encoding`.
     if (outer || serverTimes || !memo || /\P{ASCII}/u.test(memo.check + JSON.stringify(requirements.tables)))
@@ -195,18 +196,21 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
   /** How to send the plan's only statement in one round trip, or null if it cannot be. */
   #inOneTrip(
     { check, statement }: PostgresMemo,
-    { resources }: Requirements,
+    { resources, budget }: Requirements,
     opening: string,
   ): ((statement: BoundStatement) => Pipeline) | null {
     const outer = this.#inOuterTransaction;
     if (!statement) return null;
     const { prepares } = statement;
-    if (!outer && statement.alone) return ({ values }) => ({ sql: statement.alone as string, values, prepares });
+    // A statement cannot set its own timeout.
+    if (!outer && !budget && statement.alone)
+      return ({ values }) => ({ sql: statement.alone as string, values, prepares });
     if (!this.channel.simpleProtocol) return null;
     return ({ sql, values }) => {
       this.#begun = true;
       if (outer) this.#cancelsFrom = Date.now() + savepointMilliseconds;
-      const before = [opening, `SELECT ${[...calls(requiredSettings), ...limitCalls(resources, outer)].join(", ")}`];
+      const settings = [...calls({ ...requiredSettings, ...timeoutFor(budget) }), ...limitCalls(resources, outer)];
+      const before = [opening, `SELECT ${settings.join(", ")}`];
       // Rolling back restores the application's settings.
       return { sql: checked(sql, check, []), values, prepares, before, after: outer ? rollback : ["COMMIT"] };
     };
@@ -231,7 +235,7 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     this.#timeoutSetAt = Date.now();
     const left = Math.max(this.#deadline - Date.now(), 0) + timeoutSlackMilliseconds;
     const milliseconds = Math.ceil(Math.min(left, this.#facts?.timeout ?? Infinity, 2 ** 31 - 1));
-    await this.#send(assignments({ statement_timeout: String(milliseconds) }));
+    await this.#send(assignments(timeoutFor(milliseconds)));
   }
 
   /** Sends statements in one round trip, where the channel allows. */

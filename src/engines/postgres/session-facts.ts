@@ -24,9 +24,8 @@ export interface SessionFacts {
 
 /** `open` is whether there is a transaction, if the channel can tell. */
 export async function readSession(channel: PostgresChannel, open: boolean | undefined): Promise<SessionFacts> {
-  const { interruptible, simpleProtocol, processId } = channel;
-  const names = Object.keys({ ...requiredSettings, ...memorySettings(null) });
-  if (!interruptible) names.push("statement_timeout");
+  const { simpleProtocol, processId } = channel;
+  const names = Object.keys({ ...requiredSettings, ...memorySettings(null), statement_timeout: "" });
   const questions = [
     // The two times are equal only in the first command of a transaction, and only under the simple protocol.
     "statement_timestamp() = transaction_timestamp()",

@@ -38,6 +38,10 @@ export function memorySettings(resources: ResourceLimits | null): Settings {
   return { work_mem: `${Math.max(32, Math.ceil((4 * widestRow(resources?.rows ?? 0)) / 2 ** 20))}MB` };
 }
 
+export function timeoutFor(milliseconds: number | null | undefined): Settings {
+  return milliseconds ? { statement_timeout: String(milliseconds) } : {};
+}
+
 export function literal(text: string): string {
   return `E'${text.replace(/['\\]/g, "$&$&")}'`;
 }

@@ -53,6 +53,11 @@ export interface Requirements {
   readonly resources: ResourceLimits | null;
   /** As a value of `Date.now()`. */
   readonly deadline: number | null;
+  /**
+   * A trial's milliseconds, after which the engine itself ends the statement. The run goes on afterwards, so a request
+   * to cancel that came late could strike its next statement, or the application's.
+   */
+  readonly budget?: number | null;
   /** Stands in for a look at the catalog. The work fails as `stale`, before it gives a row, if the memo no longer holds. */
   readonly memo?: Memo | undefined;
 }

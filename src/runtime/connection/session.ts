@@ -65,11 +65,14 @@ export class Session {
 
   /** The connection must have been inspected since the application last used it. */
   async *transaction<T>(
-    uses: Pick<Requirements, "temporaryTables" | "tables" | "memo">,
+    uses: Pick<Requirements, "temporaryTables" | "tables" | "budget" | "memo">,
     work: () => AsyncIterable<T>,
   ): AsyncGenerator<T, void> {
     const { connection, supervisor } = this;
-    const requirements = { resources: supervisor.limits.resources, deadline: supervisor.deadline, ...uses };
+    const deadline = uses.budget
+      ? Math.min(supervisor.deadline ?? Infinity, Date.now() + uses.budget)
+      : supervisor.deadline;
+    const requirements = { resources: supervisor.limits.resources, deadline, ...uses };
     let failed = true;
     try {
       this.check();

@@ -71,7 +71,11 @@ export async function* chooseAndExecute(
     const trial = forSignal
       ? timedTrial(state, () => query.plan({ ...request, strategy, timed: true }))
       : singleTrial(state, planFor("auto"), () => query.plan({ ...request, strategy: "single", forTrial: true }));
-    const rows = trial && (await onTrial(session, trial, (own) => executePlan(own, query, trial.plan, state, false)));
+    const rows =
+      trial &&
+      (await onTrial(session, trial.plan, () =>
+        executePlan(session, query, trial.plan, state, false, trial.milliseconds),
+      ));
     if (rows) return yield rows;
   }
   const plan = forced

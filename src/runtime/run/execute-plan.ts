@@ -18,6 +18,7 @@ function attempt(
   plan: Plan,
   { copyTables, encoding }: ConnectionState,
   lazily: boolean,
+  budget: number | null,
   memo?: Memo,
 ): Batches {
   const { connection } = session;
@@ -30,7 +31,7 @@ function attempt(
     }));
   const temporaryTables = plan.steps.length > 0 || query.load !== null;
   const tables = query.tables.map(({ path }) => path);
-  return session.transaction({ temporaryTables, tables, memo }, async function* () {
+  return session.transaction({ temporaryTables, tables, budget, memo }, async function* () {
     const check = memo ? null : await checkSchema(session, query.tables, plan);
     try {
       // The search for characters is one of the data, so it must be made in every run.
@@ -80,18 +81,19 @@ export async function* executePlan(
   plan: Plan,
   state: ConnectionState,
   lazily: boolean,
+  budget: number | null = null,
 ): Batches {
   const { handle } = session.connection;
   const memos = handle && memosOf(handle);
   const memo = memos?.get(plan);
   if (memo) {
     try {
-      return yield* attempt(session, query, plan, state, lazily, memo);
+      return yield* attempt(session, query, plan, state, lazily, budget, memo);
     } catch (error) {
       if (!(error instanceof DatabaseFailure) || (error.kind !== "stale" && !mayBeDrift(error))) throw error;
       memos?.delete(plan);
       if (error.kind !== "stale") throw await explainFailure(session, query, plan, error);
     }
   }
-  yield* attempt(session, query, plan, state, lazily);
+  yield* attempt(session, query, plan, state, lazily, budget);
 }

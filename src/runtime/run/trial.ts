@@ -4,8 +4,7 @@ import { RqlError } from "../../diagnostics/error.js";
 import type { Row } from "../../language/types.js";
 import type { Batches } from "../connection/batches.js";
 import { collect, DatabaseFailure } from "../connection/connection.js";
-import { Session } from "../connection/session.js";
-import { Supervisor } from "../limits/supervisor.js";
+import type { Session } from "../connection/session.js";
 
 export interface Trial {
   readonly plan: Plan;
@@ -13,30 +12,17 @@ export interface Trial {
   readonly milliseconds: number | null;
 }
 
-type Work = (session: Session) => Batches;
-
 const mostSkipped = 64;
 
 /** After a failed trial some runs go without one, twice as many each time, so that large answers seldom pay for it. */
 const backoffs = new WeakMap<Plan, { skipped: number; length: number }>();
 
-async function collectWithin({ connection, supervisor }: Session, milliseconds: number, work: Work): Promise<Row[]> {
-  const left = (supervisor.deadline ?? Infinity) - Date.now();
-  const trial = new Supervisor({ ...supervisor.limits, seconds: Math.min(milliseconds, left) / 1000 }, {});
-  supervisor.onStop((reason) => trial.stop({ kind: "signal", reason }));
-  try {
-    return await collect(work(new Session(connection, trial)));
-  } finally {
-    trial.dispose();
-  }
-}
-
 /** The rows of the work, or null if it ran out of time or failed. A failure of the query itself will recur. */
-export async function onTrial(session: Session, { plan, milliseconds }: Trial, work: Work): Promise<Row[] | null> {
+export async function onTrial(session: Session, plan: Plan, work: () => Batches): Promise<Row[] | null> {
   const backoff = backoffs.get(plan);
   if (backoff && backoff.skipped++ < backoff.length) return null;
   try {
-    const rows = await (milliseconds === null ? collect(work(session)) : collectWithin(session, milliseconds, work));
+    const rows = await collect(work());
     backoffs.delete(plan);
     return rows;
   } catch (error) {
