@@ -6,7 +6,7 @@ import { relationsOf } from "../../normalize/walk.js";
 import { computedColumns } from "./lineage.js";
 import { dependentsOf } from "./uses.js";
 
-function mayGrowForever(definition: Definition): boolean {
+export function mayGrowForever(definition: Definition): boolean {
   if (definition.kind !== "recursion" || !mayNeverEnd(definition.origin.violations)) return false;
   return definition.equations.some(
     ({ category, relation }) => category === "bag" || computedColumns(definition, relation).size > 0,

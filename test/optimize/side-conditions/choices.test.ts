@@ -88,3 +88,23 @@ prefers(
      .filter((p) -> p.id > 6)`,
   /magic/,
 );
+avoids(
+  "a filter gives no seeds where the base is not the links",
+  where(
+    "fix(f.map((s) -> (y = s.y)), (r) -> distinct(for p in r, s in e where p.y == s.x yield (y = s.y)))",
+    "p.y < 3",
+  ),
+  /magic/,
+);
+
+// Their only cycle that leads to 5 is between 6 and 7.
+const links = "e.filter((s) -> s.x != 3 || s.y != 1)";
+
+for (const [name, base, condition] of [
+  ["a list", links, "p.y in [5, 4]"],
+  ["a list, from other starts", "unionAll(dag, values((x = 9, y = 6)))", "p.y in [5, 4]"],
+  ["a choice of ends", links, "(p.x == 3 || p.y == 5)"],
+] as const) {
+  const routes = (starts: string) => where(`fix(${starts}, (r) -> follow(r, ${links}))`, `p.x < 5 && ${condition}`);
+  keepsRows(`the near end still keeps a bag off a cycle beside ${name}`, routes(base), routes(where(base, "p.x < 5")));
+}

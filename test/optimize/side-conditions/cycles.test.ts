@@ -56,6 +56,7 @@ const flagged = (flag: string) => `fix(e.map((s) -> (x = s.x, y = s.y, path = [s
   yield (x = p.x, y = s.y, path = append(p.path, p.y), closed = ${flag})).filter((p) -> p.closed)`;
 
 prefers("a flag may say that the walk is back", flagged("s.y == p.x"), onCycles);
+avoids("a flag that is always set is no cycle", flagged("true"), /cycles/);
 avoids("a flag that says anything else is no cycle", flagged("s.y >= p.x"), /cycles/);
 avoids(
   "the reader's equality is not one of two choices",
@@ -68,7 +69,11 @@ avoids(
   "fix(e, (r) -> distinct(for p in r, s in e where p.y == s.x yield (x = greatest(p.x, s.x), y = s.y))).filter((p) -> p.x == p.y)",
   /cycles/,
 );
-avoids("a condition that can fail stays out of the graph", closed({ where: "s.x * 2 > 0" }), /probe.*\* 2/);
+avoids(
+  "a condition that can fail stays out of the graph",
+  closed({ edges: "e.filter((s) -> s.x * 2 > 0)" }),
+  /probe.*\* 2/,
+);
 declines("every reader wants cycles", `${walks()}unionAll(c.filter((p) -> p.x == p.y), c)`, /another reader needs/);
 declines("a step follows a link", closed({ next: "s.y + 1" }), /along a link/);
 declines(
@@ -81,6 +86,11 @@ declines(
   "the base joins its ends",
   closed({ starts: "(for a in roots, b in f yield (x = a.id, y = b.y))" }),
   /does not join its two ends/,
+);
+declines(
+  "the base has no left join",
+  closed({ starts: "leftJoin(e, e, (a, b) -> a.y == b.x, (a, b) -> (x = a.x, y = b.y))" }),
+  /by a left join/,
 );
 declines(
   "the links end by themselves",

@@ -30,3 +30,9 @@ avoids(
   "fix(f.filter((s) -> s.x == 1), (r) -> distinct(follow(follow(r, closure(e)), e)))",
   hoists,
 );
+avoids(
+  "nor have they walked a further table",
+  `fix(f, (r) -> for p in r, s in dag, t in w where p.y == s.x && t.x == s.y yield (x = p.x, y = s.y))
+     .filter((p) -> p.y == 4)`,
+  hoists,
+);

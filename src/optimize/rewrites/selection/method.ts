@@ -1,8 +1,13 @@
 // Picks the method of selection that is likely to derive the fewest rows: carried-selection.ts, reverse.ts or
 // magic-sets.ts.
-import type { Recursion, Relation } from "../../../normalize/ir.js";
+import type { Range, Recursion, Relation, Scalar } from "../../../normalize/ir.js";
+import { rangesOver } from "../../../normalize/shape.js";
+import { relationsOf } from "../../../normalize/walk.js";
 import { linearClosure } from "../../analysis/closure.js";
+import { columnsMentioned } from "../../analysis/conditions.js";
 import type { Demand } from "../../analysis/demand.js";
+import { mayGrowForever } from "../../analysis/endless.js";
+import { computedColumns } from "../../analysis/lineage.js";
 import { selectivity, selectivityAtEnds, type Estimates } from "../../analysis/selectivity.js";
 import { soleEquation } from "../../analysis/uses.js";
 import { flipped } from "../../edits/closure-steps.js";
@@ -27,6 +32,38 @@ function selectAtFarEnd(
   return selected && { ...selected, detail: `grows the closure at its other end, and ${selected.detail}` };
 }
 
+/** Whether it may grow forever, and neither a step nor a reader tests a depth, a path or the like, which could stop it. */
+function isUnguarded(recursion: Recursion, demands: readonly Demand[]): boolean {
+  const own = new Set(relationsOf(recursion));
+  const testsGrowth = (where: readonly Scalar[], { alias, relation }: Range): boolean =>
+    [...columnsMentioned(where, alias)].some((index) => computedColumns(recursion, relation).has(index));
+  const steps = recursion.equations.flatMap(({ step }) => step);
+  return (
+    mayGrowForever(recursion) &&
+    !demands.some(({ where, self }) => testsGrowth(where, self)) &&
+    !steps.some((arm) => rangesOver(arm, own).some((atom) => testsGrowth(arm.where, atom)))
+  );
+}
+
+/** Either end's condition may be what keeps the walks off a cycle, so this applies both. */
+function selectAtBothEnds(
+  recursion: Recursion,
+  demands: readonly Demand[],
+  estimates: Estimates,
+  target: RewriteTarget,
+  endless: ReadonlySet<Relation>,
+): Selected | undefined {
+  const carried = selectOnCarried(recursion, demands, estimates);
+  const narrowed = carried?.definitions.find((one) => one.kind === "recursion");
+  if (!carried || !narrowed) return undefined;
+  const magic = selectByMagicSets(narrowed, demands, estimates, target, endless);
+  if (typeof magic === "string") return undefined;
+  return {
+    definitions: [...carried.definitions.filter((one) => one !== narrowed), ...magic.definitions],
+    detail: `${carried.detail}, and ${magic.detail}`,
+  };
+}
+
 /** Gives the condition that fails, where the demands narrow an end and no method serves it. */
 export function selectFor(
   recursion: Recursion,
@@ -36,6 +73,9 @@ export function selectFor(
   endless: ReadonlySet<Relation>,
 ): Selected | string | undefined {
   const [near, far] = selectivityAtEnds(recursion, demands, estimates);
+  const needsBoth = far > near && !estimates.startsFromFew && isUnguarded(recursion, demands);
+  const both = needsBoth ? selectAtBothEnds(recursion, demands, estimates, target, endless) : undefined;
+  if (both) return both;
   const search = (): Selected | string | undefined => {
     if (far <= near) return undefined;
     if (estimates.startsFromFew && !(estimates.descendsTree && far === selectivity.constant))
