@@ -4,7 +4,7 @@
 import { at, known } from "../../diagnostics/unreachable.js";
 import { intType } from "../../language/types.js";
 import { arrange } from "../../normalize/arrange.js";
-import { criteriaOf, renumberBest } from "../../normalize/best.js";
+import { criteriaOf, keysOf, renumberBest } from "../../normalize/best.js";
 import type { Body, Definition, Program, Relation, Scalar, Select } from "../../normalize/ir.js";
 import { literal } from "../../normalize/scalars.js";
 import { isRuleForm } from "../../normalize/shape.js";
@@ -57,7 +57,11 @@ function neededColumns(program: Program): Map<Relation, Set<number>> {
     if (definition.kind === "view") start(definition.relation, selectsOf(definition));
     for (const { relation, base, step, best } of definition.kind === "view" ? [] : definition.equations) {
       start(relation, [...base, ...step]);
-      for (const { index } of best ? criteriaOf(best) : []) need(relation, index);
+      if (!best) continue;
+      for (const { index } of criteriaOf(best)) need(relation, index);
+      // A key that nothing reads may still tell apart two rows whose paths make a guard refuse different nodes.
+      const hasPath = relation.columns.some(({ type }) => type.base === "List");
+      for (const index of hasPath ? keysOf(relation, best) : []) need(relation, index);
     }
   }
   for (const [relation, keys] of candidates) for (let index = 0; index < keys; index++) need(relation, index);
