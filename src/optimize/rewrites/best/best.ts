@@ -12,10 +12,11 @@
 //
 // A column may decide before others only if the step keeps its order strictly (moves.ts). A Float sum does not, nor
 // does `greatest`. Appending keeps the order of two lists only if neither starts the other.
-import { at } from "../../../diagnostics/unreachable.js";
+import { at, known } from "../../../diagnostics/unreachable.js";
 import { keysOf } from "../../../normalize/best.js";
-import type { Definition, Equation, Program, Recursion } from "../../../normalize/ir.js";
+import type { Definition, Equation, Program, Recursion, Scalar } from "../../../normalize/ir.js";
 import { linearClosure } from "../../analysis/closure.js";
+import { isColumn } from "../../analysis/conditions.js";
 import { soleEquation } from "../../analysis/uses.js";
 import { flipped } from "../../edits/closure-steps.js";
 import { rewriteRecursions, replaceDefinition } from "../../edits/program.js";
@@ -24,12 +25,12 @@ import { withCeilings } from "./ceiling.js";
 import { pruningText, refusalText, unboundedText } from "./explanation.js";
 import { checkedAfterwards, checkedFirst } from "./fallback.js";
 import { leastFirst } from "./least-first.js";
-import { isSequence } from "./moves.js";
 import { comparingWholePaths } from "./path-guard.js";
 import { roundedSumOf } from "./rounding.js";
 import { isPruning, searchFor, type Pruning } from "./search.js";
 
 const fallbackText = "checks that no step makes a row better, and keeps all rows if one does";
+const weakFallbackText = "checks that no step makes a row better, and compares fewer rows if one does";
 
 /** For a statement that cannot compare a round's rows with the earlier ones. */
 function capped(recursion: Recursion, equation: Equation, { best, guard }: Pruning): Definition[] | undefined {
@@ -42,12 +43,17 @@ function capped(recursion: Recursion, equation: Equation, { best, guard }: Pruni
   return first && [...first, ...stages.views, { ...recursion, equations: [stages.second] }];
 }
 
-function keepingBest(recursion: Recursion, { bests, guard, checks }: Pruning): Definition[] {
+function withBests(recursion: Recursion, { bests, guard }: Pruning): Recursion {
   const equations = recursion.equations.map((one) => {
     const best = bests.get(one.relation);
     return { ...one, best: best && comparingWholePaths(best, guard) };
   });
-  const changed = { ...recursion, equations };
+  return { ...recursion, equations };
+}
+
+function keepingBest(recursion: Recursion, pruning: Pruning): Definition[] {
+  const { guard, checks } = pruning;
+  const changed = withBests(recursion, pruning);
   return guard && checks.length > 0 ? checkedAfterwards(recursion, changed, checks, guard.path) : [changed];
 }
 
@@ -72,6 +78,25 @@ function pruned(
   return definitions;
 }
 
+/**
+ * Whether a key is a path that every step lengthens. Hardly any two rows then have the same key, and pruning cannot be
+ * what ends the recursion. It can be where a step may leave the key as long as it was.
+ */
+function hasPathKey({ equations }: Recursion, { relation, best, unbounded }: Pruning): boolean {
+  if (!unbounded || !keysOf(relation, best).includes(unbounded.index)) return false;
+  const { index } = unbounded;
+  const { step } = known(equations.find((one) => one.relation === relation));
+  return step.every(({ ranges, outputs }) => {
+    const path = at(outputs, index);
+    const isOwn = (one: Scalar): boolean =>
+      ranges.some((range) => range.relation === relation && isColumn(one, range.alias, index));
+    if (path.kind !== "operation") return false;
+    const { operator, operands } = path;
+    if (operator !== "stringConcat") return ["append", "prepend"].includes(operator) && isOwn(at(operands, 0));
+    return operands.some(isOwn) && operands.some((one) => one.kind === "literal" && one.value !== "");
+  });
+}
+
 function withinRounding(
   program: Program,
   recursion: Recursion,
@@ -85,7 +110,10 @@ function withinRounding(
   const alsoPrunes = pruning.best.noWorse.some((one) => one.index === index && one.direction === "min");
   const best = alsoPrunes ? comparingWholePaths(pruning.best, pruning.guard) : undefined;
   const checks = [...sum.checks, ...(alsoPrunes ? pruning.checks : [])];
-  const definitions = checkedFirst(program, recursion, checks, (equation) => {
+  // Where a check fails, a pruning that needs none may still be what ends the recursion.
+  const isKept = !pruning.guard && !hasPathKey(recursion, pruning) && at(pruning.best.order, 0).by !== "elements";
+  const otherwise = isKept ? withBests(recursion, pruning) : recursion;
+  const definitions = checkedFirst(program, otherwise, checks, (equation) => {
     const stages = leastFirst(recursion.origin, equation, keys, index, guard);
     return stages && [stages.first, ...stages.views, { ...recursion, equations: [{ ...stages.second, best }] }];
   });
@@ -96,7 +124,7 @@ function withinRounding(
     recursion.origin,
     `finds the least ${label} of each key first, and extends only rows within rounding of it${ending}`,
   );
-  if (checks.length > 0) note(recursion.origin, fallbackText);
+  if (checks.length > 0) note(recursion.origin, isKept ? weakFallbackText : fallbackText);
   return definitions;
 }
 
@@ -129,11 +157,7 @@ function rewritten(program: Program, recursion: Recursion, context: RewriteConte
   if (staged) return staged;
   if (!reason) return pruned(program, recursion, found, context);
   context.decline(recursion.origin, reason);
-  // Hardly any two rows have the same path, so there would be nothing to gain.
-  const hasPathKey = keysOf(found.relation, found.best).some(
-    (index) => index === found.unbounded?.index && isSequence(at(found.relation.columns, index).type),
-  );
-  return hasPathKey ? undefined : pruned(program, recursion, found, context);
+  return hasPathKey(recursion, found) ? undefined : pruned(program, recursion, found, context);
 }
 
 export const best: Rewrite = {

@@ -162,10 +162,18 @@ class Search {
   }
 }
 
+/** Whether a cycle that leaves the order as it is can give ever more rows, which differ in a tied number. */
+function tiesForEver(recursion: Recursion, { relation, best, guard }: Pruning): boolean {
+  if (guard || best.order.some((one) => countsRounds(recursion, one))) return false;
+  return best.tied.some((index) => grows(recursion, relation, index) && !isSequence(at(relation.columns, index).type));
+}
+
 /** Lower is better, from the left. */
-function costsOf(recursion: Recursion, { relation, best, checks, unbounded }: Pruning): number[] {
+function costsOf(recursion: Recursion, pruning: Pruning): number[] {
+  const { relation, best, checks, unbounded } = pruning;
   return [
     Number(unbounded !== undefined),
+    Number(tiesForEver(recursion, pruning)),
     keysOf(relation, best).length,
     best.noWorse.length,
     best.tied.length,
