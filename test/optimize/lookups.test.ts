@@ -32,18 +32,51 @@ function statement(source: string, engine: keyof typeof dialects): string {
   return planQuery(query, { dialect: dialects[engine], optimize: true, strategy: "single" }).result.sql;
 }
 
+/** A String column's type, an index on it, and whether `==` can use that. */
+const textIndexes: Readonly<Record<string, readonly (readonly [string, string, boolean])[]>> = {
+  postgres: [
+    ["varchar(9)", "INDEX # (k DESC)", true],
+    ['text COLLATE "C"', "INDEX # (k)", true],
+    ["text", 'INDEX # (k COLLATE "C")', false],
+    ["char(9)", "INDEX # (k)", false],
+    ["text", "INDEX # (k) WHERE k > 'a'", false],
+  ],
+  sqlite: [
+    ["text COLLATE nocase", "INDEX # (k DESC)", true],
+    ["text COLLATE nocase", "INDEX # (k COLLATE binary)", true],
+    ["text", "INDEX # (k COLLATE nocase)", false],
+    ["text", "INDEX # (k) WHERE k > 'a'", false],
+  ],
+  mariadb: [
+    ["text CHARSET latin1", "INDEX # (k(3))", true],
+    ["varchar(9) CHARSET ascii", "INDEX # (k)", false],
+    ["varchar(9)", "INDEX # (k) IGNORED", false],
+    ["text", "UNIQUE INDEX # (k)", false],
+  ],
+};
+
 describe.each(scratches)("$engine", (scratch) => {
-  test.each([
-    ["readings", "sensor", 1],
-    ["readings", "taken", 0],
-    ["links", "child", 1],
-    ["links", "parent", 0],
-  ])("the catalog tells whether an index of %s begins with %s", async (name, label, found) => {
-    const table = checked(`${tables}links`).tables.find((one) => one.name === name)!;
+  async function hasIndex(declarations: string, name: string, label: string): Promise<boolean> {
+    const table = checked(declarations + name).tables.find((one) => one.name === name)!;
     const columns = table.columns.filter((column) => column.label === label);
     const condition = dialects[scratch.engine].indexLookups!.hasIndex(table, columns, (text) => sql`'${text}'`);
     const text = printSql(condition, { placeholder: String, tooLarge: () => expect.unreachable() });
-    expect(await scratch.query(`SELECT 1 FROM (SELECT 1) AS unit WHERE ${text}`, 10)).toHaveLength(found);
+    return (await scratch.query(`SELECT 1 FROM (SELECT 1) AS unit WHERE ${text}`, 10)).length > 0;
+  }
+
+  test.each(textIndexes[scratch.engine]!)("only an index that serves counts: %s, %s", async (type, index, serves) => {
+    await scratch.execute(`DROP TABLE IF EXISTS words; CREATE TABLE words (k ${type});
+      CREATE ${index.replace("#", "by_word ON words")}`);
+    expect(await hasIndex("table words(k: String)\n", "words", "k")).toBe(serves);
+  });
+
+  test.each([
+    ["readings", "sensor", true],
+    ["readings", "taken", false],
+    ["links", "child", true],
+    ["links", "parent", false],
+  ])("the catalog tells whether an index of %s begins with %s", async (name, label, found) => {
+    expect(await hasIndex(tables, name, label)).toBe(found);
   });
 });
 

@@ -3,7 +3,7 @@ import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { limitOffset, questionPlaceholders } from "../../codegen/sql/standard-clauses.js";
 import { reservedWords } from "../reserved-words.js";
 import { mariadb as expressions } from "./expressions/index.js";
-import { hasIndex } from "./has-index.js";
+import { hasIndexWhere } from "./has-index.js";
 import { collatedSubqueryCache } from "./workarounds/collated-subquery-cache.js";
 import { factorialPreparation } from "./workarounds/factorial-preparation.js";
 import { mergedStepView } from "./workarounds/merged-step-view.js";
@@ -48,7 +48,12 @@ export const mariadb: Dialect = {
     write: (settings) => `SET STATEMENT ${settings.join(", ")} FOR`,
   },
   dummyTable: { name: "DUAL", needed: "with-where" },
-  indexLookups: { lateral: false, hashesExists: false, testsConstantsFirst: false, hasIndex },
+  indexLookups: {
+    lateral: false,
+    hashesExists: false,
+    testsConstantsFirst: false,
+    hasIndex: hasIndexWhere("ignored = 'NO'"),
+  },
   iteration: {
     usesIndexes: true,
     limitsFills: true,

@@ -1,6 +1,7 @@
 import type { Dialect } from "../../codegen/dialect.js";
 import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { mariadb } from "../mariadb/dialect.js";
+import { hasIndexWhere } from "../mariadb/has-index.js";
 import { mysql as expressions } from "./expressions/index.js";
 import { subqueryInEquality } from "../mariadb/workarounds/subquery-in-equality.js";
 
@@ -16,6 +17,7 @@ export const mysql: Dialect = {
     place: "hint",
     write: (settings) => `/*+ ${settings.map((setting) => `SET_VAR(${setting})`).join(" ")} */`,
   },
+  indexLookups: mariadb.indexLookups && { ...mariadb.indexLookups, hasIndex: hasIndexWhere("is_visible = 'YES'") },
   iteration: null, // One statement cannot name a temporary table twice.
   workarounds: [subqueryInEquality],
 };

@@ -15,8 +15,9 @@ export const hasIndex: IndexLookups["hasIndex"] = ({ path }, columns, text) => {
     );
   // B-trees and hash indexes, whose identifiers are fixed.
   const findsEqual = "(SELECT c.relam FROM pg_catalog.pg_class AS c WHERE c.oid = i.indexrelid) IN (403, 405)";
+  // A look-up compares under the column's collation, so an index with another cannot serve it.
   const first =
-    "(SELECT a.attname FROM pg_catalog.pg_attribute AS a WHERE a.attrelid = i.indrelid AND a.attnum = i.indkey[0])";
+    "(SELECT a.attname FROM pg_catalog.pg_attribute AS a WHERE a.attrelid = i.indrelid AND a.attnum = i.indkey[0] AND a.attcollation = i.indcollation[0])";
   // A String is compared as `text`, which the index of a `char(n)`, `citext` or enum column does not hold.
   const strings = columns.filter(({ type }) => type.base === "String");
   const holdsText = "(SELECT o.opcintype FROM pg_catalog.pg_opclass AS o WHERE o.oid = i.indclass[0]) = 25";

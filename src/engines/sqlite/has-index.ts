@@ -19,7 +19,10 @@ export const hasIndex: IndexLookups["hasIndex"] = ({ path }, columns, text) => {
   const ints = columns.filter(({ type }) => type.base === "Int");
   const untyped = sql`SELECT name FROM pragma_table_info(${table}) WHERE upper(type) IN ('', 'BLOB', 'ANY') AND name COLLATE NOCASE IN (${namesOf(ints)})`;
   const serves = ints.length > 0 ? sql` AND name NOT IN (${untyped})` : "";
-  const indexed = sql`SELECT c.name FROM pragma_index_list(${table}) AS i, pragma_index_info(i.name) AS c WHERE NOT i.partial AND c.seqno = 0`;
+  // A look-up compares bytes, and under the column's collation. No pragma gives that, but an index has it unless it names one.
+  const hasCollation =
+    "(c.coll = 'BINARY' COLLATE NOCASE OR i.name NOT IN (SELECT name FROM sqlite_master WHERE sql LIKE '%collate%'))";
+  const indexed = sql`SELECT c.name FROM pragma_index_list(${table}) AS i, pragma_index_xinfo(i.name) AS c WHERE NOT i.partial AND c.seqno = 0 AND ${hasCollation}`;
   const primary = sql`SELECT name FROM pragma_table_info(${table}) WHERE pk = 1`;
   return sql`EXISTS (SELECT 1 FROM (${indexed} UNION ALL ${primary}) WHERE name COLLATE NOCASE IN (${namesOf(columns)})${serves})`;
 };
