@@ -116,6 +116,7 @@ function listMembers(choices: Choices): string {
     `own.map((a) -> (k = a.k, n = size(${holders})))`,
     `own.map((a) -> (k = a.k, n = agg(${holders}, (b) -> ${choices.pick(["sum", "max"])}(length(b.list)))))`,
     `own.filter((a) -> ${choices.pick(["exists", "isEmpty"])}(${holders}))`,
+    `for b in lists, t in ${table}.filter((c) -> contains(b.list, c.${key})).limit(2) yield (k = b.k, v = t.${next})`,
     "lists.map((b) -> (k = b.k, n = size(own.filter((a) -> contains(b.list, a.k)))))",
     "fix(own.limit(1), (r) -> distinct(for a in r, b in lists where contains(b.list, a.k) yield (k = b.k)))",
   ]);

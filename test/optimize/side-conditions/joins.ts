@@ -26,6 +26,7 @@ const item = (n: string | null, s: string, ns: string | null, ss: string) => [
 const data: Data = {
   ...Object.fromEntries(Object.keys(schema).map((table) => [table, []])),
   edges: rows("1,2,5;1,3,5;1,3,5;1,4,0;2,3,1;2,0,2;3,1,2;4,4,1"),
+  dag: rows(Array.from({ length: 12 }, (_, place) => `1,${place + 2},${place}`).join(";")),
   nodes: rows("1,,a,;2,1,A,true;3,1,a ,;4,1,b,false;0,2,á,;2,3,b,;1,3,B,true"),
   links: rows("a,b;A,a;a,;b,A;a ,B;B,á;a,B"),
   tolls: rows("1,2,1;1,3,2;2,3,5;7,8,9223372036854775807;7,9,9223372036854775807"),

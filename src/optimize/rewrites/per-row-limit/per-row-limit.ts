@@ -7,7 +7,7 @@
 // would each scan T. A step cannot name its keys beforehand, so it gets one arm that looks up, and one as it was.
 //
 // Side condition: the reader equates every key with a value that cannot fail. For look-ups, T is one table, n is a
-// literal, and the first sort key is a column.
+// literal or, outside a step, a small param, and the first sort key is a column.
 import { at } from "../../../diagnostics/unreachable.js";
 import { joinable, wideDomainOf, type EnclosingJoin } from "../../../normalize/domain.js";
 import { canFail } from "../../../normalize/hazards.js";
@@ -21,7 +21,7 @@ import { readsAny, rewriteTopSelects, Views, type Place } from "../../edits/top-
 import type { JoinRewrite, JoinRewriteContext } from "../../rewrite.js";
 import { candidatesOf, keysOf } from "./candidates.js";
 import { byLateralJoin, bySubqueries, obstacleToSubqueries, stepLookup, type StepUse } from "./in-step.js";
-import { noIndexedColumn } from "./lookup.js";
+import { mostSubqueries, noIndexedColumn } from "./lookup.js";
 import { keyTies, rankingOf, rankingOver, withCount, type Ranking } from "./ranking.js";
 
 /** MariaDB takes factorial time to prepare a recursion's arms. */
@@ -91,11 +91,11 @@ class PerRowLimits {
     const ties = keyTies(ranking, range, reader);
     const domain = ties && this.#domain(range, ties, around, place);
     if (!ties || !domain) {
+      const reason = ties
+        ? "its keys can overflow, or are not known beforehand"
+        : "its reader, such as a further `limit` or `offset`, asks for every key";
       // In a step, `rule` may still find a way.
-      if (place.growing.size === 0)
-        this.#context.decline(
-          `${subject(ranking)} numbers every row: its keys can overflow, or are not known beforehand`,
-        );
+      if (place.growing.size === 0) this.#context.decline(`${subject(ranking)} numbers every row: ${reason}`);
       return null;
     }
     const { select, partition } = ranking.rank;
@@ -114,7 +114,8 @@ class PerRowLimits {
     const candidates = target.indexLookups && candidatesOf(this.#views, ranking, target.indexLookups);
     if (typeof candidates === "string") decline(`${subject(ranking)} cannot stop early in an index: ${candidates}`);
     if (!candidates || typeof candidates === "string") return null;
-    note(`${subject(ranking)} looks up each key's first rows, if the table has an index for it`);
+    const isFew = ranking.count ? ` and \`${ranking.count.param.name}\` is at most ${mostSubqueries}` : "";
+    note(`${subject(ranking)} looks up each key's first rows, if the table has an index for it${isFew}`);
     return rankingOver(this.#views, like, ranking, candidates);
   }
 

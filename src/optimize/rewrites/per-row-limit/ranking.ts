@@ -17,8 +17,8 @@ export interface Ranking {
   readonly offset: bigint;
   /** The greatest number that is kept; null where there is none, or the reader tests the number. */
   readonly last: bigint | null;
-  /** The greatest number that the reader keeps, where that mentions no row but is known only in a run, as a param is. */
-  readonly count?: Scalar;
+  /** The greatest number that the reader keeps, where that is a param. */
+  readonly count?: Extract<Scalar, { kind: "param" }>;
 }
 
 function boundOf(conditions: readonly Scalar[], operator: "greater" | "lessOrEqual", position: number): bigint[] {
