@@ -5,8 +5,7 @@ import mysql from "mysql2/promise";
 import pg from "pg";
 import { dialects } from "../src/engines/dialects.js";
 import { tableName } from "../src/codegen/sql/names.js";
-import type { QueryOptions } from "../src/runtime/options.js";
-import { runQuery } from "../src/library/node/run-source.js";
+import { run } from "../src/index.js";
 import { createDatabase, type Engine } from "../test/support/engines.js";
 import { compiled, type Cells, type Workload } from "./data.js";
 import type { Contestant } from "./measure.js";
@@ -107,11 +106,7 @@ export function withTables<T>(
   });
 }
 
-/** Checking, planning and running all count. */
-export function rqlcOn(
-  db: object | string,
-  { source }: Workload,
-  options: QueryOptions & { data?: string } = {},
-): Contestant {
-  return () => runQuery(compiled(source).query, { ...options, db });
+/** The library's `run`, as an application calls it. Only its first call compiles the source. */
+export function rqlcOn(db: Connection["handle"], { source }: Workload): Contestant {
+  return async () => (await run(source, { db })).map((row) => Object.values(row));
 }
