@@ -98,7 +98,6 @@ describe("on the far end of a closure", () => {
     ["a join", "for r in roots, p in closure(e) where p.y == r.id yield p"],
     ["the other direction", "fix(e, (r) -> distinct(follow(e, r))).filter((p) -> p.x == 6)"],
     ["filtered edges", "closure(w.filter((s) -> s.cost == 1).map((s) -> (x = s.x, y = s.y))).filter((p) -> p.y == 2)"],
-    ["edges in both directions", "closure(unionAll(f, f.map((s) -> (x = s.y, y = s.x)))).filter((p) -> p.y == 5)"],
     ["a bag with a depth", `${hops("dag")}.filter((p) -> p.y == 5)`],
     [
       "a base without nulls",
@@ -106,6 +105,12 @@ describe("on the far end of a closure", () => {
     ],
   ])("%s flips it", async (_, source) => {
     await expectWay(source, /^grows the closure at its other end/);
+  });
+
+  test("edges in both directions flip it, and are then looked up in their table", async () => {
+    const source = "closure(unionAll(f, f.map((s) -> (x = s.y, y = s.x)))).filter((p) -> p.y == 5)";
+    const { details } = await expectRewrites(source, ["selection", "inline-links"]);
+    expect(details).toMatch(/^grows the closure at its other end/);
   });
 
   test.each([

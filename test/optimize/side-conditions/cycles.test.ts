@@ -72,7 +72,7 @@ avoids(
 avoids(
   "a condition that can fail stays out of the graph",
   closed({ edges: "e.filter((s) -> s.x * 2 > 0)" }),
-  /probe.*\* 2/,
+  /\* 2[^]*letrec c_ahead/,
 );
 declines("every reader wants cycles", `${walks()}unionAll(c.filter((p) -> p.x == p.y), c)`, /another reader needs/);
 declines("a step follows a link", closed({ next: "s.y + 1" }), /along a link/);

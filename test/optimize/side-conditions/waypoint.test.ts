@@ -1,6 +1,6 @@
 import { huge, useConditions } from "./support.js";
 
-const { keepsRows, prefers, declines } = useConditions();
+const { keepsRows, avoids, prefers, declines } = useConditions();
 
 interface Paths {
   readonly edges?: string;
@@ -46,6 +46,11 @@ prefers(
   `${paths()}for o in roots, p in c where contains(p.path, o.id) yield p`,
   splits,
   { elementTypes: ["Int"] },
+);
+avoids(
+  "the sought value cannot fail",
+  `${paths()}for o in roots, p in c where contains(p.path, o.id + 1) yield p`,
+  splits,
 );
 keepsRows("the test is not negated", through("!contains(p.path, 2)"));
 keepsRows("the element is not the row's own", through("contains(p.path, p.y - 1)"));

@@ -64,7 +64,7 @@ export function splitByEnd(
   const isNew = category === "bag" ? [isNotTrue(allOf(meets(second, fromNear, near)))] : [];
   const arms = [
     restricted(first, meets(first, fromNear, near)),
-    restricted(second, [...meets(second, others, new Set([...near, ...far])), ...isNew]),
+    restricted(second, [...meets(second, others, far), ...isNew]),
   ];
   return [...copies, unionView(relation, arms, category === "set")];
 }
