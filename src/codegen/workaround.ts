@@ -60,6 +60,8 @@ export interface Workaround {
   readonly rewriteIntermediate?: (select: Select, scope: QueryScope) => Select;
   /** For a view that is written as a CTE, and that a step reads in each round. */
   readonly rewriteRepeated?: (body: Body) => Body;
+  /** For the input of a grouping, after `rewriteIntermediate`. Its first `keys` outputs are the keys. */
+  readonly rewriteGrouped?: (select: Select, keys: number) => Select;
   /** For a whole condition or output, and not again for its operands. */
   readonly rewriteScalar?: (scalar: Scalar) => Scalar;
 

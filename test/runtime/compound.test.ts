@@ -48,6 +48,21 @@ describe.each(engines.filter((engine) => engine === "mariadb"))("%s", (engine) =
     expect(found.map(String).sort().join(" ")).toBe(rows);
   });
 
+  test.each([
+    ["its own", "agg(none, (l) -> (x = max(first)))", [[null]]],
+    [
+      "a view's",
+      `let tags = none.map((l) -> (t = first))
+       unionAll(agg(tags, (l) -> (x = max(l.t))), agg(tags, (l) -> (x = min(l.t))))`,
+      [[null], [null]],
+    ],
+  ])("an aggregate of %s subquery has its row in each run of a prepared statement", async (_name, term, rows) => {
+    const lets = `let none = links.filter((l) -> l.a > 100 && [l.a] > [one])
+      let first = agg(links, (m) -> min(m.tag))\n`;
+    const compiled = precompile(queryOf(prelude + lets + term), { dialect: engine, optimize: true });
+    for (let run = 0; run < 3; run++) expect(await runCompiled(compiled, { db: handle.db })).toEqual(rows);
+  });
+
   test("each statement of a batch gets its params", async () => {
     await handle.send("CREATE TEMPORARY TABLE numbers (n BIGINT)");
     const uses = ["n", "n + 1", "n + 2"].map((value) => `SELECT ${value} FROM c`).join(" UNION ALL ");

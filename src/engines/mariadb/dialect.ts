@@ -8,6 +8,7 @@ import { collatedSubqueryCache } from "./workarounds/collated-subquery-cache.js"
 import { factorialPreparation } from "./workarounds/factorial-preparation.js";
 import { mergedStepView } from "./workarounds/merged-step-view.js";
 import { groupingOnDisk } from "./workarounds/grouping-on-disk.js";
+import { mergedAggregateInput } from "./workarounds/merged-aggregate-input.js";
 import { misjudgedJoinOrder } from "./workarounds/misjudged-join-order.js";
 import { slowLongText } from "./workarounds/slow-long-text.js";
 import { subqueryInEquality } from "./workarounds/subquery-in-equality.js";
@@ -69,6 +70,7 @@ export const mariadb: Dialect = {
     collatedSubqueryCache,
     factorialPreparation,
     groupingOnDisk,
+    mergedAggregateInput,
     misjudgedJoinOrder,
     slowLongText,
     unkeyedCommonTable,

@@ -84,8 +84,11 @@ function grouping(
   body: BodyOf<"group">,
   { columns, ...style }: Omit<QueryOutput, "role">,
 ): { clauses: Pick<SqlSelect, "from" | "where" | "groupBy">; row: Operand[] } {
-  const { values } = scope.dialect;
-  const input = asIntermediate(scope, body.select);
+  const { values, workarounds } = scope.dialect;
+  const input = workarounds.reduce(
+    (one, { rewriteGrouped }) => rewriteGrouped?.(one, body.keys) ?? one,
+    asIntermediate(scope, body.select),
+  );
   const select = withPlainKeys(input, input.outputs.slice(0, body.keys), columns.slice(0, body.keys));
   const extremes = body.aggregates.flatMap(({ function: name, index }) =>
     isMinOrMax(name) ? [at(select.outputs, known(index))] : [],
