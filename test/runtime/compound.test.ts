@@ -1,5 +1,5 @@
 // MariaDB's copies and batches are compound statements, in which a CTE that is read several times would lose its params.
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { precompile } from "../../src/library/modules/precompile.js";
 import { platform } from "../../src/library/node/platform.js";
 import { noLimits } from "../../src/runtime/limits/limits.js";
@@ -61,6 +61,21 @@ describe.each(engines.filter((engine) => engine === "mariadb"))("%s", (engine) =
       let first = agg(links, (m) -> min(m.tag))\n`;
     const compiled = precompile(queryOf(prelude + lets + term), { dialect: engine, optimize: true });
     for (let run = 0; run < 3; run++) expect(await runCompiled(compiled, { db: handle.db })).toEqual(rows);
+  });
+
+  test.each([
+    ["String", ["", "it's", "a\\", "\\' OR 1 -- ", "?", "é😀\n", "a ", '"A"']],
+    ["Float", [0.1, -1.5, 5e-324, 1.7976931348623157e308, 1e21, 2]],
+    ["Int", [0n, -(2n ** 63n), 2n ** 63n - 1n]],
+    ["Bool?", [true, false, null]],
+    ["List[String]", [[], ["a", "'?\\"]]],
+  ])("a statement that goes alone gets a %s exactly, whatever the session's escapes", async (type, values) => {
+    const compiled = precompile(queryOf(`param v: ${type}\nvalues((v = v))`), { dialect: engine, optimize: true });
+    const echo = (value) => runCompiled(compiled, { db: handle.db, params: new Map([["v", value]]) });
+    for (const value of values) expect(await echo(value)).toEqual([[value]]);
+    await handle.send("SET @mode = @@sql_mode, sql_mode = 'NO_BACKSLASH_ESCAPES'");
+    onTestFinished(async () => void (await handle.send("SET sql_mode = @mode")));
+    for (const value of values.toReversed()) expect(await echo(value)).toEqual([[value]]);
   });
 
   test("each statement of a batch gets its params", async () => {

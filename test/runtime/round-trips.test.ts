@@ -107,7 +107,7 @@ describe.each(engines.filter((engine) => engine === "postgres" || engine === "ma
       for (let time = 0; time < 2; time++) expect(await runCompiled(copy, { db })).toHaveLength(3);
     }
     const status = async (name: string) => Number((await send(`SHOW SESSION STATUS LIKE 'Com_stmt_${name}'`))[0]?.[1]);
-    if (engine === "mariadb") expect((await status("prepare")) - (await status("close"))).toBe(32);
+    if (engine === "mariadb") expect((await status("prepare")) - (await status("close"))).toBe(0);
     else expect(await send("SELECT count(*) FROM pg_prepared_statements")).toEqual([["64"]]);
   });
 

@@ -1,4 +1,3 @@
-import type { BoundStatement } from "../../runtime/connection/connection.js";
 import type { CatalogChannel } from "./catalog.js";
 
 export interface TransactionState {
@@ -13,8 +12,6 @@ export interface MariadbChannel extends CatalogChannel {
   isBusy?(): boolean;
   /** How many warnings the last query raised, where the client shows that. */
   warningCount(): number | undefined;
-  /** Has a statement with values stay prepared after the run. */
-  keep?(statement: BoundStatement): void;
-  /** Closes the other statements that the channel has prepared, and with `all` those too. */
-  unprepare?(all: boolean): void;
+  /** Closes the statements that the channel has prepared. */
+  unprepare?(): void;
 }

@@ -33,6 +33,7 @@ import { cellText, isTrue } from "../../runtime/values/decode.js";
 import { failureOf } from "./failures.js";
 import { commit, repeatableRead, transactionState } from "./transactions.js";
 import { creationFailure } from "./work-tables.js";
+import { withValuesInline } from "./inline-values.js";
 
 /**
  * A SELECT only warns where it has changed or dropped a value: out of range, truncated (twice), a string past
@@ -111,8 +112,7 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     if (this.#alone) {
       // Only the timeout of a channel that cannot cancel differs from one run to the next.
       const timeout = this.channel.interruptible ? {} : serverTimeout(this.#requirements.deadline, false);
-      statement = { sql: withSettings(this.#alone, timeout), values: statement.values };
-      this.channel.keep?.(statement);
+      statement = withValuesInline({ sql: withSettings(this.#alone, timeout), values: statement.values });
     }
     let held: Cells[] | undefined;
     for await (const batch of this.channel.rows(statement, lazily)) {
@@ -127,7 +127,7 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     if (held) yield held;
   }
 
-  /** Where later runs will send the statement alone, this one does too, which prepares it for them. */
+  /** Where later runs will send the statement alone, this one does too. */
   async memorize(columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<MariadbMemo> {
     const checksum = typeChecksum(columns);
     const [[sum] = []] = await this.read(`SELECT ${checksum}`);
@@ -176,7 +176,7 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     for (const sql of done ? [] : cleanup) if (!this.channel.broken) await this.execute(plain(sql)).catch(() => {});
     for (const statement of undo)
       if (!this.channel.broken) await this.execute(statement).catch(() => (this.channel.broken = true));
-    if (!this.channel.broken) this.channel.unprepare?.(failed);
+    if (!this.channel.broken) this.channel.unprepare?.();
   }
 
   protected placeholder(): string {

@@ -19,7 +19,6 @@ import { connectionLost, failureOf } from "../failures.js";
 import type { Flavour } from "../settings.js";
 import { closeGate } from "./gate.js";
 import { connectAgain, isIdle, onWarningCount, socketOf } from "./internals.js";
-import { keptStatements, type KeptStatements } from "./prepared.js";
 
 const options = {
   rowsAsArray: true,
@@ -71,17 +70,13 @@ export class Mysql2Channel implements MariadbChannel {
   broken: boolean = false;
   readonly #client: Client;
   readonly #close: (broken: boolean) => void | Promise<void>;
-  /** The statements that are prepared for this run only. */
   readonly #prepared: Set<string> = new Set();
-  readonly #kept: KeptStatements;
-  #lastKept: string | undefined;
   #warnings: number | undefined;
   readonly #charsetNumber: number | undefined;
   #flavour: Flavour = "mariadb";
 
   constructor(client: Client, ownership: Ownership, close: (broken: boolean) => void | Promise<void>, handle?: object) {
     this.handle = handle;
-    this.#kept = keptStatements(client);
     this.gate = ownership === "shared" ? closeGate(client) : undefined;
     this.ownership = ownership;
     this.#client = client;
@@ -176,21 +171,11 @@ export class Mysql2Channel implements MariadbChannel {
     return this.#warnings;
   }
 
-  keep({ sql, values }: BoundStatement): void {
-    if (values.length === 0) return;
-    if (this.#kept.outdated) this.unprepare(true);
-    this.#lastKept = this.#kept.texts.get(sql, () => sql, this.#unprepare);
-  }
-
-  unprepare(all: boolean): void {
-    this.#prepared.forEach(this.#unprepare);
+  /** A server holds only so many prepared statements, for all its clients together. */
+  unprepare(): void {
+    for (const sql of this.#prepared) this.#send((client) => client.unprepare(keyOf(sql)));
     this.#prepared.clear();
-    if (!all) return;
-    this.#kept.texts.clear().forEach(this.#unprepare);
-    this.#kept.outdated = false;
   }
-
-  readonly #unprepare = (sql: string): void => void this.#send((client) => client.unprepare(keyOf(sql)));
 
   /** Sends KILL QUERY from a second connection, made like the first: the application's pool may have none to spare. */
   interrupt(): Promise<void> {
@@ -241,16 +226,11 @@ export class Mysql2Channel implements MariadbChannel {
   }
 
   #send<T>(call: (client: Client) => T): T {
-    this.#kept.sending = true;
-    try {
-      return this.gate ? this.gate.pass(() => call(this.#client)) : call(this.#client);
-    } finally {
-      this.#kept.sending = false;
-    }
+    return this.gate ? this.gate.pass(() => call(this.#client)) : call(this.#client);
   }
 
   #request({ sql, values }: BoundStatement): QueryOptions {
-    if (values.length > 0 && sql !== this.#lastKept) this.#prepared.add(sql);
+    if (values.length > 0) this.#prepared.add(sql);
     return { typeCast: this.#castFor(values.length > 0), sql, values: [...values], ...options };
   }
 
