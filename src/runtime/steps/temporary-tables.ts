@@ -18,6 +18,8 @@ export interface TemporaryTableSql {
   load(table: WorkTable): Readonly<{ create: string; analyze: string | null }>;
   /** Makes a stand-in table from a SELECT that reads a file. */
   loadFile?(table: string, select: string): string;
+  /** Wraps a query that reads the table it adds to, where it could otherwise see the rows that it has just added. */
+  isolate?(select: string): string;
   /** Copies rows of the user's tables, where INSERT … SELECT would lock them or read past the snapshot. */
   copy?(table: WorkTable, select: string): string;
   /** Puts a query's settings around the statement that holds it. */
@@ -45,8 +47,9 @@ function statementText(syntax: TemporaryTableSql, { sql, settings }: QueryText, 
   return settings.length > 0 && syntax.withSettings ? syntax.withSettings(statement, settings) : statement;
 }
 
-function insertText(syntax: TemporaryTableSql, table: string, query: QueryText): string {
-  return statementText(syntax, query, `INSERT INTO ${table}\n${query.sql}`);
+function insertText(syntax: TemporaryTableSql, table: string, query: QueryText, kind?: BoundAction["kind"]): string {
+  const select = (kind === "append" && syntax.isolate?.(query.sql)) || query.sql;
+  return statementText(syntax, query, `INSERT INTO ${table}\n${select}`);
 }
 
 function copyText(syntax: TemporaryTableSql, table: WorkTable, query: QueryText): string {
@@ -90,7 +93,7 @@ function openTables(syntax: TemporaryTableSql, sender: StatementSender): WorkTab
     const clearing = kind !== "append" && filled.delete(table) ? [plain(syntax.clear(table))] : [];
     if (kind === "clear") return clearing;
     filled.add(table);
-    return [...clearing, { sql: insertText(syntax, table, action.query), values: action.query.values }];
+    return [...clearing, { sql: insertText(syntax, table, action.query, kind), values: action.query.values }];
   }
 
   async function checkCount(table: string, rows: number): Promise<void> {
@@ -164,7 +167,7 @@ function showWith(syntax: TemporaryTableSql): ShowAction {
         return syntax.create(declared(action.table));
       case "materialize":
       case "append":
-        return [insertText(syntax, action.table, action.query)];
+        return [insertText(syntax, action.table, action.query, action.kind)];
       case "snapshot":
         return action.copies.map(({ table, query }) => copyText(syntax, declared(table), query));
       case "clear":
