@@ -1,8 +1,12 @@
 // An infinite relation ends only where `bounds` or `best` finds a limit in each of its readers. A rewrite that adds a
 // reader without that limit makes the program run forever.
+import { at } from "../../diagnostics/unreachable.js";
 import { mayNeverEnd } from "../../normalize/hazards.js";
-import type { Definition, Program, Recursion, Relation } from "../../normalize/ir.js";
+import type { Definition, Program, Range, Recursion, Relation, Scalar } from "../../normalize/ir.js";
+import { rangesOver } from "../../normalize/shape.js";
 import { relationsOf } from "../../normalize/walk.js";
+import { columnsMentioned } from "./conditions.js";
+import type { Demand } from "./demand.js";
 import { computedColumns } from "./lineage.js";
 import { dependentsOf } from "./uses.js";
 
@@ -10,6 +14,31 @@ export function mayGrowForever(definition: Definition): boolean {
   if (definition.kind !== "recursion" || !mayNeverEnd(definition.origin.violations)) return false;
   return definition.equations.some(
     ({ category, relation }) => category === "bag" || computedColumns(definition, relation).size > 0,
+  );
+}
+
+/** The part of a condition that growth can make fail: none of `depth >= 2`, `depth != 2` or `contains(path, x)`. */
+function cappedBy(condition: Scalar): Scalar[] {
+  if (condition.kind !== "operation") return [condition];
+  const { operator, operands } = condition;
+  if (operator === "less" || operator === "lessOrEqual") return [at(operands, 0)];
+  if (operator === "greater" || operator === "greaterOrEqual" || operator === "contains") return [at(operands, 1)];
+  if (operator === "and" || operator === "or") return operands.flatMap(cappedBy);
+  return operator === "notEqual" ? [] : [condition];
+}
+
+/** Whether it may grow forever, and neither a step nor a reader caps a depth, a path or the like, which could stop it. */
+export function isUnguarded(recursion: Recursion, demands: readonly Demand[]): boolean {
+  const own = new Set(relationsOf(recursion));
+  const testsGrowth = (where: readonly Scalar[], { alias, relation }: Range): boolean =>
+    [...columnsMentioned(where.flatMap(cappedBy), alias)].some((index) =>
+      computedColumns(recursion, relation).has(index),
+    );
+  const steps = recursion.equations.flatMap(({ step }) => step);
+  return (
+    mayGrowForever(recursion) &&
+    !demands.some(({ where, self }) => testsGrowth(where, self)) &&
+    !steps.some((arm) => rangesOver(arm, own).some((atom) => testsGrowth(arm.where, atom)))
   );
 }
 

@@ -6,9 +6,9 @@ import { componentsOf, type Join } from "../../normalize/components.js";
 import type { Equation, Range, Relation, Scalar, Select } from "../../normalize/ir.js";
 import { columnOf, equalitySides, present, rangeOver } from "../../normalize/scalars.js";
 import { freeAliases, withFreshAliases } from "../../normalize/walk.js";
-import { isColumn, isOperation } from "./conditions.js";
-import { meetsAny, onColumns, splitAt, type Demand } from "./demand.js";
-import { columnsTiedToConstants, type Estimates } from "./selectivity.js";
+import { columnsMentioned, isColumn, isOperation } from "./conditions.js";
+import { meetsAny, onColumns, splitAt, weakened, type Demand } from "./demand.js";
+import { columnsTiedToConstants, selectivity, type Estimates } from "./selectivity.js";
 
 /** A join that gives values for some columns. */
 interface Source extends Join {
@@ -18,10 +18,12 @@ interface Source extends Join {
 /** A demand's conditions on these columns, with `x == 1 || x == 2` split into a demand for each. */
 function alternatives(whole: Demand, columns: ReadonlySet<number>): Demand[] {
   const demand = onColumns(whole, columns);
-  const choice = demand.where.find(
+  const choices = demand.where.filter(
     (one) =>
       isOperation(one, "or") && columnsTiedToConstants(one).length > 0 && freeAliases([one]).has(demand.self.alias),
   );
+  // The sides of `x == 1 || y == 2` share no column to seed.
+  const choice = choices.find((one) => columnsMentioned([one], demand.self.alias).size === 1) ?? choices[0];
   return choice ? splitAt(demand, choice) : [demand];
 }
 
@@ -43,7 +45,20 @@ function sourceOf(demand: Demand, columns: ReadonlySet<number>, estimates: Estim
     .filter((join) => join.ranges.length > 0)
     .map((join) => ({ ...join, values: valuesFrom(join.ranges) }));
   const rank = ({ values }: Source): number => estimates.through(demand, new Set(values.keys()));
-  return joins.sort((a, b) => rank(b) - rank(a))[0] ?? { ranges: [], where: [], values: constants };
+  const [source, ...others] = joins.sort((a, b) => rank(b) - rank(a));
+  if (!source) return { ranges: [], where: [], values: constants };
+
+  // Another join may be what keeps the walks off a cycle, so a narrow one with tables still filters the values.
+  const row = self.relation.columns.map((_, index) => source.values.get(index));
+  const filters = others
+    .filter((join) => join.ranges.every(({ relation }) => relation.table))
+    .map((join) => {
+      const aliases = new Set([self, ...join.ranges].map(({ alias }) => alias));
+      const own = where.filter((one) => [...freeAliases([one])].every((alias) => aliases.has(alias)));
+      return onColumns(weakened({ self, ranges: join.ranges, where: own }, own), new Set(source.values.keys()));
+    })
+    .filter((one) => one.ranges.length > 0 && estimates.through(one, columns) >= selectivity.filtered);
+  return { ...source, where: [...source.where, ...filters.flatMap((one) => meetsAny([[one, row]]))] };
 }
 
 export interface Seeds {

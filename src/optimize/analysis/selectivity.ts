@@ -27,11 +27,25 @@ export function columnsTiedToConstants(condition: Scalar): Extract<Scalar, { kin
   return sides.flatMap(([a, b]) => (a.kind === "column" && a.type.base !== "Bool" && isConstant(b) ? [a] : []));
 }
 
+/** Whether a condition ties a column to constants by `in`. */
+function hasList(condition: Scalar): boolean {
+  if (condition.kind === "exists")
+    return condition.select.ranges.length === 0
+      ? columnsTiedToConstants(condition).length > 0
+      : condition.select.where.some(hasList);
+  if (condition.kind !== "operation") return false;
+  return condition.operator === "contains"
+    ? columnsTiedToConstants(condition).length > 0
+    : condition.operands.some(hasList);
+}
+
 export interface Estimates {
   /** The selectivity of a demand's conditions on these columns. */
   readonly through: (demand: Demand, columns: ReadonlySet<number>) => number;
   /** Whether the recursion already starts from a few rows. */
   readonly startsFromFew: boolean;
+  /** Whether an `in` names some of those rows. */
+  readonly startsFromList: boolean;
   /** Whether its base reads all of a relation that its step joins too, as the base of a transitive closure does. */
   readonly startsEverywhere: boolean;
   /** Whether its base is an unfiltered scan of such a relation, as that of a closure without its first column is. */
@@ -117,6 +131,7 @@ export function estimatesFor(uses: Uses, recursion: Recursion): Estimates {
   return {
     through,
     startsFromFew: bases.every(hasFewRows),
+    startsFromList: bases.some(({ where }) => where.some(hasList)),
     startsEverywhere: bases.some(isWide),
     startsAtEveryLink: bases.some((arm) => isWide(arm) && arm.where.length === 0),
     descendsTree: steps.every((arm) => goesToChild(arm, own)),

@@ -1,13 +1,9 @@
 // Picks the method of selection that is likely to derive the fewest rows: carried-selection.ts, reverse.ts or
 // magic-sets.ts.
-import type { Range, Recursion, Relation, Scalar } from "../../../normalize/ir.js";
-import { rangesOver } from "../../../normalize/shape.js";
-import { relationsOf } from "../../../normalize/walk.js";
+import type { Recursion, Relation } from "../../../normalize/ir.js";
 import { linearClosure } from "../../analysis/closure.js";
-import { columnsMentioned } from "../../analysis/conditions.js";
 import type { Demand } from "../../analysis/demand.js";
-import { mayGrowForever } from "../../analysis/endless.js";
-import { computedColumns } from "../../analysis/lineage.js";
+import { isUnguarded, mayGrowForever } from "../../analysis/endless.js";
 import { selectivity, selectivityAtEnds, type Estimates } from "../../analysis/selectivity.js";
 import { soleEquation } from "../../analysis/uses.js";
 import { flipped } from "../../edits/closure-steps.js";
@@ -30,19 +26,6 @@ function selectAtFarEnd(
     return undefined;
   const selected = selectOnCarried({ ...recursion, equations: [flipped(equation, composition)] }, demands, estimates);
   return selected && { ...selected, detail: `grows the closure at its other end, and ${selected.detail}` };
-}
-
-/** Whether it may grow forever, and neither a step nor a reader tests a depth, a path or the like, which could stop it. */
-function isUnguarded(recursion: Recursion, demands: readonly Demand[]): boolean {
-  const own = new Set(relationsOf(recursion));
-  const testsGrowth = (where: readonly Scalar[], { alias, relation }: Range): boolean =>
-    [...columnsMentioned(where, alias)].some((index) => computedColumns(recursion, relation).has(index));
-  const steps = recursion.equations.flatMap(({ step }) => step);
-  return (
-    mayGrowForever(recursion) &&
-    !demands.some(({ where, self }) => testsGrowth(where, self)) &&
-    !steps.some((arm) => rangesOver(arm, own).some((atom) => testsGrowth(arm.where, atom)))
-  );
 }
 
 /** Either end's condition may be what keeps the walks off a cycle, so this applies both. */
@@ -73,14 +56,18 @@ export function selectFor(
   endless: ReadonlySet<Relation>,
 ): Selected | string | undefined {
   const [near, far] = selectivityAtEnds(recursion, demands, estimates);
-  const needsBoth = far > near && !estimates.startsFromFew && isUnguarded(recursion, demands);
+  const unguarded = isUnguarded(recursion, demands);
+  // Some of a list's starts may lead into a cycle that only the far end's condition keeps the walks off.
+  const startsFromFew = estimates.startsFromFew && !(unguarded && estimates.startsFromList);
+  const needsBoth = far > near && !startsFromFew && mayGrowForever(recursion);
   const both = needsBoth ? selectAtBothEnds(recursion, demands, estimates, target, endless) : undefined;
-  if (both) return both;
+  if (both && unguarded) return both;
   const search = (): Selected | string | undefined => {
     if (far <= near) return undefined;
-    if (estimates.startsFromFew && !(estimates.descendsTree && far === selectivity.constant))
+    if (startsFromFew && !(estimates.descendsTree && far === selectivity.constant))
       return "the base already starts from given values, and a walk back from the wanted rows may cost more";
     return (
+      both ??
       selectInReverse(recursion, demands, estimates) ??
       selectByMagicSets(recursion, demands, estimates, target, endless)
     );

@@ -8,6 +8,7 @@ import { mayNeverEnd } from "../../../normalize/hazards.js";
 import type { Program, Recursion, Relation } from "../../../normalize/ir.js";
 import { canFailPerRow } from "../../analysis/conditions.js";
 import { readersOf, type Reader } from "../../analysis/demand.js";
+import { isUnguarded } from "../../analysis/endless.js";
 import { estimatesFor } from "../../analysis/selectivity.js";
 import { consumersOf, soleEquation, usesIn } from "../../analysis/uses.js";
 import { copyOf, withCopyFor } from "../../edits/copies.js";
@@ -68,7 +69,8 @@ function withViewsUnshared(program: Program, recursion: Recursion): Program {
 
 function separated(program: Program, recursion: Recursion, { target, note, decline }: RewriteContext): Program {
   const estimates = estimatesFor(usesIn(program), recursion);
-  if (estimates.startsFromFew) return program;
+  const demands = readersOf(program, recursion, target.elementTypes).flatMap((reader) => reader.demands);
+  if (estimates.startsFromFew && !(estimates.startsFromList && isUnguarded(recursion, demands))) return program;
   if (!soleEquation(recursion)) {
     const ends = readersOf(program, recursion).map(({ demands }) => tiedEnds(recursion, demands, estimates));
     const differ = ends.some(([near]) => !near) && ends.some(([, far]) => !far);
@@ -83,7 +85,6 @@ function separated(program: Program, recursion: Recursion, { target, note, decli
     note(recursion.origin, "is computed once for each end that its readers start from");
     return staged;
   }
-  const demands = readersOf(program, recursion, target.elementTypes).flatMap((reader) => reader.demands);
   const parts = splitByEnd(recursion, demands, estimates);
   if (typeof parts === "object") {
     note(recursion.origin, "is computed once for each end that the conditions on it choose between");
