@@ -3,11 +3,13 @@
 import { at } from "../../diagnostics/unreachable.js";
 import { mayNeverEnd } from "../../normalize/hazards.js";
 import type { Definition, Program, Range, Recursion, Relation, Scalar } from "../../normalize/ir.js";
+import { equalitySides } from "../../normalize/scalars.js";
 import { rangesOver } from "../../normalize/shape.js";
 import { relationsOf } from "../../normalize/walk.js";
-import { columnsMentioned } from "./conditions.js";
+import { columnsMentioned, isColumn, isConstant } from "./conditions.js";
 import type { Demand } from "./demand.js";
-import { computedColumns } from "./lineage.js";
+import { carriedColumns, computedColumns } from "./lineage.js";
+import { selectivity, selectivityAtEnds, type Estimates } from "./selectivity.js";
 import { dependentsOf } from "./uses.js";
 
 export function mayGrowForever(definition: Definition): boolean {
@@ -40,6 +42,20 @@ export function isUnguarded(recursion: Recursion, demands: readonly Demand[]): b
     !demands.some(({ where, self }) => testsGrowth(where, self)) &&
     !steps.some((arm) => rangesOver(arm, own).some((atom) => testsGrowth(arm.where, atom)))
   );
+}
+
+/**
+ * `selectivityAtEnds`, except that an unguarded recursion's near end ranks below a given far end unless it has just one
+ * value. Some of a list's starts may lead into a cycle that only the far end's condition keeps the walks off.
+ */
+export function rankedEnds(recursion: Recursion, demands: readonly Demand[], estimates: Estimates): [number, number] {
+  const [near, far] = selectivityAtEnds(recursion, demands, estimates);
+  const hasOneStart = ({ self, where }: Demand): boolean =>
+    [...carriedColumns(recursion, self.relation).keys()].some((index) =>
+      where.flatMap(equalitySides).some(([a, b]) => isColumn(a, self.alias, index) && isConstant(b)),
+    );
+  const yields = far === selectivity.constant && !demands.every(hasOneStart) && isUnguarded(recursion, demands);
+  return [yields ? Math.min(near, selectivity.filtered) : near, far];
 }
 
 /** The relations outside a recursion that may be infinite. */

@@ -48,10 +48,12 @@ function sourceOf(demand: Demand, columns: ReadonlySet<number>, estimates: Estim
   const [source, ...others] = joins.sort((a, b) => rank(b) - rank(a));
   if (!source) return { ranges: [], where: [], values: constants };
 
-  // Another join may be what keeps the walks off a cycle, so a narrow one with tables still filters the values.
+  // Another join may be what keeps the walks off a cycle, so a narrow one with tables or lists still filters the values.
   const row = self.relation.columns.map((_, index) => source.values.get(index));
   const filters = others
-    .filter((join) => join.ranges.every(({ relation }) => relation.table))
+    .filter((join) =>
+      join.ranges.every(({ relation, source }) => relation.table !== undefined || source?.kind === "elements"),
+    )
     .map((join) => {
       const aliases = new Set([self, ...join.ranges].map(({ alias }) => alias));
       const own = where.filter((one) => [...freeAliases([one])].every((alias) => aliases.has(alias)));

@@ -46,3 +46,5 @@ ends(
     for s in dag, p in c where p.y == s.y && s.y < 5 yield p)`,
   { starts: "unionAll(dag, values((x = 9, y = 6)))" },
 );
+ends("a list of starts leaves the given far end its filter", where("p.x in [1, 6] && p.y == 4"));
+ends("also beside a reader of one start", `unionAll(${where("p.x in [1, 6] && p.y == 4")}, ${where("p.x == 1")})`);

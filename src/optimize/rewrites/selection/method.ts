@@ -3,8 +3,8 @@
 import type { Recursion, Relation } from "../../../normalize/ir.js";
 import { linearClosure } from "../../analysis/closure.js";
 import type { Demand } from "../../analysis/demand.js";
-import { isUnguarded, mayGrowForever } from "../../analysis/endless.js";
-import { selectivity, selectivityAtEnds, type Estimates } from "../../analysis/selectivity.js";
+import { isUnguarded, mayGrowForever, rankedEnds } from "../../analysis/endless.js";
+import { selectivity, type Estimates } from "../../analysis/selectivity.js";
 import { soleEquation } from "../../analysis/uses.js";
 import { flipped } from "../../edits/closure-steps.js";
 import type { RewriteTarget } from "../../rewrite.js";
@@ -55,7 +55,7 @@ export function selectFor(
   target: RewriteTarget,
   endless: ReadonlySet<Relation>,
 ): Selected | string | undefined {
-  const [near, far] = selectivityAtEnds(recursion, demands, estimates);
+  const [near, far] = rankedEnds(recursion, demands, estimates);
   const unguarded = isUnguarded(recursion, demands);
   // Some of a list's starts may lead into a cycle that only the far end's condition keeps the walks off.
   const startsFromFew = estimates.startsFromFew && !(unguarded && estimates.startsFromList);
