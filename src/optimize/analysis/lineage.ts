@@ -177,3 +177,9 @@ export function rowAlong(
   for (const [index, { columns }] of lineages) row[index] = arm.outputs[columns.get(relation) ?? -1];
   return row;
 }
+
+/** The columns of a relation that are not carried. */
+export function changingColumns(recursion: Recursion, relation: Relation): Set<number> {
+  const carried = carriedColumns(recursion, relation);
+  return new Set([...relation.columns.keys()].filter((index) => !carried.has(index)));
+}

@@ -32,9 +32,9 @@ ends(
 );
 ends(
   "a list at the near end does not hide the far end's join",
-  `unionAll(${where("p.x in [1, 2] && p.y in [3, 4]")},
+  `unionAll(${where("p.x in [1, 2] && p.y in dag.filter((t) -> t.y < 5).map((t) -> t.y)")},
     for s in dag, p in c where p.y == s.y && s.y < 5 yield p)`,
-  { starts: "dag" },
+  { starts: "unionAll(dag, values((x = 9, y = 6)))" },
 );
 ends(
   "a second join filters the seeds",

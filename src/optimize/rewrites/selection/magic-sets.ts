@@ -16,7 +16,7 @@ import {
   withoutRepeats,
 } from "../../analysis/conditions.js";
 import type { Demand } from "../../analysis/demand.js";
-import { carriedColumns } from "../../analysis/lineage.js";
+import { changingColumns } from "../../analysis/lineage.js";
 import { nonNullColumns, seedsAmong, seedsOf, type Seeds } from "../../analysis/seeds.js";
 import { selectivity, type Estimates } from "../../analysis/selectivity.js";
 import { soleEquation } from "../../analysis/uses.js";
@@ -144,8 +144,9 @@ function seedsFor(
   estimates: Estimates,
 ): Seeds | undefined {
   // One reader's constants for a carried column can hide its join on the column that all the readers name.
-  const carried = carriedColumns(recursion, at(demands, 0).self.relation);
-  const changing = new Set([...keys].filter((index) => !carried.has(index)));
+  const changing = new Set(
+    [...changingColumns(recursion, at(demands, 0).self.relation)].filter((one) => keys.has(one)),
+  );
   const named = seedsOf(demands, keys, estimates) ?? seedsOf(demands, changing, estimates);
   const equation = soleEquation(recursion);
   if (named || !equation || !estimates.startsAtEveryLink) return named;

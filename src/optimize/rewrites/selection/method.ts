@@ -2,8 +2,9 @@
 // magic-sets.ts.
 import type { Recursion, Relation } from "../../../normalize/ir.js";
 import { linearClosure } from "../../analysis/closure.js";
-import type { Demand } from "../../analysis/demand.js";
+import { onColumns, type Demand } from "../../analysis/demand.js";
 import { isUnguarded, mayGrowForever, rankedEnds } from "../../analysis/endless.js";
+import { changingColumns } from "../../analysis/lineage.js";
 import { selectivity, type Estimates } from "../../analysis/selectivity.js";
 import { soleEquation } from "../../analysis/uses.js";
 import { flipped } from "../../edits/closure-steps.js";
@@ -39,7 +40,9 @@ function selectAtBothEnds(
   const carried = selectOnCarried(recursion, demands, estimates);
   const narrowed = carried?.definitions.find((one) => one.kind === "recursion");
   if (!carried || !narrowed) return undefined;
-  const magic = selectByMagicSets(narrowed, demands, estimates, target, endless);
+  // With keys for a carried column too, the search would follow those alone.
+  const atFarEnd = demands.map((demand) => onColumns(demand, changingColumns(recursion, demand.self.relation)));
+  const magic = selectByMagicSets(narrowed, atFarEnd, estimates, target, endless);
   if (typeof magic === "string") return undefined;
   return {
     definitions: [...carried.definitions.filter((one) => one !== narrowed), ...magic.definitions],
