@@ -29,7 +29,7 @@ function cappedBy(condition: Scalar): Scalar[] {
   return operator === "notEqual" ? [] : [condition];
 }
 
-/** Whether it may grow forever, and neither a step nor a reader caps a depth, a path or the like, which could stop it. */
+/** Whether it may grow forever, and neither a step nor every reader caps a depth, a path or the like, which could stop it. */
 export function isUnguarded(recursion: Recursion, demands: readonly Demand[]): boolean {
   const own = new Set(relationsOf(recursion));
   const testsGrowth = (where: readonly Scalar[], { alias, relation }: Range): boolean =>
@@ -39,7 +39,7 @@ export function isUnguarded(recursion: Recursion, demands: readonly Demand[]): b
   const steps = recursion.equations.flatMap(({ step }) => step);
   return (
     mayGrowForever(recursion) &&
-    !demands.some(({ where, self }) => testsGrowth(where, self)) &&
+    !demands.every(({ where, self }) => testsGrowth(where, self)) &&
     !steps.some((arm) => rangesOver(arm, own).some((atom) => testsGrowth(arm.where, atom)))
   );
 }

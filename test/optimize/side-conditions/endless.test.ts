@@ -48,3 +48,6 @@ ends(
 );
 ends("a list of starts leaves the given far end its filter", where("p.x in [1, 6] && p.y == 4"));
 ends("also beside a reader of one start", `unionAll(${where("p.x in [1, 6] && p.y == 4")}, ${where("p.x == 1")})`);
+ends("one reader's cap is no guard for another", `unionAll(${where("p.y == 4")}, ${where("p.y == 3 && p.d < 3")})`, {
+  starts: "e.filter((s) -> s.x in [1, 6])",
+});
