@@ -328,7 +328,8 @@ describe.runIf(hasMariadb)("mariadb", () => {
     expect(await send("SELECT @@in_transaction")).toEqual([["0"]]);
   });
 
-  test("a binary collation for the connection does not clash with a list's", async () => {
+  // The oldest mysql2 cannot read any text in a collation of MariaDB's own, such as `utf8mb4_nopad_bin`.
+  test.skipIf(oldestDrivers)("a binary collation for the connection does not clash with a list's", async () => {
     const { db, send } = await connection();
     const call = functionOf("mariadb", 'param s: String = "a"\nvalues((l = [s, "b"]))');
     for (const collation of ["nopad_bin", "unicode_ci", "nopad_bin"]) {
