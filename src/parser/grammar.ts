@@ -66,8 +66,13 @@ export class Grammar extends LeafGrammar {
       this.take(t.Equals);
       this.AT_LEAST_ONE_SEP({ SEP: t.Dot, DEF: () => path.push(this.name(t.Label)), ERR_MSG: "a name" });
     });
-    const type = this.SUBRULE(this.rowType);
-    return { kind: "table", name, path: path.length > 0 ? path : [name], type, span: this.since(first) };
+    const engine = this.OPTION1(() => {
+      this.take(keyword.in);
+      return this.name(t.Name, 1);
+    });
+    const columns = this.list(t.OpenParen, 1, (at) => this.subrule(at, this.column));
+    const span = this.since(first);
+    return { kind: "table", name, path: path.length > 0 ? path : [name], engine: engine ?? null, columns, span };
   });
 
   private readonly param = this.RULE("param", (): Item => {

@@ -1,7 +1,7 @@
 import { type IOrAlt, tokenMatcher, type TokenType } from "chevrotain";
 import type { InfixOperator } from "./precedence.js";
 import { RecoveringParser } from "./recovering-parser.js";
-import type { Literal, RowType, Term, TypeSyntax } from "./syntax.js";
+import type { ColumnDeclaration, Literal, RowType, Term, TypeSyntax } from "./syntax.js";
 import * as t from "./tokens.js";
 
 const { keyword } = t;
@@ -90,6 +90,17 @@ export abstract class LeafGrammar extends RecoveringParser {
       value: this.subrule(at, this.annotation),
     }));
     return { kind: "row", fields, span: this.since(first) };
+  });
+
+  protected readonly column = this.RULE("column", (): ColumnDeclaration => {
+    const label = this.name(t.Label);
+    const value = this.SUBRULE(this.annotation);
+    const storage = this.OPTION(() => {
+      this.take(keyword.as);
+      const text = this.take(t.Text);
+      return { text: text.value, span: this.since(text) };
+    });
+    return { label, value, storage: storage ?? null };
   });
 
   protected startsLabelled(separator: TokenType): boolean {

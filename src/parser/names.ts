@@ -5,7 +5,7 @@ export const reservedWords = [
 ] as const;
 
 /** Keywords only where what follows makes them so, and names elsewhere. */
-export const contextualWords = ["import", "param", "query", "empty", "not"] as const;
+export const contextualWords = ["import", "param", "query", "empty", "not", "as"] as const;
 
 const asciiWord = /[A-Za-z_]\w*/y;
 let unicodeWord: RegExp | undefined;

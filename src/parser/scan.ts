@@ -30,6 +30,10 @@ function contextualKeyword({ image }: t.Token, next: t.Token | undefined): Token
       return next?.tokenType === t.OpenBracket ? t.keyword.empty : undefined;
     case "not":
       return next?.tokenType === t.keyword.in ? t.keyword.not : undefined;
+    case "as":
+      return (next?.tokenType === t.Text || next?.tokenType === t.OddText) && !next.startsLine
+        ? t.keyword.as
+        : undefined;
     default:
       return undefined;
   }

@@ -68,7 +68,16 @@ export type Term =
 
 export type Let = Spanned<{ kind: "let"; names: readonly Name[]; type: TypeSyntax | null; value: Term }>;
 export type Import = Spanned<{ kind: "import"; path: string }>;
-export type TableDeclaration = Spanned<{ kind: "table"; name: Name; path: readonly Name[]; type: RowType }>;
+/** `storage` is the text after `as`. */
+export type ColumnDeclaration = Labelled<TypeSyntax> & Readonly<{ storage: Spanned<{ text: string }> | null }>;
+/** `engine` is the name after `in`. */
+export type TableDeclaration = Spanned<{
+  kind: "table";
+  name: Name;
+  path: readonly Name[];
+  engine: Name | null;
+  columns: readonly ColumnDeclaration[];
+}>;
 export type ParamDeclaration = Spanned<{ kind: "param"; name: Name; type: TypeSyntax; default: Term | null }>;
 /** A bare term has no name. */
 export type QueryDeclaration = Spanned<{ kind: "query"; name: Name | null; body: Term }>;

@@ -8,6 +8,8 @@ import type { Column, ScalarType } from "../language/types.js";
 
 export interface DeclaredColumn extends Column {
   readonly exact: boolean;
+  /** How the table's engine stores the column, in that engine's words. */
+  readonly storage?: Readonly<{ text: string; span?: Span }>;
   readonly span?: Span;
 }
 
@@ -15,6 +17,8 @@ export interface DeclaredColumn extends Column {
 export interface DeclaredTable {
   readonly name: string;
   readonly path: readonly DatabaseName[];
+  /** The engine on which the columns' `storage` holds. */
+  readonly engine?: Readonly<{ text: string }>;
   readonly columns: readonly DeclaredColumn[];
   readonly span?: Span;
 }

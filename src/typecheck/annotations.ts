@@ -76,7 +76,7 @@ export function distinctLabels(context: CheckContext, fields: readonly Labelled<
 }
 
 /** Reports every column's error before it gives up. */
-export function columnsOf(context: CheckContext, { fields }: RowType): Column[] {
+export function columnsOf(context: CheckContext, { fields }: Pick<RowType, "fields">): Column[] {
   const columns = fields.flatMap(({ label, value }) => {
     try {
       return [{ label: label.text, type: scalarType(context, value, "a column") }];

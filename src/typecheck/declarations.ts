@@ -3,6 +3,7 @@ import { at } from "../diagnostics/unreachable.js";
 import { quote } from "../diagnostics/wording.js";
 import { isNumber, typeTraits } from "../language/type-traits.js";
 import type { Module } from "../parser/modules.js";
+import { printName } from "../parser/names.js";
 import type { Let, Name, ParamDeclaration, QueryDeclaration, TableDeclaration, Term } from "../parser/syntax.js";
 import { parseValue } from "../language/parse.js";
 import { type ScalarType, showType, type Value } from "../language/types.js";
@@ -46,21 +47,28 @@ class Registry<T extends { readonly span: Span }> {
 
 function declareTable(
   context: CheckContext,
-  { name, path, type }: TableDeclaration,
+  { name, path, engine, columns: fields }: TableDeclaration,
   tables: Registry<Table>,
 ): Denotation {
-  const columns = columnsOf(context, type);
+  const columns = columnsOf(context, { fields });
+  const stray = engine ? null : fields.find(({ storage }) => storage)?.storage;
+  if (stray) {
+    const message = `a storage type needs its engine: write, for example, \`table ${printName(name.text)} in postgres (…)\``;
+    context.fail(stray.span, message);
+  }
   const table: Table = {
     name: name.text,
     path: path.map(({ text, exact }) => ({ text, exact })),
+    ...(engine && { engine: { text: engine.text, span: engine.span } }),
     columns: columns.map((column, index) => {
-      const { exact, span } = at(type.fields, index).label;
-      return { ...column, exact, span };
+      const { label, storage } = at(fields, index);
+      return { ...column, exact: label.exact, ...(storage && { storage }), span: label.span };
     }),
     span: name.span,
   };
   const query = context.graph.add({ kind: "table", table, columns, category: "bag", span: name.span });
-  const signature = JSON.stringify([table.path, columns, table.columns.map(({ exact }) => exact)]);
+  const details = table.columns.map(({ exact, storage }) => [exact, storage?.text]);
+  const signature = JSON.stringify([table.path, engine?.text, columns, details]);
   return tables.declare(name, table, signature, asQuery(query, rowShape(columns.map(({ label }) => label))));
 }
 

@@ -15,6 +15,8 @@ export interface DatabaseName {
 
 export interface TableColumn extends Column {
   readonly exact: boolean;
+  /** How the table's engine stores the column, in that engine's words. */
+  readonly storage?: Readonly<{ text: string; span: Span }>;
   readonly span: Span;
 }
 
@@ -23,6 +25,8 @@ export interface Table {
   readonly name: string;
   /** The schema, if any, and then the table. */
   readonly path: readonly DatabaseName[];
+  /** The engine on which the columns' `storage` holds. On any other it says nothing. */
+  readonly engine?: Readonly<{ text: string; span: Span }>;
   readonly columns: readonly TableColumn[];
   readonly span: Span;
 }

@@ -24,11 +24,18 @@ function compiledParam({ name, type, default: value }: Param): CompiledParam {
   return { name, type, default: value === null ? null : valueToText(value, type) };
 }
 
-function declaredTable({ name, path, columns }: Table): DeclaredTable {
+function declaredTable({ name, path, engine, columns }: Table, dialect: EngineName): DeclaredTable {
+  const knowsStorage = engine?.text === dialect;
   return {
     name,
     path: path.map(({ text, exact }) => ({ text, exact })),
-    columns: columns.map(({ label, type, exact }) => ({ label, type, exact })),
+    ...(knowsStorage && { engine: { text: dialect } }),
+    columns: columns.map(({ label, type, exact, storage }) => ({
+      label,
+      type,
+      exact,
+      ...(knowsStorage && storage && { storage: { text: storage.text } }),
+    })),
   };
 }
 
@@ -85,7 +92,7 @@ export function precompile(query: NamedQuery, options: PrecompileOptions): Compi
     columns: auto.columns,
     ...(!isFlat(query.layout) && { layout: query.layout }),
     params: params.map(compiledParam),
-    tables: tables.map(declaredTable),
+    tables: tables.map((table) => declaredTable(table, dialect)),
     maxRows,
     ...(timeout !== undefined && { timeout }),
     ...(maxIterations !== undefined && { maxIterations }),

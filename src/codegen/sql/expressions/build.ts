@@ -92,6 +92,7 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
     purpose: caller.purpose,
     inView: caller.inView,
     column: caller.column,
+    storage: caller.storage,
     rewriteText: caller.rewriteText,
     warn: (message) => caller.warn(message),
     refuse: (message) => caller.refuse(message),
@@ -111,7 +112,8 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
     stored(column, type, caller) {
       const context = contextOf(caller, type);
       const indexKey = untypedCells?.indexKey(context, column);
-      return { type, sql: context.dialect.stored(context, column), stored: column, ...(indexKey && { indexKey }) };
+      const value = context.dialect.stored(context, column);
+      return { type, sql: value, stored: column, storage: caller.storage, ...(indexKey && { indexKey }) };
     },
     computed: (value, type) => ({ type, sql: value }),
     predicate: (test) => typed(fromTruth({ dialect, type: boolType }, test), boolType),

@@ -135,7 +135,9 @@ function extremeAggregate(name: "min" | "max"): Template {
 
 function storedExtreme(name: "min" | "max"): Template {
   return (context, operand) =>
-    operand.stored ? context.dialect.stored(context, call(name, operand.stored)) : call(name, operand.sql);
+    operand.stored
+      ? context.dialect.stored({ ...context, storage: operand.storage }, call(name, operand.stored))
+      : call(name, operand.sql);
 }
 
 /** These cast the least or greatest cell of a user's column, and not each cell, so that an index can find it. */

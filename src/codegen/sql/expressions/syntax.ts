@@ -18,6 +18,8 @@ export interface Operand {
   readonly sql: Fragment;
   /** The bare column of a user's table, whatever its width or collation: what an index can serve. */
   readonly stored?: Fragment;
+  /** The engine's type of that column, where the declaration gives it. */
+  readonly storage?: string | undefined;
   /** Whoever sorts by the operand, or takes its `min` or `max`, must add the check to the select. */
   readonly indexKey?: IndexKey;
   /** The value, if the operand is a literal. */
@@ -43,6 +45,8 @@ export interface ValueContext {
   readonly inView?: boolean;
   /** The label of the user's column that is being read, for a message. */
   readonly column?: string;
+  /** The engine's type of that column, where the declaration gives it. */
+  readonly storage?: string | undefined;
   /** Applied to the texts by which a `min` or `max` ranks its argument, where its type is ordered by a key. */
   readonly rewriteText?: ((rank: Fragment) => Fragment) | undefined;
   /** A `dialect` warning at the current operation: the engine's own SQL is not exact here. */

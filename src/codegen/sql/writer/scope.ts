@@ -7,6 +7,7 @@ import { quote } from "../../../diagnostics/wording.js";
 import type { Body, Recursion, Relation } from "../../../normalize/ir.js";
 import { createNamer } from "../../../normalize/namer.js";
 import type { Table } from "../../../typecheck/ir.js";
+import { storageOn } from "../../../language/storage.js";
 import type { Value } from "../../../language/types.js";
 import type { Dialect } from "../../dialect.js";
 import { identifier, innerName, tableName } from "../names.js";
@@ -37,6 +38,8 @@ export interface NamedSource {
   readonly narrow?: ReadonlySet<number>;
   /** Whether it is the user's own table, whose columns may have any width and collation. */
   readonly stored: boolean;
+  /** The engine's type of each column of such a table, where the declaration gives it. */
+  readonly storage?: readonly (string | undefined)[];
 }
 
 export class QueryScope {
@@ -119,7 +122,8 @@ export class QueryScope {
     const impossible = names.find((name) => `_${name}`.search(this.dialect.naming.forbidden) >= 0);
     if (impossible) this.refuse(`${this.dialect.title} cannot name a table or column ${quote(impossible)}`, table.span);
     const columns = table.columns.map(({ label, exact }) => identifier(this.dialect, { text: label, exact }));
-    return this.bind(relation, { name: tableName(this.dialect, table), columns, stored: true });
+    const storage = table.columns.map((column) => storageOn(this.dialect.name, table, column));
+    return this.bind(relation, { name: tableName(this.dialect, table), columns, stored: true, storage });
   }
 
   warn(message: string, span: Span = this.options.span): void {

@@ -184,7 +184,8 @@ export class SelectWriter {
       const column = sql`${name}.${at(columns, index)}`;
       const stored = named?.stored || (type.base === "Int" && named?.narrow?.has(index));
       if (!stored) return values.computed(column, type);
-      return values.stored(column, type, { ...this.context(), column: at(relation.columns, index).label });
+      const { label } = at(relation.columns, index);
+      return values.stored(column, type, { ...this.context(), column: label, storage: named?.storage?.[index] });
     });
     const source = from === name ? sql`${name}` : sql`${from}${naming.tableAlias}${name}`;
     return { source, reads: named?.name ?? null };
