@@ -7,6 +7,8 @@ export interface Fragment {
   readonly kind: "fragment";
   readonly parts: readonly Part[];
   readonly binding: Binding;
+  /** See `explained`. */
+  readonly comment?: string;
 }
 
 export interface Placeholder {
@@ -83,6 +85,18 @@ export const sql: FragmentTag = sqlAt(Binding.atom);
 /** The fragment, in parentheses unless it binds at least as tightly as given. */
 export function tight(fragment: Fragment, binding: Binding = Binding.atom): Fragment {
   return fragment.binding >= binding ? fragment : sql`(${fragment})`;
+}
+
+/** Plain words: nothing that a driver, a template engine or a splitter of scripts would read, or that ends a comment. */
+const harmless = /^[A-Za-z][A-Za-z0-9 ,.()=<>+_-]*$/;
+
+/**
+ * The fragment, with a comment that tells a reviewer why it is there. The comment is printed once in a statement, above
+ * the first column, condition or table that holds it. It is a fixed text of up to about 80 characters, never the user's.
+ */
+export function explained(fragment: Fragment, comment: string): Fragment {
+  if (!harmless.test(comment) || comment.includes("--")) throw new Error(`unsafe in an SQL comment: ${comment}`);
+  return { ...fragment, comment, ...(fragment.comment !== undefined && { parts: [fragment] }) };
 }
 
 export function joined(parts: readonly Part[], separator: string, binding: Binding = Binding.atom): Fragment {

@@ -89,7 +89,7 @@ export function fitsIn(fragment: Fragment, characters: number): boolean {
   const fits = (node: unknown): boolean => {
     if (typeof node === "string") return (left -= node.length) >= 0;
     if (typeof node !== "object" || node === null) return true;
-    return Object.entries(node).every(([key, child]) => key === "kind" || fits(child));
+    return Object.entries(node).every(([key, child]) => key === "kind" || key === "comment" || fits(child));
   };
   return fits(fragment);
 }
