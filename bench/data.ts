@@ -1,6 +1,7 @@
 // Seeded inputs. A table is its rows, in the order of the columns that the program declares.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { storages } from "../src/engines/storages.js";
 import { checkProgram } from "../src/typecheck/check.js";
 import { allProperties } from "../src/typecheck/enforce.js";
 import type { NamedQuery, Table } from "../src/typecheck/ir.js";
@@ -42,7 +43,7 @@ export function paperQuery(name: string): string {
 }
 
 export function compiled(source: string): { query: NamedQuery; tables: readonly Table[] } {
-  const options = { enforce: allProperties, strict: false, load: () => ({ error: "no imports" }) };
+  const options = { enforce: allProperties, strict: false, engines: storages, load: () => ({ error: "no imports" }) };
   const { program, diagnostics } = checkProgram({ path: "query.rql", text: source }, options);
   const query = program?.queries[0];
   if (!program || !query) throw new Error(diagnostics.map(({ message }) => message).join("\n"));

@@ -4,6 +4,7 @@ import { RqlError } from "../diagnostics/error.js";
 import { rejection } from "../diagnostics/rejection.js";
 import type { SourceFile } from "../diagnostics/span.js";
 import { listed, quote } from "../diagnostics/wording.js";
+import { storages } from "../engines/storages.js";
 import type { Loader } from "../parser/loader.js";
 import { checkProgram } from "../typecheck/check.js";
 import { allProperties, parseEnforce } from "../typecheck/enforce.js";
@@ -19,7 +20,7 @@ export function rulesOf({ enforce, strict = false }: Rules): { enforce: Readonly
 }
 
 export function checkFile(file: SourceFile, rules: Rules, load: Loader): Checked {
-  return checkProgram(file, { ...rulesOf(rules), load });
+  return checkProgram(file, { ...rulesOf(rules), load, engines: storages });
 }
 
 export interface Accepted {

@@ -7,6 +7,7 @@ import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import { RqlError } from "../diagnostics/error.js";
 import { lineAt } from "../diagnostics/lines.js";
 import type { SourceFile, Span } from "../diagnostics/span.js";
+import { storages } from "../engines/storages.js";
 import type { Loader } from "../parser/loader.js";
 import { pathInStdlib, stdlibFile } from "../stdlib/files.js";
 import { stdlibFolder } from "../stdlib/folder.js";
@@ -88,7 +89,7 @@ export class Workspace {
     const denotation = (span: Span, found: Denotation): void => {
       if (found.kind !== "unknown") denotations.set(keyOf(span), found);
     };
-    const analysis = analyse(file, { ...settings, load: this.#load }, { ...observer, denotation });
+    const analysis = analyse(file, { ...settings, load: this.#load, engines: storages }, { ...observer, denotation });
     return { ...analysis, file, settings, settingsProblem, denotationAt: (span) => denotations.get(keyOf(span)) };
   }
 

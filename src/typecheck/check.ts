@@ -12,9 +12,12 @@ import { lostOrderWarnings } from "./lost-order.js";
 import { unknown } from "./denotation.js";
 import { type CheckedFix, judgeFixes, type Policy } from "./properties/judge.js";
 import { resolveNames } from "./resolve.js";
+import type { Engines } from "./storage.js";
 
 export interface CheckOptions extends Policy {
   readonly load: Loader;
+  /** Those that a table may be declared `in`. */
+  readonly engines: Engines;
 }
 
 export interface CheckResult {
@@ -70,7 +73,7 @@ function analyseModules(modules: Modules, options: CheckOptions, observer: Obser
 
   const { declarations, diagnostics: nameErrors } = resolveNames(modules.all, observer ?? {});
   const context = new CheckContext(declarations, observer ?? {});
-  const program = checkDeclarations(context, modules.all);
+  const program = checkDeclarations(context, modules.all, options.engines);
   checkUncalledFunctions(context);
   const root = modules.root.file;
   const { fixes, diagnostics: violations, culprits } = judgeFixes(context, program.queries, options, root);

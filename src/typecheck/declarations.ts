@@ -3,7 +3,6 @@ import { at } from "../diagnostics/unreachable.js";
 import { quote } from "../diagnostics/wording.js";
 import { isNumber, typeTraits } from "../language/type-traits.js";
 import type { Module } from "../parser/modules.js";
-import { printName } from "../parser/names.js";
 import type { Let, Name, ParamDeclaration, QueryDeclaration, TableDeclaration, Term } from "../parser/syntax.js";
 import { parseValue } from "../language/parse.js";
 import { type ScalarType, showType, type Value } from "../language/types.js";
@@ -15,6 +14,7 @@ import type { Expression, NamedQuery, Param, Table, TypedProgram } from "./ir.js
 import { asQuery, asValue, type Denotation, rowShape, unknown } from "./denotation.js";
 import { declaredTwice } from "./resolve.js";
 import { withSignature } from "./stdlib/call.js";
+import { checkedStorage, rulesFor, type Engines } from "./storage.js";
 import { resultOf } from "./result.js";
 
 /** Tables and params belong to the whole program, so two files may declare the same one if they agree on it. */
@@ -47,21 +47,20 @@ class Registry<T extends { readonly span: Span }> {
 
 function declareTable(
   context: CheckContext,
-  { name, path, engine, columns: fields }: TableDeclaration,
+  item: TableDeclaration,
+  engines: Engines,
   tables: Registry<Table>,
 ): Denotation {
+  const { name, path, engine, columns: fields } = item;
+  const rules = rulesFor(context, engines, item);
   const columns = columnsOf(context, { fields });
-  const stray = engine ? null : fields.find(({ storage }) => storage)?.storage;
-  if (stray) {
-    const message = `a storage type needs its engine: write, for example, \`table ${printName(name.text)} in postgres (…)\``;
-    context.fail(stray.span, message);
-  }
   const table: Table = {
     name: name.text,
     path: path.map(({ text, exact }) => ({ text, exact })),
     ...(engine && { engine: { text: engine.text, span: engine.span } }),
     columns: columns.map((column, index) => {
-      const { label, storage } = at(fields, index);
+      const { label } = at(fields, index);
+      const storage = rules && checkedStorage(context, rules, at(fields, index), column.type);
       return { ...column, exact: label.exact, ...(storage && { storage }), span: label.span };
     }),
     span: name.span,
@@ -130,7 +129,7 @@ function outermostCall(term: Term): Span | undefined {
 }
 
 /** Checks each file's items in order. The root comes last, and only its queries count. */
-export function checkDeclarations(context: CheckContext, modules: readonly Module[]): TypedProgram {
+export function checkDeclarations(context: CheckContext, modules: readonly Module[], engines: Engines): TypedProgram {
   const environment: Environment = { denotations: new Map() };
   const tables = new Registry<Table>(context, "table");
   const params = new Registry<Param>(context, "param");
@@ -153,7 +152,9 @@ export function checkDeclarations(context: CheckContext, modules: readonly Modul
       if (item.kind === "query" && module === modules.at(-1)) context.attempt(() => declareQuery(item));
       if (item.kind !== "table" && item.kind !== "param") continue;
       const denotation = context.attempt(() =>
-        item.kind === "table" ? declareTable(context, item, tables) : declareParam(context, item, environment, params),
+        item.kind === "table"
+          ? declareTable(context, item, engines, tables)
+          : declareParam(context, item, environment, params),
       );
       define(context, environment, item.name, denotation);
     }

@@ -4,6 +4,7 @@ import { rejection } from "../../src/diagnostics/rejection.js";
 import { evaluate, type Inputs } from "../../src/reference/evaluate.js";
 import { mentionsOf } from "../../src/reference/mentions.js";
 import { isOrdered } from "../../src/typecheck/nodes.js";
+import { storages } from "../../src/engines/storages.js";
 import { checkProgram } from "../../src/typecheck/check.js";
 import type { NamedQuery, Query, Table, TypedProgram } from "../../src/typecheck/ir.js";
 import { useCounts } from "../../src/typecheck/uses.js";
@@ -19,7 +20,7 @@ export function checked(source: string): TypedProgram {
   const load = () => ({ error: "there are no other files" });
   const { program, diagnostics } = checkProgram(
     { path: "query.rql", text: source },
-    { enforce: new Set(), strict: false, load },
+    { enforce: new Set(), strict: false, engines: storages, load },
   );
   if (!program) throw rejection(diagnostics);
   return program;

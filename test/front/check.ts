@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { renderDiagnostic } from "../../src/diagnostics/render.js";
 import { report } from "../../src/diagnostics/report.js";
+import { storages } from "../../src/engines/storages.js";
 import { checkProgram } from "../../src/typecheck/check.js";
 import { showType } from "../../src/language/types.js";
 import { allProperties } from "../../src/typecheck/enforce.js";
@@ -10,7 +11,10 @@ export const edges = "table edges(x: Int, y: Int)\n";
 /** Checks a program in memory; `files` are what it may import. */
 export function check(text, { files = {}, enforce = allProperties, strict = false } = {}) {
   const load = (path) => (path in files ? { path, text: files[path] } : { error: "no such file" });
-  const { diagnostics, fixes, program } = checkProgram({ path: "query.rql", text }, { enforce, strict, load });
+  const { diagnostics, fixes, program } = checkProgram(
+    { path: "query.rql", text },
+    { enforce, strict, engines: storages, load },
+  );
   return {
     program,
     fixes,

@@ -2,6 +2,7 @@
 import { afterAll, beforeAll } from "vitest";
 import { RqlError } from "../../src/diagnostics/error.js";
 import { fileLoader } from "../../src/node/files/files.js";
+import { storages } from "../../src/engines/storages.js";
 import { checkProgram } from "../../src/typecheck/check.js";
 import { createDatabase, type Engine, type TestDatabase } from "../support/engines.js";
 import { platform } from "../../src/library/node/platform.js";
@@ -9,7 +10,7 @@ import type { CompiledQuery } from "../../src/runtime/compiled.js";
 import { runCompiled as runOnPlatform, type CompiledRunOptions } from "../../src/runtime/run/run-compiled.js";
 
 export function programOf(text: string) {
-  const options = { enforce: new Set(["P1"] as const), strict: false, load: fileLoader };
+  const options = { enforce: new Set(["P1"] as const), strict: false, engines: storages, load: fileLoader };
   const { program, diagnostics } = checkProgram({ path: "query.rql", text }, options);
   if (!program) throw new Error(diagnostics.map(({ message }) => message).join("\n"));
   return program;

@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { compile } from "../../src/index.js";
 import { evaluate } from "../../src/reference/evaluate.js";
+import { storages } from "../../src/engines/storages.js";
 import { checkProgram } from "../../src/typecheck/check.js";
 import { allProperties } from "../../src/typecheck/enforce.js";
 import { parseValue } from "../../src/language/parse.js";
@@ -14,7 +15,7 @@ import { decode } from "./session.js";
 const source = readFileSync(new URL("awkward.rql", import.meta.url), "utf8");
 const { program, diagnostics } = checkProgram(
   { path: "awkward.rql", text: source },
-  { enforce: new Set(allProperties), strict: false, load: () => ({ error: "no imports" }) },
+  { enforce: new Set(allProperties), strict: false, engines: storages, load: () => ({ error: "no imports" }) },
 );
 if (!program) throw new Error(diagnostics.map(({ message }) => message).join("\n"));
 const table = program.tables[0]!;
