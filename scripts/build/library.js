@@ -9,7 +9,12 @@ import { shortNames } from "./short-names.js";
 import { withoutSourceOnly, withoutUnreachedOn } from "./unreached.js";
 
 /** The sources of the public declarations, by their name in dist/. */
-export const libraryEntries = { index: "src/index.ts", core: "src/library/core.ts", runtime: "src/library/runtime.ts" };
+export const libraryEntries = {
+  index: "src/index.ts",
+  core: "src/library/core.ts",
+  runtime: "src/library/runtime.ts",
+  adapters: "src/library/adapters/index.ts",
+};
 
 /** These hold native addons, which an application's bundler cannot take in. */
 const addons = ["better-sqlite3", "@duckdb/node-api"];
@@ -172,6 +177,20 @@ function writeAddOns() {
   return names.filter((name) => name !== "index").map((name) => writeEntry(`add-on-${name}`, source(name), null));
 }
 
+/** Its ES module is no wrapper, so that a bundler can leave out the adapters that an application does not use. */
+async function writeAdapters() {
+  const error = redirect("error", /diagnostics\/error\.js$/, () => ({ path: "./error.cjs", external: true }));
+  for (const [format, file] of Object.entries({ cjs: "adapters.cjs", esm: "adapters.mjs" })) {
+    const { text, externals: loaded } = await bundle({
+      entryPoints: [libraryEntries.adapters],
+      format,
+      plugins: [error],
+    });
+    if (loaded.length > 1) throw new Error(`dist/${file} must need no package, and needs ${loaded.join(", ")}`);
+    writeAtomically(join(dist, file), format === "cjs" ? asModule(text) : text);
+  }
+}
+
 export async function writeLibrary() {
   // The type covers the child's script and the declarations: an ES module may import CommonJS types, but not the reverse.
   writeAtomically(join(dist, "package.json"), '{ "type": "commonjs", "sideEffects": false }\n');
@@ -186,6 +205,7 @@ export async function writeLibrary() {
   await Promise.all([
     writeEntry("index", file("index"), bundledWithEveryEngine),
     ...writeAddOns(),
+    writeAdapters(),
     writeEntry("core", file("core"), null),
     writeEntry("runtime", file("runtime"), bundledWithEveryEngine, withoutSourceOnly),
     writeEntry("portable-runtime", portableRuntime(Object.keys(drivers)), null),

@@ -45,6 +45,9 @@ export type SqliteValue = bigint | number | string | Uint8Array | null;
  * and their `code` (PostgreSQL's SQLSTATE) or `errno` (MariaDB's and MySQL's), also from an error's `cause`.
  */
 export interface DriverConnection {
+  /** The engine, where the driver's `dialect` is `auto`. */
+  readonly dialect?: string;
+
   /** Runs a statement that gives rows. */
   query(sql: string, values: readonly DriverValue[]): Promise<readonly DriverRow[]> | readonly DriverRow[];
 
@@ -106,8 +109,11 @@ export interface DriverConnection {
 
 /** What a user writes to reach a database. The library exports it with the names of the engines, and an example. */
 export interface Driver<Dialect extends string = string> {
-  /** The engine at the other end: `postgres`, `sqlite`, `duckdb`, `mariadb` or `mysql`. */
-  readonly dialect: Dialect;
+  /**
+   * The engine at the other end: `postgres`, `sqlite`, `duckdb`, `mariadb` or `mysql`.
+   * A driver that has to ask the server says `auto`, and its connections name the engine.
+   */
+  readonly dialect: Dialect | "auto";
 
   /**
    * Gives a connection for one run. A driver that has only one may return the same object each time, and runs then

@@ -31,7 +31,7 @@ test("a run on DuckDB loads the installed addon, and the bundled copy of its API
 });
 
 test("every export has a doc comment in the published declarations, and every function an example", () => {
-  const paths = ["index", "core", "runtime"].map((name) => join(root, `dist/${name}.d.cts`));
+  const paths = ["index", "core", "runtime", "adapters"].map((name) => join(root, `dist/${name}.d.cts`));
   const program = ts.createProgram(paths, { module: ts.ModuleKind.NodeNext, noLib: true, types: [] });
   const checker = program.getTypeChecker();
   const exported = paths

@@ -2,7 +2,7 @@
 import { RqlError } from "../../diagnostics/error.js";
 import { listed, quote } from "../../diagnostics/wording.js";
 import type { Driver, DriverConnection } from "../driver.js";
-import type { EngineRuntimes } from "../engine.js";
+import type { EngineRuntime, EngineRuntimes } from "../engine.js";
 import type { Stops } from "../limits/supervisor.js";
 import { sleep } from "../timers.js";
 import type { Channel } from "./channel.js";
@@ -151,16 +151,20 @@ async function acquire(driver: Driver, signal: AbortSignal): Promise<DriverConne
 }
 
 export async function connectDriver(driver: Driver, engines: EngineRuntimes, stops: Stops): Promise<Connection> {
-  const engine = Object.values(engines).find(({ name }) => name === driver.dialect);
-  if (!engine) {
-    throw brokenContract(`\`dialect\` must be one of ${Object.keys(engines).join(", ")}, not ${quote(driver.dialect)}`);
-  }
+  const engineFor = (dialect: string): EngineRuntime => {
+    if (Object.hasOwn(engines, dialect)) return engines[dialect] as EngineRuntime;
+    throw brokenContract(`\`dialect\` must be one of ${Object.keys(engines).join(", ")}, not ${quote(dialect)}`);
+  };
+  const known = driver.dialect !== "auto" && engineFor(driver.dialect);
   const connect = async (): Promise<Connection> => {
     const acquired = await acquire(driver, stops.signal);
     return takeTurn(acquired, (endTurn) => {
-      const connection = engine.wrap(acquired);
+      const connection = (known || engineFor(String(acquired.dialect))).wrap(acquired);
       const release = connection.release.bind(connection);
       return Object.assign(connection, { handle: driver, release: () => release().finally(endTurn) });
+    }).catch(async (error: unknown) => {
+      await acquired.release(false);
+      throw error;
     });
   };
   return abandonOnStop(connect(), stops);

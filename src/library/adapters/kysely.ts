@@ -1,0 +1,81 @@
+import { RqlError } from "../../diagnostics/error.js";
+import type { Driver } from "../types.js";
+import { libraryDriver, oneDriverFor, requireMethods, type Family, type LibrarySession } from "./base/driver.js";
+import { hold } from "./base/hold.js";
+
+/** A `Kysely` or a `Transaction`, by the members that tell it from other objects. */
+export interface KyselyHandle {
+  readonly isTransaction: boolean;
+  withoutPlugins(): unknown;
+  executeQuery(query: never): Promise<unknown>;
+}
+
+interface CompiledQuery {
+  readonly sql: string;
+}
+
+interface ExpressionBuilder {
+  val(value: unknown): { as(name: string): unknown };
+}
+
+interface Kysely {
+  withoutPlugins(): Kysely;
+  connection(): { execute(use: (db: Kysely) => Promise<void>): Promise<void> };
+  selectNoFrom(columns: (builder: ExpressionBuilder) => unknown): { compile(): CompiledQuery };
+  executeQuery(query: CompiledQuery): Promise<{ readonly rows: object[]; readonly numAffectedRows?: bigint }>;
+}
+
+/** A dialect shows in how it writes a placeholder and a name. */
+const families: Readonly<Record<string, Family>> = {
+  'select $1 as "a"': "postgres",
+  'select ? as "a"': "sqlite",
+  "select ? as `a`": "mysql",
+};
+
+function familyOf(db: Kysely): Family {
+  const family = families[db.selectNoFrom((builder) => builder.val(1).as("a")).compile().sql];
+  if (family) return family;
+  throw new RqlError("usage", "fromKysely takes a Kysely for PostgreSQL, MariaDB, MySQL or SQLite");
+}
+
+/**
+ * Kysely's own `connection`, which a Transaction hides. There it gives the transaction's connection, and holds back the
+ * application's statements meanwhile, which a run that failed could otherwise roll back.
+ */
+function reserve(db: Kysely): ReturnType<Kysely["connection"]> {
+  let base = db;
+  for (let next: Partial<Kysely> = db; next.connection; next = Object.getPrototypeOf(next) as Partial<Kysely>)
+    base = next as Kysely;
+  return base.connection.call(db);
+}
+
+/** As `CompiledQuery.raw` makes it. */
+function rawQuery(sql: string): CompiledQuery {
+  const query = { kind: "RawNode", sqlFragments: [sql], parameters: [] };
+  return { sql, parameters: [], query, queryId: { queryId: "rqlc" } } as CompiledQuery;
+}
+
+async function openSession(db: Kysely, isTransaction: boolean): Promise<LibrarySession> {
+  const { value: connection, release } = await hold<Kysely>((use) => reserve(db).execute(use));
+  return {
+    query: async (sql) => (await connection.executeQuery(rawQuery(sql))).rows,
+    execute: async (sql) => (await connection.executeQuery(rawQuery(sql))).numAffectedRows,
+    // What `connection()` gave the application looks like a pool, and may be in a transaction that it began by hand.
+    inTransaction: () => isTransaction || undefined,
+    release,
+  };
+}
+
+/**
+ * Lets a query run on a Kysely instance or in one of its transactions, on PostgreSQL, MariaDB, MySQL or SQLite.
+ *
+ * @example
+ * await db.transaction().execute((trx) => subtree(fromKysely(trx), { root: 7 }));
+ */
+export function fromKysely(handle: KyselyHandle): Driver {
+  requireMethods("fromKysely", "a Kysely instance or transaction", handle, ["withoutPlugins", "selectNoFrom"]);
+  return oneDriverFor(handle, () => {
+    const db = handle.withoutPlugins() as Kysely;
+    return libraryDriver(familyOf(db), () => openSession(db, handle.isTransaction));
+  });
+}
