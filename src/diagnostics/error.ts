@@ -26,6 +26,10 @@ export class RqlError extends Error {
   readonly exitCode: 1 | 2 | 3;
   /** Those that belong to the failure, as `check` gives them. */
   readonly diagnostics: readonly ReportedDiagnostic[];
+  /** The database driver's own error, where the failure comes from one. For an aborted run, the signal's reason. */
+  declare cause?: unknown;
+  /** The SQLSTATE of that error, such as `"40001"` for a transaction to try again. SQLite and DuckDB have none. */
+  declare readonly code?: string;
   readonly #located: readonly Diagnostic[];
 
   constructor(kind: ErrorKind, message: string, findings: readonly Finding[] = []) {

@@ -1,6 +1,7 @@
 // What the drivers of servers share.
 import type { EventEmitter } from "node:events";
-import { RqlError } from "../diagnostics/error.js";
+import { databaseError } from "../diagnostics/cause.js";
+import type { RqlError } from "../diagnostics/error.js";
 
 export const connectSeconds = 10;
 
@@ -15,7 +16,7 @@ const networkProblems: Readonly<Record<string, string>> = {
 export function cannotConnect(engine: string, address: string | null, error: unknown): RqlError {
   const { code, message } = error as NodeJS.ErrnoException;
   const problem = networkProblems[code ?? ""] ?? (message || code);
-  return new RqlError("database", `cannot connect to ${engine}${address ? ` at ${address}` : ""}: ${problem}`);
+  return databaseError(`cannot connect to ${engine}${address ? ` at ${address}` : ""}: ${problem}`, error);
 }
 
 const listening = new WeakMap<EventEmitter, number>();

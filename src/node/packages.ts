@@ -1,4 +1,5 @@
-import { RqlError } from "../diagnostics/error.js";
+import { databaseError } from "../diagnostics/cause.js";
+import type { RqlError } from "../diagnostics/error.js";
 import { withFacts } from "../diagnostics/facts.js";
 
 /** Loads a driver, which is an optional dependency. `version` is what to add to its name to install it. */
@@ -21,5 +22,5 @@ export function unusableDriver(name: string, engine: string, error: unknown, ver
     code?.endsWith("MODULE_NOT_FOUND") && [`'${name}'`, `'${name}/`].some((part) => message.includes(part));
   const problem = missing ? "which is not installed" : `which does not load (${message.split("\n")[0]})`;
   const text = `${engine} needs the package ${name}, ${problem}: run \`npm install ${name}${version}\``;
-  return withFacts(new RqlError("database", text), { noDriver: true });
+  return withFacts(databaseError(text, error), { noDriver: true });
 }

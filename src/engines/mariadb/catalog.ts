@@ -1,5 +1,10 @@
 import type { DatabaseName } from "../../typecheck/ir.js";
-import { plain, type CatalogColumn, type CatalogName } from "../../runtime/connection/connection.js";
+import {
+  plain,
+  type CatalogColumn,
+  type CatalogName,
+  type DatabaseFailure,
+} from "../../runtime/connection/connection.js";
 import { quoted } from "../../runtime/connection/names.js";
 import { readAll, type Channel } from "../../runtime/connection/channel.js";
 import { cellText } from "../../runtime/values/decode.js";
@@ -29,7 +34,7 @@ async function showColumns(channel: Channel, table: string): Promise<CatalogColu
       nulls: cellText(nullable) === "YES" ? "allowed" : "forbidden",
     }));
   } catch (error) {
-    if ((error as Error).cause === noSuchTable) return null;
+    if ((error as DatabaseFailure).engineCode === noSuchTable) return null;
     throw error;
   }
 }

@@ -35,7 +35,6 @@ export function connectionLost(flavour: Flavour, { message }: ClientError): Data
   return new DatabaseFailure("lost", `the connection to ${titles[flavour]} was lost: ${message}`);
 }
 
-/** The failure's `cause` is the server's error number. */
 export function failureOf(flavour: Flavour, error: ClientError): DatabaseFailure {
   const errno = Number(error.errno);
   if (disconnectErrors.includes(errno)) return connectionLost(flavour, error);
@@ -43,5 +42,5 @@ export function failureOf(flavour: Flavour, error: ClientError): DatabaseFailure
   const advice = errno === noDatabase ? "; name one in the URL, as in mariadb://HOST/DATABASE" : "";
   const column = /olumn '(.*)'/s.exec(error.message)?.[1];
   const failure = new DatabaseFailure(kind, `${titles[flavour]}: ${error.message}${advice}`, column);
-  return Object.assign(failure, { cause: errno });
+  return Object.assign(failure, { engineCode: errno });
 }

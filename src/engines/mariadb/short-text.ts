@@ -48,7 +48,7 @@ export function tryingShortText(tables: WorkTables): WorkTables {
     try {
       return await tables.apply(actions.map((action) => (action === only ? withShortText(only) : action)));
     } catch (error) {
-      if (!(error instanceof DatabaseFailure) || error.cause !== overflow) throw error;
+      if (!(error instanceof DatabaseFailure) || error.engineCode !== overflow) throw error;
       hasLongText = true;
       return tables.apply(actions);
     }

@@ -1,6 +1,6 @@
 // Finds out whether the application has a transaction open.
 import { readAll } from "../../runtime/connection/channel.js";
-import { plain } from "../../runtime/connection/connection.js";
+import { plain, type DatabaseFailure } from "../../runtime/connection/connection.js";
 import type { MariadbChannel, TransactionState } from "./channel.js";
 
 const noSuchSavepoint = 1305;
@@ -14,7 +14,7 @@ async function failsWith(channel: MariadbChannel, errno: number, sql: string): P
     await channel.execute(plain(sql));
     return false;
   } catch (error) {
-    if ((error as Error).cause !== errno) throw error;
+    if ((error as DatabaseFailure).engineCode !== errno) throw error;
     return true;
   }
 }

@@ -1,3 +1,4 @@
+import { causedBy } from "../../diagnostics/cause.js";
 import type { WorkTable } from "../../codegen/plan/plan.js";
 import { DatabaseFailure } from "../../runtime/connection/connection.js";
 import {
@@ -49,8 +50,8 @@ const accessDenied: readonly unknown[] = [1044, 1142];
 
 /** The error of a statement that makes a temporary table, where access denied means that the account may make none. */
 export function creationFailure(error: unknown): unknown {
-  if (!(error instanceof DatabaseFailure) || !accessDenied.includes(error.cause)) return error;
-  return new DatabaseFailure("no-temporary-tables", error.message);
+  if (!(error instanceof DatabaseFailure) || !accessDenied.includes(error.engineCode)) return error;
+  return causedBy(new DatabaseFailure("no-temporary-tables", error.message), error.cause);
 }
 
 /** The statements that MySQL has too. */

@@ -16,12 +16,11 @@ export function connectionLost({ message }: ClientError): DatabaseFailure {
   return new DatabaseFailure("lost", `the connection to PostgreSQL was lost: ${message}`);
 }
 
-/** The failure's `cause` is the SQLSTATE. */
 export function failureOf(error: ClientError): DatabaseFailure {
   const code = typeof error.code === "string" ? error.code : "";
   if (/^(57P0[1-5]|08)/.test(code)) return connectionLost(error);
   // Not every client has a member for the column.
   const column = error.column ?? /column "(.*?)"/.exec(error.message)?.[1];
   const failure = new DatabaseFailure(kindOf(code, error.message), `PostgreSQL: ${error.message}`, column);
-  return Object.assign(failure, { cause: code });
+  return Object.assign(failure, { engineCode: code });
 }

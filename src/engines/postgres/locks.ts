@@ -1,4 +1,5 @@
 // A table that is truncated or rewritten after a snapshot was taken looks empty to it, so the tables are locked first.
+import type { DatabaseFailure } from "../../runtime/connection/connection.js";
 
 /** Sends statements in one round trip, where it can. */
 type Send = (statements: readonly string[]) => Promise<void>;
@@ -23,7 +24,7 @@ export async function lockTables(
       await send([...before, savepoint, ...statements, `RELEASE ${savepoint}`]);
       return true;
     } catch (error) {
-      if (!unsuitable.test(String((error as Error).cause))) throw error;
+      if (!unsuitable.test(String((error as DatabaseFailure).engineCode))) throw error;
       await send([`ROLLBACK TO ${savepoint}`, `RELEASE ${savepoint}`]);
       return false;
     }

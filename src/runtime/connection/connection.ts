@@ -177,10 +177,13 @@ export type FailureKind =
 /** The texts of the generated checks for a number or a date that leaves its type. */
 const rangeChecks = /^\w+ (overflow|left the years)|^a Decimal needs/;
 
+/** Its `cause` is the driver's error, if there is one. */
 export class DatabaseFailure extends Error {
   readonly kind: FailureKind;
   /** The temporary table's column that refused a null. */
   readonly column: string | undefined;
+  /** PostgreSQL's SQLSTATE, or MariaDB's error number. */
+  declare readonly engineCode?: string | number;
 
   constructor(kind: FailureKind, message: string, column?: string) {
     // A SELECT cannot raise an error of its own, so generated checks provoke another error with "rqlc: …" in its text.

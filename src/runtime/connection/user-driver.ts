@@ -1,4 +1,5 @@
 // From a user's Driver to a Connection. The driver may be plain JavaScript, so what it gives is checked.
+import { causedBy, databaseError } from "../../diagnostics/cause.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { listed, quote } from "../../diagnostics/wording.js";
 import type { Driver, DriverConnection } from "../driver.js";
@@ -123,9 +124,10 @@ export class DriverChannel implements Channel {
 
   #failure(error: unknown): Error {
     if (error instanceof RqlError) return error;
-    const failure = this.#classify(clientError(error));
+    const cause = clientError(error);
+    const failure = this.#classify(cause);
     if (failure.kind === "lost") this.broken = true;
-    return failure;
+    return causedBy(failure, cause);
   }
 }
 
@@ -138,10 +140,9 @@ async function acquire(driver: Driver, signal: AbortSignal): Promise<DriverConne
   let connection: DriverConnection;
   try {
     connection = await driver.connect(signal);
-  } catch (cause) {
-    throw Object.assign(new RqlError("database", `the driver cannot connect: ${clientError(cause).message}`), {
-      cause,
-    });
+  } catch (error) {
+    const cause = clientError(error);
+    throw databaseError(`the driver cannot connect: ${cause.message}`, cause);
   }
   const members = Object(connection) as Record<string, unknown>;
   const missing = ["query", "execute", "release"].filter((name) => typeof members[name] !== "function");

@@ -1,5 +1,5 @@
 // Stops a run at its timeout, at a limit or on the caller's signal, and reports its progress.
-import { RqlError } from "../../diagnostics/error.js";
+import { causedBy, databaseError } from "../../diagnostics/cause.js";
 import { withFacts } from "../../diagnostics/facts.js";
 import { at } from "../../diagnostics/unreachable.js";
 import { DatabaseFailure } from "../connection/connection.js";
@@ -120,13 +120,13 @@ export class Supervisor {
 
   /** What the caller is told of an error. After a stop, a failure is only its side effect, so the stop is reported. */
   explain(error: unknown): unknown {
-    if (error instanceof DatabaseFailure) {
-      if (error.kind === "timeout") this.#timeOut();
-      if (error.kind === "out-of-resources" && !this.limits.certainToEnd) this.stopForSize(error.message);
-    }
     if (this.#stopped) return this.#stopped.reason;
     if (!(error instanceof DatabaseFailure)) return error;
-    return withFacts(new RqlError("database", error.message), { overflow: error.kind === "range" });
+    const { kind, message, cause } = error;
+    if (kind === "timeout") return causedBy(this.#timeOut() as Error, cause);
+    if (kind === "out-of-resources" && !this.limits.certainToEnd)
+      return causedBy(this.stopForSize(message) as Error, cause);
+    return withFacts(databaseError(message, cause), { overflow: kind === "range" });
   }
 
   #abort(reason: unknown): unknown {
@@ -135,8 +135,8 @@ export class Supervisor {
     return this.#stopped.reason;
   }
 
-  #timeOut(): void {
-    this.stop({ kind: "timeout", seconds: this.limits.seconds ?? 0 });
+  #timeOut(): unknown {
+    return this.stop({ kind: "timeout", seconds: this.limits.seconds ?? 0 });
   }
 
   #report(onProgress: NonNullable<ExecutionOptions["onProgress"]>): void {

@@ -1,4 +1,5 @@
 // Chooses the plan that suits a connection, and another if that one proves to need what the connection lacks.
+import { databaseError } from "../../diagnostics/cause.js";
 import type { Plan, Strategy } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { DatabaseFailure, type ConnectionState } from "../connection/connection.js";
@@ -87,9 +88,9 @@ export async function* chooseAndExecute(
     // Temporary tables are made before any row is given, so the run can start again without them.
     if (!(error instanceof DatabaseFailure) || error.kind !== "no-temporary-tables") throw error;
     const refusal = (reason: string): RqlError =>
-      new RqlError(
-        "database",
+      databaseError(
         `this connection is read-only or may not create temporary tables (${error.message})\n${reason}`,
+        error.cause,
       );
     if (query.load) throw refusal("--data needs them, to load its files into");
     if (plan.steps.length === 0) throw error;

@@ -1,4 +1,5 @@
 // Which of the differences between the declarations and the database matter to one run.
+import { causedBy } from "../../diagnostics/cause.js";
 import { withFacts } from "../../diagnostics/facts.js";
 import type { Plan } from "../../codegen/plan/plan.js";
 import { quote } from "../../diagnostics/wording.js";
@@ -33,5 +34,5 @@ export function withLikelyDrift(failure: DatabaseFailure, drifts: readonly Drift
       ? `the column ${quote(failure.column ?? "")} holds a null, and its type allows none`
       : failure.message;
   const likely = drifts.filter(({ kind }) => kinds.includes(kind));
-  return withFacts(driftError(likely, message), { overflow: failure.kind === "range" });
+  return withFacts(causedBy(driftError(likely, message), failure.cause), { overflow: failure.kind === "range" });
 }

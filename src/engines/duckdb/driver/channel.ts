@@ -1,3 +1,4 @@
+import { causedBy } from "../../../diagnostics/cause.js";
 import type { DuckDBAppender, DuckDBConnection as Handle, DuckDBResult } from "@duckdb/node-api";
 import type { Bound } from "../../../codegen/bound-values.js";
 import {
@@ -135,6 +136,6 @@ export class NodeApiChannel implements DuckdbChannel {
   }
 
   #failure(error: unknown): DatabaseFailure {
-    return failureOf(error as Error, this.#outOfMemory);
+    return causedBy(failureOf(error as Error, this.#outOfMemory), error);
   }
 }

@@ -1,3 +1,4 @@
+import { databaseError } from "../../../diagnostics/cause.js";
 import { rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -31,9 +32,9 @@ export async function openFile(written: string | null): Promise<Connection> {
       ...(path !== null && { access_mode: "READ_ONLY" }),
     });
   } catch (error) {
-    throw new RqlError(
-      "database",
+    throw databaseError(
       `cannot open the DuckDB database ${written}: ${(error as Error).message.split("\n")[0]}`,
+      error,
     );
   }
   const handle = await instance.connect();
@@ -47,7 +48,7 @@ export async function openFile(written: string | null): Promise<Connection> {
 
 export async function adoptInstance(instance: object): Promise<Connection> {
   const handle = await (instance as DuckDBInstance).connect().catch((error: Error) => {
-    throw new RqlError("database", `cannot connect to DuckDB: ${error.message}`);
+    throw databaseError(`cannot connect to DuckDB: ${error.message}`, error);
   });
   return new DuckdbConnection(duckdb, new NodeApiChannel(handle, "pooled", () => handle.closeSync(), instance));
 }

@@ -1,5 +1,6 @@
 // DuckDB has no savepoints, and a statement that fails or is interrupted aborts the transaction that it is in. So the
 // application's transaction is only read from, and the plan runs over copies, in a scratch instance.
+import { causedBy } from "../../../diagnostics/cause.js";
 import { quote } from "../../../diagnostics/wording.js";
 import type { DatabaseName } from "../../../typecheck/ir.js";
 import {
@@ -58,7 +59,8 @@ export class ScratchConnection implements Connection {
       } catch (error) {
         if (error instanceof DatabaseFailure && error.kind === "out-of-resources") throw error;
         const problem = `cannot copy ${quote(copy.home[2])} out of the open transaction`;
-        throw new DatabaseFailure("other", `${problem}: ${(error as Error).message}`);
+        const { message, cause } = error as Error;
+        throw causedBy(new DatabaseFailure("other", `${problem}: ${message}`), cause);
       }
     }
   }

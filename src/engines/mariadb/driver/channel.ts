@@ -1,4 +1,5 @@
 // Statements and cancellation on a mysql2 connection, untouched by the application's options.
+import { causedBy } from "../../../diagnostics/cause.js";
 import type { Connection as Client, FieldPacket, QueryError, QueryOptions, ResultSetHeader, TypeCast } from "mysql2";
 import { pullBatches } from "../../../runtime/connection/batches.js";
 import {
@@ -222,7 +223,7 @@ export class Mysql2Channel implements MariadbChannel {
     const fromClient = error.fatal || (error.errno ?? 0) <= 0;
     const failure = fromClient ? connectionLost(this.#flavour, error) : failureOf(this.#flavour, error);
     if (failure.kind === "lost") this.broken = true;
-    return failure;
+    return causedBy(failure, error);
   }
 
   #send<T>(call: (client: Client) => T): T {

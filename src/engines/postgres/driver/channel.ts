@@ -1,3 +1,4 @@
+import { causedBy } from "../../../diagnostics/cause.js";
 import type { Client, DatabaseError } from "pg";
 import type { BoundStatement, Cells, Ownership } from "../../../runtime/connection/connection.js";
 import { pullBatches } from "../../../runtime/connection/batches.js";
@@ -86,7 +87,7 @@ export class PgChannel implements PostgresChannel {
       const failure =
         error.severity === undefined || error.severity === "FATAL" ? connectionLost(error) : failureOf(error);
       if (failure.kind === "lost") this.broken = true;
-      throw failure;
+      throw causedBy(failure, error);
     }
   }
 }

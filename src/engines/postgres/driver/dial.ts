@@ -1,4 +1,5 @@
 // Connects to the first of a URL's servers that answers and is of the kind that it asks for.
+import { databaseError } from "../../../diagnostics/cause.js";
 import { userInfo } from "node:os";
 import type { ConnectionOptions } from "node:tls";
 import type { Client, ClientConfig, DatabaseError } from "pg";
@@ -138,6 +139,7 @@ export async function dial(options: Options, signal: AbortSignal): Promise<Clien
   const { target_session_attrs: wanted = "any" } = options;
   const servers = serversOf(options);
   const problems = new Map<Server, string>();
+  let lastError: unknown;
   search: for (const test of meaningOf("target_session_attrs", wanted, sessionTests)) {
     for (const server of servers) {
       try {
@@ -146,10 +148,11 @@ export async function dial(options: Options, signal: AbortSignal): Promise<Clien
         throw new Error(`the server is not ${wanted}, which target_session_attrs asks for`);
       } catch (error) {
         if (error instanceof RqlError) throw error;
+        lastError = error;
         problems.set(server, cannotConnect("PostgreSQL", `${server.address}:${server.port}`, error).message);
         if (signal.aborted || isRejection(error)) break search;
       }
     }
   }
-  throw new RqlError("database", [...problems.values()].join("\n"));
+  throw databaseError([...problems.values()].join("\n"), lastError);
 }

@@ -1,4 +1,5 @@
 // The synchronous side of the SQLite driver: in a child process for a URL, and in this one for an application's database.
+import { causedBy, databaseError } from "../../../diagnostics/cause.js";
 import type { Database, Statement } from "better-sqlite3";
 import { RqlError } from "../../../diagnostics/error.js";
 import { batchWeight, weigh } from "../../../runtime/connection/batches.js";
@@ -55,7 +56,9 @@ function lastingOn(database: Database): Lasting {
 }
 
 export function classified(error: unknown): Error {
-  return error instanceof DatabaseFailure || error instanceof RqlError ? error : failureOf(error as Error);
+  return error instanceof DatabaseFailure || error instanceof RqlError
+    ? error
+    : causedBy(failureOf(error as Error), error);
 }
 
 /** SQLite has no booleans. */
@@ -258,6 +261,6 @@ export async function openSyncDatabase(path: string | null): Promise<SyncDatabas
   } catch (error) {
     // The native part of the package loads with the first database.
     if (!(error instanceof Sqlite.SqliteError)) throw unusableDriver("better-sqlite3", "SQLite", error, packageVersion);
-    throw new RqlError("database", `cannot open the SQLite database ${path}: ${error.message}`);
+    throw databaseError(`cannot open the SQLite database ${path}: ${error.message}`, error);
   }
 }
