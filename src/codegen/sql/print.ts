@@ -1,123 +1,136 @@
 // The SQL tree as indented text.
-import {
-  Binding,
-  joined,
-  tight,
-  type Fragment,
-  type FromItem,
-  type Part,
-  type SqlQuery,
-  type SqlSelect,
-} from "./tree.js";
+import { allOf } from "./expressions/fragments.js";
+import { group, hardLine, indent, layOut, line, sequence, type Doc } from "./layout/document.js";
+import { expression } from "./layout/expression.js";
+import { subqueryMark, tokensOf, type ExpressionText } from "./layout/tokens.js";
+import type { Fragment, FromItem, Part, SqlQuery, SqlSelect } from "./tree.js";
 
-/** The longest statement, in characters, that rqlc writes. */
+/** The longest statement, in characters, that rqlc writes. Only its expressions count. */
 export const sqlSizeLimit = 8_000_000;
 
 export interface PrintOptions {
+  /** What the dialect puts before a name, if that may be other than a double quote or a backtick. */
+  readonly quote?: string;
   readonly placeholder: (param: string) => string;
   readonly tooLarge: () => never;
+  /** The comments that the statement has so far. Printing adds to them. */
+  readonly comments?: Set<string>;
   /** Told of each table or CTE in a FROM clause, with the index in the text at which it starts. */
   readonly onSource?: (name: string, offset: number) => void;
 }
 
-const lineWidth = 100;
-
-/** The length of a part on one line, or more than `most` as soon as that is certain. */
-function widthOf(part: Part, most: number): number {
-  if (typeof part === "string") return part.length;
-  if (part.kind === "placeholder") return 2;
-  if (part.kind !== "fragment") return Infinity;
-  let width = 0;
-  for (const inner of part.parts) if ((width += widthOf(inner, most - width)) > most) break;
-  return width;
+function separated(docs: readonly Doc[], ...separator: readonly Doc[]): Doc[] {
+  return docs.flatMap((doc, index) => (index ? [...separator, doc] : [doc]));
 }
 
-export function printSql(root: Part, { placeholder, tooLarge, onSource }: PrintOptions): string {
-  let text = "";
+function parenthesized(doc: Doc): Doc {
+  return sequence(["(", indent([hardLine, doc]), hardLine, ")"]);
+}
 
-  function write(piece: string): void {
-    if ((text += piece).length > sqlSizeLimit) tooLarge();
+/** A CTE's columns fill their lines. None stands alone on one, where the sqlite3 shell would take `go` as a command. */
+function tableHead(text: string, quote?: string): Doc {
+  const tokens = tokensOf({ text, subqueries: [], comments: [] }, quote);
+  const columns: Doc[][] = [[]];
+  tokens.forEach(({ doc, isSpaced }, index) => {
+    if (isSpaced && tokens[index - 1]?.word === ",") columns.push([line, doc]);
+    else columns.at(-1)?.push(isSpaced ? " " : "", doc);
+  });
+  return indent([indent(columns.map(group))]);
+}
+
+/** Each method is called in the order of the text, in which placeholders are numbered. */
+class Printer {
+  readonly #options: PrintOptions;
+  readonly #comments: Set<string>;
+  #size = 0;
+
+  constructor(options: PrintOptions) {
+    this.#options = options;
+    this.#comments = options.comments ?? new Set();
   }
 
-  function part(node: Part, indent: string): void {
-    if (typeof node === "string") write(node);
-    else if (node.kind === "placeholder") write(placeholder(node.param));
-    else if (node.kind === "fragment") for (const inner of node.parts) part(inner, indent);
-    else {
-      write(`(\n${indent}  `);
-      query(node, `${indent}  `);
-      write(`\n${indent})`);
-    }
-  }
-
-  /** The items on one line where they fit, and otherwise one to a line. */
-  function list(items: readonly Fragment[], separator: "," | "AND", indent: string): void {
-    const parts = separator === "AND" && items.length > 1 ? items.map((item) => tight(item, Binding.and)) : items;
-    const fits = widthOf(joined(parts, " AND "), lineWidth) + indent.length <= lineWidth;
-    const gap = fits ? " " : `\n${indent}  `;
-    parts.forEach((item, index) => {
-      if (index) write(separator === "," ? `,${gap}` : `${gap}AND `);
-      part(item, parts.length > 1 && !fits ? `${indent}  ` : indent);
-    });
-  }
-
-  function clause(keyword: string, items: readonly Fragment[], separator: "," | "AND", indent: string): void {
-    if (items.length === 0) return;
-    write(`\n${indent}${keyword} `);
-    list(items, separator, indent);
-  }
-
-  function from(items: readonly FromItem[], keyword: string, indent: string): void {
-    items.forEach(({ join, source, reads, on }, index) => {
-      write(`\n${indent}${index ? `${join} ` : keyword}`);
-      if (reads !== null) onSource?.(reads, text.length);
-      if ("kind" in source) part(source, indent);
-      else {
-        write("(");
-        from(source, "", `${indent}  `);
-        write(`\n${indent})`);
+  part(root: Part): Doc {
+    const { quote, placeholder, tooLarge } = this.#options;
+    const [subqueries, comments]: [Doc[], ExpressionText["comments"][number][]] = [[], []];
+    let text = "";
+    const write = (node: Part): void => {
+      if (typeof node === "string") {
+        if ((this.#size += node.length) > sqlSizeLimit) tooLarge();
+        text += node;
+      } else if (node.kind === "placeholder") write(placeholder(node.param));
+      else if (node.kind === "fragment") {
+        if (node.comment !== undefined && !this.#comments.has(node.comment)) {
+          this.#comments.add(node.comment);
+          comments.push({ offset: text.length, text: node.comment });
+        }
+        for (const inner of node.parts) write(inner);
+      } else {
+        subqueries.push(parenthesized(this.query(node)));
+        write(subqueryMark);
       }
-      if (on.length > 0) write(" ON ");
-      list(on, "AND", indent);
-    });
+    };
+    write(root);
+    return expression(tokensOf({ text, subqueries, comments }, quote));
   }
 
-  function select(node: SqlSelect, indent: string): void {
-    write(`SELECT ${node.hint ? `${node.hint} ` : ""}${node.distinct ? "DISTINCT " : ""}`);
-    list(node.columns, ",", indent);
-    from(node.from, "FROM ", indent);
-    clause("WHERE", node.where, "AND", indent);
-    clause("GROUP BY", node.groupBy, ",", indent);
-    clause("HAVING", node.having, "AND", indent);
-    clause("ORDER BY", node.orderBy, ",", indent);
-    if (!node.slice) return;
-    write(`\n${indent}`);
-    part(node.slice, indent);
+  #list(keyword: string, items: readonly Fragment[]): Doc {
+    const before = this.#comments.size;
+    const docs = items.map((item) => this.part(item));
+    // A comment is about one item, which therefore gets its own line.
+    const gap = this.#comments.size > before ? hardLine : line;
+    return group([keyword, indent([gap, ...separated(docs, ",", gap)])]);
   }
 
-  function query(node: SqlQuery, indent: string): void {
+  #filter(keyword: string, tests: readonly Fragment[]): Doc[] {
+    return tests.length > 0 ? [sequence([`${keyword} `, this.part(allOf(tests))])] : [];
+  }
+
+  #from(items: readonly FromItem[], keyword: string): Doc[] {
+    const { onSource } = this.#options;
+    return items.map(({ join, source, reads, on }, index) =>
+      sequence([
+        index ? `${join} ` : keyword,
+        reads !== null && onSource ? { kind: "position", report: (offset) => onSource(reads, offset) } : "",
+        "kind" in source ? this.part(source) : parenthesized(sequence(separated(this.#from(source, ""), hardLine))),
+        on.length > 0 ? group([indent([line, ...this.#filter("ON", on)])]) : "",
+      ]),
+    );
+  }
+
+  #select({ hint, distinct, columns, from, where, groupBy, having, orderBy, slice }: SqlSelect): Doc {
+    const clauses = [
+      this.#list(`SELECT${hint ? ` ${hint}` : ""}${distinct ? " DISTINCT" : ""}`, columns),
+      ...this.#from(from, "FROM "),
+      ...this.#filter("WHERE", where),
+      ...(groupBy.length > 0 ? [this.#list("GROUP BY", groupBy)] : []),
+      ...this.#filter("HAVING", having),
+      ...(orderBy.length > 0 ? [this.#list("ORDER BY", orderBy)] : []),
+      ...(slice ? [this.part(slice)] : []),
+    ];
+    return sequence(separated(clauses, hardLine));
+  }
+
+  query(node: SqlQuery): Doc {
     switch (node.kind) {
       case "select":
-        return select(node, indent);
-      case "compound":
-        node.arms.forEach((arm, index) => {
-          if (index) write(`\n${indent}${node.operator}\n${indent}`);
-          if (arm.kind === "select") select(arm, indent);
-          else part(arm, indent);
-        });
-        return write(node.orderBy ? `\n${indent}ORDER BY ${node.orderBy}` : "");
-      case "with":
-        write(`${node.keyword} `);
-        node.tables.forEach((table, index) => {
-          write(`${index ? `,\n${indent}` : ""}${table.head} `);
-          part(table.query, indent);
-        });
-        write(`\n${indent}`);
-        return query(node.body, indent);
+        return this.#select(node);
+      case "compound": {
+        const arms = node.arms.map((arm) => (arm.kind === "select" ? this.#select(arm) : this.part(arm)));
+        const order = node.orderBy ? [hardLine, `ORDER BY ${node.orderBy}`] : [];
+        return sequence([...separated(arms, hardLine, node.operator, hardLine), ...order]);
+      }
+      case "with": {
+        const tables = node.tables.map(({ head, query }) =>
+          sequence([tableHead(head, this.#options.quote), " ", parenthesized(this.query(query))]),
+        );
+        return sequence([`${node.keyword} `, ...separated(tables, ",", hardLine), hardLine, this.query(node.body)]);
+      }
     }
   }
+}
 
-  if (typeof root === "string" || root.kind === "fragment" || root.kind === "placeholder") part(root, "");
-  else query(root, "");
-  return text;
+export function printSql(root: Part, options: PrintOptions): string {
+  const printer = new Printer(options);
+  const isQuery = typeof root !== "string" && root.kind !== "fragment" && root.kind !== "placeholder";
+  return layOut(isQuery ? printer.query(root) : printer.part(root));
 }

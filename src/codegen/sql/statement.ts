@@ -168,7 +168,7 @@ export function resultQuery(scope: QueryScope, program: Program, definitions: re
  * place inside the SELECT, is part of the text: `withSettings` adds the other kinds.
  */
 export function printQuery(scope: QueryScope, query: SqlQuery, ending: string = ""): PlanQuery {
-  const { placeholders, settings: syntax, workarounds } = scope.dialect;
+  const { naming, placeholders, settings: syntax, workarounds } = scope.dialect;
   const settings = syntax ? [...scope.settings] : [];
   scope.settings.clear();
   let hint = syntax?.place === "hint" && settings.length > 0 ? syntax.write(settings) : null;
@@ -179,6 +179,8 @@ export function printQuery(scope: QueryScope, query: SqlQuery, ending: string = 
   });
   const params: string[] = [];
   const printing: PrintOptions = {
+    quote: naming.quotes[0],
+    comments: new Set(),
     placeholder: (param) =>
       placeholders.write(
         placeholders.numbered && params.includes(param) ? params.indexOf(param) + 1 : params.push(param),

@@ -12,7 +12,7 @@ import { decimalSum } from "./functions.js";
 const literal = String.raw`'(?:[^']|'')*'`;
 const quotedName = String.raw`"(?:[^"]|"")*"`;
 const column = String.raw`(?:${quotedName}|[\w.])+`;
-const fallback = String.raw`\brqlc_stored\(${column}, '(Int|Float|Bool|String|Date|Uuid)\??', (${literal})\)`;
+const fallback = String.raw`\brqlc_stored\(\s*${column},\s+'(Int|Float|Bool|String|Date|Uuid)\??',\s+(${literal})\s*\)`;
 
 /** Literals and quoted names are matched too, so that nothing inside them is replaced. */
 const calls = new RegExp(String.raw`${literal}|${quotedName}|${fallback}|(\brqlc_guard\()`, "g");

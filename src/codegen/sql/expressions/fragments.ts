@@ -60,7 +60,9 @@ export function allOf(tests: readonly Fragment[]): Fragment {
 }
 
 export function anyOf(tests: readonly Fragment[]): Fragment {
-  return chain(tests, " OR ", Binding.or);
+  // Nobody should have to recall that AND binds more tightly.
+  const clear = tests.map((test) => (test.binding === Binding.and && tests.length > 1 ? tight(test) : test));
+  return chain(clear, " OR ", Binding.or);
 }
 
 export function negation(test: Fragment): Fragment {

@@ -1,8 +1,8 @@
 // Subqueries that find the misfits which an index look-up would pass over, without knowing the table's indexes.
 import type { ScalarType } from "../../../language/types.js";
-import { Binding, joined, sql, sqlAt, sqlSelect, tight, type Fragment } from "../../../codegen/sql/tree.js";
+import { Binding, explained, joined, sql, sqlAt, sqlSelect, tight, type Fragment } from "../../../codegen/sql/tree.js";
 import type { TemplateContext, ByType } from "../../../codegen/sql/expressions/dialect.js";
-import { allOf, anyOf, call, compare } from "../../../codegen/sql/expressions/fragments.js";
+import { allOf, anyOf, call, cases, compare } from "../../../codegen/sql/expressions/fragments.js";
 import type { Operand, ValueContext } from "../../../codegen/sql/expressions/syntax.js";
 import { cellCheck } from "../expressions/cells.js";
 import { emittedSqlite, sqlite } from "../expressions/index.js";
@@ -115,7 +115,11 @@ export function probe(
 }
 
 /** SQLite computes LIMIT and OFFSET before it reads a row, but a subquery in WHERE only once it has found one. */
-export function probingFirst(statement: string, probes: string): string {
+export function probingFirst(statement: string, probes: readonly Fragment[], print: (one: Fragment) => string): string {
   const limit = /\nLIMIT -?\d+( OFFSET \d+)?$/.test(statement) ? "" : "\nLIMIT -1";
-  return `${statement}${limit} + CASE /* fails if a compared column holds a value of another type */ WHEN\n${probes}\nTHEN 0 END`;
+  const zero = explained(
+    cases([[allOf(probes), "0"]]),
+    "adds 0, or fails if a compared column holds a value of another type",
+  );
+  return `${statement}${limit} + ${print(zero)}`;
 }

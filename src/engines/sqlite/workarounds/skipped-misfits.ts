@@ -3,7 +3,7 @@
 // that an index may serve gets a probe: a condition that searches the same index for misfits, and fails on one.
 import { at } from "../../../diagnostics/unreachable.js";
 import { freeAliases } from "../../../normalize/walk.js";
-import { joined, type Fragment } from "../../../codegen/sql/tree.js";
+import type { Fragment } from "../../../codegen/sql/tree.js";
 import type { QueryScope } from "../../../codegen/sql/writer/scope.js";
 import type { SelectWriter } from "../../../codegen/sql/writer/select.js";
 import type { Workaround } from "../../../codegen/workaround.js";
@@ -58,7 +58,7 @@ export const skippedMisfits: Workaround = {
     const probes = statementProbes.get(scope);
     statementProbes.delete(scope);
     if (!probes) return text;
-    return probingFirst(text, print(joined([...probes.values()], "\nAND ")));
+    return probingFirst(text, [...probes.values()], print);
   },
 
   misfitSearch,
