@@ -216,19 +216,20 @@ describe("postgres", () => {
     expect(await send("SELECT name, setting FROM pg_settings")).toEqual(settings);
   });
 
-  test("a view is read under the run's time zone and order of a date's fields", async () => {
+  test("a view is read under the session's time zone and order of a date's fields", async () => {
     const { url, during } = await countingProxy(database);
     const { db, send } = await closing(openConnection.postgres(url));
     await send("SET TimeZone = 'UTC'; CREATE TABLE days AS SELECT date '2026-01-02' AS day, date '2001-02-03' AS read");
     const call = functionOf("postgres", "table days(day: Date?, read: Date?)\ndays");
-    for (const change of [
-      "SELECT",
-      `DROP TABLE days; CREATE VIEW days AS SELECT at::date AS day, '01/02/03'::text::date AS read FROM things`,
-      "SET TimeZone = 'Asia/Kolkata'",
-    ]) {
+    const view = "CREATE VIEW days AS SELECT at::date AS day, '01/02/03'::text::date AS read FROM things";
+    for (const [change, ...row] of [
+      ["SELECT", "2026-01-02", "2001-02-03"],
+      [`DROP TABLE days; ${view}`, "2026-01-02", "2003-01-02"],
+      ["SET TimeZone = 'Asia/Kolkata'; SET DateStyle = 'DMY'", "2026-01-03", "2003-02-01"],
+    ] as const) {
       await send(change);
-      for (let time = 0; time < 2; time++) expect(await call(db)).toEqual([["2026-01-02", "2001-02-03"]]);
-      expect(await during(() => call(db))).toMatchObject(change.startsWith("SET") ? { roundTrips: 1 } : one);
+      for (let time = 0; time < 2; time++) expect(await call(db)).toEqual([row]);
+      expect(await during(() => call(db))).toMatchObject(one);
     }
   });
 

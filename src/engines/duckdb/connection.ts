@@ -18,10 +18,8 @@ import { RqlError } from "../../diagnostics/error.js";
 import { ChannelConnection, readAll, type Channel } from "../../runtime/connection/channel.js";
 import { cellText, isTrue } from "../../runtime/values/decode.js";
 
-/** Those of a session's settings that change what a statement means. */
+/** Those of a session's settings that change what a statement means. The time zone and the calendar change none. */
 const requiredSettings: Readonly<Record<string, string>> = {
-  TimeZone: "UTC",
-  Calendar: "gregorian",
   default_collation: "",
   default_order: "ASCENDING",
   integer_division: "false",

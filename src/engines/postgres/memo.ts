@@ -8,11 +8,11 @@ import {
   type Requirements,
 } from "../../runtime/connection/connection.js";
 import { quoted } from "../../runtime/connection/names.js";
-import { cellText, isTrue } from "../../runtime/values/decode.js";
+import { cellText } from "../../runtime/values/decode.js";
 import type { PostgresChannel } from "./channel.js";
 import { qualifiedName } from "./names.js";
 import type { SessionFacts } from "./session-facts.js";
-import { calls, dateStyle, limitCalls, literal, ordinarySession } from "./settings.js";
+import { limitCalls, literal, ordinarySession } from "./settings.js";
 
 export interface PostgresMemo extends Memo {
   /** Null unless the plan is one statement. */
@@ -33,16 +33,9 @@ const mostPreparedCost = 10_000;
 /** Holds where a statement that waits for a table's lock then sees the rows that the lock's holder wrote. */
 const locksFirst = "current_setting('transaction_isolation') = 'read committed'";
 
-const inUtc = "current_setting('TimeZone') IN ('UTC', 'Etc/UTC')";
-
 /** Holds while a name finds the table that it did when the statement was prepared, which a new table may hide. */
 function sameTable(name: string): string {
   return `to_regclass(${name}) = CAST(${name} AS regclass)`;
-}
-
-/** Holds for a table that is read without any of the user's SQL, which a view, a policy or a foreign table brings. */
-function isStored(name: string): string {
-  return `pg_relation_filenode(${name}) IS NOT NULL AND NOT row_security_active(CAST(${name} AS regclass))`;
 }
 
 function allOf(conditions: readonly string[]): string {
@@ -84,17 +77,11 @@ export async function makeMemo(
   const names = tables.map((path) => literal(qualifiedName(path)));
   const check = allOf([...sameTypes(columns), ...names.map(sameTable)]);
   if (!statement || !facts) return { check, statement: null };
-  const { ordinary, jitCost, direct, settings } = facts;
+  const { ordinary, jitCost, direct } = facts;
   const [[top] = []] = await readAll(channel, { ...statement, sql: `EXPLAIN ${statement.sql}` });
   const cost = Number(/\.\.([\d.]+) /.exec(cellText(top))?.[1]);
   const cheap = cost < Math.min(mostPreparedCost, jitCost);
-  const allStored = allOf(names.map(isStored));
-  const stored = isTrue((await readAll(channel, `SELECT ${allStored}`))[0]?.[0]);
-  // The user's SQL may turn a time into a date, or read a date from text. The statement can set the order of a date's
-  // fields, though that rules out a parallel plan. It cannot set the time zone, by which partitions are pruned earlier.
-  const fit = stored ? cost < jitCost : cheap && /^(Etc\/)?UTC$/.test(String(settings.TimeZone));
-  const condition = allOf([check, ordinarySession, locksFirst, stored ? allStored : inUtc]);
-  const effects = [...limitCalls(resources, false), ...calls(stored ? {} : dateStyle)];
-  const alone = ordinary && fit ? checked(statement.sql, condition, effects) : null;
+  const condition = allOf([check, ordinarySession, locksFirst]);
+  const alone = ordinary && cost < jitCost ? checked(statement.sql, condition, limitCalls(resources, false)) : null;
   return { check, statement: { alone, prepares: direct && cheap } };
 }

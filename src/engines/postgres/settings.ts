@@ -4,16 +4,16 @@ import { widestRow } from "./widest-row.js";
 
 export type Settings = Readonly<Record<string, string>>;
 
-export const dateStyle: Settings = { DateStyle: "ISO, YMD" };
-
-/** What the meaning of a statement and the text of its values depend on. JIT costs more than it saves in recursion. */
+/**
+ * What the meaning of a statement and the text of its values depend on. JIT costs more than it saves in recursion.
+ * The time zone and the order of a date's fields stay the application's, whose views and policies may depend on them.
+ */
 export const requiredSettings: Settings = {
   client_encoding: "UTF8",
   standard_conforming_strings: "on",
   transform_null_equals: "off",
   array_nulls: "on",
-  ...dateStyle,
-  TimeZone: "UTC",
+  DateStyle: "ISO",
   extra_float_digits: "3",
   jit: "off",
 };
