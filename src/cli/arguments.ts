@@ -76,10 +76,15 @@ export function createProgram(context: CommandContext, reveal: Reveal, exitWith:
       queryFlag(),
       paramFlag(reveal),
       new Option("--view <name>", "wrap the statement in CREATE VIEW"),
+      new Option("--subquery", "print a SELECT to stand inside other SQL"),
+      new Option("--dbt", "print a dbt model, with a ref for each table"),
+      new Option("--assume-settings", "leave the settings that these three cannot carry to the session"),
       ...ruleFlags(),
     ],
     "team.rql --dialect postgres --param root=7",
     "team.rql --dialect sqlite --view team",
+    "team.rql --dialect mariadb --subquery --assume-settings",
+    "team.rql --dialect duckdb --dbt > models/team.sql",
   )
     .argument(...file)
     .action(async (path, flags) =>

@@ -40,8 +40,10 @@ export interface Capabilities {
   readonly orderedAggregates: boolean;
   /** `AS MATERIALIZED`. */
   readonly materializedHint: boolean;
-  /** ORDER BY at the end of a view. */
+  /** ORDER BY at the end of a view or a subquery. */
   readonly orderedViews: boolean;
+  /** WITH at the start of a subquery. */
+  readonly withInSubquery: boolean;
   /** Whether a column can hold only values of its declared type. */
   readonly typedColumns: boolean;
 }
@@ -57,12 +59,14 @@ export interface EngineLimits {
   readonly expandsCommonTables: boolean;
 }
 
-/** How a statement carries the session settings that it needs. A view can carry none. */
+/** How a statement carries the session settings that it needs. A view or a subquery can carry none. */
 export interface SettingsSyntax {
   /** The setting that lifts the engine's limit on the rounds of a recursive CTE. */
   readonly recursion: string | null;
   readonly place: "before" | "hint" | "after";
   readonly write: (settings: readonly string[]) => string;
+  /** The lines of a comment that tells how to supply them to a query that carries none. They have no semicolon. */
+  readonly instructions: (settings: readonly string[]) => readonly string[];
 }
 
 export interface NamedColumn {
@@ -105,7 +109,7 @@ export interface ConnectionNeeds {
 
 /** How a dialect changes for a view, and for each of the `ConnectionNeeds`. A need that the engine never has is left out. */
 export interface Variants {
-  /** Where the columns of a view have stricter rules than those of a result. */
+  /** Where the columns of a view or a subquery have stricter rules than those of a result. */
   readonly viewNaming?: Partial<Naming>;
   readonly timed?: Workaround;
   readonly encoded?: (encoding: string) => ValueSyntax;

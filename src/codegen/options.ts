@@ -3,6 +3,7 @@ import type { Value } from "../language/types.js";
 import type { ConnectionNeeds, Dialect } from "./dialect.js";
 import type { ShowAction } from "./plan/iteration/show.js";
 import type { Strategy } from "./plan/plan.js";
+import type { Form } from "./sql/forms.js";
 
 export interface PlanOptions extends ConnectionNeeds {
   readonly dialect: Dialect;
@@ -25,8 +26,10 @@ export interface EmitOptions {
   readonly optimize: boolean;
   /** Params to write as literals. The others become placeholders. */
   readonly literals: ReadonlyMap<string, Value>;
-  /** Wraps the statement in CREATE VIEW. */
-  readonly view?: string;
+  /** A statement of its own, if left out. */
+  readonly form?: Form;
+  /** Leaves the settings that the form cannot carry to the session, where it would otherwise be refused. */
+  readonly assumeSettings?: boolean;
 }
 
 export type ExplainStage = "types" | "normal" | "ir" | "optimized" | "plan";

@@ -3,7 +3,7 @@
 import type { Alias, Body, Definition, Range, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
 import type { TableColumn } from "../typecheck/ir.js";
 import type { Dialect } from "./dialect.js";
-import type { CommonTable, Fragment, SqlSelect } from "./sql/tree.js";
+import type { CommonTable, Fragment, SqlQuery, SqlSelect } from "./sql/tree.js";
 import type { JoinStyle } from "./sql/writer/output.js";
 import type { QueryScope, NamedSource } from "./sql/writer/scope.js";
 import type { SelectWriter } from "./sql/writer/select.js";
@@ -44,6 +44,15 @@ export interface RecursionSite {
   readonly recursion: Recursion;
   /** The relation that the CTE holds: the recursion's only one, or one that packs them all. */
   readonly state: Relation;
+}
+
+/** A whole query that is to be a subquery, a view or a dbt model. */
+export interface EmbeddedSite {
+  readonly scope: QueryScope;
+  /** The settings that the query needs, and has to leave to the session. */
+  readonly assumed: readonly string[];
+  /** Its columns, as SQL spells them. */
+  readonly names: readonly string[];
 }
 
 /**
@@ -92,6 +101,8 @@ export interface Workaround {
   /** For each view that has been written as a CTE. */
   readonly onView?: (relation: Relation, body: Body) => void;
   readonly finishRecursion?: (table: CommonTable, site: RecursionSite) => CommonTable;
+  /** Must see to it that a session without the assumed settings gets the right rows or an error. */
+  readonly finishEmbedded?: (query: SqlQuery, site: EmbeddedSite) => SqlQuery;
   /** May only add to the end of the text, into which a plan has offsets. `print` goes on numbering the placeholders. */
   readonly finishStatement?: (text: string, scope: QueryScope, print: (fragment: Fragment) => string) => string;
 

@@ -47,10 +47,10 @@ export function checkSource(source: string, options: CheckOptions, load: Loader)
 
 export function compileSource(source: string, options: CompileOptions, load: Loader): Compiled {
   const { program, warnings } = acceptFile(sourceFile(source, options), options, load);
-  const { dialect, view } = options;
+  const { dialect, view, subquery, dbt, assumeSettings } = options;
   checkOptions({ dialect: dialect ?? null });
   const query = chooseQuery(program, options.query);
-  const emitted = emit(query, { dialect, view, ...planningOptions(program, options) });
+  const emitted = emit(query, { dialect, view, subquery, dbt, assumeSettings, ...planningOptions(program, options) });
   const flat: Diagnostic[] = query.layout.tree
     ? [{ code: "dialect", severity: "warning", message: flatTreeNote, span: query.span }]
     : [];

@@ -88,11 +88,21 @@ export interface CheckOptions extends SourceOptions {
   readonly dialect?: DialectName | undefined;
 }
 
-/** The options of `compile`. */
-export interface CompileOptions extends SourceOptions {
-  readonly dialect: DialectName;
+/** Where the SQL is to stand. Without `view`, `subquery` or `dbt`, it is a statement of its own. */
+export interface FormOptions {
   /** Wraps the statement in CREATE VIEW. */
   readonly view?: string | undefined;
+  /** A SELECT with no semicolon and no settings, to stand inside other SQL. */
+  readonly subquery?: boolean | undefined;
+  /** A dbt model, with a `ref` for each table. */
+  readonly dbt?: boolean | undefined;
+  /** Lets these three leave the settings that they cannot carry to the session. A comment lists those. */
+  readonly assumeSettings?: boolean | undefined;
+}
+
+/** The options of `compile`. */
+export interface CompileOptions extends SourceOptions, FormOptions {
+  readonly dialect: DialectName;
 }
 
 /**

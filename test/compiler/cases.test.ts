@@ -44,6 +44,13 @@ describe.each(engines)("on %s", (name) => {
         expect([rows.length, isExact]).toEqual([one.expected.rows.length, false]);
       });
     } else test("emitted", () => expectRowsOrRefusal(emittedRows(scratch, call).then(({ rows }) => rows)));
+    // Elsewhere a subquery has the statement's text.
+    if (name === "mariadb") {
+      const form = { subquery: true, assumeSettings: true };
+      const withSettings = (sql) => sql.replace(/^\/\*.*\s+SET SESSION (.*)\n\*\//, "SET STATEMENT $1 FOR");
+      const client = { engine: name, query: (sql, seconds) => scratch.query(withSettings(sql), seconds) };
+      test("subquery", () => expectRowsOrRefusal(emittedRows(client, call, form).then(({ rows }) => rows)));
+    }
     test("generated module", async () => expectRows(one, await moduleRows(scratch, call, "auto")));
   });
 });

@@ -56,9 +56,15 @@ test("a param is a literal where it has a value, and otherwise a placeholder", (
 });
 
 test("a view is refused where it cannot carry a setting or a param", () => {
-  expect(emitted(closure, "postgres", { view: "app.paths" }).sql).toMatch(/^CREATE VIEW app\.paths AS\nWITH/);
-  expect(() => emitted(closure, "mariadb", { view: "paths" })).toThrow(/max_recursive_iterations/);
-  expect(() => emitted("param a: Int\nvalues((a = a))", "postgres", { view: "paths" })).toThrow(/param `a`/);
+  expect(emitted(closure, "postgres", { form: { kind: "view", name: "app.paths" } }).sql).toMatch(
+    /^CREATE VIEW app\.paths AS\nWITH/,
+  );
+  expect(() => emitted(closure, "mariadb", { form: { kind: "view", name: "paths" } })).toThrow(
+    /max_recursive_iterations/,
+  );
+  expect(() => emitted("param a: Int\nvalues((a = a))", "postgres", { form: { kind: "view", name: "paths" } })).toThrow(
+    /param `a`/,
+  );
 });
 
 test("a label that the engine would cut gets a warning", () => {

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll } from "vitest";
-import { emitQuery } from "../../src/codegen/compile.js";
+import { emitQuery } from "../../src/codegen/emit.js";
 import { dialects } from "../../src/engines/dialects.js";
 import { openDatabase } from "../../src/library/node/open-database.js";
 import { check } from "../front/check.js";

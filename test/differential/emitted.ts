@@ -1,5 +1,5 @@
 // The statement that `rqlc emit` prints, pasted into a client.
-import { compile, RqlError, type ParamValue } from "../../src/index.js";
+import { compile, RqlError, type CompileOptions, type ParamValue } from "../../src/index.js";
 import { parseValue } from "../../src/language/parse.js";
 import type { ResultLayout } from "../../src/language/result.js";
 import { showType, type Column, type Row, type ScalarType, type Value } from "../../src/language/types.js";
@@ -34,10 +34,20 @@ function valueOf(cell: unknown, type: ScalarType): Value {
 }
 
 /** `isExact` is false where `emit` warns that SQLite's own SQL may round, or change only ASCII letters. */
-export async function emittedRows(scratch: Scratch, call: Call): Promise<{ rows: Row[]; isExact: boolean }> {
+export async function emittedRows(
+  scratch: Pick<Scratch, "engine" | "query">,
+  call: Call,
+  form: Pick<CompileOptions, "subquery" | "assumeSettings"> = {},
+): Promise<{ rows: Row[]; isExact: boolean }> {
   const { source, columns, params, optimize, timeout } = call;
   const { engine: dialect } = scratch;
-  const { sql, warnings } = compile(source, { dialect, enforce: "none", optimize, params: Object.fromEntries(params) });
+  const { sql, warnings } = compile(source, {
+    dialect,
+    enforce: "none",
+    optimize,
+    params: Object.fromEntries(params),
+    ...form,
+  });
   const cells = await scratch.query(sql, timeout);
   return {
     rows: cells.map((row) => columns.map(({ type }, index) => valueOf(row[index], type))),

@@ -1,5 +1,6 @@
 // The spellings that several dialects share.
 import type { Dialect } from "../dialect.js";
+import { sql, sqlSelect, type SqlQuery, type SqlSelect } from "./tree.js";
 
 export const dollarPlaceholders: Dialect["placeholders"] = { numbered: true, write: (number) => `$${number}` };
 export const questionPlaceholders: Dialect["placeholders"] = { numbered: false, write: () => "?" };
@@ -15,4 +16,10 @@ export function limitOffset(all: string | null): Dialect["slice"] {
 
 export function offsetFetch(offset: bigint, limit: bigint | null): string {
   return `OFFSET ${offset} ROWS${limit === null ? "" : ` FETCH NEXT ${limit} ROWS ONLY`}`;
+}
+
+/** `SELECT * FROM (query) AS alias` */
+export function selectFrom(query: SqlQuery, alias: string | null): SqlSelect {
+  const source = alias === null ? sql`${query}` : sql`${query} AS ${alias}`;
+  return sqlSelect({ columns: [sql`*`], from: [{ join: "", source, reads: null, on: [] }] });
 }

@@ -131,7 +131,7 @@ function needsNoConversion(scope: QueryScope, type: ScalarType): boolean {
 }
 
 /** A name that the engine cannot take is changed, and numbered if it would then be another column's. */
-function resultNames(scope: QueryScope, columns: readonly Column[]): string[] {
+export function resultNames(scope: QueryScope, columns: readonly Column[]): string[] {
   const { dialect, options } = scope;
   const taken = new Set(columns.map(({ label }) => label));
   return columns.map(({ label }) => {

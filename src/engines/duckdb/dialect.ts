@@ -35,6 +35,7 @@ export const duckdb: Dialect = {
     orderedAggregates: true,
     materializedHint: true,
     orderedViews: true,
+    withInSubquery: true,
     typedColumns: true,
   },
   limits: {

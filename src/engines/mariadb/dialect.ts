@@ -2,9 +2,11 @@ import type { Dialect } from "../../codegen/dialect.js";
 import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { limitOffset, questionPlaceholders } from "../../codegen/sql/standard-clauses.js";
 import { reservedWords } from "../reserved-words.js";
+import { sessionInstructions } from "./assumed-settings.js";
 import { mariadb as expressions } from "./expressions/index.js";
 import { hasIndexWhere } from "./has-index.js";
 import { collatedSubqueryCache } from "./workarounds/collated-subquery-cache.js";
+import { embeddedQuery } from "./workarounds/embedded-query.js";
 import { factorialPreparation } from "./workarounds/factorial-preparation.js";
 import { mergedStepView } from "./workarounds/merged-step-view.js";
 import { groupingOnDisk } from "./workarounds/grouping-on-disk.js";
@@ -40,6 +42,7 @@ export const mariadb: Dialect = {
     orderedAggregates: true,
     materializedHint: false,
     orderedViews: true,
+    withInSubquery: true,
     typedColumns: true,
   },
   // Preparing a recursive CTE takes several times the memory for each further arm: 16 exhaust a server.
@@ -50,6 +53,7 @@ export const mariadb: Dialect = {
     recursion: "max_recursive_iterations=4294967295", // By default it stops after 1,000 rounds, with no error.
     place: "before",
     write: (settings) => `SET STATEMENT ${settings.join(", ")} FOR`,
+    instructions: sessionInstructions,
   },
   dummyTable: { name: "DUAL", needed: "with-where" },
   indexLookups: {
@@ -77,5 +81,6 @@ export const mariadb: Dialect = {
     misjudgedJoinOrder,
     slowLongText,
     unkeyedCommonTable,
+    embeddedQuery("information_schema.session_variables"),
   ],
 };

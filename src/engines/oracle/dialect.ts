@@ -2,6 +2,7 @@ import type { Dialect } from "../../codegen/dialect.js";
 import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { offsetFetch } from "../../codegen/sql/standard-clauses.js";
 import { oracle as expressions } from "./expressions/index.js";
+import { orderedSubquery } from "./workarounds/ordered-subquery.js";
 
 export const oracle: Dialect = {
   name: "oracle",
@@ -27,6 +28,7 @@ export const oracle: Dialect = {
     orderedAggregates: true,
     materializedHint: false,
     orderedViews: true,
+    withInSubquery: true,
     typedColumns: true,
   },
   limits: {
@@ -41,5 +43,5 @@ export const oracle: Dialect = {
   dummyTable: { name: "DUAL", needed: "always" },
   indexLookups: null,
   iteration: null,
-  workarounds: [],
+  workarounds: [orderedSubquery],
 };

@@ -32,6 +32,7 @@ export const postgres: Dialect = {
     orderedAggregates: true,
     materializedHint: true,
     orderedViews: true,
+    withInSubquery: true,
     typedColumns: true,
   },
   limits: {

@@ -35,6 +35,7 @@ export const sqlite: Dialect = {
     orderedAggregates: false, // It came with SQLite 3.44.
     materializedHint: true,
     orderedViews: true,
+    withInSubquery: true,
     typedColumns: false,
   },
   // A union has up to 500 arms, and the anchor takes up to 8.

@@ -3,6 +3,10 @@ import { buildSyntax } from "../../codegen/sql/expressions/build.js";
 import { offsetFetch } from "../../codegen/sql/standard-clauses.js";
 import { sqlserver as expressions } from "./expressions/index.js";
 
+function queryHints(settings: readonly string[]): string {
+  return `OPTION (${settings.join(", ")})`;
+}
+
 export const sqlserver: Dialect = {
   name: "sqlserver",
   title: expressions.title,
@@ -27,6 +31,7 @@ export const sqlserver: Dialect = {
     orderedAggregates: true,
     materializedHint: false,
     orderedViews: false,
+    withInSubquery: false,
     typedColumns: true,
   },
   limits: {
@@ -37,7 +42,12 @@ export const sqlserver: Dialect = {
   },
   slice: offsetFetch,
   anyOrder: "(SELECT NULL)",
-  settings: { recursion: "MAXRECURSION 0", place: "after", write: (settings) => `OPTION (${settings.join(", ")})` },
+  settings: {
+    recursion: "MAXRECURSION 0",
+    place: "after",
+    write: queryHints,
+    instructions: (settings) => ["Assumes that each statement which reads it ends in:", queryHints(settings)],
+  },
   dummyTable: null,
   indexLookups: null,
   iteration: null,

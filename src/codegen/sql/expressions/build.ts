@@ -90,7 +90,7 @@ function orderBy(context: TemplateContext, operand: Operand, descending: boolean
 export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = dialect): ValueSyntax {
   const contextOf = (caller: ValueContext, type: ScalarType): TemplateContext => ({
     purpose: caller.purpose,
-    inView: caller.inView,
+    carriesSettings: caller.carriesSettings,
     column: caller.column,
     storage: caller.storage,
     rewriteText: caller.rewriteText,

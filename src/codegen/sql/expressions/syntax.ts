@@ -41,8 +41,8 @@ export interface Operand {
 export interface ValueContext {
   /** Whether rqlc binds the params and decodes the rows (`run`), or the statement must stand alone (`emit`). */
   readonly purpose: "emit" | "run";
-  /** A view carries no settings, so a dialect does without them where it can. */
-  readonly inView?: boolean;
+  /** False in a subquery or a view, where a dialect does without settings if it can. */
+  readonly carriesSettings: boolean;
   /** The label of the user's column that is being read, for a message. */
   readonly column?: string;
   /** The engine's type of that column, where the declaration gives it. */

@@ -14,7 +14,7 @@ export function indexRows(writer: SelectWriter, source: Extract<RangeSource, { k
   const text = (value: string): Fragment =>
     withoutCast(dialect.values.literal(value, atom("String"), writer.context()));
   // A loaded table has no index. A view that reads the catalog could be refused, or outlive the table's name.
-  const asks = table && !options.loaded.has(table) && !options.inView;
+  const asks = table && !options.loaded.has(table) && !writer.scope.form.isStored;
   const found =
     asks &&
     dialect.indexLookups?.hasIndex(

@@ -10,6 +10,8 @@ import type { Table } from "../../../typecheck/ir.js";
 import { storageOn } from "../../../language/storage.js";
 import type { Value } from "../../../language/types.js";
 import type { Dialect } from "../../dialect.js";
+import { avoidingDbtNames, tableMark } from "../dbt.js";
+import { formTraits, type Form, type FormTraits } from "../forms.js";
 import { identifier, innerName, tableName } from "../names.js";
 import { summarize } from "../../plan/summary.js";
 import type { ValueContext } from "../expressions/syntax.js";
@@ -17,7 +19,7 @@ import type { ValueContext } from "../expressions/syntax.js";
 export interface WriteOptions {
   readonly dialect: Dialect;
   readonly purpose: "emit" | "run";
-  readonly inView: boolean;
+  readonly form: Form["kind"];
   readonly literals: ReadonlyMap<string, Value>;
   readonly loaded: ReadonlyMap<Table, string>;
   readonly smallInts: ReadonlySet<Table>;
@@ -45,7 +47,10 @@ export interface NamedSource {
 export class QueryScope {
   readonly dialect: Dialect;
   readonly options: WriteOptions;
+  readonly form: FormTraits;
   readonly warnings: Diagnostic[] = [];
+  /** The messages of the warnings that a value is not exact. */
+  readonly inexact = new Set<string>();
   /** The settings that the statement being written needs. */
   readonly settings = new Set<string>();
   /** Views that are written as subqueries in FROM, and not as CTEs. */
@@ -72,6 +77,7 @@ export class QueryScope {
   constructor(options: WriteOptions) {
     this.options = options;
     this.dialect = options.dialect;
+    this.form = formTraits[options.form];
     this.workTables = new Set(options.loaded.values());
     const tables = options.tables.flatMap(({ path }) => path.map(({ text }) => text));
     this.#relationName = createNamer([...tables, ...options.loaded.values()]);
@@ -102,7 +108,7 @@ export class QueryScope {
 
   /** Gives a relation a fresh name in SQL, which none of the user's tables has. */
   declare(relation: Relation, prefix = ""): NamedSource {
-    const name = this.quote(this.#relationName(prefix + innerName(relation.name)));
+    const name = this.quote(this.#relationName(prefix + avoidingDbtNames(innerName(relation.name))));
     return this.bind(relation, { name, columns: this.columnNames(relation), stored: false });
   }
 
@@ -123,7 +129,8 @@ export class QueryScope {
     if (impossible) this.refuse(`${this.dialect.title} cannot name a table or column ${quote(impossible)}`, table.span);
     const columns = table.columns.map(({ label, exact }) => identifier(this.dialect, { text: label, exact }));
     const storage = table.columns.map((column) => storageOn(this.dialect.name, table, column));
-    return this.bind(relation, { name: tableName(this.dialect, table), columns, stored: true, storage });
+    const name = this.options.form === "model" ? tableMark(table) : tableName(this.dialect, table);
+    return this.bind(relation, { name, columns, stored: true, storage });
   }
 
   warn(message: string, span: Span = this.options.span): void {
@@ -138,8 +145,11 @@ export class QueryScope {
   valueContext(alias: (hint: string) => string, span?: Span): ValueContext {
     return {
       purpose: this.options.purpose,
-      inView: this.options.inView,
-      warn: (message) => this.warn(message, span),
+      carriesSettings: this.form.carriesSettings,
+      warn: (message) => {
+        this.inexact.add(message);
+        this.warn(message, span);
+      },
       refuse: (message) => this.refuse(message, span),
       alias,
       require: (setting) => void this.settings.add(setting),

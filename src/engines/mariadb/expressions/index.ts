@@ -206,8 +206,8 @@ const countDistinct: Template = (_, { sql: value }) =>
 /** Bytes sort as code points do, and a trailing NUL counts. */
 function sortKey(context: TemplateContext, key: Fragment): Fragment {
   if (!isText(context.type)) return key;
-  if (!context.inView) sortSettings.forEach(context.require);
-  const longestSortKey = context.inView ? sortKeyBytes.byDefault : sortKeyBytes.raised;
+  if (context.carriesSettings) sortSettings.forEach(context.require);
+  const longestSortKey = context.carriesSettings ? sortKeyBytes.raised : sortKeyBytes.byDefault;
   const tooLong = compare(call("LENGTH", key), ">", String(longestSortKey));
   return failingIf(context, tooLong, `rqlc: a sort key is longer than ${longestSortKey} bytes`, cast(key, "BINARY"));
 }

@@ -33,6 +33,8 @@ export interface ListFlavour extends TextFlavour, JsonStyle {
 /** No key, and no list in the one spelling, is more than 50 times as long as the list's text. */
 const [longestList, longestJoin] = [1_000_000, 50_000_000];
 
+const cutList = "rqlc: a List is longer than group_concat_max_len or max_allowed_packet";
+
 function presentJson(context: TemplateContext, element: Operand): Fragment {
   return elementJson(context, element, concatenate, (text) => call("JSON_QUOTE", text));
 }
@@ -50,13 +52,23 @@ export function joinedElements(
   textType: string = "MEDIUMTEXT",
   direction: "" | " DESC" = "",
 ): Fragment {
-  context.require(`group_concat_max_len=${longestJoin}`);
+  if (context.carriesSettings) context.require(`group_concat_max_len=${longestJoin}`);
   const table = context.alias("element");
   const columns = `n FOR ORDINALITY, v ${textType} CHARACTER SET utf8mb4 PATH '$'`;
-  const joining = sql`GROUP_CONCAT(${convert(sql`${table}.v`)} ORDER BY ${table}.n${direction} SEPARATOR '${separator}')`;
+  const part = convert(sql`${table}.v`);
+  const joining = sql`GROUP_CONCAT(${part} ORDER BY ${table}.n${direction} SEPARATOR '${separator}')`;
+  // Without the setting, the result is checked against the length of its parts.
+  const isCut = compare(
+    call("LENGTH", joining),
+    "<",
+    sql`SUM(LENGTH(${part}) + ${String(separator.length)}) - ${String(separator.length)}`,
+  );
+  const whole = context.carriesSettings
+    ? joining
+    : failingIf({ ...context, type: atom("String") }, isCut, cutList, joining);
   return reusing(context, [list], (shared) =>
     strictly(context, [shared], ({ sql: text }) => {
-      const result = sql`(SELECT COALESCE(${joining}, '') FROM JSON_TABLE(${text}, '$[*]' COLUMNS (${columns})) AS ${table})`;
+      const result = sql`(SELECT COALESCE(${whole}, '') FROM JSON_TABLE(${text}, '$[*]' COLUMNS (${columns})) AS ${table})`;
       const tooLong = compare(call("LENGTH", text), ">", String(longestList));
       return failingIf(
         { ...context, type: atom("String") },
@@ -200,12 +212,11 @@ export function elementValue(flavour: ListFlavour, { type, dialect }: TemplateCo
 
 /** GROUP_CONCAT cuts a long result without an error, so its length is checked against that of its parts. */
 function gathered(flavour: ListFlavour, context: TemplateContext, value: Operand, orderBy: Fragment): Fragment {
-  if (!context.inView) context.require(`group_concat_max_len=${longestJoin}`);
+  if (context.carriesSettings) context.require(`group_concat_max_len=${longestJoin}`);
   const element = exactText(flavour, json(context, perhapsNull(value)));
   const list = concatenate(sql`'['`, sql`GROUP_CONCAT(${element}${orderBy} SEPARATOR ',')`, sql`']'`);
   const isWhole = compare(sql`LENGTH(GROUP_CONCAT(${element}))`, "=", sql`SUM(LENGTH(${element}) + 1) - 1`);
-  const message = "rqlc: a List is longer than group_concat_max_len or max_allowed_packet";
-  const whole = call("COALESCE", cases([[isWhole, list]]), context.dialect.fail(context, message, sql`NULL`));
+  const whole = call("COALESCE", cases([[isWhole, list]]), context.dialect.fail(context, cutList, sql`NULL`));
   return exactText(flavour, cases([[sql`COUNT(*) = 0`, "'[]'"]], whole));
 }
 

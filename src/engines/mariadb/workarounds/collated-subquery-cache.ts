@@ -1,5 +1,5 @@
 // MariaDB reuses a correlated subquery's answer for outer strings that are equal under their column's collation, such
-// as "a" and "A". The statement turns that cache off. A view can carry no setting, so there the subquery gets a
+// as "a" and "A". The statement turns that cache off. Where the query can carry no setting, the subquery gets a
 // condition that always holds and that MariaDB never caches.
 import { freeAliases, some } from "../../../normalize/walk.js";
 import { Binding, sqlAt } from "../../../codegen/sql/tree.js";
@@ -19,7 +19,7 @@ export const collatedSubqueryCache: Workaround = {
   writeSubquery(subquery, write, { scope }) {
     const clauses = write(subquery);
     if (!mentionsOuterText(subquery)) return clauses;
-    if (scope.options.inView) return { ...clauses, where: [...clauses.where, uncacheable] };
+    if (!scope.form.carriesSettings) return { ...clauses, where: [...clauses.where, uncacheable] };
     scope.settings.add("optimizer_switch='subquery_cache=off'");
     return clauses;
   },

@@ -17,6 +17,7 @@ function unexpected(message: string = "the statement is too large"): never {
 export function misfitSearch(dialect: Dialect, table: string, { label, exact, type }: TableColumn): string {
   const context: ValueContext = {
     purpose: "run",
+    carriesSettings: true,
     column: label,
     warn: unexpected,
     refuse: unexpected,

@@ -1,0 +1,88 @@
+// A query that stands inside other SQL, with the checks of the settings that it assumes.
+//   WITH … SELECT a, b FROM …
+// becomes
+//   SELECT * FROM (WITH … SELECT a, b FROM … UNION ALL (SELECT NULL, NULL FROM DUAL WHERE checks LIMIT 1)) AS result
+// or, with nothing to check,
+//   SELECT * FROM (WITH … SELECT a, b FROM … LIMIT all) AS result
+// The engine stores all rows of such a subquery before it reads one, so an outer DELETE or UPDATE can change the tables
+// that the query reads. It also refuses a LIMIT right inside IN.
+import { anyOf } from "../../../codegen/sql/expressions/fragments.js";
+import { joined, sql, sqlSelect, type Fragment, type SqlQuery, type SqlSelect } from "../../../codegen/sql/tree.js";
+import { selectFrom } from "../../../codegen/sql/standard-clauses.js";
+import type { QueryScope } from "../../../codegen/sql/writer/scope.js";
+import type { EmbeddedSite, Workaround } from "../../../codegen/workaround.js";
+import type { Relation } from "../../../normalize/ir.js";
+import { createNamer } from "../../../normalize/namer.js";
+import { completeRecursion, zoneIsUtc, type Check } from "../assumed-settings.js";
+
+const everyRow = "LIMIT 18446744073709551615";
+
+/** The relations that a query's recursive CTEs hold, by the CTEs' names. */
+const recursiveTables = new WeakMap<QueryScope, Map<string, Relation>>();
+
+function checksOf(query: SqlQuery, { scope, assumed }: EmbeddedSite, variables: string): Check[] {
+  return assumed.flatMap((setting) => {
+    const [name] = setting.split("=");
+    if (name === "time_zone") return [zoneIsUtc(variables)];
+    // MySQL stops with an error at its limit.
+    if (name === "cte_max_recursion_depth") return [];
+    if (name !== "max_recursive_iterations") scope.refuse(`${scope.form.title} cannot check the setting ${setting}`);
+    return (query.kind === "with" ? query.tables : []).flatMap((table) => {
+      const state = recursiveTables.get(scope)?.get(table.name);
+      return state ? [completeRecursion(scope, table, state)] : [];
+    });
+  });
+}
+
+function inParentheses(select: SqlSelect): SqlQuery {
+  return { kind: "compound", operator: "UNION ALL", arms: [select] };
+}
+
+/** The same rows, in a form that the engine does not merge into the select around it. */
+function storedRows(body: SqlQuery, columns: number, conditions: readonly Fragment[]): SqlQuery {
+  if (conditions.length === 0) return body.kind === "select" ? { ...body, slice: body.slice ?? everyRow } : body;
+  // Without a LIMIT of its own, an outer condition would be pushed into this select, be found false, and skip the checks.
+  const checking = sqlSelect({
+    columns: Array.from({ length: columns }, () => sql`NULL`),
+    from: [{ join: "", source: sql`DUAL`, reads: null, on: [] }],
+    where: [anyOf(conditions)],
+    slice: "LIMIT 1",
+  });
+  const rows = body.kind === "select" && body.slice !== null ? inParentheses(body) : body;
+  return { kind: "compound", operator: "UNION ALL", arms: [rows, inParentheses(checking)] };
+}
+
+/** Stored rows keep no order, so each gets its position. Only a slice still needs to sort. */
+function numbered(select: SqlSelect, position: string): SqlSelect {
+  const number = sql`row_number() OVER (ORDER BY ${joined(select.orderBy, ", ")}) AS ${position}`;
+  return { ...select, columns: [...select.columns, number], orderBy: select.slice === null ? [] : [sql`${position}`] };
+}
+
+/** `variables` is the engine's table of session variables. */
+export function embeddedQuery(variables: string): Workaround {
+  return {
+    finishRecursion(table, { scope, state }) {
+      recursiveTables.set(scope, (recursiveTables.get(scope) ?? new Map<string, Relation>()).set(table.name, state));
+      return table;
+    },
+
+    finishEmbedded(query, site) {
+      const { scope, names } = site;
+      const checks = checksOf(query, site, variables);
+      if (checks.length === 0 && !scope.form.isNested) return query;
+      const body = query.kind === "with" ? query.body : query;
+      const position = createNamer(names.map((name) => name.replaceAll("`", "")))("row_position");
+      const isOrdered = body.kind === "select" && body.orderBy.length > 0;
+      const rows = storedRows(
+        isOrdered ? numbered(body, position) : body,
+        names.length + Number(isOrdered),
+        checks.map(({ condition }) => condition),
+      );
+      const more = checks.flatMap(({ tables }) => tables);
+      const whole = query.kind === "with" ? { ...query, tables: [...query.tables, ...more], body: rows } : rows;
+      const result = selectFrom(whole, "result");
+      if (!isOrdered) return result;
+      return { ...result, columns: names.map((name) => sql`result.${name}`), orderBy: [sql`result.${position}`] };
+    },
+  };
+}
