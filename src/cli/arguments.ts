@@ -157,9 +157,14 @@ export function createProgram(context: CommandContext, reveal: Reveal, exitWith:
     [
       choice("--dialect <dialect>", "the engine to plan for; needed unless rqlc.json sets it", engineNames),
       new Option("--out <folder>", "where to write (default: beside each file)"),
+      choice("--strategy <strategy>", "keep only the plans for this strategy (default: for all)", strategyNames),
+      new Option("--check", "write nothing, and exit with 1 if a module is missing or out of date"),
+      new Option("--watch", "write the modules again whenever a file changes").conflicts("check"),
       ...ruleFlags(),
     ],
     "queries/ --dialect postgres --out src/queries",
+    "queries/ --check",
+    "queries/ --watch",
   )
     .argument("<paths...>", ".rql files, folders to search for them, or - to print the module for standard input")
     .action(async (paths, flags) =>

@@ -77,26 +77,36 @@ function parseConfig(file: SourceFile): ProjectSettings {
   return Object.fromEntries(settings);
 }
 
+/** Where the rqlc.json for a file may be, nearest first. */
+function configPaths(path: string): string[] {
+  const folder = dirname(resolve(path));
+  return [join(folder, "rqlc.json"), ...(dirname(folder) === folder ? [] : configPaths(folder))];
+}
+
+/** The rqlc.json that a file has, and the places in the project where a new one would take over. */
+export function configInputs(path: string): string[] {
+  const paths = configPaths(path);
+  const found = paths.findIndex((candidate) => existsSync(candidate));
+  return found >= 0 ? paths.slice(0, found + 1) : paths.filter((one) => !relative(".", one).startsWith(".."));
+}
+
 /** Gives each file its settings: the flags, and for the rest the rqlc.json in its folder or the nearest above. */
 export function settingsFinder(
   flags: ProjectSettings & Pick<RunOptions, "strategy">,
 ): (path: string) => ProjectSettings {
   rulesOf(flags); // A wrong flag is reported before any file.
-  const byFolder = new Map<string, ProjectSettings>();
+  const parsed = new Map<string, ProjectSettings>();
 
-  function defaultsIn(folder: string): ProjectSettings {
-    let defaults = byFolder.get(folder);
-    if (!defaults) {
-      const path = join(folder, "rqlc.json");
-      if (existsSync(path)) defaults = parseConfig(readSource(relative(".", path)));
-      else defaults = dirname(folder) === folder ? {} : defaultsIn(dirname(folder));
-      byFolder.set(folder, defaults);
-    }
+  function defaultsFor(path: string): ProjectSettings {
+    const config = configPaths(path).find((candidate) => existsSync(candidate));
+    if (config === undefined) return {};
+    const defaults = parsed.get(config) ?? parseConfig(readSource(relative(".", config)));
+    parsed.set(config, defaults);
     return defaults;
   }
 
   return (path) => {
-    const defaults = { ...defaultsIn(dirname(resolve(path))) };
+    const defaults = { ...defaultsFor(path) };
     // A single statement has no rounds to count.
     if (flags.strategy === "single") delete defaults.maxIterations;
     return Object.fromEntries(keys.map((key) => [key, flags[key] ?? defaults[key]]));

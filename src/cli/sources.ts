@@ -21,6 +21,15 @@ function statusOf(path: string): Stats | undefined {
   }
 }
 
+export function isSearched(folderName: string): boolean {
+  return !/^(\.|node_modules$)/.test(folderName);
+}
+
+/** macOS leaves a binary `._name` beside each file that it copies to another file system. */
+export function isProgramName(name: string): boolean {
+  return /\.rql$/i.test(name) && !name.startsWith("._");
+}
+
 /** Links to folders are not followed, since they can form a loop. */
 function programsUnder(folder: string): string[] {
   let entries;
@@ -33,10 +42,8 @@ function programsUnder(folder: string): string[] {
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .flatMap((entry) => {
       const path = join(folder, entry.name);
-      if (entry.isDirectory()) return /^(\.|node_modules$)/.test(entry.name) ? [] : programsUnder(path);
-      // macOS leaves a binary `._name` beside each file that it copies to another file system.
-      const named = /\.rql$/i.test(entry.name) && !entry.name.startsWith("._");
-      return named && (entry.isFile() || statusOf(path)?.isFile()) ? [path] : [];
+      if (entry.isDirectory()) return isSearched(entry.name) ? programsUnder(path) : [];
+      return isProgramName(entry.name) && (entry.isFile() || statusOf(path)?.isFile()) ? [path] : [];
     });
 }
 

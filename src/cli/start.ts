@@ -1,6 +1,7 @@
 // The entry of the bundle that bin/rqlc.js loads.
+import { reportFailure } from "./failure.js";
 import { processHost } from "./host.js";
-import { main, reportFailure } from "./main.js";
+import { main } from "./main.js";
 import { Output } from "./output.js";
 
 export { main };

@@ -2,7 +2,7 @@ import { planQuery } from "../../codegen/compile.js";
 import type { Suspect } from "../../codegen/growth/suspect.js";
 import { suspectsOf } from "../../codegen/growth/suspects.js";
 import type { PlanOptions } from "../../codegen/options.js";
-import type { Plan } from "../../codegen/plan/plan.js";
+import type { Plan, Strategy } from "../../codegen/plan/plan.js";
 import { dialects } from "../../engines/dialects.js";
 import type { EngineName } from "../../engines/index.js";
 import type { NamedQuery, Param, Table } from "../../typecheck/ir.js";
@@ -12,11 +12,14 @@ import { isFlat } from "../../language/result.js";
 import type { CompiledParam, CompiledPlans, CompiledQuery, DeclaredTable } from "../../runtime/compiled.js";
 import { planOrRejection } from "../../runtime/run/runnable.js";
 import { defaultMaxRows } from "../../runtime/options.js";
+import { trimmed } from "./trim.js";
 
 export interface PrecompileOptions extends Pick<CompiledQuery, "timeout" | "maxIterations"> {
   readonly dialect: EngineName;
   readonly optimize: boolean;
   readonly maxRows?: number | undefined;
+  /** The only one that calls may use. */
+  readonly strategy?: Strategy | undefined;
 }
 
 function compiledParam({ name, type, default: value }: Param): CompiledParam {
@@ -78,6 +81,7 @@ export function precompile(query: NamedQuery, options: PrecompileOptions): Compi
   const { dialect, optimize, timeout, maxIterations, maxRows = defaultMaxRows } = options;
   const planFor: Planner = (more) =>
     planQuery(query, { dialect: dialects[dialect], optimize, rowLimit: maxRows || undefined, ...more });
+  if (options.strategy) planFor({ strategy: options.strategy });
   const auto = planFor({ strategy: "auto" });
   const { timed, trialEncoding } = dialects[dialect].variants ?? {};
   const { params, tables } = usesOf(query);
@@ -87,7 +91,7 @@ export function precompile(query: NamedQuery, options: PrecompileOptions): Compi
   const trial = hasTrial ? planOrReason(planFor, { strategy: "single", forTrial: true }) : plans.single;
   const suspects = plannedSuspects(query, options, true);
   const singleSuspects = dialects[dialect].supports.wholeState ? suspects : plannedSuspects(query, options, false);
-  return {
+  const compiled: CompiledQuery = {
     dialect,
     columns: auto.columns,
     ...(!isFlat(query.layout) && { layout: query.layout }),
@@ -105,4 +109,5 @@ export function precompile(query: NamedQuery, options: PrecompileOptions): Compi
     ...(suspects.length > 0 && { suspects }),
     ...(!isSame(singleSuspects, suspects) && { singleSuspects }),
   };
+  return trimmed(compiled, options.strategy);
 }
