@@ -131,8 +131,9 @@ function runtimeOn(engines, imports, platform) {
     import { executeOn } from "./library/execute.js";
     import { ${reader} } from "./library/modules/format.js";
     import { RqlError } from "./diagnostics/error.js";
+    import { perform } from "./runtime/task.js";
     const platform = ${platform};
-    const execute = (...args) => executeOn(platform, ${reader}, ...args);
+    const execute = async (...args) => perform(executeOn(platform, ${reader}, ...args));
     module.exports = { RqlError, execute };`);
   return String(engines) === "postgres" ? { ...source, ...shortNames() } : source;
 }

@@ -26,13 +26,13 @@ const byMember = {
 };
 
 function emptied(text, path, name) {
-  const declaration = new RegExp(`^(export )?(async )?function ${name}\\(.*?^}$`, "ms");
+  const declaration = new RegExp(`^(export )?(async )?function(\\*?) ${name}\\(.*?^}$`, "ms");
   const method = new RegExp(`^( +)(async )?${name}\\([^\\n]*\\{$.*?^\\1}`, "ms");
   if (method.test(text)) return text.replace(method, `$1${name}() {}`);
   if (!declaration.test(text)) throw new Error(`${path} no longer declares ${name}`);
   // A file with no other export goes whole, and so do the packages that it imports.
   if (text.match(/^export /gm).length === 1 && declaration.exec(text)[1]) return `export function ${name}() {}`;
-  return text.replace(declaration, `$1function ${name}() {}`);
+  return text.replace(declaration, `$1function$3 ${name}() {}`);
 }
 
 function without(functions) {

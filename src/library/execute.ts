@@ -10,20 +10,21 @@ import type { ModuleReader } from "./modules/format.js";
 import { javaScriptNotation, readParams } from "./params.js";
 import { rowObjects } from "./rows.js";
 import type { CallOptions, Database, Precompiled } from "./types.js";
+import type { Task } from "../runtime/task.js";
 
 function refuseLargeInt(value: bigint, label: string): never {
   const message = `the column \`${label}\` holds ${value}, which a number would round; call with \`{ bigint: true }\``;
   throw new RqlError("usage", message);
 }
 
-export async function executeOn<Row>(
+export function* executeOn<Row>(
   platform: Platform,
   readModule: ModuleReader,
   precompiled: Precompiled,
   db: Database,
   params: object,
   options: CallOptions,
-): Promise<Row[]> {
+): Task<Row[]> {
   const query = readModule(precompiled.format, precompiled.query);
   checkAgainst(callArguments, { db: db ?? null, params });
   checkAgainst(callOptions, options);
@@ -39,9 +40,10 @@ export async function executeOn<Row>(
   const settings = { strategy, timeout, maxIterations, signal, db, params: values };
   let rows;
   try {
-    rows = await runCompiled(query, settings, platform);
+    rows = yield* runCompiled(query, settings, platform);
   } catch (error) {
-    await addOns?.stops?.(error, query, settings, (other, more) => runCompiled(other, { ...more, db }, platform));
+    if (addOns?.stops)
+      yield* addOns.stops(error, query, settings, (other, more) => runCompiled(other, { ...more, db }, platform));
     throw error;
   }
   const objects = addOns?.nested ?? rowObjects;

@@ -4,6 +4,7 @@ import { executeOn } from "./execute.js";
 import { queryOfModule } from "./modules/format.js";
 import { platform } from "./node/platform.js";
 import type { CallOptions, Database, Precompiled } from "./types.js";
+import { perform } from "../runtime/task.js";
 
 export { RqlError } from "../diagnostics/error.js";
 export type { CallOptions, Database, Precompiled };
@@ -21,11 +22,11 @@ export type Int<Big extends boolean> = Big extends true ? bigint : number;
  * import { managers } from "./managers.js";
  * const rows = await managers(pool, { person: 7 });
  */
-export function execute<Row>(
+export async function execute<Row>(
   precompiled: Precompiled,
   db: Database,
   params: object,
   options: CallOptions,
 ): Promise<Row[]> {
-  return executeOn(platform, queryOfModule, precompiled, db, params, options);
+  return perform(executeOn<Row>(platform, queryOfModule, precompiled, db, params, options));
 }

@@ -6,9 +6,10 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { deserialize, getHeapStatistics, serialize } from "node:v8";
 import { RqlError } from "../diagnostics/error.js";
 import type { Row } from "../language/types.js";
-import { weigh, type Batches } from "../runtime/connection/batches.js";
+import { weigh, type Sink } from "../runtime/connection/batches.js";
 import { fileProblem } from "./files/file-problem.js";
 import type { Spool } from "../runtime/limits/spool.js";
+import { wait, type Task } from "../runtime/task.js";
 
 let weightInMemory: number | undefined;
 
@@ -42,14 +43,14 @@ export class FileSpool implements Spool {
     this.bytes += buffer.length;
   }
 
-  async *read(): Batches {
-    for (let batch = this.#inMemory.shift(); batch; batch = this.#inMemory.shift()) yield batch;
+  *read(sink: Sink): Task {
+    for (let batch = this.#inMemory.shift(); batch; batch = this.#inMemory.shift()) yield* wait(sink(batch));
     let offset = 0;
     for (const length of this.#lengths) {
       const buffer = Buffer.allocUnsafe(length);
       offset += readSync(this.#descriptor as number, buffer, 0, length, offset);
-      yield deserialize(buffer) as Row[];
-      await nextTurn();
+      yield* wait(sink(deserialize(buffer) as Row[]));
+      yield nextTurn();
     }
   }
 

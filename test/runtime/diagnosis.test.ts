@@ -11,6 +11,7 @@ import { addOn } from "../../src/library/add-ons/stops.js";
 import { precompile } from "../../src/library/modules/precompile.js";
 import { runQuery, type RunOptions } from "../../src/library/node/run-source.js";
 import { decodeError, encodeError } from "../../src/node/child/protocol.js";
+import { perform, wait } from "../../src/runtime/task.js";
 import { diagnose, type LinkRunner } from "../../src/runtime/limits/diagnosis.js";
 import { engines } from "../support/engines.js";
 import { openConnection, otherKinds } from "./handles.js";
@@ -382,7 +383,9 @@ describe.each(engines)("%s", (engine) => {
 
     const compiled = precompile(queryOf(prelude + down), { dialect: engine, optimize: true });
     const error = await failureOf(runCompiled(compiled, { ...options, maxIterations: 1 }));
-    await addOn(error, compiled, options, (links, more) => runCompiled(links, { ...more, db: handle.db }));
+    await perform(
+      addOn(error, compiled, options, (links, more) => wait(runCompiled(links, { ...more, db: handle.db }))),
+    );
     expect(error.message).toContain("30 → 31 → 30");
 
     const added = queryOf(`${prelude} staff.filter((s) -> s.id == 31)`);
@@ -464,14 +467,16 @@ describe("the search", () => {
     const error = withFacts(new RqlError("stopped", "stopped"), { growing: ["q:1:1"] });
     const links = { query: null, shown: 1, tables: "t", onCycle: "" };
     const asked: number[] = [];
-    const run: LinkRunner<null> = async (_query, { params }) => {
+    const run: LinkRunner<null> = (_query, { params }) => {
       asked.push(Number(params!.get(roundsParam)));
-      return linksWithin(asked.at(-1)!);
+      return wait(linksWithin(asked.at(-1)!));
     };
-    await diagnose(error, () => [{ place: "q:1:1", name: "`r`", reason: "unknown", links }], run, {
-      signal,
-      searchSeconds,
-    });
+    await perform(
+      diagnose(error, () => [{ place: "q:1:1", name: "`r`", reason: "unknown", links }], run, {
+        signal,
+        searchSeconds,
+      }),
+    );
     return { asked, text: error.message.split("\n")[1] };
   }
 

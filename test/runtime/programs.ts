@@ -8,6 +8,8 @@ import { createDatabase, type Engine, type TestDatabase } from "../support/engin
 import { platform } from "../../src/library/node/platform.js";
 import type { CompiledQuery } from "../../src/runtime/compiled.js";
 import { runCompiled as runOnPlatform, type CompiledRunOptions } from "../../src/runtime/run/run-compiled.js";
+import type { Platform } from "../../src/runtime/platform.js";
+import { perform } from "../../src/runtime/task.js";
 
 export function programOf(text: string) {
   const options = { enforce: new Set(["P1"] as const), strict: false, engines: storages, load: fileLoader };
@@ -20,8 +22,8 @@ export function queryOf(text: string) {
   return programOf(text).queries[0]!;
 }
 
-export function runCompiled(query: CompiledQuery, options: CompiledRunOptions) {
-  return runOnPlatform(query, options, platform);
+export async function runCompiled(query: CompiledQuery, options: CompiledRunOptions, on: Platform = platform) {
+  return perform(runOnPlatform(query, options, on));
 }
 
 export const strategies = ["single", "iterate"] as const;

@@ -3,6 +3,7 @@
 import type { WorkTable } from "../../src/codegen/plan/plan.js";
 import type { BoundStatement } from "../../src/runtime/connection/connection.js";
 import type { BoundAction, StatementSender, WorkTables } from "../../src/runtime/steps/work-tables.js";
+import { perform, wait, type Task } from "../../src/runtime/task.js";
 
 /** A view over more parts than this has them merged. */
 const mostParts = 8;
@@ -14,59 +15,61 @@ let partsMade = 0;
 export function rebindingTables(sender: StatementSender): WorkTables {
   const send = (sql: string, values = []) => sender.execute({ sql, values });
 
-  async function newPart(name: string, { sql, values }: BoundStatement): Promise<string> {
+  function* newPart(name: string, { sql, values }: BoundStatement): Task<string> {
     const { columns } = views.get(name).table;
     const part = `rqlc_part_${++partsMade}`;
     const outputs = columns.map((column) => `CAST(${column.name} AS ${column.sqlType}) AS ${column.name}`);
     const source = `(${sql}) AS given(${columns.map((column) => column.name)})`;
-    await send(`CREATE TEMPORARY TABLE ${part} AS SELECT ${outputs} FROM ${source}`, values);
+    yield* send(`CREATE TEMPORARY TABLE ${part} AS SELECT ${outputs} FROM ${source}`, values);
     return part;
   }
 
-  async function rebind(name: string, parts: string[]): Promise<void> {
+  function* rebind(name: string, parts: string[]): Task {
     const view = views.get(name);
     const nulls = view.table.columns.map((column) => `CAST(NULL AS ${column.sqlType}) AS ${column.name}`);
     const arms = parts.length > 0 ? parts.map((part) => `SELECT * FROM ${part}`) : [`SELECT ${nulls} WHERE false`];
-    await send(`CREATE OR REPLACE TEMPORARY VIEW ${name} AS ${arms.join(" UNION ALL ")}`);
-    for (const old of view.parts) if (!parts.includes(old)) await send(`DROP TABLE ${old}`);
+    yield* send(`CREATE OR REPLACE TEMPORARY VIEW ${name} AS ${arms.join(" UNION ALL ")}`);
+    for (const old of view.parts) if (!parts.includes(old)) yield* send(`DROP TABLE ${old}`);
     view.parts = parts;
   }
 
-  async function fill(name: string, query: BoundStatement, kept: string[]): Promise<number> {
-    const part = await newPart(name, query);
-    const [[count]] = await sender.read({ sql: `SELECT count(*) FROM ${part}`, values: [] });
-    await rebind(name, [...kept, part]);
-    if (kept.length >= mostParts) await rebind(name, [await newPart(name, { sql: `FROM ${name}`, values: [] })]);
+  function* fill(name: string, query: BoundStatement, kept: string[]): Task<number> {
+    const part = yield* newPart(name, query);
+    const [[count]] = yield* sender.read({ sql: `SELECT count(*) FROM ${part}`, values: [] });
+    yield* rebind(name, [...kept, part]);
+    if (kept.length >= mostParts) yield* rebind(name, [yield* newPart(name, { sql: `FROM ${name}`, values: [] })]);
     return Number(count);
   }
 
-  async function apply(action: BoundAction): Promise<number> {
-    if (action.kind === "compare") return (await sender.read(action.query)).length;
-    if (action.kind === "clear") await rebind(action.table, []);
+  function* apply(action: BoundAction): Task<number> {
+    if (action.kind === "compare") return (yield* sender.read(action.query)).length;
+    if (action.kind === "clear") yield* rebind(action.table, []);
     if (!("query" in action)) return 0;
-    return fill(action.table, action.query, action.kind === "append" ? views.get(action.table).parts : []);
+    return yield* fill(action.table, action.query, action.kind === "append" ? views.get(action.table).parts : []);
   }
 
   const tables: WorkTables = {
     batchSize: 1,
-    async create(all) {
+    *create(all) {
       for (const table of all) {
         views.set(table.name, { table, parts: [] });
-        await rebind(table.name, []);
+        yield* rebind(table.name, []);
       }
     },
-    apply: async ([action]) => [await apply(action)],
-    async snapshot(copies) {
-      for (const { table, query } of copies) await fill(table, query, []);
+    *apply([action]) {
+      return [yield* apply(action)];
     },
-    select: async (query) => query,
+    *snapshot(copies) {
+      for (const { table, query } of copies) yield* fill(table, query, []);
+    },
+    select: (query) => wait(query),
     async load(table, batches) {
-      await tables.create([table]);
+      await perform(tables.create([table]));
       for await (const rows of batches) {
         let number = 0;
         const tuples = rows.map(() => `(${table.columns.map(({ sqlType }) => `CAST($${++number} AS ${sqlType})`)})`);
         const query = { sql: `VALUES ${tuples}`, values: rows.flat(), settings: [], mentions: [] };
-        if (rows.length > 0) await apply({ kind: "append", table: table.name, query });
+        if (rows.length > 0) await perform(apply({ kind: "append", table: table.name, query }));
       }
     },
     drop(name) {

@@ -7,7 +7,6 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { runtimes } from "../../src/engines/runtimes.js";
 import { check, run, type Driver } from "../../src/index.js";
 import { precompile } from "../../src/library/modules/precompile.js";
-import { runCompiled } from "../../src/runtime/run/run-compiled.js";
 import { portablePlatform } from "../../src/runtime/platform.js";
 import { engines, type TestDatabase } from "../support/engines.js";
 import { openConnection } from "./handles.js";
@@ -19,6 +18,7 @@ import {
   endlessText,
   failureOf,
   numbers,
+  runCompiled,
   statementsRunning,
   strategies,
   useDatabase,

@@ -4,6 +4,7 @@
 import { DatabaseFailure } from "../../runtime/connection/connection.js";
 import type { BoundAction, WorkTables } from "../../runtime/steps/work-tables.js";
 import { replaceUnquoted } from "./unquoted.js";
+import type { Task } from "../../runtime/task.js";
 
 export const textMarks = { start: "/*text*/", end: "/*end*/" } as const;
 
@@ -41,23 +42,23 @@ export function tryingShortText(tables: WorkTables): WorkTables {
   let lastRows = 0;
   let hasLongText = false;
 
-  async function apply(actions: readonly BoundAction[]): Promise<number[]> {
+  function* apply(actions: readonly BoundAction[]): Task<number[]> {
     const [only, ...others] = actions.filter(({ kind }) => kind !== "analyze");
     const isSmall = others.length === 0 && lastRows <= fewRows && !hasLongText;
-    if (!isSmall || only?.kind !== "append" || !anyMark.test(only.query.sql)) return tables.apply(actions);
+    if (!isSmall || only?.kind !== "append" || !anyMark.test(only.query.sql)) return yield* tables.apply(actions);
     try {
-      return await tables.apply(actions.map((action) => (action === only ? withShortText(only) : action)));
+      return yield* tables.apply(actions.map((action) => (action === only ? withShortText(only) : action)));
     } catch (error) {
       if (!(error instanceof DatabaseFailure) || error.engineCode !== overflow) throw error;
       hasLongText = true;
-      return tables.apply(actions);
+      return yield* tables.apply(actions);
     }
   }
 
   return {
     ...tables,
-    async apply(actions) {
-      const counts = await apply(actions);
+    *apply(actions) {
+      const counts = yield* apply(actions);
       lastRows = Math.max(...counts);
       return counts;
     },

@@ -7,19 +7,20 @@ import {
   type Cells,
 } from "../../runtime/connection/connection.js";
 import { isTrue } from "../../runtime/values/decode.js";
+import type { Task } from "../../runtime/task.js";
 
-type Read = (statement: BoundStatement) => Promise<Cells[]>;
+type Read = (statement: BoundStatement) => Task<Cells[]>;
 
-export async function describeTable(read: Read, path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
+export function* describeTable(read: Read, path: readonly DatabaseName[]): Task<CatalogColumn[] | null> {
   const [name = "", schema = null, ...more] = path.map(({ text }) => text).reverse();
-  const kinds = await read({
+  const kinds = yield* read({
     sql: "SELECT type FROM pragma_table_list(?) WHERE ? IS NULL OR schema = ? COLLATE NOCASE",
     values: [name, schema, schema],
   });
   if (more.length > 0 || kinds.length === 0) return null;
   const source = schema === null ? "pragma_table_xinfo(?)" : "pragma_table_xinfo(?, ?)";
   const sql = `SELECT name, type, "notnull", pk > 0 FROM ${source} WHERE hidden <> 1`;
-  const columns = await read({ sql, values: schema === null ? [name] : [name, schema] });
+  const columns = yield* read({ sql, values: schema === null ? [name] : [name, schema] });
   const keys = columns.filter(([, , , inKey]) => isTrue(inKey)).length;
   return columns.map(([column, type, required, inKey]) => {
     const sqlType = String(type);
@@ -31,24 +32,26 @@ export async function describeTable(read: Read, path: readonly DatabaseName[]): 
   });
 }
 
-export async function listTables(read: Read): Promise<CatalogName[]> {
+export function* listTables(read: Read): Task<CatalogName[]> {
   const sql = String.raw`SELECT schema, name FROM pragma_table_list WHERE type <> 'shadow' AND name NOT LIKE 'sqlite\_%' ESCAPE '\'`;
-  const rows = await read(plain(sql));
+  const rows = yield* read(plain(sql));
   return rows.map(([schema, name]) => ({ schema: String(schema), name: String(name), visible: schema === "main" }));
 }
 
-export async function readPragma(read: Read, name: string): Promise<string> {
-  return String((await read(plain(`PRAGMA ${name}`)))[0]?.[0]);
+export function* readPragma(read: Read, name: string): Task<string> {
+  return String((yield* read(plain(`PRAGMA ${name}`)))[0]?.[0]);
 }
 
-export async function readEncoding(read: Read): Promise<string | undefined> {
-  const name = await readPragma(read, "encoding");
+export function* readEncoding(read: Read): Task<string | undefined> {
+  const name = yield* readPragma(read, "encoding");
   return name === "UTF-8" ? undefined : name;
 }
 
-export async function temporaryBytes(read: Read): Promise<number> {
-  const pragma = async (name: string): Promise<number> => Number(await readPragma(read, `temp.${name}`));
-  return ((await pragma("page_count")) - (await pragma("freelist_count"))) * (await pragma("page_size"));
+export function* temporaryBytes(read: Read): Task<number> {
+  function* pragma(name: string): Task<number> {
+    return Number(yield* readPragma(read, `temp.${name}`));
+  }
+  return ((yield* pragma("page_count")) - (yield* pragma("freelist_count"))) * (yield* pragma("page_size"));
 }
 
 /** ANALYZE of a temporary table leaves these tables behind, so a run drops them unless they were there before. */

@@ -22,11 +22,12 @@ import {
   temporaryBytes,
 } from "./catalog.js";
 import type { SqliteChannel } from "./channel.js";
+import { perform, wait, type Awaitable, type Task } from "../../runtime/task.js";
 
 /** SQLite through a user's driver. It never rolls back: a failed statement undoes only itself, and `end` cleans up. */
 export class SqliteConnection extends ChannelConnection<SqliteChannel> implements Connection {
   protected readonly mostPlaceholders = 32_766;
-  readonly #read = (statement: BoundStatement): Promise<Cells[]> => this.read(statement);
+  readonly #read = (statement: BoundStatement): Task<Cells[]> => wait(this.read(statement));
   #inOuterTransaction: boolean = false;
   #copiesTables: boolean = false;
   /** What `end` must send, before and after the clean-up. */
@@ -38,14 +39,14 @@ export class SqliteConnection extends ChannelConnection<SqliteChannel> implement
     await this.channel.defineFunctions();
     this.#inOuterTransaction = await this.#isInTransaction();
     // In the other modes, a transaction that reads the file blocks every writer.
-    const keepsSnapshot = (await readPragma(this.#read, "journal_mode")) === "wal";
+    const keepsSnapshot = (await perform(readPragma(this.#read, "journal_mode"))) === "wal";
     this.#copiesTables = !this.#inOuterTransaction && !keepsSnapshot && (await this.#hasFile());
     return {
       copyTables: this.#copiesTables,
       interruptible: interruptible && !this.#inOuterTransaction,
       pollsClock: hasFunctions,
       whyUnbounded: hasFunctions ? undefined : "the driver has no `defineFunction`",
-      encoding: await readEncoding(this.#read),
+      encoding: await perform(readEncoding(this.#read)),
     };
   }
 
@@ -66,20 +67,20 @@ export class SqliteConnection extends ChannelConnection<SqliteChannel> implement
     this.#commit = [];
   }
 
-  describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
-    return describeTable(this.#read, path);
+  describe(path: readonly DatabaseName[]): Awaitable<CatalogColumn[] | null> {
+    return perform(describeTable(this.#read, path));
   }
 
-  listTables(): Promise<CatalogName[]> {
-    return listTables(this.#read);
+  listTables(): Awaitable<CatalogName[]> {
+    return perform(listTables(this.#read));
   }
 
   async memorize(): Promise<Memo> {
-    return { check: await readPragma(this.#read, "schema_version") };
+    return { check: await perform(readPragma(this.#read, "schema_version")) };
   }
 
-  temporaryBytes(): Promise<number> {
-    return temporaryBytes(this.#read);
+  temporaryBytes(): Awaitable<number> {
+    return perform(temporaryBytes(this.#read));
   }
 
   /** A failure here is ignored: an interrupt has ended the transaction already, or there was nothing to drop. */

@@ -5,6 +5,7 @@ import { intType } from "../../language/types.js";
 import type { CompiledQuery } from "../../runtime/compiled.js";
 import { diagnose, type LinkRunner } from "../../runtime/limits/diagnosis.js";
 import type { ExecutionOptions } from "../../runtime/options.js";
+import type { Task } from "../../runtime/task.js";
 
 /** A plan for links shares the declarations of the query that it was derived from. */
 function withPlan({ dialect, params, tables }: CompiledQuery, single: Plan): CompiledQuery {
@@ -25,7 +26,7 @@ export function addOn(
   query: CompiledQuery,
   options: ExecutionOptions,
   run: LinkRunner<CompiledQuery>,
-): Promise<void> {
+): Task {
   return diagnose(
     error,
     () => (options.strategy === "single" && query.singleSuspects) || query.suspects || [],

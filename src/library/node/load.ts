@@ -11,6 +11,7 @@ import type { EngineName } from "../../engines/index.js";
 import { dialects } from "../../engines/dialects.js";
 import { drivers } from "../../engines/drivers.js";
 import type { EngineRuntime } from "../../runtime/engine.js";
+import { perform } from "../../runtime/task.js";
 
 let namesGiven = 0;
 
@@ -76,7 +77,8 @@ export async function loadFile(
 ): Promise<void> {
   const { engine } = session.connection;
   const select = plain && drivers[engine.name as EngineName].selectFromCsv?.(plain, storageTypeOn(engine));
-  if (select) return openWorkTables(session).loadFile?.(name, select);
+  const loading = select && openWorkTables(session).loadFile?.(name, select);
+  if (loading) return perform(loading);
   const verify: ReadOptions["verify"] = (value, type) => value === null || engine.bind(value, type);
   return loadRows(session, name, table, readRows(path, table.columns, { ...options, verify }));
 }

@@ -3,17 +3,14 @@ import { dialects } from "../../engines/dialects.js";
 import { tableName } from "../../codegen/sql/names.js";
 import { quote } from "../../diagnostics/wording.js";
 import type { Table } from "../../typecheck/ir.js";
-import { collect, DatabaseFailure, plain } from "../../runtime/connection/connection.js";
+import { DatabaseFailure, plain } from "../../runtime/connection/connection.js";
 import type { Session } from "../../runtime/connection/session.js";
 import type { Drift } from "../../runtime/schema/drift.js";
 import type { EngineName } from "../../engines/index.js";
+import type { Task } from "../../runtime/task.js";
 
 /** `known` are the differences in the catalog, whose columns need no second message. */
-export async function findMisfits(
-  session: Session,
-  tables: readonly Table[],
-  known: readonly Drift[],
-): Promise<Drift[]> {
+export function* findMisfits(session: Session, tables: readonly Table[], known: readonly Drift[]): Task<Drift[]> {
   const dialect = dialects[session.connection.engine.name as EngineName];
   const [search] = dialect.workarounds.flatMap(({ misfitSearch }) => misfitSearch ?? []);
   if (!search) return [];
@@ -24,7 +21,7 @@ export async function findMisfits(
       if (faults.some((fault) => fault.table === table && (fault.column ?? column) === column)) continue;
       const statement = search(dialect, tableName(dialect, table), column);
       try {
-        await collect(session.rows(plain(statement), false));
+        yield* session.read(plain(statement));
       } catch (error) {
         if (!(error instanceof DatabaseFailure) || !["misfit", "range", "other"].includes(error.kind)) throw error;
         // A view may call functions that only the application's connection has.

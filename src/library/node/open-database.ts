@@ -2,6 +2,7 @@ import { fixSummaries } from "../../codegen/plan/summary.js";
 import type { NamedQuery, Table } from "../../typecheck/ir.js";
 import { usesOf } from "../../typecheck/uses.js";
 import { showType, type Row } from "../../language/types.js";
+import { allRows, type Producer } from "../../runtime/connection/batches.js";
 import { collect, type Connection } from "../../runtime/connection/connection.js";
 import { chooseAndExecute } from "../../runtime/run/choose-plan.js";
 import { limitsOf } from "../../runtime/limits/limits.js";
@@ -10,10 +11,11 @@ import type { QueryOptions, Target } from "../../runtime/options.js";
 import { runnableSource } from "../run/runnable-source.js";
 import { evaluateSupervised } from "../../node/reference/run.js";
 import { Session } from "../../runtime/connection/session.js";
-import { supervised, withoutLimits } from "../../runtime/limits/supervisor.js";
+import { supervised, supervisedOnce, withoutLimits, type Supervisor } from "../../runtime/limits/supervisor.js";
 import { platform } from "./platform.js";
 import { isReference } from "../../node/url.js";
 import { spooledIfUnbounded } from "../../runtime/limits/spool.js";
+import { perform, wait, type Task } from "../../runtime/task.js";
 
 /** One connection, kept for many runs, one at a time. The caller may use it between them, and not during one. */
 export interface OpenDatabase {
@@ -62,40 +64,42 @@ interface EngineDatabase extends OpenDatabase {
 
 function engineDatabase(connection: Connection): EngineDatabase {
   const loaded = new Map<string, string>();
+  function* replaceLoaded(session: Session, tables: ReadonlyMap<Table, readonly Row[]>): Task {
+    for (const name of loaded.values()) dropAtEnd(session, name);
+    loaded.clear();
+    for (const [table, rows] of tables) {
+      const name = standInName();
+      loaded.set(signature(table), name);
+      yield loadRows(session, name, table, [rows]);
+    }
+  }
   const load = async (tables: ReadonlyMap<Table, readonly Row[]>): Promise<void> => {
     if (tables.size === 0 && loaded.size === 0) return;
-    await withoutLimits((supervisor) =>
-      new Session(connection, supervisor).transactOnce(true, async (session) => {
-        for (const name of loaded.values()) dropAtEnd(session, name);
-        loaded.clear();
-        for (const [table, rows] of tables) {
-          const name = standInName();
-          loaded.set(signature(table), name);
-          await loadRows(session, name, table, [rows]);
-        }
-      }),
-    );
+    await withoutLimits((supervisor) => {
+      const session = new Session(connection, supervisor);
+      return session.transactOnce(true, replaceLoaded(session, tables));
+    });
   };
   return {
     load,
     async run(query, options = {}) {
       const limits = limitsOf(fixSummaries(query), options, platform);
       const runnable = runnableSource(query, options, limits, standInsFor(query, loaded), null);
-      return collect(
-        supervised(limits, options, (supervisor) =>
-          spooledIfUnbounded(
-            chooseAndExecute(new Session(connection, supervisor), runnable, options, false),
-            supervisor,
-            () => platform.createSpool(),
-          ),
-        ),
-      );
+      const work = (supervisor: Supervisor): Task<Row[]> => {
+        const session = new Session(connection, supervisor);
+        const produce: Producer = (sink) => chooseAndExecute(session, runnable, options, { sink });
+        return allRows(spooledIfUnbounded(produce, supervisor, platform));
+      };
+      return perform(supervisedOnce(limits, options, work));
     },
-    isAlive: () =>
-      connection.inspect().then(
-        () => true,
-        () => false,
-      ),
+    async isAlive() {
+      try {
+        await connection.inspect();
+        return true;
+      } catch {
+        return false;
+      }
+    },
     async close() {
       // A connection that is lost holds nothing to drop.
       await load(new Map()).catch(() => {});
@@ -105,9 +109,7 @@ function engineDatabase(connection: Connection): EngineDatabase {
 }
 
 async function connectTo(db: Target): Promise<EngineDatabase> {
-  const connection = await withoutLimits(async function* (supervisor) {
-    yield await platform.connect(db, supervisor);
-  });
+  const connection = await withoutLimits((supervisor) => wait(platform.connect(db, supervisor)));
   await connection.gate?.open();
   return engineDatabase(connection);
 }

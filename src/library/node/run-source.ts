@@ -23,6 +23,7 @@ import type { EngineName } from "../../engines/index.js";
 import { platform } from "./platform.js";
 import { isReference } from "../../node/url.js";
 import type { Batches } from "../../runtime/connection/batches.js";
+import { perform, wait } from "../../runtime/task.js";
 
 export interface RunOptions extends QueryOptions {
   readonly db: Target;
@@ -70,12 +71,12 @@ async function* produce(
     return;
   }
 
-  yield* connectAndRun(platform, options.db, supervisor, async function* (session) {
+  yield* connectAndRun(platform, options.db, supervisor, function* (session, sink) {
     findings.engine = session.connection.engine.name as EngineName;
     // The files are looked at first, since the plan depends on the size of their Ints.
     const standIns: StandIn[] = [];
     for (const file of files)
-      standIns.push({ ...file, name: standInName(), plain: await plainFileFor(session, file, reading) });
+      standIns.push({ ...file, name: standInName(), plain: yield* wait(plainFileFor(session, file, reading)) });
     const load = async (session: Session): Promise<void> => {
       for (const { name, plain, ...file } of standIns) {
         dropAtEnd(session, name);
@@ -92,7 +93,7 @@ async function* produce(
       files.length > 0 ? load : null,
       smallInts,
     );
-    yield* chooseAndExecute(session, runnable, options, lazily);
+    yield* chooseAndExecute(session, runnable, options, { sink, lazily });
   });
 }
 
@@ -133,7 +134,7 @@ async function* start(query: NamedQuery, options: RunOptions, lazily: boolean): 
     yield* supervisedRun(query, options, lazily, findings);
   } catch (error) {
     const suspects = (): Suspect<NamedQuery>[] => suspectsIn(query, options, findings);
-    await diagnose(error, suspects, (links, more) => runLinks(links, options, more), options);
+    await perform(diagnose(error, suspects, (links, more) => wait(runLinks(links, options, more)), options));
     throw error;
   }
 }

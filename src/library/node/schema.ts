@@ -8,24 +8,27 @@ import { inSession, type Session } from "../../runtime/connection/session.js";
 import { withoutLimits } from "../../runtime/limits/supervisor.js";
 import { platform } from "./platform.js";
 import { isReference } from "../../node/url.js";
+import { wait, type Task } from "../../runtime/task.js";
 
-function readCatalog<T>(db: Target, read: (session: Session) => Promise<T>): Promise<T> {
+function readCatalog<T>(db: Target, read: (session: Session) => Task<T>): Promise<T> {
   return withoutLimits((supervisor) =>
-    inSession(platform, db, supervisor, (session) => session.transactOnce(false, read)),
+    inSession(platform, db, supervisor, (session) => session.transactOnce(false, read(session))),
   );
 }
 
 /** `table` declarations for the named tables and views, or for all of them where none is named. */
 export function printSchema(db: Target, names: readonly string[]): Promise<string> {
-  return readCatalog(db, (session) => declarations(session, names));
+  return readCatalog(db, function* (session) {
+    return yield* wait(declarations(session, names));
+  });
 }
 
 /** A `schema` diagnostic for each way in which the declarations differ from the database. One connection serves all. */
 export async function checkDrift(db: Target, tables: readonly Table[]): Promise<Diagnostic[]> {
   if (isReference(db)) return []; // Its tables are whatever is declared.
-  const drifts = await readCatalog(db, async (session) => {
-    const inCatalog = await findDrift(session, tables);
-    return [...inCatalog, ...(await findMisfits(session, tables, inCatalog))];
+  const drifts = await readCatalog(db, function* (session) {
+    const inCatalog = yield* findDrift(session, tables);
+    return [...inCatalog, ...(yield* findMisfits(session, tables, inCatalog))];
   });
   return driftDiagnostics(drifts.filter(({ kind }) => kind !== "wider"));
 }

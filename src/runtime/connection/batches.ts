@@ -1,9 +1,22 @@
 // Results come in batches of a bounded size, each read only when it is asked for.
-import type { Cells } from "./connection.js";
+import { concatenated, type Cells } from "./connection.js";
 import { unref } from "../timers.js";
 import type { Row } from "../../language/types.js";
+import type { Task } from "../task.js";
 
 export type Batches = AsyncGenerator<readonly Row[], void>;
+
+/** Takes each batch. The next is not read until the promise that it may give has settled. */
+export type Sink<T = Row> = (batch: readonly T[]) => unknown;
+
+/** Work that gives its rows to a sink. */
+export type Producer<T = Row> = (sink: Sink<T>) => Task;
+
+export function* allRows<T>(produce: Producer<T>): Task<T[]> {
+  const batches: (readonly T[])[] = [];
+  yield* produce((batch) => batches.push(batch));
+  return concatenated(batches);
+}
 
 /** In the units of `weigh`. A batch of wide rows has few of them. */
 export const batchWeight = 256 * 1024;

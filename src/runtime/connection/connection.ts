@@ -5,6 +5,7 @@ import type { Column } from "../../language/types.js";
 import type { Gate } from "./gate.js";
 import type { Bound } from "../../codegen/bound-values.js";
 import type { EngineRuntime } from "../engine.js";
+import type { Awaitable } from "../task.js";
 
 /** A result's cells as the driver gives them: null, bigint, number, boolean, string, bytes, or an array of these. */
 export type Cells = unknown[];
@@ -113,38 +114,38 @@ export interface Connection {
   /** The application's connection, pool or driver, with which memos are kept. Left out for a URL. */
   readonly handle?: object | undefined;
   /** For `oneStatement`, the engine may assume the worst of an open transaction rather than ask the server. */
-  inspect(oneStatement?: boolean): Promise<ConnectionState>;
+  inspect(oneStatement?: boolean): Awaitable<ConnectionState>;
   /** Opens a transaction or joins the application's, and makes the settings that results depend on. */
-  begin(requirements: Requirements): Promise<void>;
+  begin(requirements: Requirements): Awaitable<void>;
   /** Follows `begin` with the set-up that may block on other sessions, chiefly table locks. It can be interrupted. */
-  acquireLocks?(requirements: Requirements): Promise<void>;
+  acquireLocks?(requirements: Requirements): Awaitable<void>;
   /** Gives the number of rows inserted. */
-  execute(statement: BoundStatement): Promise<number>;
+  execute(statement: BoundStatement): Awaitable<number>;
   /** Sends statements in one round trip, and gives the count of each. The first that fails ends them. */
   readonly executeAll?: ((statements: readonly CountedStatement[]) => Promise<number[]>) | undefined;
   /** Leaving the loop early stops the statement. Unless `lazily`, the engine may compute all rows first. */
-  rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void>;
+  rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void> | Generator<Cells[], void>;
   /** Fills a temporary table in bulk. */
-  insert(table: string, rows: readonly (readonly Bound[])[]): Promise<void>;
+  insert(table: string, rows: readonly (readonly Bound[])[]): Awaitable<void>;
   /** Null where there is no such table or view. */
-  describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null>;
-  listTables(): Promise<CatalogName[]>;
+  describe(path: readonly DatabaseName[]): Awaitable<CatalogColumn[] | null>;
+  listTables(): Awaitable<CatalogName[]>;
   /** Follows a look at the catalog that found nothing to stop the run. `statement` is null unless it is the whole plan. */
-  memorize?(columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<Memo>;
+  memorize?(columns: readonly ColumnInUse[], statement: BoundStatement | null): Awaitable<Memo>;
   /** Runs the clean-up and restores what `begin` changed, whether or not `begin` or the work succeeded. */
-  end(cleanup: readonly string[], failed: boolean): Promise<void>;
+  end(cleanup: readonly string[], failed: boolean): Awaitable<void>;
   /** Asks the engine to stop the statement that is running. It never throws, and is repeated until that ends. */
   interrupt(): Promise<void>;
   /** The last resort where `interrupt` has no effect: drops the connection, unless it is the application's. */
   destroy(): void;
   /** Closes the connection, or gives it back. */
-  release(): Promise<void>;
+  release(): Awaitable<void>;
   /** Copies the tables into the database where the plan runs, if that is a scratch database. */
-  fetchTables?(tables: readonly TableInUse[]): Promise<void>;
+  fetchTables?(tables: readonly TableInUse[]): Awaitable<void>;
   /** Runs the statements that copy the user's tables, all from one snapshot, where no transaction may stay open. */
-  copyTables?(statements: readonly BoundStatement[]): Promise<void>;
+  copyTables?(statements: readonly BoundStatement[]): Awaitable<void>;
   /** The size of the temporary tables, on an engine that puts no bound on it. */
-  temporaryBytes?(tables: readonly WorkTable[]): Promise<number>;
+  temporaryBytes?(tables: readonly WorkTable[]): Awaitable<number>;
 }
 
 export type Ownership =
@@ -201,8 +202,12 @@ export function plain(sql: string): BoundStatement {
   return { sql, values: [] };
 }
 
+export function concatenated<T>(batches: readonly (readonly T[])[]): T[] {
+  return batches.length === 1 ? (batches[0] as T[]) : batches.flat();
+}
+
 export async function collect<T>(batches: AsyncIterable<readonly T[]>): Promise<T[]> {
   const all: (readonly T[])[] = [];
   for await (const batch of batches) all.push(batch);
-  return all.length === 1 ? (all[0] as T[]) : all.flat();
+  return concatenated(all);
 }

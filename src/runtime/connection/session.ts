@@ -1,9 +1,10 @@
 // One run's use of a connection: no statement starts once the run is stopped, and one that is running is interrupted.
-import { interruptUntil } from "./batches.js";
+import { allRows, interruptUntil } from "./batches.js";
 import { DatabaseFailure, type BoundStatement, type Cells, type Connection, type Requirements } from "./connection.js";
 import type { Target } from "../options.js";
 import type { Supervisor } from "../limits/supervisor.js";
 import type { Platform } from "../platform.js";
+import { isPromise, wait, type Awaitable, type Task } from "../task.js";
 
 export class Session {
   readonly connection: Connection;
@@ -33,41 +34,44 @@ export class Session {
   }
 
   /** Makes one call on the connection, which a stop or a preemption interrupts. */
-  async runInterruptibly<T>(start: (connection: Connection) => Promise<T>): Promise<T> {
+  *runInterruptibly<T>(start: (connection: Connection) => Awaitable<T>): Task<T> {
     this.check();
     const work = start(this.connection);
+    if (!isPromise(work)) return work;
     this.#running = work;
     try {
-      return await work;
+      return yield* wait(work);
     } finally {
       this.#running = null;
       // A cancel request that is still in flight could otherwise cancel the clean-up.
-      if (this.#interrupting) await this.#interrupting;
+      if (this.#interrupting) yield this.#interrupting;
     }
   }
 
-  execute(statement: BoundStatement): Promise<number> {
+  execute(statement: BoundStatement): Task<number> {
     return this.runInterruptibly((connection) => connection.execute(statement));
   }
 
-  async *rows(statement: BoundStatement, lazily: boolean): AsyncGenerator<Cells[], void> {
+  *rows(statement: BoundStatement, lazily: boolean, sink: (batch: Cells[]) => unknown): Task {
     const batches = this.connection.rows(statement, lazily);
     try {
       for (;;) {
-        const next = await this.runInterruptibly(() => batches.next());
+        const next = yield* this.runInterruptibly(() => batches.next());
         if (next.done) return;
-        yield next.value;
+        yield* wait(sink(next.value));
       }
     } finally {
-      await batches.return();
+      yield* wait(batches.return());
     }
   }
 
+  /** Gives the rows of a statement that has few. */
+  read(statement: BoundStatement): Task<Cells[]> {
+    return allRows((sink) => this.rows(statement, false, sink));
+  }
+
   /** The connection must have been inspected since the application last used it. */
-  async *transaction<T>(
-    uses: Pick<Requirements, "temporaryTables" | "tables" | "budget" | "memo">,
-    work: () => AsyncIterable<T>,
-  ): AsyncGenerator<T, void> {
+  *transaction<T>(uses: Pick<Requirements, "temporaryTables" | "tables" | "budget" | "memo">, work: Task<T>): Task<T> {
     const { connection, supervisor } = this;
     const deadline = uses.budget
       ? Math.min(supervisor.deadline ?? Infinity, Date.now() + uses.budget)
@@ -77,22 +81,20 @@ export class Session {
     try {
       this.check();
       // Not interrupted, since the driver must know whether its transaction has begun.
-      await connection.begin(requirements);
-      await this.runInterruptibly(async () => connection.acquireLocks?.(requirements));
-      yield* work();
+      yield* wait(connection.begin(requirements));
+      yield* this.runInterruptibly(() => connection.acquireLocks?.(requirements));
+      const result = yield* work;
       failed = false;
+      return result;
     } finally {
-      await connection.end(this.cleanup.splice(0), failed);
+      yield* wait(connection.end(this.cleanup.splice(0), failed));
     }
   }
 
-  /** A transaction for work that needs no plan, and has one result. */
-  async *transactOnce<T>(temporaryTables: boolean, work: (session: Session) => Promise<T>): AsyncGenerator<T, void> {
-    await this.connection.inspect();
-    const result = (): Promise<T> => work(this);
-    yield* this.transaction({ temporaryTables, tables: [] }, async function* () {
-      yield await result();
-    });
+  /** A transaction for work that needs no plan. */
+  *transactOnce<T>(temporaryTables: boolean, work: Task<T>): Task<T> {
+    yield* wait(this.connection.inspect());
+    return yield* this.transaction({ temporaryTables, tables: [] }, work);
   }
 
   #interrupt(): void {
@@ -101,16 +103,16 @@ export class Session {
 }
 
 /** Connects for the length of the work. */
-export async function* inSession<T>(
+export function* inSession<T>(
   platform: Platform,
   target: Target,
   supervisor: Supervisor,
-  work: (session: Session) => AsyncIterable<T>,
-): AsyncGenerator<T, void> {
-  const connection = await platform.connect(target, supervisor);
+  work: (session: Session) => Task<T>,
+): Task<T> {
+  const connection = yield* wait(platform.connect(target, supervisor));
   try {
-    yield* work(new Session(connection, supervisor));
+    return yield* work(new Session(connection, supervisor));
   } finally {
-    await connection.release();
+    yield* wait(connection.release());
   }
 }

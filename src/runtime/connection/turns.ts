@@ -31,6 +31,6 @@ export function abandonOnStop(connecting: Promise<Connection>, stops: Stops): Pr
       waiting = false;
       reject(reason as Error);
     });
-    connecting.then((connection) => (waiting ? resolve(connection) : connection.release().catch(() => {})), reject);
+    connecting.then((connection) => (waiting ? resolve(connection) : connection.release())).catch(reject);
   });
 }

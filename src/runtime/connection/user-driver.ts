@@ -162,7 +162,7 @@ export async function connectDriver(driver: Driver, engines: EngineRuntimes, sto
     return takeTurn(acquired, (endTurn) => {
       const connection = (known || engineFor(String(acquired.dialect))).wrap(acquired);
       const release = connection.release.bind(connection);
-      return Object.assign(connection, { handle: driver, release: () => release().finally(endTurn) });
+      return Object.assign(connection, { handle: driver, release: () => Promise.resolve(release()).finally(endTurn) });
     }).catch(async (error: unknown) => {
       await acquired.release(false);
       throw error;

@@ -7,9 +7,10 @@ import { counted, escapeControls, shorten } from "../../diagnostics/wording.js";
 import type { Row, Value } from "../../language/types.js";
 import type { ExecutionOptions } from "../options.js";
 import { shapeOf, type Shape } from "./link-graph.js";
+import type { Task } from "../task.js";
 
 /** Runs a query for links on the stopped run's database. */
-export type LinkRunner<Query> = (query: Query, options: ExecutionOptions) => Promise<Row[]>;
+export type LinkRunner<Query> = (query: Query, options: ExecutionOptions) => Task<Row[]>;
 
 /** The rest of a second is for stopping a query that is still running then. */
 const defaultSearchSeconds = 0.7;
@@ -26,20 +27,20 @@ const mostLinks = 300_000;
 const fewLinks = 50;
 
 /** The shape of all the links, or a cycle among those near the starts. Null if the time runs out first. */
-async function search(
-  linksWithin: (rounds: number, shareOfTime: number) => Promise<Row[] | null>,
+function* search(
+  linksWithin: (rounds: number, shareOfTime: number) => Task<Row[] | null>,
   rounds: number,
-): Promise<Shape | null> {
-  const tryRounds = async (rounds: number, shareOfTime: number): Promise<Shape | number | null> => {
-    const rows = await linksWithin(rounds, shareOfTime);
+): Task<Shape | null> {
+  function* tryRounds(rounds: number, shareOfTime: number): Task<Shape | number | null> {
+    const rows = yield* linksWithin(rounds, shareOfTime);
     if (!rows || rows.length > mostLinks) return null;
     const shape = shapeOf(rows);
     return "cycle" in shape || !rows.some((row) => row.at(-1)) ? shape : rows.length;
-  };
+  }
   for (;;) {
-    const found = await tryRounds(rounds, 1);
+    const found = yield* tryRounds(rounds, 1);
     if (typeof found !== "number") return found;
-    const all = found <= fewLinks && rounds <= firstRounds && (await tryRounds(-1, 0.6));
+    const all = found <= fewLinks && rounds <= firstRounds && (yield* tryRounds(-1, 0.6));
     if (all) return all as Shape;
     // Links that multiply as they have so far would be many after that number of rounds.
     const affordable = Math.floor(((rounds + 1) * Math.log(manyLinks)) / Math.log(found + 1)) - 1;
@@ -81,27 +82,31 @@ function describe(
 }
 
 /** Changes the error, for the caller to throw. An overflow gets an addition only for a cycle, and an abort gets none. */
-export async function diagnose<Query>(
+export function* diagnose<Query>(
   error: unknown,
   suspectsOf: () => readonly Suspect<Query>[],
   run: LinkRunner<Query>,
   { params = new Map(), signal, searchSeconds = defaultSearchSeconds }: ExecutionOptions,
-): Promise<void> {
+): Task {
   const { growing, overflow } = factsOf(error);
   if (!(growing ?? overflow) || signal?.aborted) return;
   const deadline = Date.now() + 1000 * searchSeconds;
   let firstTook = 0;
 
-  async function linksWithin(query: Query, rounds: number, shareOfTime: number): Promise<Row[] | null> {
+  function* linksWithin(query: Query, rounds: number, shareOfTime: number): Task<Row[] | null> {
     const started = Date.now();
     const milliseconds = shareOfTime * (deadline - started);
     // On a busy machine, a query that cannot finish would take most of a second just to start and to stop.
     if (milliseconds <= firstTook) return null;
     const options = { params: new Map(params).set(roundsParam, BigInt(rounds)), timeout: milliseconds / 1000, signal };
-    // The run's own error matters more than whatever goes wrong here.
-    const rows = await run(query, { ...options, strategy: "single" }).catch(() => null);
-    firstTook ||= Date.now() - started;
-    return rows;
+    try {
+      return yield* run(query, { ...options, strategy: "single" });
+    } catch {
+      // The run's own error matters more than whatever goes wrong here.
+      return null;
+    } finally {
+      firstTook ||= Date.now() - started;
+    }
   }
 
   // Of the parts of one `fix`, the worst counts.
@@ -110,7 +115,7 @@ export async function diagnose<Query>(
     const gravest = verdicts.get(place + name)?.gravity ?? (growing ? -1 : 1);
     if (gravest === 2 || growing?.includes(place) === false) continue;
     const shape =
-      links && (await search((...more) => linksWithin(links.query, ...more), links.startsWidely ? 0 : firstRounds));
+      links && (yield* search((...more) => linksWithin(links.query, ...more), links.startsWidely ? 0 : firstRounds));
     const gravity = !shape ? 1 : "cycle" in shape ? 2 : links.isPartial ? 1 : 0;
     const text = shape && gravity !== 1 ? describe(name, links, shape) : reason;
     if (gravity > gravest) verdicts.set(place + name, { gravity, text });

@@ -1,14 +1,15 @@
 // A run that may never end gives no rows until it has ended, so that a stopped run never leaves a partial result.
 import type { Row } from "../../language/types.js";
-import { weigh, type Batches } from "../connection/batches.js";
+import { weigh, type Producer, type Sink } from "../connection/batches.js";
 import type { Supervisor } from "./supervisor.js";
+import { wait, type Task } from "../task.js";
 
 /** Stores batches of rows, and gives them back in order. */
 export interface Spool {
   /** What counts against the size limit. */
   readonly bytes: number;
   write(batch: readonly Row[]): void;
-  read(): AsyncIterable<readonly Row[]> | Iterable<readonly Row[]>;
+  read(sink: Sink): Task;
   close(): void;
 }
 
@@ -20,27 +21,32 @@ export function memorySpool(): Spool {
       batches.push(batch);
       spool.bytes += weigh(batch);
     },
-    read: () => batches,
+    *read(sink: Sink): Task {
+      for (const batch of batches) yield* wait(sink(batch));
+    },
     close() {},
   };
   return spool;
 }
 
-async function* spooled(batches: Batches, supervisor: Supervisor, createSpool: () => Spool): Batches {
-  const spool = createSpool();
+function* spooled(produce: Producer, supervisor: Supervisor, spool: Spool, sink: Sink): Task {
   try {
-    for await (const batch of batches) {
+    yield* produce((batch) => {
       spool.write(batch);
       if (spool.bytes > (supervisor.limits.resources?.bytes ?? Infinity)) throw supervisor.stopForSize();
-    }
+    });
     supervisor.complete();
-    yield* spool.read();
+    yield* spool.read(sink);
   } finally {
     spool.close();
   }
 }
 
 /** The batches as they come where the run is certain to end, and otherwise once it has ended. */
-export function spooledIfUnbounded(batches: Batches, supervisor: Supervisor, createSpool: () => Spool): Batches {
-  return supervisor.limits.certainToEnd ? batches : spooled(batches, supervisor, createSpool);
+export function spooledIfUnbounded(
+  produce: Producer,
+  supervisor: Supervisor,
+  spools: { createSpool(): Spool },
+): Producer {
+  return supervisor.limits.certainToEnd ? produce : (sink) => spooled(produce, supervisor, spools.createSpool(), sink);
 }

@@ -1,12 +1,12 @@
 // Stops a run at its timeout, at a limit or on the caller's signal, and reports its progress.
 import { causedBy, databaseError } from "../../diagnostics/cause.js";
 import { withFacts } from "../../diagnostics/facts.js";
-import { at } from "../../diagnostics/unreachable.js";
 import { DatabaseFailure } from "../connection/connection.js";
 import { exceededLimit, noLimits, type Limits } from "./limits.js";
 import type { ExecutionOptions } from "../options.js";
 import { stoppedError, type FixProgress, type Stop } from "./stops.js";
 import { unref, type Timer } from "../timers.js";
+import { isPromise, perform, type Task } from "../task.js";
 
 const tickMilliseconds = 200;
 const longestTimer = 2 ** 31 - 1;
@@ -189,16 +189,17 @@ export async function* supervised<T>(
   }
 }
 
-/** The same for work that has one result, which saves a small run the cost of the generators. */
-export async function supervisedOnce<T>(
+/** The same for work that has one result. */
+export function* supervisedOnce<T>(
   limits: Limits,
   options: ExecutionOptions,
-  work: (supervisor: Supervisor) => Promise<T>,
-): Promise<T> {
+  work: (supervisor: Supervisor) => Task<T>,
+): Task<T> {
   const supervisor = new Supervisor(limits, options);
   try {
     supervisor.check();
-    const result = await supervisor.withinGrace(work(supervisor));
+    const started = perform(work(supervisor));
+    const result = isPromise(started) ? yield supervisor.withinGrace(started) : started;
     supervisor.check();
     return result as T;
   } catch (error) {
@@ -209,8 +210,6 @@ export async function supervisedOnce<T>(
 }
 
 /** Runs work that has no limits and one result, such as reading the catalog. It fails with the same errors as a run. */
-export async function withoutLimits<T>(start: (supervisor: Supervisor) => AsyncGenerator<T, void>): Promise<T> {
-  const results: T[] = [];
-  for await (const result of supervised(noLimits, {}, start)) results.push(result);
-  return at(results, 0);
+export async function withoutLimits<T>(work: (supervisor: Supervisor) => Task<T>): Promise<T> {
+  return perform(supervisedOnce(noLimits, {}, work));
 }

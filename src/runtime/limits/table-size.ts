@@ -1,5 +1,6 @@
 import type { WorkTable } from "../../codegen/plan/plan.js";
 import type { Session } from "../connection/session.js";
+import type { Task } from "../task.js";
 
 /** A small iteration has ended by then, and a large one has not grown by much. */
 const millisecondsBeforeFirst = 50;
@@ -9,18 +10,16 @@ const millisecondsBetweenMeasures = 250;
 const shareOfTime = 0.2;
 
 /** Gives the function that stops the run once its temporary tables have grown too much since it first measured them. */
-export function tableSizeCheck(session: Session, tables: readonly WorkTable[]): () => Promise<void> | undefined {
+export function tableSizeCheck(session: Session, tables: readonly WorkTable[]): () => Task {
   const { supervisor } = session;
   const { resources } = supervisor.limits;
   let first: number | undefined;
   let due = Date.now() + millisecondsBeforeFirst;
-  const measure = async (): Promise<void> => {
+  return function* () {
     const started = Date.now();
-    const bytes = await session.runInterruptibly(
-      async (connection) => (await connection.temporaryBytes?.(tables)) ?? 0,
-    );
+    if (!resources || started < due) return;
+    const bytes = yield* session.runInterruptibly((connection) => connection.temporaryBytes?.(tables) ?? 0);
     due = started + Math.max(millisecondsBetweenMeasures, (Date.now() - started) / shareOfTime);
-    if (resources && bytes - (first ??= bytes) > resources.bytes) throw supervisor.stopForSize();
+    if (bytes - (first ??= bytes) > resources.bytes) throw supervisor.stopForSize();
   };
-  return () => (resources && Date.now() >= due ? measure() : undefined);
 }

@@ -5,11 +5,11 @@ import { RqlError } from "../../diagnostics/error.js";
 import { DatabaseFailure, type ConnectionState } from "../connection/connection.js";
 import { planOrRejection, type RunnableQuery } from "./runnable.js";
 import { strategyOf, type ExecutionOptions } from "../options.js";
-import { executePlan } from "./execute-plan.js";
+import { executePlan, type Output } from "./execute-plan.js";
 import { onTrial, type Trial } from "./trial.js";
 import type { Session } from "../connection/session.js";
-import type { Batches } from "../connection/batches.js";
 import type { Limits } from "../limits/limits.js";
+import { wait, type Task } from "../task.js";
 
 type Planner = (strategy: Strategy) => Plan;
 
@@ -49,16 +49,15 @@ function timedTrial({ pollsClock }: ConnectionState, timedPlan: () => Plan): Tri
   return plan && plan.steps.length === 0 ? { plan, milliseconds: 250 } : null;
 }
 
-/** Unless `lazily`, the engine may compute all rows before it gives one. */
-export async function* chooseAndExecute(
+export function* chooseAndExecute(
   session: Session,
   query: RunnableQuery,
   options: ExecutionOptions,
-  lazily: boolean,
-): Batches {
+  output: Output,
+): Task {
   const { connection, supervisor } = session;
   // Not interrupted, since what the application sent before the run may still be running.
-  const state = await connection.inspect(query.isOneStatement);
+  const state = yield* wait(connection.inspect(query.isOneStatement));
   const { copyTables, encoding, pollsClock = false } = state;
   const request = { dialect: connection.engine.name, copyTables, encoding };
   const timed = pollsClock && supervisor.deadline !== null;
@@ -74,16 +73,16 @@ export async function* chooseAndExecute(
       : singleTrial(state, planFor("auto"), () => query.plan({ ...request, strategy: "single", forTrial: true }));
     const rows =
       trial &&
-      (await onTrial(session, trial.plan, () =>
-        executePlan(session, query, trial.plan, state, false, trial.milliseconds),
+      (yield* onTrial(session, trial.plan, (sink) =>
+        executePlan(session, query, trial.plan, state, { sink }, trial.milliseconds),
       ));
-    if (rows) return yield rows;
+    if (rows) return void (yield* wait(output.sink(rows)));
   }
   const plan = forced
     ? forcedIteration(planFor, strategy, forced)
     : (forSignal && planIfAny(() => planFor("iterate"))) || planFor(strategy);
   try {
-    yield* executePlan(session, query, plan, state, lazily);
+    yield* executePlan(session, query, plan, state, output);
   } catch (error) {
     // Temporary tables are made before any row is given, so the run can start again without them.
     if (!(error instanceof DatabaseFailure) || error.kind !== "no-temporary-tables") throw error;
@@ -103,6 +102,6 @@ export async function* chooseAndExecute(
       const advice = "leave out --strategy iterate and --max-iterations to run the query as a single statement";
       throw refusal(`iteration needs them: ${advice}`);
     }
-    yield* executePlan(session, query, single, state, lazily);
+    yield* executePlan(session, query, single, state, output);
   }
 }

@@ -9,7 +9,14 @@ import type { RunnableQuery } from "./runnable.js";
 import { checkSchema, memosOf } from "../schema/checks.js";
 import { withLikelyDrift, isRead, mayBeDrift } from "../schema/relevance.js";
 import type { Session } from "../connection/session.js";
-import type { Batches } from "../connection/batches.js";
+import type { Sink } from "../connection/batches.js";
+import type { Task } from "../task.js";
+
+/** Where the rows go. Unless `lazily`, the engine may compute all of them before it gives one. */
+export interface Output {
+  readonly sink: Sink;
+  readonly lazily?: boolean;
+}
 
 /** Without a memo it reads the catalog first, and keeps a memo once it has succeeded. */
 function attempt(
@@ -17,10 +24,10 @@ function attempt(
   query: RunnableQuery,
   plan: Plan,
   { copyTables, encoding }: ConnectionState,
-  lazily: boolean,
+  { sink, lazily = false }: Output,
   budget: number | null,
   memo?: Memo,
-): Batches {
+): Task {
   const { connection } = session;
   const { engine, ownership, handle } = connection;
   const bind = binderFor(engine, query.arguments);
@@ -31,69 +38,66 @@ function attempt(
     }));
   const temporaryTables = plan.steps.length > 0 || query.load !== null;
   const tables = query.tables.map(({ path }) => path);
-  return session.transaction({ temporaryTables, tables, budget, memo }, async function* () {
-    const check = memo ? null : await checkSchema(session, query.tables, plan);
+  function* work(): Task {
+    const check = memo ? null : yield* checkSchema(session, query.tables, plan);
     try {
       // The search for characters is one of the data, so it must be made in every run.
       const searchesText = encoding && query.assumesUtf8;
-      if (searchesText) await checkEncoding(session, query, plan, encoding);
-      if (connection.fetchTables) await session.runInterruptibly(async () => connection.fetchTables?.(inUse()));
-      if (query.load) await query.load(session);
-      const statement = temporaryTables ? null : await openWorkTables(session).select(bind(plan.result));
+      if (searchesText) yield* checkEncoding(session, query, plan, encoding);
+      if (connection.fetchTables) yield* session.runInterruptibly(() => connection.fetchTables?.(inUse()));
+      if (query.load) yield query.load(session);
+      const statement = temporaryTables ? null : yield* openWorkTables(session).select(bind(plan.result));
       const made =
         check && handle && !query.load
-          ? await session.runInterruptibly(async () =>
-              connection.memorize?.(check.columns, searchesText ? null : statement),
-            )
+          ? yield* session.runInterruptibly(() => connection.memorize?.(check.columns, searchesText ? null : statement))
           : undefined;
-      const result = statement ?? (await runSteps(session, plan, bind, copyTables));
+      const result = statement ?? (yield* runSteps(session, plan, bind, copyTables));
       const decode = batchDecoder(plan.columns, engine.cells, ownership === "borrowed");
-      for await (const batch of session.rows(result, lazily)) yield decode(batch);
+      yield* session.rows(result, lazily, (batch) => sink(decode(batch)));
       if (made && handle) memosOf(handle).set(plan, made);
     } catch (error) {
       throw check && error instanceof DatabaseFailure ? withLikelyDrift(error, check.drifts) : error;
     }
-  });
+  }
+  return session.transaction({ temporaryTables, tables, budget, memo }, work());
 }
 
 /** The failure of a run that relied on a memo, or the drift that a new look at the catalog finds behind it. */
-export async function explainFailure(
+export function* explainFailure(
   session: Session,
   query: RunnableQuery,
   plan: Plan,
   failure: DatabaseFailure,
-): Promise<Error> {
+): Task<Error> {
   if (!mayBeDrift(failure)) return failure;
-  let explained: Error = failure;
   try {
-    for await (const { drifts } of session.transactOnce(false, () => checkSchema(session, query.tables, plan))) {
-      explained = withLikelyDrift(failure, drifts);
-    }
+    const { drifts } = yield* session.transactOnce(false, checkSchema(session, query.tables, plan));
+    return withLikelyDrift(failure, drifts);
   } catch (error) {
     if (!(error instanceof DatabaseFailure)) throw error;
+    return failure;
   }
-  return explained;
 }
 
-export async function* executePlan(
+export function* executePlan(
   session: Session,
   query: RunnableQuery,
   plan: Plan,
   state: ConnectionState,
-  lazily: boolean,
+  output: Output,
   budget: number | null = null,
-): Batches {
+): Task {
   const { handle } = session.connection;
   const memos = handle && memosOf(handle);
   const memo = memos?.get(plan);
   if (memo) {
     try {
-      return yield* attempt(session, query, plan, state, lazily, budget, memo);
+      return yield* attempt(session, query, plan, state, output, budget, memo);
     } catch (error) {
       if (!(error instanceof DatabaseFailure) || (error.kind !== "stale" && !mayBeDrift(error))) throw error;
       memos?.delete(plan);
-      if (error.kind !== "stale") throw await explainFailure(session, query, plan, error);
+      if (error.kind !== "stale") throw yield* explainFailure(session, query, plan, error);
     }
   }
-  yield* attempt(session, query, plan, state, lazily, budget);
+  yield* attempt(session, query, plan, state, output, budget);
 }

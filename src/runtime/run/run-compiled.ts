@@ -9,7 +9,7 @@ import { RqlError } from "../../diagnostics/error.js";
 import { parseValue } from "../../language/parse.js";
 import type { Row } from "../../language/types.js";
 import type { CompiledQuery } from "../compiled.js";
-import type { Batches } from "../connection/batches.js";
+import type { Sink } from "../connection/batches.js";
 import type { Session } from "../connection/session.js";
 import { runAtOnce } from "./at-once.js";
 import { chooseAndExecute } from "./choose-plan.js";
@@ -20,6 +20,7 @@ import { strategyOf, type ExecutionOptions, type Target } from "../options.js";
 import { connectAndCollect } from "../connection/sharing.js";
 import { supervisedOnce } from "../limits/supervisor.js";
 import type { Platform } from "../platform.js";
+import type { Task } from "../task.js";
 
 export interface CompiledRunOptions extends ExecutionOptions {
   readonly db: Target;
@@ -45,11 +46,7 @@ function storedPlan(query: CompiledQuery, { dialect, strategy, copyTables, timed
 }
 
 /** All the rows of a query that `precompile` has planned. */
-export async function runCompiled(
-  query: CompiledQuery,
-  options: CompiledRunOptions,
-  platform: Platform,
-): Promise<Row[]> {
+export function* runCompiled(query: CompiledQuery, options: CompiledRunOptions, platform: Platform): Task<Row[]> {
   const params = query.params.map(({ name, type, default: text }) => {
     return { name, type, default: typeof text === "string" ? parseValue(text, type) : text };
   });
@@ -65,7 +62,7 @@ export async function runCompiled(
   const { fixes } = storedPlan(query, { dialect: query.dialect, strategy: "auto", copyTables: false });
   const limits = limitsOf(fixes, { maxRows: query.maxRows, ...options }, platform);
   const { db, signal } = options;
-  let failed: ((session: Session) => Promise<Error>) | undefined;
+  let failed: ((session: Session) => Task<Error>) | undefined;
   // A signal has a say in the choice of plan only where the run may never end.
   if (runnable.isOneStatement && typeof db === "object" && (!signal || (limits.certainToEnd && !signal.aborted))) {
     const plan = ((limits.seconds !== null && query.timed) || query).single;
@@ -73,9 +70,9 @@ export async function runCompiled(
     if (Array.isArray(outcome)) return outcome;
     if (outcome) failed = (session) => explainFailure(session, runnable, plan, outcome);
   }
-  async function* work(session: Session): Batches {
-    if (failed) throw await failed(session);
-    yield* chooseAndExecute(session, runnable, options, false);
+  function* work(session: Session, sink: Sink): Task {
+    if (failed) throw yield* failed(session);
+    yield* chooseAndExecute(session, runnable, options, { sink });
   }
-  return supervisedOnce(limits, options, (supervisor) => connectAndCollect(platform, db, supervisor, work));
+  return yield* supervisedOnce(limits, options, (supervisor) => connectAndCollect(platform, db, supervisor, work));
 }

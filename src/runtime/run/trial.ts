@@ -2,9 +2,10 @@
 import type { Plan } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import type { Row } from "../../language/types.js";
-import type { Batches } from "../connection/batches.js";
-import { collect, DatabaseFailure } from "../connection/connection.js";
+import { allRows, type Producer } from "../connection/batches.js";
+import { DatabaseFailure } from "../connection/connection.js";
 import type { Session } from "../connection/session.js";
+import type { Task } from "../task.js";
 
 export interface Trial {
   readonly plan: Plan;
@@ -18,11 +19,11 @@ const mostSkipped = 64;
 const backoffs = new WeakMap<Plan, { skipped: number; length: number }>();
 
 /** The rows of the work, or null if it ran out of time or failed. A failure of the query itself will recur. */
-export async function onTrial(session: Session, plan: Plan, work: () => Batches): Promise<Row[] | null> {
+export function* onTrial(session: Session, plan: Plan, produce: Producer): Task<Row[] | null> {
   const backoff = backoffs.get(plan);
   if (backoff && backoff.skipped++ < backoff.length) return null;
   try {
-    const rows = await collect(work());
+    const rows = yield* allRows(produce);
     backoffs.delete(plan);
     return rows;
   } catch (error) {

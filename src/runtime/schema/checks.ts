@@ -5,6 +5,7 @@ import type { CatalogColumn, ColumnInUse, Memo } from "../connection/connection.
 import type { Session } from "../connection/session.js";
 import { driftError, findColumn, findDrift, type Drift } from "./drift.js";
 import { isRead } from "./relevance.js";
+import type { Task } from "../task.js";
 
 export interface SchemaCheck {
   /** The drift in what the plan reads. None of it stops a run, but it may explain a failure. */
@@ -22,13 +23,9 @@ export function memosOf(handle: object): WeakMap<Plan, Memo> {
 }
 
 /** Throws where a statement would fail, or its casts would silently convert the values of a column of another type. */
-export async function checkSchema(
-  session: Session,
-  tables: readonly DeclaredTable[],
-  plan: Plan,
-): Promise<SchemaCheck> {
+export function* checkSchema(session: Session, tables: readonly DeclaredTable[], plan: Plan): Task<SchemaCheck> {
   const described = new Map<string, CatalogColumn[] | null>();
-  const found = await findDrift(session, tables, described);
+  const found = yield* findDrift(session, tables, described);
   const drifts = found.filter(({ table, column }) => !column || isRead(plan, table, column));
   if (drifts.some(({ stopsRun }) => stopsRun)) throw driftError(drifts.filter(({ stopsRun }) => stopsRun));
   const columns = tables.flatMap((table) =>

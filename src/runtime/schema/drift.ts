@@ -10,6 +10,7 @@ import type { CatalogColumn } from "../connection/connection.js";
 import type { Session } from "../connection/session.js";
 import { columnType, readsSafely } from "./column-types.js";
 import type { EngineRuntime } from "../engine.js";
+import type { Task } from "../task.js";
 
 export interface Drift {
   /** `wider` is not an error in the declaration. It is reported only to explain a number that was out of range. */
@@ -107,27 +108,27 @@ function columnDrift(
   ];
 }
 
-async function tableNames(session: Session): Promise<string[]> {
-  return (await session.runInterruptibly((connection) => connection.listTables())).map(({ name }) => name);
+function* tableNames(session: Session): Task<string[]> {
+  return (yield* session.runInterruptibly((connection) => connection.listTables())).map(({ name }) => name);
 }
 
 /** `described` gets the columns of each table, by its path as JSON. */
-export async function findDrift(
+export function* findDrift(
   session: Session,
   tables: readonly DeclaredTable[],
   described: Map<string, CatalogColumn[] | null> = new Map(),
-): Promise<Drift[]> {
+): Task<Drift[]> {
   const drifts: Drift[] = [];
   let candidates: string[] | undefined;
   for (const table of tables) {
     const key = JSON.stringify(table.path);
     if (!described.has(key))
-      described.set(key, await session.runInterruptibly((connection) => connection.describe(table.path)));
+      described.set(key, yield* session.runInterruptibly((connection) => connection.describe(table.path)));
     const found = described.get(key);
     if (found) {
       drifts.push(...table.columns.flatMap((column) => columnDrift(session.connection.engine, table, column, found)));
     } else {
-      candidates ??= await tableNames(session);
+      candidates ??= yield* tableNames(session);
       drifts.push(missingTable(table, candidates));
     }
   }

@@ -4,11 +4,12 @@ import { queryTexts, type Plan } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { quote } from "../../diagnostics/wording.js";
 import type { ScalarType } from "../../language/types.js";
-import { collect, plain, type BoundStatement } from "../connection/connection.js";
+import { plain, type BoundStatement } from "../connection/connection.js";
 import type { RunnableQuery } from "../run/runnable.js";
 import { isRead } from "./relevance.js";
 import type { Session } from "../connection/session.js";
 import type { DatabaseName } from "../../typecheck/ir.js";
+import type { Task } from "../task.js";
 
 export interface EncodingHazard {
   /** What goes wrong, as a verb. */
@@ -36,17 +37,12 @@ function givenCharacters(sql: string, { arguments: given }: RunnableQuery): stri
 }
 
 /** Refuses a plan for UTF-8 that could give other rows in this encoding. */
-export async function checkEncoding(
-  session: Session,
-  query: RunnableQuery,
-  plan: Plan,
-  encoding: string,
-): Promise<void> {
+export function* checkEncoding(session: Session, query: RunnableQuery, plan: Plan, encoding: string): Task {
   const sql = queryTexts([plan.steps, plan.result]).join("\n");
   const hazard = session.connection.engine.encodingHazard?.(encoding, sql);
   if (!hazard?.usedIn.test(sql)) return;
-  const refuseIfFound = async (place: string, search: BoundStatement): Promise<void> => {
-    if ((await collect(session.rows(search, false))).length === 0) return;
+  const refuseIfFound = function* (place: string, search: BoundStatement): Task {
+    if ((yield* session.read(search)).length === 0) return;
     const problem = `a generated module cannot ${hazard.operation} the characters of ${place} in the database's encoding, ${encoding}`;
     throw new RqlError("database", `${problem}: use \`run\` on the query's source, or convert the database to UTF-8`);
   };
@@ -54,14 +50,14 @@ export async function checkEncoding(
   if (characters !== "") {
     const given = `(SELECT CAST(${hazard.placeholder} AS text) AS characters) AS given`;
     const search = `SELECT 1 FROM ${given} WHERE ${hazard.affects("characters")}`;
-    await refuseIfFound("a literal or param", { sql: search, values: [characters] });
+    yield* refuseIfFound("a literal or param", { sql: search, values: [characters] });
   }
   for (const table of query.tables) {
     const from = table.path.map((name) => hazard.identifier(name)).join(".");
     for (const column of table.columns.filter((one) => holdsText(one.type) && isRead(plan, table, one))) {
       const text = `CAST(${hazard.identifier({ text: column.label, exact: column.exact })} AS text)`;
       const search = plain(`SELECT 1 FROM ${from} WHERE ${hazard.affects(text)} LIMIT 1`);
-      await refuseIfFound(quote(`${table.name}.${column.label}`), search);
+      yield* refuseIfFound(quote(`${table.name}.${column.label}`), search);
     }
   }
 }

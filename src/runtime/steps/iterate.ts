@@ -15,6 +15,7 @@ import { at, unreachable } from "../../diagnostics/unreachable.js";
 import type { LoopReport } from "../options.js";
 import type { Binder, StepValues } from "../values/bind.js";
 import type { ActionQueue, Outcome } from "./queue.js";
+import type { Task } from "../task.js";
 
 /** What the steps run on. A step may leave actions in the queue. */
 export interface StepContext {
@@ -47,7 +48,7 @@ function total(outcomes: readonly Outcome[]): number {
   return outcomes.reduce((sum, { rows }) => sum + rows, 0);
 }
 
-async function grow(context: StepContext, { fix, locals = [], relations }: GrowLoop): Promise<LoopSize> {
+function* grow(context: StepContext, { fix, locals = [], relations }: GrowLoop): Task<LoopSize> {
   const { queue } = context;
   const none = { rows: 0 };
   const states = relations.map((relation) => {
@@ -57,7 +58,7 @@ async function grow(context: StepContext, { fix, locals = [], relations }: GrowL
     return { ...relation, rows: 0, gained, gainedBefore: 0, rowsWhenAnalyzed: relation.delta ? 0 : fewRows / 2 };
   });
   for (let round = 0; ; round++) {
-    await queue.flush();
+    yield* queue.flush();
     const gains = states.map(({ gained }) => gained.rows);
     if (!gains.some(Boolean)) return { rounds: Math.max(round - 1, 0), rows: total(states) };
     for (const state of states) state.rows += state.gained.rows;
@@ -96,7 +97,7 @@ function oscillation({ name, place }: FixSummary, earlier: number, round: number
  * Brent's method finds a cycle of states with one saved state, which is replaced each time the rounds have doubled. A
  * state larger than all before it is not saved: a cycle soon gives no more of those, and most loops give nothing else.
  */
-async function recompute(context: StepContext, loop: RecomputeLoop): Promise<LoopSize> {
+function* recompute(context: StepContext, loop: RecomputeLoop): Task<LoopSize> {
   const { queue } = context;
   const states = loop.relations.map((relation) => ({ ...relation, rows: 0, hasChanged: true, keptSize: false }));
   let saved = { round: 0, rows: -1 };
@@ -104,7 +105,7 @@ async function recompute(context: StepContext, loop: RecomputeLoop): Promise<Loo
   /** How the last round's state differs from a saved one of its size. The answer comes with the next round's counts. */
   let repeat: Readonly<{ of: number; differences: Outcome[] }> | null = null;
   for (let round = 1; ; round++) {
-    await runAll(context, loop.prepare);
+    yield* runAll(context, loop.prepare);
     const due = states.filter(({ reads }) => round === 1 || reads.some((read) => at(states, read).hasChanged));
     const computed = due.map((state) => {
       // States of different sizes differ. But the size of the first is not known, and waiting for one costs a round trip.
@@ -112,74 +113,70 @@ async function recompute(context: StepContext, loop: RecomputeLoop): Promise<Loo
       const next = fill(context, "materialize", state.compute);
       return { state, next, difference: comparesNow ? compare(context, state.changed) : null };
     });
-    await queue.flush();
+    yield* queue.flush();
     if (repeat && total(repeat.differences) === 0) throw oscillation(loop.fix, repeat.of, round - 1);
     for (const one of computed) {
       one.state.keptSize = one.next.rows === one.state.rows;
       one.state.rows = one.next.rows;
       if (one.state.keptSize) one.difference ??= compare(context, one.state.changed);
     }
-    await queue.flush();
+    yield* queue.flush();
     for (const state of states) state.hasChanged = false;
     for (const { state, difference } of computed) state.hasChanged = difference?.rows !== 0;
     const rows = total(states);
     if (!states.some(({ hasChanged }) => hasChanged)) return { rounds: round - 1, rows };
     context.onRound(loop.fix, round, rows);
-    for (const { hasChanged, advance } of states) if (hasChanged) await runAll(context, advance);
+    for (const { hasChanged, advance } of states) if (hasChanged) yield* runAll(context, advance);
     const mayRepeat = rows === saved.rows;
     repeat = mayRepeat
       ? { of: saved.round, differences: loop.differsFromSaved.map((one) => compare(context, one)) }
       : null;
     if (rows > mostRows) mostRows = rows;
     else if (round >= 2 * saved.round) {
-      await runAll(context, loop.save);
+      yield* runAll(context, loop.save);
       saved = { round, rows };
     }
   }
 }
 
-function runLoop(context: StepContext, loop: GrowLoop | RecomputeLoop): Promise<LoopSize> {
+function runLoop(context: StepContext, loop: GrowLoop | RecomputeLoop): Task<LoopSize> {
   return loop.kind === "grow" ? grow(context, loop) : recompute(context, loop);
 }
 
-async function runTimedLoop(context: StepContext, loop: GrowLoop | RecomputeLoop): Promise<void> {
+function* runTimedLoop(context: StepContext, loop: GrowLoop | RecomputeLoop): Task {
   // What waits in the queue is not this loop's work.
-  await context.queue.flush();
+  yield* context.queue.flush();
   const started = performance.now();
-  const size = await runLoop(context, loop);
+  const size = yield* runLoop(context, loop);
   context.onLoop?.({ fix: loop.fix, ...size, seconds: (performance.now() - started) / 1000 });
 }
 
-async function snapshot(
-  context: StepContext,
-  copies: readonly Fill[],
-  indexChecks: readonly PlanQuery[] = [],
-): Promise<void> {
+function* snapshot(context: StepContext, copies: readonly Fill[], indexChecks: readonly PlanQuery[] = []): Task {
   const { queue, bind } = context;
   const found = indexChecks.map((check) => compare(context, check));
-  await queue.flush();
+  yield* queue.flush();
   const values = new Map(found.map(({ rows }, place) => [indexedParam(place), BigInt(rows)]));
-  await queue.tables.snapshot(copies.map(({ table, query }) => ({ table, query: bind(query, values) })));
+  yield* queue.tables.snapshot(copies.map(({ table, query }) => ({ table, query: bind(query, values) })));
 }
 
-async function runAll(context: StepContext, steps: readonly Step[]): Promise<void> {
-  for (const step of steps) await runStep(context, step);
+function* runAll(context: StepContext, steps: readonly Step[]): Task {
+  for (const step of steps) yield* runStep(context, step);
 }
 
-export async function runStep(context: StepContext, step: Step): Promise<void> {
+export function* runStep(context: StepContext, step: Step): Task {
   const { queue } = context;
   switch (step.kind) {
     case "materialize":
       return void fill(context, "materialize", step);
     case "snapshot":
-      return snapshot(context, step.copies, step.indexChecks);
+      return yield* snapshot(context, step.copies, step.indexChecks);
     case "analyze":
       return void queue.add(step);
     case "swap":
       return queue.tables.swap(step.table, step.other);
     case "grow":
     case "recompute":
-      return void (await (context.onLoop ? runTimedLoop : runLoop)(context, step));
+      return void (yield* (context.onLoop ? runTimedLoop : runLoop)(context, step));
     default:
       return unreachable(step);
   }

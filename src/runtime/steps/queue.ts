@@ -2,6 +2,7 @@
 import { at } from "../../diagnostics/unreachable.js";
 import type { SwappableTables } from "./swaps.js";
 import type { BoundAction } from "./work-tables.js";
+import type { Task } from "../task.js";
 
 /** `rows` is set once the action has been carried out. */
 export interface Outcome {
@@ -9,7 +10,7 @@ export interface Outcome {
 }
 
 /** Told the most rows that one query has just put into a table. It throws to stop the run. */
-type FillListener = (rows: number) => Promise<void> | undefined;
+type FillListener = (rows: number) => Task;
 
 export class ActionQueue {
   readonly tables: SwappableTables;
@@ -27,12 +28,12 @@ export class ActionQueue {
     return outcome;
   }
 
-  async flush(): Promise<void> {
+  *flush(): Task {
     while (this.#waiting.length > 0) {
       const batch = this.#waiting.splice(0, this.tables.batchSize);
-      const counts = await this.tables.apply(batch.map(({ action }) => action));
+      const counts = yield* this.tables.apply(batch.map(({ action }) => action));
       batch.forEach((outcome, index) => (outcome.rows = at(counts, index)));
-      await this.#onFill(Math.max(...counts));
+      yield* this.#onFill(Math.max(...counts));
     }
   }
 }

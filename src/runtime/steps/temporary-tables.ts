@@ -5,6 +5,7 @@ import { at, known, unreachable } from "../../diagnostics/unreachable.js";
 import { plain, type BoundStatement, type CountedStatement } from "../connection/connection.js";
 import { wrongCount } from "../connection/user-driver.js";
 import type { BoundAction, BoundQuery, StatementSender, WorkTables, WorkTableStorage } from "./work-tables.js";
+import { perform, type Task } from "../task.js";
 
 export interface TemporaryTableSql {
   /** Makes a work table and its indexes. */
@@ -70,16 +71,17 @@ function openTables(syntax: TemporaryTableSql, sender: StatementSender): WorkTab
   let countsTrusted = sender.countsTrusted;
   const select = (query: BoundQuery): BoundStatement => ({ sql: statementText(syntax, query), values: query.values });
 
-  async function send(statements: readonly CountedStatement[]): Promise<number[]> {
-    if (sender.executeAll && statements.length > 1) return sender.executeAll(statements);
+  function* send(statements: readonly CountedStatement[]): Task<number[]> {
+    if (sender.executeAll && statements.length > 1) return yield* sender.executeAll(statements);
     const counts = [];
-    for (const one of statements) counts.push(one.reads ? (await sender.read(one)).length : await sender.execute(one));
+    for (const one of statements)
+      counts.push(one.reads ? (yield* sender.read(one)).length : yield* sender.execute(one));
     return counts;
   }
 
-  async function sendCreation(...statements: string[]): Promise<void> {
+  function* sendCreation(...statements: string[]): Task {
     try {
-      await send(statements.map(plain));
+      yield* send(statements.map(plain));
     } catch (error) {
       throw syntax.creationFailure?.(error) ?? error;
     }
@@ -96,43 +98,43 @@ function openTables(syntax: TemporaryTableSql, sender: StatementSender): WorkTab
     return [...clearing, { sql: insertText(syntax, table, action.query, kind), values: action.query.values }];
   }
 
-  async function checkCount(table: string, rows: number): Promise<void> {
+  function* checkCount(table: string, rows: number): Task {
     const search = `SELECT 1 FROM (SELECT count(*) AS n FROM ${table}) AS counted WHERE n <> ${rows}`;
-    if ((await sender.read(plain(search))).length > 0) throw wrongCount();
+    if ((yield* sender.read(plain(search))).length > 0) throw wrongCount();
   }
 
   /**
    * Iteration would take a false count of zero for its end, so counts are checked until one above zero was right.
    * A round may read only as many new rows as were counted, so their sums are checked at the end too.
    */
-  async function noteCount(action: BoundAction, rows: number): Promise<void> {
+  function* noteCount(action: BoundAction, rows: number): Task {
     if (action.kind === "append") {
       grown.set(action.table, rows + (grown.get(action.table) ?? materialized.get(action.table) ?? 0));
     }
     if (action.kind !== "materialize") return;
     grown.delete(action.table);
     materialized.set(action.table, rows);
-    if (!countsTrusted) await checkCount(action.table, rows);
+    if (!countsTrusted) yield* checkCount(action.table, rows);
     countsTrusted ||= rows > 0;
   }
 
   return {
     batchSize: sender.executeAll ? mostInBatch : 1,
-    async create(tables) {
+    *create(tables) {
       for (const table of tables) created.set(table.name, table);
       const statements = tables.flatMap((table) => syntax.create(table));
-      while (statements.length > 0) await sendCreation(...statements.splice(0, mostInBatch));
+      while (statements.length > 0) yield* sendCreation(...statements.splice(0, mostInBatch));
     },
-    async apply(actions) {
+    *apply(actions) {
       const parts = actions.map(statementsFor);
-      const all = await send(parts.flat());
+      const all = yield* send(parts.flat());
       let sent = 0;
       const counts = actions.map((action, index) => {
         sent += at(parts, index).length;
         return "query" in action ? at(all, sent - 1) : 0;
       });
       if (!sender.countsTrusted)
-        for (const [index, action] of actions.entries()) await noteCount(action, at(counts, index));
+        for (const [index, action] of actions.entries()) yield* noteCount(action, at(counts, index));
       return counts;
     },
     snapshot(copies) {
@@ -144,15 +146,15 @@ function openTables(syntax: TemporaryTableSql, sender: StatementSender): WorkTab
         })),
       );
     },
-    async select(query) {
-      for (const [table, rows] of grown) await checkCount(table, rows);
+    *select(query) {
+      for (const [table, rows] of grown) yield* checkCount(table, rows);
       return select(query);
     },
     async load(table, batches) {
       const { create, analyze } = syntax.load(table);
-      await sendCreation(create);
-      for await (const rows of batches) if (rows.length > 0) await sender.insert(table.name, rows);
-      if (analyze) await sender.execute(plain(analyze));
+      await perform(sendCreation(create));
+      for await (const rows of batches) if (rows.length > 0) await perform(sender.insert(table.name, rows));
+      if (analyze) await perform(sender.execute(plain(analyze)));
     },
     ...(syntax.loadFile && { loadFile: (table, sql) => sendCreation(known(syntax.loadFile?.(table, sql))) }),
     drop: (table) => [syntax.drop(table)],

@@ -4,6 +4,7 @@ import type { ShowAction } from "../../codegen/plan/iteration/show.js";
 import type { PlanQuery, WorkTable } from "../../codegen/plan/plan.js";
 import type { BoundStatement, Cells, CountedStatement } from "../connection/connection.js";
 import type { Bound } from "../../codegen/bound-values.js";
+import type { Task } from "../task.js";
 
 /** A plan's query, with a value for each of its placeholders. */
 export type BoundQuery = BoundStatement & Pick<PlanQuery, "settings" | "mentions">;
@@ -27,15 +28,15 @@ export interface StatementSender {
   /** False where the counts of `execute` come from a user's driver. */
   readonly countsTrusted: boolean;
   /** Gives the number of rows that the statement inserted. */
-  execute(statement: BoundStatement): Promise<number>;
+  execute(statement: BoundStatement): Task<number>;
   /** Sends statements in one round trip, and gives the count of each. Left out where the connection cannot. */
-  readonly executeAll?: ((statements: readonly CountedStatement[]) => Promise<number[]>) | undefined;
+  readonly executeAll?: ((statements: readonly CountedStatement[]) => Task<number[]>) | undefined;
   /** Sends statements that must all read one state of the user's tables. */
-  executeTogether(statements: readonly BoundStatement[]): Promise<void>;
+  executeTogether(statements: readonly BoundStatement[]): Task;
   /** Gives the rows of a statement that has few. */
-  read(statement: BoundStatement): Promise<Cells[]>;
+  read(statement: BoundStatement): Task<Cells[]>;
   /** Sends rows to a temporary table, by the driver's fastest way. */
-  insert(table: string, rows: BoundRows): Promise<void>;
+  insert(table: string, rows: BoundRows): Task;
 }
 
 /** The work tables of one transaction. Once a table is created, a query can read its current rows by its name. */
@@ -43,17 +44,17 @@ export interface WorkTables {
   /** The most actions that `apply` should get at once. It is 1 where more would save no round trip. */
   readonly batchSize: number;
   /** Makes tables with no rows. */
-  create(tables: readonly WorkTable[]): Promise<void>;
+  create(tables: readonly WorkTable[]): Task;
   /** Carries out the actions in order, and gives the count of each. */
-  apply(actions: readonly BoundAction[]): Promise<number[]>;
+  apply(actions: readonly BoundAction[]): Task<number[]>;
   /** Fills empty tables from the user's tables, without locking those. Each query names its columns as its table does. */
-  snapshot(copies: readonly Readonly<{ table: string; query: BoundQuery }>[]): Promise<void>;
+  snapshot(copies: readonly Readonly<{ table: string; query: BoundQuery }>[]): Task;
   /** The statement that gives the rows of a plan's last query. */
-  select(query: BoundQuery): Promise<BoundStatement>;
+  select(query: BoundQuery): Task<BoundStatement>;
   /** Makes a table that stands in for a declared one, from rows outside the database. It may outlast the transaction. */
   load(table: WorkTable, batches: AsyncIterable<BoundRows>): Promise<void>;
   /** The same from a SELECT that reads a file, on an engine that can read files. */
-  loadFile?(table: string, select: string): Promise<void>;
+  loadFile?(table: string, select: string): Task;
   /**
    * The statements that drop a table, whether or not it was made. The connection sends them as it ends the transaction,
    * since a run that has failed or was stopped can send nothing itself.

@@ -17,6 +17,7 @@ import type { Bound } from "../../../codegen/bound-values.js";
 import type { EngineRuntime } from "../../../runtime/engine.js";
 import { describeTable, listTables, readEncoding, temporaryBytes } from "../catalog.js";
 import { sqlite } from "../runtime.js";
+import { perform, wait, type Awaitable, type Task } from "../../../runtime/task.js";
 
 /** Calls a SyncDatabase, in this process or in another. */
 export interface DatabaseLink {
@@ -39,7 +40,7 @@ export class LinkedConnection implements Connection {
   readonly ownership: Ownership;
   readonly handle: object | undefined;
   readonly #link: DatabaseLink;
-  readonly #read = (statement: BoundStatement): Promise<Cells[]> => this.#call("read", statement);
+  readonly #read = (statement: BoundStatement): Task<Cells[]> => wait(this.#call("read", statement));
 
   constructor(ownership: Ownership, link: DatabaseLink) {
     this.ownership = ownership;
@@ -48,7 +49,7 @@ export class LinkedConnection implements Connection {
   }
 
   async inspect(): Promise<ConnectionState> {
-    const [copyTables, encoding] = await Promise.all([this.#call("needsCopies"), readEncoding(this.#read)]);
+    const [copyTables, encoding] = await Promise.all([this.#call("needsCopies"), perform(readEncoding(this.#read))]);
     const { interruptible } = this.#link;
     return { copyTables, encoding, interruptible, pollsClock: !interruptible };
   }
@@ -92,12 +93,12 @@ export class LinkedConnection implements Connection {
     return this.#call("insert", table, rows);
   }
 
-  describe(path: readonly DatabaseName[]): Promise<CatalogColumn[] | null> {
-    return describeTable(this.#read, path);
+  describe(path: readonly DatabaseName[]): Awaitable<CatalogColumn[] | null> {
+    return perform(describeTable(this.#read, path));
   }
 
-  listTables(): Promise<CatalogName[]> {
-    return listTables(this.#read);
+  listTables(): Awaitable<CatalogName[]> {
+    return perform(listTables(this.#read));
   }
 
   async memorize(_columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<Memo> {
@@ -108,8 +109,8 @@ export class LinkedConnection implements Connection {
     return { check, atOnce: { engine: sqlite, rows: (values, limits) => runAtOnce({ sql, values }, limits, check) } };
   }
 
-  temporaryBytes(): Promise<number> {
-    return temporaryBytes(this.#read);
+  temporaryBytes(): Awaitable<number> {
+    return perform(temporaryBytes(this.#read));
   }
 
   /** It fails only where the database is gone, or is read-only and so holds nothing to drop. */
