@@ -124,6 +124,16 @@ export class CheckContext {
     }
   }
 
+  /** Checks the body of a function that binds a row. */
+  withBinder<T>(binder: OpenBinder, check: () => T): T {
+    this.binders.push(binder);
+    try {
+      return check();
+    } finally {
+      this.binders.pop();
+    }
+  }
+
   /** `levels` is more than one for what takes more of the stack than a term does. */
   descend(span: Span, levels: number = 1): void {
     this.graph.spend(1, span);

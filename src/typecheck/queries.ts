@@ -26,15 +26,10 @@ export function overRows(
   body: RowFunction,
 ): [RowVariable, CheckedTerm] {
   const row: RowVariable = { name: body.name };
-  context.binders.push({ variable: row });
-  try {
-    return [
-      row,
-      context.narrowing.forRowsOf(source.query, () => body.apply(elementOf(context, source, row, body.span))),
-    ];
-  } finally {
-    context.binders.pop();
-  }
+  return context.withBinder({ variable: row }, () => [
+    row,
+    context.narrowing.forRowsOf(source.query, () => body.apply(elementOf(context, source, row, body.span))),
+  ]);
 }
 
 export function mapTo(context: CheckContext, source: Query, row: RowVariable, result: Cells, span: Span): Query {

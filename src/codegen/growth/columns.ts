@@ -103,9 +103,10 @@ export function growthOf(recursion: Recursion): Growth {
 
   const growing = [...fedThrough((operator) => operators[operator].makesValues)];
   const unbounded = computedFrom(growing);
-  const conditionsOf = ({ where, ranges }: Select): Scalar[] => [...where, ...ranges.flatMap(({ on = [] }) => on)];
+  // The list that a range takes apart is no test, though it decides on rows too.
+  const testsOf = ({ where, ranges }: Select): Scalar[] => [...where, ...ranges.flatMap(({ on = [] }) => on)];
   const inConditions = (pick: (conditions: readonly Scalar[]) => readonly Scalar[]): StateColumn[] =>
-    arms.flatMap((arm) => readBy(arm, pick(conditionsOf(arm)))).filter((column) => unbounded.has(column));
+    arms.flatMap((arm) => readBy(arm, pick(testsOf(arm)))).filter((column) => unbounded.has(column));
   const mayBeCapped = [...fedThrough((operator) => capping.includes(operator))].some((one) => unbounded.has(one));
   const steady = growing.filter((one) =>
     updates.every((update) => update.column !== one || (update.isSteady && update.inputs.includes(one))),

@@ -10,9 +10,9 @@
 // A node is a value of the key: the columns that decide where the step can go. The conditions that read an unbounded
 // column are left out, so these are all the links that the recursion can follow, and no others if it has no such condition.
 import { at } from "../../diagnostics/unreachable.js";
-import type { Operator } from "../../language/operators.js";
 import { boolType, intType, type Column, type ScalarType } from "../../language/types.js";
 import type { Alias, Program, Range, Recursion, Relation, Scalar, Select } from "../../normalize/ir.js";
+import { columnsOf, literal, not, operation, scan, test } from "../../normalize/scalars.js";
 import { isLinear } from "../../normalize/shape.js";
 import {
   freeAliases,
@@ -24,6 +24,7 @@ import {
   scalarsOfSource,
   withFreshAliases,
 } from "../../normalize/walk.js";
+import { isColumn } from "../../optimize/analysis/conditions.js";
 import type { Param } from "../../typecheck/ir.js";
 import { closureOf, growthOf, type Growth, type StateColumn } from "./columns.js";
 import { roundsParam } from "./suspect.js";
@@ -56,8 +57,6 @@ function isJoin(condition: Scalar, { last }: Move): boolean {
 }
 
 function keepsColumn({ last, where, outputs }: Move, { index }: StateColumn): boolean {
-  const isColumn = (scalar: Scalar, alias: Alias, place: number): boolean =>
-    scalar.kind === "column" && scalar.alias === alias && scalar.index === place;
   const output = at(outputs, index);
   if (output.kind !== "column") return false;
   const sides = [[output, output], ...where.filter(isEquality).map(({ operands }) => operands)];
@@ -86,20 +85,12 @@ function tablesBehind(relations: readonly Relation[], { definitions }: Program):
 
 function linksProgram(program: Program, recursion: Recursion, moves: readonly Move[], key: StateColumn[]): Program {
   const { span } = recursion.origin;
-  const number = (value: bigint): Scalar => ({ kind: "literal", value, type: intType });
-  const operation = (operator: Operator, type: ScalarType, ...operands: Scalar[]): Scalar => ({
-    kind: "operation",
-    operator,
-    operands,
-    type,
-  });
+  const number = (value: bigint): Scalar => literal(value, intType);
   const numbered = (types: readonly ScalarType[]): Column[] => types.map((type, at) => ({ label: `c${at}`, type }));
   const keyTypes = key.map(({ type }) => type);
   const keyOf = ({ outputs }: Select): Scalar[] => key.map(({ index }) => at(outputs, index));
   const nodes: Relation = { name: "nodes", columns: numbered([...keyTypes, intType]) };
   const links: Relation = { name: "links", columns: numbered([...keyTypes, ...keyTypes, boolType]) };
-  const rowOf = ({ columns }: Relation, alias: Alias): Scalar[] =>
-    columns.map(({ type }, index) => ({ kind: "column", alias, index, type }));
 
   const arms = moves.map((move) => {
     const { last } = move;
@@ -109,12 +100,12 @@ function linksProgram(program: Program, recursion: Recursion, moves: readonly Mo
         ? { ...scalar, index: key.findIndex(({ index }) => index === scalar.index) }
         : undefined,
     );
-    const node = rowOf(nodes, last);
+    const node = columnsOf({ alias: last, relation: nodes });
     const left = at(node, key.length);
-    const fewer = operation("greatest", intType, operation("subtract", intType, left, number(1n)), number(-1n));
-    const isLast = operation("equal", boolType, left, number(0n));
+    const fewer = operation("greatest", [operation("subtract", [left, number(1n)], intType), number(-1n)], intType);
+    const isLast = test("equal", left, number(0n));
     return {
-      step: { ...arm, where: [...arm.where, operation("not", boolType, isLast)], outputs: [...arm.outputs, fewer] },
+      step: { ...arm, where: [...arm.where, not(isLast)], outputs: [...arm.outputs, fewer] },
       link: withFreshAliases({ ...arm, outputs: [...node.slice(0, -1), ...arm.outputs, isLast] }),
     };
   });
@@ -124,14 +115,13 @@ function linksProgram(program: Program, recursion: Recursion, moves: readonly Mo
   });
   const equation = { relation: nodes, category: "set", base, step: arms.map(({ step }) => step) } as const;
   const termination = { ends: true, reason: "its keys are finitely many, and its counter stops at -1" };
-  const alias = { name: "link" };
   return {
     definitions: [
       ...program.definitions.filter((one) => one !== recursion),
       { ...recursion, equations: [equation], origin: { ...recursion.origin, violations: [], termination } },
       { kind: "view", relation: links, body: { kind: "union", arms: arms.map(({ link }) => link), distinct: true } },
     ],
-    result: { ranges: [{ alias, relation: links }], where: [], outputs: rowOf(links, alias) },
+    result: scan(links, "link"),
     order: [],
     columns: links.columns,
     span,

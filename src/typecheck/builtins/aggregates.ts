@@ -113,14 +113,11 @@ function grouped(call: Call, keyAt: number | undefined, selectAt: number, having
   const row: RowVariable = { name: call.rowFunction(keyAt ?? selectAt, "result").name };
   const over = (index: number, grouping?: Grouping): CheckedTerm => {
     const body = call.rowFunction(index, "result");
-    context.binders.push({ variable: row, grouping });
-    try {
+    return context.withBinder({ variable: row, grouping }, () => {
       const check = (): CheckedTerm => body.apply(elementOf(context, source, row, body.span));
       // An `agg` has a result even where its source has no row.
       return keyAt === undefined ? check() : context.narrowing.forRowsOf(source.query, check);
-    } finally {
-      context.binders.pop();
-    }
+    });
   };
 
   const keys = keyAt === undefined ? [] : flatten(context, over(keyAt), "the key of `groupBy`").cells;

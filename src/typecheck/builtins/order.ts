@@ -50,15 +50,12 @@ function numbered(call: Call): Denotation {
   const row: RowVariable = { name: call.function(1).binders[0]?.text ?? "row" };
   const place = call.operand(1).span;
   const cells = cellsOfRow(context, row, columns, place);
-  context.binders.push({ variable: row });
-  try {
+  return context.withBinder({ variable: row }, () => {
     const operands = [assemble(shape, cells, place), asValue(at(cells, source.columns.length))];
     const result = context.narrowing.forRowsOf(source, () => call.apply(1, operands));
     const outputs = flatten(context, result, "the result of `numbered`");
     return asQuery(mapTo(context, query, row, outputs, span), outputs.shape);
-  } finally {
-    context.binders.pop();
-  }
+  });
 }
 
 export const orderBuiltins: Builtins = {

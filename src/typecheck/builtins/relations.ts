@@ -93,13 +93,10 @@ function leftJoin(call: Call): Denotation {
     const row: RowVariable = { name: call.function(index).binders[0]?.text ?? "row" };
     const place = call.operand(index).span;
     const cells = cellsOfRow(context, row, [...left.query.columns, ...rightColumns], place);
-    context.binders.push({ variable: row });
-    try {
+    return context.withBinder({ variable: row }, () => {
       const pair = [assemble(left.shape, cells, place), assemble(right.shape, cells.slice(width), place)];
       return [row, context.narrowing.forRowsOf(left.query, () => call.apply(index, pair))];
-    } finally {
-      context.binders.pop();
-    }
+    });
   };
   const optional = right.query.columns.map(({ label, type }) => ({ label, type: withNullability(type, true) }));
   const [row, test] = overPairs(2, right.query.columns); // The condition sees only real rows of the right side.

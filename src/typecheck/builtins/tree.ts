@@ -21,12 +21,9 @@ function inOrder({ context, span }: Call, source: Query): Query {
 
 function applyToRow(call: Call, index: number, rows: QueryDenotation, row: RowVariable): CheckedTerm {
   const { context } = call;
-  context.binders.push({ variable: row });
-  try {
-    return call.apply(index, [elementOf(context, rows, row, call.operand(index).span)]);
-  } finally {
-    context.binders.pop();
-  }
+  return context.withBinder({ variable: row }, () =>
+    call.apply(index, [elementOf(context, rows, row, call.operand(index).span)]),
+  );
 }
 
 /** Each part of the id with that of the parent. They match as the sides of `==` do, and get one type. */
