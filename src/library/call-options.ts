@@ -24,7 +24,11 @@ export const isObject = (value: unknown): value is object =>
 /** What a generated function takes before its options. */
 export const callArguments = {
   params: { wanted: "an object", accepts: (value) => isObject(value) && !(value instanceof Map) },
-  db: { wanted: "a URL, a connection or a pool", accepts: (value) => typeof value === "string" || isObject(value) },
+  // The handles of Knex and postgres.js are functions. They pass here, to be refused with the name of their adapter.
+  db: {
+    wanted: "a URL, a connection or a pool",
+    accepts: (value) => typeof value === "string" || Object(value) === value,
+  },
 } satisfies Record<string, Expectation>;
 
 export const callOptions = {

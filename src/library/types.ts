@@ -34,11 +34,22 @@ export type { DriverCell, DriverConnection, DriverRow, DriverValue, SqliteValue 
  */
 export type Driver = AnyDriver<EngineName>;
 
+/** Rules out the handles of these libraries, each by a member that it has. The type error then shows the remedy. */
+interface NeedsNoAdapter {
+  readonly $with?: "pass fromDrizzle(db), from rqlc/adapters";
+  readonly selectFrom?: "pass fromKysely(db), from rqlc/adapters";
+  readonly queryBuilder?: "pass fromKnex(db), from rqlc/adapters";
+  readonly $queryRaw?: "pass fromPrisma(db), from rqlc/adapters";
+  readonly unsafe?: "pass fromPostgresJs(db), from rqlc/adapters";
+  readonly listen?: "pass fromPGlite(db), from rqlc/adapters";
+  readonly executeMultiple?: "pass fromLibsql(db), from rqlc/adapters";
+}
+
 /**
- * A {@link Driver}. In Node.js also a URL, or the application's own connection or pool: `pg`, `mysql2`,
- * `better-sqlite3` or `@duckdb/node-api`.
+ * A {@link Driver}, such as `rqlc/adapters` makes of an ORM's handle. In Node.js also a URL, or the application's own
+ * connection or pool: `pg`, `mysql2`, `better-sqlite3` or `@duckdb/node-api`.
  */
-export type Database = string | Driver | object;
+export type Database = string | Driver | (object & NeedsNoAdapter);
 
 /**
  * The value of a param. A Decimal, Date, Timestamp or Uuid is given as a string, and a Timestamp also as a Date.

@@ -1,6 +1,7 @@
 // In Node.js a run also takes URLs and the connections of database packages, and can spool its result to a file.
 import { totalmem } from "node:os";
 import { RqlError } from "../diagnostics/error.js";
+import { unusableHandle } from "../runtime/connection/bare-handle.js";
 import type { Connection } from "../runtime/connection/connection.js";
 import { abandonOnStop } from "../runtime/connection/turns.js";
 import { connectDriver, isDriver } from "../runtime/connection/user-driver.js";
@@ -38,7 +39,7 @@ function adopt(drivers: readonly BuiltInDriver[], handle: unknown): Promise<Conn
   const names = [...new Set(drivers.map(({ packageName }) => packageName))];
   const packages = names.join(", ").replace(/, (?!.*,)/, " or ");
   const other = "for any other client, pass a driver, with a `dialect` and a `connect` method";
-  throw new RqlError("usage", `\`db\` must be a URL, or an open connection or pool of ${packages}; ${other}`);
+  throw unusableHandle(handle, `a URL, or an open connection or pool of ${packages}; ${other}`);
 }
 
 /** Finding it takes several reads of files. */

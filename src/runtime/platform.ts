@@ -1,5 +1,5 @@
 // What a run needs from the JavaScript runtime around it. node/platform.ts has the version for Node.js.
-import { RqlError } from "../diagnostics/error.js";
+import { unusableHandle } from "./connection/bare-handle.js";
 import type { Connection } from "./connection/connection.js";
 import { connectDriver, isDriver } from "./connection/user-driver.js";
 import type { EngineRuntimes } from "./engine.js";
@@ -24,7 +24,7 @@ export function portablePlatform(engines: EngineRuntimes): Platform {
     async connect(target, stops) {
       if (isDriver(target)) return connectDriver(target, engines, stops);
       const reason = "URLs and the connections of database packages work only in Node.js";
-      throw new RqlError("usage", `\`db\` must be a driver, with a \`dialect\` and a \`connect\` method: ${reason}`);
+      throw unusableHandle(target, `a driver, with a \`dialect\` and a \`connect\` method: ${reason}`);
     },
     memoryBytes: () => assumedMemoryBytes,
     createSpool: memorySpool,

@@ -20,7 +20,7 @@ export function load(path: string) {
 }
 
 /** Each error as `file:line`. */
-export function typeErrors(paths: string[]) {
+export function typeErrors(paths: string[], more: ts.CompilerOptions = {}) {
   const strictest = { strict: true, noUnusedLocals: true, noUnusedParameters: true, exactOptionalPropertyTypes: true };
   const options = {
     ...strictest,
@@ -28,6 +28,7 @@ export function typeErrors(paths: string[]) {
     target: ts.ScriptTarget.ES2022,
     types: [],
     skipDefaultLibCheck: true,
+    ...more,
   };
   return ts.getPreEmitDiagnostics(ts.createProgram(paths, options)).map(({ file, start = 0, messageText }) => ({
     place: `${file?.fileName}:${(file?.getLineAndCharacterOfPosition(start).line ?? 0) + 1}`,

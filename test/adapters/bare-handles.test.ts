@@ -1,0 +1,124 @@
+// A library's handle that is passed without its adapter.
+import { symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { createClient } from "@libsql/client";
+import { PrismaBetterSqlite3 } from "@prisma/adapter-better-sqlite3";
+import Sqlite from "better-sqlite3";
+import { drizzle } from "drizzle-orm/better-sqlite3";
+import knex from "knex";
+import { Kysely, SqliteDialect } from "kysely";
+import postgres from "postgres";
+import { beforeAll, expect, test } from "vitest";
+import { root, rqlc } from "../cli/harness.js";
+import { team } from "../library/connections.js";
+import { application, load, requireHere, typeErrors } from "../library/modules.js";
+import { useDatabase } from "../runtime/programs.js";
+import { generatePrismaClient } from "./prisma-client.js";
+
+const database = useDatabase("postgres", "SELECT 1");
+const packages = `@duckdb @electric-sql @libsql @prisma @types drizzle-orm knex kysely mysql2 postgres`.split(" ");
+let prismaEntry: string;
+
+const refused: Record<string, string[]> = {
+  Drizzle: [
+    'import("drizzle-orm/node-postgres").NodePgDatabase',
+    'import("drizzle-orm/node-postgres").NodePgTransaction<{}, {}>',
+  ],
+  Kysely: ['import("kysely").Kysely<{}>', 'import("kysely").Transaction<{}>'],
+  Knex: ['import("knex").Knex', 'import("knex").Knex.Transaction'],
+  Prisma: ['import("./prisma/client.js").PrismaClient', 'import("./prisma/client.js").Prisma.TransactionClient'],
+  PostgresJs: ["Sql", "TransactionSql", "ReservedSql"].map((name) => `import("postgres").${name}`),
+  PGlite: ['import("@electric-sql/pglite").PGlite', 'import("@electric-sql/pglite").Transaction'],
+  Libsql: ['import("@libsql/client").Client', 'import("@libsql/client").Transaction'],
+};
+
+const accepted = [
+  ...["Client", "Pool", "PoolClient"].map((name) => `import("pg").${name}`),
+  ...["mysql2", "mysql2/promise"].flatMap((entry) =>
+    ["Connection", "Pool", "PoolConnection"].map((name) => `import("${entry}").${name}`),
+  ),
+  'import("better-sqlite3").Database',
+  'import("@duckdb/node-api").DuckDBConnection',
+  'import("@duckdb/node-api").DuckDBInstance',
+  'import("rqlc").Driver',
+  "string",
+  "object",
+  "string | object",
+  "Record<string, unknown>",
+  "{ query(sql: string): Promise<unknown> }",
+];
+
+const types = [...accepted, ...Object.values(refused).flat()];
+
+beforeAll(async () => {
+  const calls = types.map(
+    (type, at) => `export const f${at} = (db: ${type}) => [team(db, { root: 1 }), run("", { db })];`,
+  );
+  const generic = "export const g = <Db extends object>(db: Db) => team(db, { root: 1 });";
+  application({
+    "package.json": '{ "type": "module" }',
+    "team.rql": team,
+    "app.ts": [...calls, generic, 'import { run } from "rqlc";', 'import { team } from "./team.js";'].join("\n"),
+  });
+  for (const name of packages) symlinkSync(join(root, "node_modules", name), join("node_modules", name));
+  await rqlc("generate team.rql --dialect postgres");
+  prismaEntry = await generatePrismaClient(process.cwd(), "sqlite");
+});
+
+test("is a type error that names the adapter, while the built-in drivers' handles are none", () => {
+  const expected = Object.entries(refused).flatMap(([library, handles]) =>
+    handles.flatMap((type) => {
+      const error = { place: `app.ts:${types.indexOf(type) + 1}`, message: expect.stringContaining(`from${library}(`) };
+      return [error, error];
+    }),
+  );
+  expect(typeErrors(["app.ts"], { skipLibCheck: true })).toEqual(expected);
+});
+
+type Use = (handle: object) => Promise<void>;
+
+/** Each gives its database object and its transaction. PGlite is slow to start, so its own tests cover it. */
+const libraries: Record<string, (use: Use) => Promise<unknown>> = {
+  async Drizzle(use) {
+    const db = drizzle(new Sqlite(":memory:"));
+    await use(db);
+    await use(db.transaction((tx) => tx));
+  },
+  async Kysely(use) {
+    const db = new Kysely({ dialect: new SqliteDialect({ database: new Sqlite(":memory:") }) });
+    await use(db);
+    await db.transaction().execute(use);
+  },
+  async Knex(use) {
+    const db = knex({ client: "better-sqlite3", connection: { filename: ":memory:" }, useNullAsDefault: true });
+    await use(db);
+    await db.transaction(use).finally(() => db.destroy());
+  },
+  async Prisma(use) {
+    const { PrismaClient } = await import(prismaEntry);
+    const db = new PrismaClient({ adapter: new PrismaBetterSqlite3({ url: ":memory:" }) });
+    await use(db);
+    await use(db.$extends({}));
+    await db.$transaction(use);
+  },
+  async PostgresJs(use) {
+    const sql = postgres(database.url);
+    await use(sql);
+    await sql.begin(use).finally(() => sql.end());
+  },
+  async Libsql(use) {
+    const client = createClient({ url: ":memory:" });
+    await use(client);
+    await use(await client.transaction());
+    client.close();
+  },
+};
+
+test.each(Object.keys(libraries))("of %s is refused at run time with the name of its adapter", async (library) => {
+  const [module, { run }] = [load("team.ts"), requireHere("rqlc")];
+  const error = { kind: "usage", message: expect.stringContaining(`\`from${library}(db)\`, from "rqlc/adapters"`) };
+  await libraries[library](async (db) => {
+    await expect(module.team(db, { root: 1 })).rejects.toMatchObject(error);
+    await expect(run("values(1)", { db })).rejects.toMatchObject(error);
+  });
+});
