@@ -11,7 +11,7 @@ const internalMembers = `
   bytes catalogName cells certainToEnd channel check choices cleanup columnTypes complete copyTables countsTrusted
   createSpool creationFailure deadline difference differences direct dispose drifts encoding encodingHazard
   endProgress engine executeAll executeTogether explain failure fetchTables fixProgress flush gained gainedBefore gate
-  handle handles hasChanged hints holds identifier inspect interrupt interruptible isOneStatement iterations jitCost
+  handle handles hasChanged hints holds identifier inspect interrupt interruptible isOneStatement isPGlite iterations jitCost
   keptSize lenient limits listTables load loadFile mayRound members memo memorize memoryBytes mostPlaceholders
   noteWaiting nulls onLoop onOverdue onProgress onRound onStop onWaiting openUrl operation ordinary ownership
   packageName parseArray parsed placeholder plan pollsClock preempt prepares processId queue readCommitted resources

@@ -44,8 +44,10 @@ const timeoutSlackMilliseconds = 200;
  */
 const savepointMilliseconds = 100;
 
-/** The encoding of each handle's database. */
-const encodings = new WeakMap<object, string>();
+type ServerFacts = Pick<SessionFacts, "encoding" | "isPGlite">;
+
+/** What never changes about each handle's database. */
+const servers = new WeakMap<object, ServerFacts>();
 
 const rollback = ["ROLLBACK TO SAVEPOINT rqlc", "RELEASE SAVEPOINT rqlc"];
 
@@ -78,12 +80,13 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
 
   async inspect(oneStatement?: boolean): Promise<ConnectionState> {
     const open = this.channel.inTransaction();
-    let encoding = encodings.get(this.handle ?? this);
+    let server = servers.get(this.handle ?? this);
     [this.#inOuterTransaction, this.#facts] = [open === true, null];
-    if (encoding === undefined || open === undefined || (open && !oneStatement)) encoding = await this.#ask(open);
+    if (!server || open === undefined || (open && !oneStatement)) server = await this.#ask(open);
     const readCommitted = this.#inOuterTransaction && (this.#facts as SessionFacts | null)?.readCommitted !== false;
     const { interruptible } = this.channel;
-    return { copyTables: readCommitted, interruptible, encoding: encodingOf(encoding) };
+    const whyUnbounded = server.isPGlite ? "PGlite cannot interrupt one" : undefined;
+    return { copyTables: readCommitted, interruptible, whyUnbounded, encoding: encodingOf(server.encoding) };
   }
 
   /** Under READ COMMITTED, a single statement takes its snapshot once it has its locks. */
@@ -185,12 +188,12 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     return `$${number}`;
   }
 
-  /** Gives the database's encoding. `open` is whether there is a transaction, if that is known. */
-  async #ask(open: boolean | undefined): Promise<string> {
+  /** `open` is whether there is a transaction, if that is known. */
+  async #ask(open: boolean | undefined): Promise<ServerFacts> {
     const facts = (this.#facts = await readSession(this.channel, open));
     this.#inOuterTransaction = facts.open && this.ownership !== "owned";
-    encodings.set(this.handle ?? this, facts.encoding);
-    return facts.encoding;
+    servers.set(this.handle ?? this, facts);
+    return facts;
   }
 
   /** How to send the plan's only statement in one round trip, or null if it cannot be. */

@@ -9,6 +9,8 @@ export interface SessionFacts {
   readonly open: boolean;
   /** The database's, by PostgreSQL's name for it. */
   readonly encoding: string;
+  /** Whether it is PGlite. WebAssembly has no signals, so neither a timeout nor a cancel stops a statement. */
+  readonly isPGlite: boolean;
   /** The application's values of the settings that a run changes. */
   readonly settings: Settings;
   /** Whether a statement can do without the run's settings and transaction. */
@@ -32,6 +34,7 @@ export async function readSession(channel: PostgresChannel, open: boolean | unde
     ordinarySession,
     "1000 * extract(epoch FROM CAST(current_setting('statement_timeout') AS interval))",
     "pg_backend_pid()",
+    "version() ~ 'wasm|emcc'",
     ...["server_encoding", "transaction_isolation", "jit_above_cost", ...names].map(
       (name) => `current_setting('${name}')`,
     ),
@@ -39,8 +42,11 @@ export async function readSession(channel: PostgresChannel, open: boolean | unde
   const probes = open === undefined && !simpleProtocol;
   if (probes) questions.push("set_config('rqlc.in_transaction', 'on', true)");
   const [row = []] = await readAll(channel, `SELECT ${questions.join(", ")}`);
-  const [first, ordinary, timeout, process, encoding = "", isolation = "", jitCost, ...values] = row.map(cellText);
-  open ??= !isTrue(first);
+  const [first, ordinary, timeout, process, wasm, encoding = "", isolation = "", jitCost, ...values] =
+    row.map(cellText);
+  const isPGlite = isTrue(wasm);
+  // PGlite's clock has only milliseconds, so there the times can be equal later on too.
+  open ??= !isTrue(first) || (probes && isPGlite);
   // A local setting lasts until the next statement only inside a transaction.
   if (probes && open)
     open = isTrue((await readAll(channel, "SELECT current_setting('rqlc.in_transaction', true) = 'on'"))[0]?.[0]);
@@ -48,6 +54,7 @@ export async function readSession(channel: PostgresChannel, open: boolean | unde
   return {
     open,
     encoding,
+    isPGlite,
     settings,
     ordinary: isTrue(ordinary) && (open || isolation === "read committed"),
     readCommitted: isolation.startsWith("read "),
