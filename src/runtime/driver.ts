@@ -71,7 +71,7 @@ export interface DriverConnection {
   cancel?(): unknown;
 
   /**
-   * For PostgreSQL: whether the session is in a transaction, from the client's own state or because it never is.
+   * For PostgreSQL and SQLite: whether the session is in a transaction, from the client's own state or because it never is.
    * Without it, or where it gives undefined, each run asks the server first.
    */
   inTransaction?(): boolean | undefined;
@@ -87,6 +87,13 @@ export interface DriverConnection {
 
   /** Adds rows to a temporary table faster than INSERT statements do. The table's name needs no quotes. */
   insert?(table: string, rows: readonly (readonly DriverValue[])[]): unknown;
+
+  /**
+   * For SQLite, on a session that cannot keep one state of the database for a whole run, as when the application's
+   * writes go through it too. Runs these statements, which have no rows, with no write between them.
+   * A run of several statements then first copies the tables that it reads, and opens no transaction.
+   */
+  executeTogether?(statements: readonly { readonly sql: string; readonly values: readonly DriverValue[] }[]): unknown;
 
   /**
    * For SQLite: defines a scalar function that takes any number of arguments, replacing any of that name.

@@ -24,6 +24,7 @@ const definitions = new WeakMap<DriverConnection, Definitions>();
 /** A user's driver, with rqlc's functions defined on it where it allows that. */
 export class SqliteChannel extends DriverChannel {
   readonly hasFunctions: boolean;
+  readonly copiesAtOnce: boolean;
   readonly guard: StatementGuard;
   readonly #connection: DriverConnection;
   readonly #defined: Definitions;
@@ -40,6 +41,7 @@ export class SqliteChannel extends DriverChannel {
     this.#defined = defined;
     this.guard = defined.guard;
     this.hasFunctions = connection.defineFunction !== undefined;
+    this.copiesAtOnce = connection.executeTogether !== undefined;
   }
 
   /** Defining a function expires every prepared statement, so it is done again only if those in place are another's. */
@@ -71,6 +73,10 @@ export class SqliteChannel extends DriverChannel {
 
   override execute(statement: BoundStatement): Promise<number> {
     return super.execute(this.#next(statement));
+  }
+
+  async executeTogether(statements: readonly BoundStatement[]): Promise<void> {
+    await this.call(() => this.#connection.executeTogether?.(statements.map((statement) => this.#next(statement))));
   }
 
   override rows(statement: BoundStatement): AsyncGenerator<Cells[], void> {

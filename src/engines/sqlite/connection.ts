@@ -37,10 +37,8 @@ export class SqliteConnection extends ChannelConnection<SqliteChannel> implement
   async inspect(): Promise<ConnectionState> {
     const { hasFunctions, interruptible } = this.channel;
     await this.channel.defineFunctions();
-    this.#inOuterTransaction = await this.#isInTransaction();
-    // In the other modes, a transaction that reads the file blocks every writer.
-    const keepsSnapshot = (await perform(readPragma(this.#read, "journal_mode"))) === "wal";
-    this.#copiesTables = !this.#inOuterTransaction && !keepsSnapshot && (await this.#hasFile());
+    this.#inOuterTransaction = this.channel.inTransaction() ?? (await this.#isInTransaction());
+    this.#copiesTables = this.channel.copiesAtOnce || (!this.#inOuterTransaction && (await this.#blocksWriters()));
     return {
       copyTables: this.#copiesTables,
       interruptible: interruptible && !this.#inOuterTransaction,
@@ -61,6 +59,7 @@ export class SqliteConnection extends ChannelConnection<SqliteChannel> implement
   }
 
   async copyTables(statements: readonly BoundStatement[]): Promise<void> {
+    if (this.channel.copiesAtOnce) return this.channel.executeTogether(statements);
     await this.#beginOwn();
     for (const statement of statements) await this.execute(statement);
     for (const sql of this.#commit) await this.execute(plain(sql));
@@ -117,7 +116,9 @@ export class SqliteConnection extends ChannelConnection<SqliteChannel> implement
     return false;
   }
 
-  async #hasFile(): Promise<boolean> {
+  /** Outside WAL mode, a transaction that reads the file blocks every writer. */
+  async #blocksWriters(): Promise<boolean> {
+    if ((await perform(readPragma(this.#read, "journal_mode"))) === "wal") return false;
     return (await this.read("SELECT 1 FROM pragma_database_list WHERE name = 'main' AND file <> ''")).length > 0;
   }
 }

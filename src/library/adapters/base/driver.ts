@@ -12,16 +12,25 @@ export type { Family };
 type Awaitable<T> = T | PromiseLike<T>;
 
 /** One connection of a library. Its statements have no placeholders. The optional members mean what a driver's do. */
-export interface LibrarySession extends Omit<DriverConnection, "query" | "execute" | "stream" | "insert"> {
+export interface LibrarySession extends Omit<
+  DriverConnection,
+  "query" | "execute" | "executeTogether" | "stream" | "insert"
+> {
   /** Gives the rows as the library does, as objects or as arrays. */
   query(sql: string): Awaitable<readonly object[]>;
   /** Gives the number of rows inserted, where the statement is an INSERT. */
   execute(sql: string): Awaitable<number | bigint | null | undefined>;
+  readonly executeTogether?: (statements: readonly string[]) => unknown;
 }
 
 export function exactConnection(family: Family, session: LibrarySession): DriverConnection {
+  const { executeTogether, ...members } = session;
   return {
-    ...session,
+    ...members,
+    ...(executeTogether && {
+      executeTogether: (statements) =>
+        executeTogether(statements.map(({ sql, values }) => withLiterals(family, sql, values))),
+    }),
     async query(statement, values) {
       const { sql, decode } = withExactCells(family, statement);
       const rows = await session.query(withLiterals(family, sql, values));
