@@ -1,2 +1,6 @@
 // `rqlc/adapters`: a driver for the database object or transaction of each library. None imports its library.
 export { fromKysely, type KyselyHandle } from "./kysely.js";
+export { fromLibsql, type LibsqlHandle } from "./libsql.js";
+export { fromPGlite, type PGliteHandle } from "./pglite.js";
+export { fromPostgresJs, type PostgresJsHandle } from "./postgres-js.js";
+export { fromPrisma, type PrismaHandle } from "./prisma.js";
