@@ -4,8 +4,10 @@ import { RqlError } from "../diagnostics/error.js";
 import { unusableHandle } from "../runtime/connection/bare-handle.js";
 import type { Connection } from "../runtime/connection/connection.js";
 import { abandonOnStop } from "../runtime/connection/turns.js";
-import { connectDriver, isDriver } from "../runtime/connection/user-driver.js";
+import { connectDriver, connecting, isDriver, releasing } from "../runtime/connection/user-driver.js";
+import type { Driver } from "../runtime/driver.js";
 import type { EngineRuntimes } from "../runtime/engine.js";
+import type { Stops } from "../runtime/limits/supervisor.js";
 import type { Platform } from "../runtime/platform.js";
 import type { BuiltInDriver } from "./built-in-driver.js";
 import { FileSpool } from "./spool.js";
@@ -48,11 +50,20 @@ let memory: number | undefined;
 /** A bundle holds only the engines and drivers that are passed here. */
 export function nodePlatform(engines: EngineRuntimes, drivers: Readonly<Record<string, BuiltInDriver>>): Platform {
   const all = Object.values(drivers);
+  async function borrow(driver: Driver, stops: Stops): Promise<Connection> {
+    const lent = await connecting(() => driver.lend?.());
+    if (!lent) return connectDriver(driver, engines, stops);
+    try {
+      return releasing(await adopt(all, lent.client), () => lent.release());
+    } catch (error) {
+      await lent.release();
+      throw error;
+    }
+  }
   return {
     async connect(target, stops) {
       if (typeof target === "string") return openUrl(all, target, stops.signal);
-      if (isDriver(target)) return connectDriver(target, engines, stops);
-      return abandonOnStop(adopt(all, target), stops);
+      return abandonOnStop(isDriver(target) ? borrow(target, stops) : adopt(all, target), stops);
     },
     memoryBytes: () => (memory ??= Math.min(totalmem(), process.constrainedMemory() || Infinity)),
     createSpool: () => new FileSpool(),

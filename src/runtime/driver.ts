@@ -71,7 +71,13 @@ export interface DriverConnection {
   cancel?(): unknown;
 
   /**
-   * For PostgreSQL and SQLite: whether the session is in a transaction, from the client's own state or because it never is.
+   * For the application's transaction, where nothing holds back its statements: a stopped run rejects only once it has
+   * cleaned up, however long its statement takes. The clean-up could otherwise undo what the application sends next.
+   */
+  readonly waitsOnStop?: boolean;
+
+  /**
+   * For PostgreSQL and SQLite: whether the session is in a transaction, as the client knows or because it never is.
    * Without it, or where it gives undefined, each run asks the server first.
    */
   inTransaction?(): boolean | undefined;
@@ -114,6 +120,13 @@ export interface DriverConnection {
   ): unknown;
 }
 
+/** A connection or pool of a package that rqlc knows, such as `pg`, for one run. */
+export interface LentClient {
+  readonly client: object;
+  /** Called once, after the run has cleaned up. */
+  release(): unknown;
+}
+
 /** What a user writes to reach a database. The library exports it with the names of the engines, and an example. */
 export interface Driver<Dialect extends string = string> {
   /**
@@ -127,4 +140,10 @@ export interface Driver<Dialect extends string = string> {
    * take turns on it. The signal fires if the run is stopped; a connection that arrives after that is released.
    */
   connect(signal: AbortSignal): Promise<DriverConnection> | DriverConnection;
+
+  /**
+   * For a library that stands on `pg`, `mysql2` or `better-sqlite3`. In Node.js, a run uses what this gives as it would
+   * the application's own connection or pool, and calls `connect` only if it gives nothing.
+   */
+  lend?(): Promise<LentClient | undefined> | LentClient | undefined;
 }

@@ -137,7 +137,7 @@ export interface Connection {
   /** Asks the engine to stop the statement that is running. It never throws, and is repeated until that ends. */
   interrupt(): Promise<void>;
   /** The last resort where `interrupt` has no effect: drops the connection, unless it is the application's. */
-  destroy(): void;
+  destroy(): void | Promise<void>;
   /** Closes the connection, or gives it back. */
   release(): Awaitable<void>;
   /** Copies the tables into the database where the plan runs, if that is a scratch database. */

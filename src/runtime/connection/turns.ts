@@ -9,14 +9,15 @@ const lastTurns = (registry[Symbol.for("rqlc.turns")] ??= new WeakMap<object, Pr
 /** Waits until earlier runs on the handle have released it. */
 export async function takeTurn(
   handle: object,
-  open: (release: () => void) => Connection | Promise<Connection>,
+  open: (release: () => void, released: Promise<void>) => Connection | Promise<Connection>,
 ): Promise<Connection> {
   const earlier = lastTurns.get(handle);
   let release = (): void => {};
-  lastTurns.set(handle, new Promise((resolve) => (release = resolve)));
+  const released = new Promise<void>((resolve) => (release = resolve));
+  lastTurns.set(handle, released);
   await earlier;
   try {
-    return await open(release);
+    return await open(release, released);
   } catch (error) {
     release();
     throw error;

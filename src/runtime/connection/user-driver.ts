@@ -136,14 +136,24 @@ export function isDriver(target: unknown): target is Driver {
   return typeof dialect === "string" && typeof connect === "function";
 }
 
-async function acquire(driver: Driver, signal: AbortSignal): Promise<DriverConnection> {
-  let connection: DriverConnection;
+/** Calls a driver's `connect` or `lend`. */
+export async function connecting<T>(method: () => T): Promise<Awaited<T>> {
   try {
-    connection = await driver.connect(signal);
+    return await method();
   } catch (error) {
     const cause = clientError(error);
     throw databaseError(`the driver cannot connect: ${cause.message}`, cause);
   }
+}
+
+/** Has the connection's `release` end with `last`. */
+export function releasing(connection: Connection, last: () => unknown): Connection {
+  const release = connection.release.bind(connection);
+  return Object.assign(connection, { release: () => Promise.resolve(release()).finally(last) });
+}
+
+async function acquire(driver: Driver, signal: AbortSignal): Promise<DriverConnection> {
+  const connection = await connecting(() => driver.connect(signal));
   const members = Object(connection) as Record<string, unknown>;
   const missing = ["query", "execute", "release"].filter((name) => typeof members[name] !== "function");
   if (missing.length === 0) return connection;
@@ -159,10 +169,11 @@ export async function connectDriver(driver: Driver, engines: EngineRuntimes, sto
   const known = driver.dialect !== "auto" && engineFor(driver.dialect);
   const connect = async (): Promise<Connection> => {
     const acquired = await acquire(driver, stops.signal);
-    return takeTurn(acquired, (endTurn) => {
+    return takeTurn(acquired, (endTurn, turnEnded) => {
       const connection = (known || engineFor(String(acquired.dialect))).wrap(acquired);
-      const release = connection.release.bind(connection);
-      return Object.assign(connection, { handle: driver, release: () => Promise.resolve(release()).finally(endTurn) });
+      // A stopped run that is overdue waits for `destroy`.
+      if (acquired.waitsOnStop) connection.destroy = () => turnEnded;
+      return releasing(Object.assign(connection, { handle: driver }), endTurn);
     }).catch(async (error: unknown) => {
       await acquired.release(false);
       throw error;

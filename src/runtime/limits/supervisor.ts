@@ -21,8 +21,8 @@ export class Supervisor {
   readonly limits: Limits;
   readonly onLoop: ExecutionOptions["onLoop"];
   fixProgress: FixProgress | null = null;
-  /** Called when a stopped run has not ended within the grace period. */
-  onOverdue: () => void = () => {};
+  /** Called when a stopped run has not ended within the grace period. The stop waits for a promise that it gives. */
+  onOverdue: () => void | Promise<void> = () => {};
   /** Holds the error, once the run is stopped. */
   #stopped: { readonly reason: unknown } | undefined;
   readonly #listeners: ((reason: unknown) => void)[] = [];
