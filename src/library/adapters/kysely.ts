@@ -10,8 +10,22 @@ export interface KyselyHandle {
   executeQuery(query: never): Promise<unknown>;
 }
 
+/** The options of `fromKysely`. */
+export interface KyselyOptions {
+  /**
+   * The `better-sqlite3` Database that the `SqliteDialect` was given. Kysely does not show it, and rqlc needs it for the
+   * functions that read and compute Decimals, Timestamps and Lists.
+   */
+  readonly sqlite?: object | undefined;
+}
+
 interface CompiledQuery {
   readonly sql: string;
+}
+
+interface QueryResult {
+  readonly rows: object[];
+  readonly numAffectedRows?: bigint;
 }
 
 interface ExpressionBuilder {
@@ -22,7 +36,7 @@ interface Kysely {
   withoutPlugins(): Kysely;
   connection(): { execute(use: (db: Kysely) => Promise<void>): Promise<void> };
   selectNoFrom(columns: (builder: ExpressionBuilder) => unknown): { compile(): CompiledQuery };
-  executeQuery(query: CompiledQuery): Promise<{ readonly rows: object[]; readonly numAffectedRows?: bigint }>;
+  executeQuery(query: CompiledQuery): Promise<QueryResult>;
 }
 
 /** A dialect shows in how it writes a placeholder and a name. */
@@ -55,11 +69,19 @@ function rawQuery(sql: string): CompiledQuery {
   return { sql, parameters: [], query, queryId: { queryId: "rqlc" } } as CompiledQuery;
 }
 
+function withAdvice(error: unknown): never {
+  const name = /no such function: (rqlc_\w+)/.exec(String(error))?.[1];
+  if (name === undefined) throw error;
+  const advice = "pass the better-sqlite3 Database too, as in fromKysely(db, { sqlite: database })";
+  throw new RqlError("database", `SQLite needs the function ${name} to compute this query exactly: ${advice}`);
+}
+
 async function openSession(db: Kysely, isTransaction: boolean): Promise<LibrarySession> {
   const { value: connection, release } = await hold<Kysely>((use) => reserve(db).execute(use));
+  const send = (sql: string): Promise<QueryResult> => connection.executeQuery(rawQuery(sql)).catch(withAdvice);
   return {
-    query: async (sql) => (await connection.executeQuery(rawQuery(sql))).rows,
-    execute: async (sql) => (await connection.executeQuery(rawQuery(sql))).numAffectedRows,
+    query: async (sql) => (await send(sql)).rows,
+    execute: async (sql) => (await send(sql)).numAffectedRows,
     // What `connection()` gave the application looks like a pool, and may be in a transaction that it began by hand.
     inTransaction: () => isTransaction || undefined,
     release,
@@ -72,10 +94,21 @@ async function openSession(db: Kysely, isTransaction: boolean): Promise<LibraryS
  * @example
  * await db.transaction().execute((trx) => subtree(fromKysely(trx), { root: 7 }));
  */
-export function fromKysely(handle: KyselyHandle): Driver {
+export function fromKysely(handle: KyselyHandle, { sqlite }: KyselyOptions = {}): Driver {
   requireMethods("fromKysely", "a Kysely instance or transaction", handle, ["withoutPlugins", "selectNoFrom"]);
-  return oneDriverFor(handle, () => {
+  const driver = oneDriverFor(handle, () => {
     const db = handle.withoutPlugins() as Kysely;
     return libraryDriver(familyOf(db), () => openSession(db, handle.isTransaction));
   });
+  if (!sqlite) return driver;
+  if (driver.dialect !== "sqlite") throw new RqlError("usage", "fromKysely takes the option `sqlite` only on SQLite");
+  requireMethods("the option `sqlite`", "a better-sqlite3 Database", sqlite, ["prepare", "function"]);
+  return {
+    ...driver,
+    async lend() {
+      // Waits for the transactions of others, which share the one connection.
+      const { release } = await hold<Kysely>((use) => reserve(handle as unknown as Kysely).execute(use));
+      return { client: sqlite, release: () => release(false) };
+    },
+  };
 }
