@@ -21,6 +21,12 @@ export class FileSpool implements Spool {
   readonly #inMemory: (readonly Row[])[] = [];
   readonly #lengths: number[] = [];
   #descriptor: number | undefined;
+  readonly #pause: () => unknown;
+
+  /** `pause` comes between the batches that are read from the file, so that a signal can be heard. */
+  constructor(pause: () => unknown = nextTurn) {
+    this.#pause = pause;
+  }
 
   write(batch: readonly Row[]): void {
     if (this.#freeWeight >= 0) this.#freeWeight -= weigh(batch);
@@ -50,7 +56,7 @@ export class FileSpool implements Spool {
       const buffer = Buffer.allocUnsafe(length);
       offset += readSync(this.#descriptor as number, buffer, 0, length, offset);
       yield* wait(sink(deserialize(buffer) as Row[]));
-      yield nextTurn();
+      yield* wait(this.#pause());
     }
   }
 

@@ -6,10 +6,11 @@ import type { EngineRuntimes } from "./engine.js";
 import { memorySpool, type Spool } from "./limits/spool.js";
 import type { Stops } from "./limits/supervisor.js";
 import type { Target } from "./options.js";
+import type { Awaitable } from "./task.js";
 
 export interface Platform {
   /** Gives up with the stop's error once the run is stopped. */
-  connect(target: Target, stops: Stops): Promise<Connection>;
+  connect(target: Target, stops: Stops): Awaitable<Connection>;
   /** The machine's memory, which caps the default size limit. */
   memoryBytes(): number;
   createSpool(): Spool;

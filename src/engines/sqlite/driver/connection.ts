@@ -19,16 +19,16 @@ import { describeTable, listTables, readEncoding, temporaryBytes } from "../cata
 import { sqlite } from "../runtime.js";
 import { perform, wait, type Awaitable, type Task } from "../../../runtime/task.js";
 
-/** Calls a SyncDatabase, in this process or in another. */
+/** Calls a SyncDatabase, in this process or in another. An answer may be a promise. */
 export interface DatabaseLink {
   readonly interruptible: boolean;
   /** The application's database, where that is the one. */
   readonly handle?: object;
   readonly runAtOnce?: SyncDatabase["runAtOnce"];
-  call(method: SyncMethod, args: readonly unknown[]): Promise<unknown>;
-  limitMemory(bytes: number | null): Promise<unknown>;
+  call(method: SyncMethod, args: readonly unknown[]): unknown;
+  limitMemory(bytes: number | null): unknown;
   interrupt(): Promise<void>;
-  release(): Promise<void>;
+  release(): Awaitable<void>;
 }
 
 /**
@@ -48,48 +48,27 @@ export class LinkedConnection implements Connection {
     this.#link = link;
   }
 
-  async inspect(): Promise<ConnectionState> {
-    const [copyTables, encoding] = await Promise.all([this.#call("needsCopies"), perform(readEncoding(this.#read))]);
-    const { interruptible } = this.#link;
-    return { copyTables, encoding, interruptible, pollsClock: !interruptible };
+  inspect(): Awaitable<ConnectionState> {
+    return perform(this.#inspect());
   }
 
-  async begin(requirements: Requirements): Promise<void> {
-    await Promise.all([
-      this.#link.limitMemory(requirements.resources && memoryFor(requirements.resources)),
-      this.#call("begin", requirements),
-    ]);
+  begin(requirements: Requirements): Awaitable<void> {
+    return perform(this.#begin(requirements));
   }
 
-  execute(statement: BoundStatement): Promise<number> {
+  execute(statement: BoundStatement): Awaitable<number> {
     return this.#call("execute", statement);
   }
 
-  copyTables(statements: readonly BoundStatement[]): Promise<void> {
+  copyTables(statements: readonly BoundStatement[]): Awaitable<void> {
     return this.#call("copyTables", statements);
   }
 
-  /** Each batch is asked for before the last is handed on, so that a child process works while this one does. */
-  async *rows(statement: BoundStatement): AsyncGenerator<Cells[], void> {
-    await this.#call("open", statement);
-    let pending: Promise<{ batch: Cells[]; last: boolean }> | null = this.#call("fetch");
-    try {
-      while (pending) {
-        const { batch, last }: { batch: Cells[]; last: boolean } = await pending;
-        pending = last ? null : this.#call("fetch");
-        pending?.catch(() => {});
-        if (batch.length > 0) yield batch;
-      }
-    } finally {
-      // The batch that was requested ahead could take any time to compute, so it is interrupted.
-      const timer = pending ? setTimeout(() => void this.interrupt(), 100) : undefined;
-      await pending?.catch(() => {});
-      clearTimeout(timer);
-      await this.#call("close").catch(() => {});
-    }
+  rows(statement: BoundStatement): ReturnType<Connection["rows"]> {
+    return this.#rowsAhead(statement);
   }
 
-  insert(table: string, rows: readonly (readonly Bound[])[]): Promise<void> {
+  insert(table: string, rows: readonly (readonly Bound[])[]): Awaitable<void> {
     return this.#call("insert", table, rows);
   }
 
@@ -101,21 +80,16 @@ export class LinkedConnection implements Connection {
     return perform(listTables(this.#read));
   }
 
-  async memorize(_columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<Memo> {
-    const check = await this.#call("schemaVersion");
-    const { runAtOnce } = this.#link;
-    if (!statement || !runAtOnce) return { check };
-    const { sql } = statement;
-    return { check, atOnce: { engine: sqlite, rows: (values, limits) => runAtOnce({ sql, values }, limits, check) } };
+  memorize(_columns: readonly ColumnInUse[], statement: BoundStatement | null): Awaitable<Memo> {
+    return perform(this.#memorize(statement));
   }
 
   temporaryBytes(): Awaitable<number> {
     return perform(temporaryBytes(this.#read));
   }
 
-  /** It fails only where the database is gone, or is read-only and so holds nothing to drop. */
-  end(cleanup: readonly string[]): Promise<void> {
-    return this.#call("end", cleanup).catch(() => {});
+  end(cleanup: readonly string[]): Awaitable<void> {
+    return perform(this.#end(cleanup));
   }
 
   interrupt(): Promise<void> {
@@ -126,14 +100,63 @@ export class LinkedConnection implements Connection {
     void this.#link.interrupt();
   }
 
-  release(): Promise<void> {
+  release(): Awaitable<void> {
     return this.#link.release();
+  }
+
+  *#inspect(): Task<ConnectionState> {
+    const copyTables = yield* wait(this.#call("needsCopies"));
+    const encoding = yield* readEncoding(this.#read);
+    const { interruptible } = this.#link;
+    return { copyTables, encoding, interruptible, pollsClock: !interruptible };
+  }
+
+  *#begin(requirements: Requirements): Task {
+    yield* wait(this.#link.limitMemory(requirements.resources && memoryFor(requirements.resources)));
+    yield* wait(this.#call("begin", requirements));
+  }
+
+  /** Each batch is asked for before the last is handed on, so that a child process works while this one does. */
+  async *#rowsAhead(statement: BoundStatement): AsyncGenerator<Cells[], void> {
+    const fetch = async (): Promise<{ batch: Cells[]; last: boolean }> => this.#call("fetch");
+    await this.#call("open", statement);
+    let pending: ReturnType<typeof fetch> | null = fetch();
+    try {
+      while (pending) {
+        const { batch, last }: { batch: Cells[]; last: boolean } = await pending;
+        pending = last ? null : fetch();
+        pending?.catch(() => {});
+        if (batch.length > 0) yield batch;
+      }
+    } finally {
+      // The batch that was requested ahead could take any time to compute, so it is interrupted.
+      const timer = pending ? setTimeout(() => void this.interrupt(), 100) : undefined;
+      await pending?.catch(() => {});
+      clearTimeout(timer);
+      await Promise.resolve(this.#call("close")).catch(() => {});
+    }
+  }
+
+  *#memorize(statement: BoundStatement | null): Task<Memo> {
+    const check = yield* wait(this.#call("schemaVersion"));
+    const { runAtOnce } = this.#link;
+    if (!statement || !runAtOnce) return { check };
+    const { sql } = statement;
+    return { check, atOnce: { engine: sqlite, rows: (values, limits) => runAtOnce({ sql, values }, limits, check) } };
+  }
+
+  *#end(cleanup: readonly string[]): Task {
+    try {
+      yield* wait(this.#call("end", cleanup));
+    } catch {
+      // The database is gone, or could not be written to and so holds nothing to drop.
+    }
   }
 
   #call<Method extends SyncMethod>(
     method: Method,
     ...args: Parameters<SyncDatabase[Method]>
-  ): Promise<ReturnType<SyncDatabase[Method]>> {
-    return this.#link.call(method, args) as Promise<ReturnType<SyncDatabase[Method]>>;
+  ): Awaitable<ReturnType<SyncDatabase[Method]>> {
+    return this.#link.call(method, args) as Awaitable<ReturnType<SyncDatabase[Method]>>;
   }
 }

@@ -1,7 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Database } from "better-sqlite3";
-import { RqlError } from "../../../diagnostics/error.js";
 import { Child } from "../../../node/child/process.js";
 import { existingFile } from "../../../node/url.js";
 import type { Cells, Connection } from "../../../runtime/connection/connection.js";
@@ -9,7 +8,7 @@ import { abortable } from "../../../node/network.js";
 import { takeTurn } from "../../../runtime/connection/turns.js";
 import { LinkedConnection } from "./connection.js";
 import { RollbackDetector } from "./rollbacks.js";
-import { callMethod, SyncDatabase } from "./sync-database.js";
+import { callMethod, shareDatabase } from "./sync-database.js";
 
 /**
  * Reading a database in WAL mode makes two files beside it, which a read-only connection cannot remove. A writable one
@@ -58,8 +57,7 @@ const millisecondsBetweenTurns = 10;
 export function adoptDatabase(handle: object): Promise<Connection> {
   const database = handle as Database;
   return takeTurn(database, (release) => {
-    if (!database.open) throw new RqlError("database", "the SQLite database is closed");
-    const sync = new SyncDatabase(database, true);
+    const sync = shareDatabase(database);
     const rollbacks = new RollbackDetector(database);
     let lastTurn = Date.now();
     return new LinkedConnection("shared", {

@@ -3,9 +3,22 @@
 import type { Database } from "better-sqlite3";
 import { DatabaseFailure } from "../../../runtime/connection/connection.js";
 import { quoted } from "../../../runtime/connection/names.js";
-import { classified, type SyncMethod } from "./sync-database.js";
+import { classifying, type SyncMethod } from "./sync-database.js";
 
 const writing: readonly SyncMethod[] = ["execute", "copyTables", "insert"];
+
+function tablesLike(database: Database, pattern: string): string[] {
+  const sql = "SELECT name FROM temp.sqlite_master WHERE type = 'table' AND name GLOB ?";
+  return database.prepare<[string], string>(sql).pluck().all(pattern);
+}
+
+export function workTablesIn(database: Database): string[] {
+  return tablesLike(database, "rqlc_t_*");
+}
+
+export function dropWorkTables(database: Database): void {
+  for (const name of workTablesIn(database)) database.exec(`DROP TABLE temp.${quoted(name)}`);
+}
 
 export class RollbackDetector {
   readonly #database: Database;
@@ -17,16 +30,13 @@ export class RollbackDetector {
   }
 
   around<T>(method: SyncMethod, call: () => T): T {
-    try {
-      return this.#checked(method, call);
-    } catch (error) {
-      throw classified(error);
-    }
+    return classifying(() => this.#checked(method, call));
   }
 
   #checked<T>(method: SyncMethod, call: () => T): T {
     const writes = writing.includes(method);
-    if (method === "begin") this.#dropRevived();
+    // A rollback also brings back the tables that an earlier run dropped inside that transaction.
+    if (method === "begin") dropWorkTables(this.#database);
     if (method === "end") this.#forget();
     if ((writes || method === "open") && this.#writes > 0 && this.#recorded() !== this.#writes) {
       throw new DatabaseFailure(
@@ -45,22 +55,12 @@ export class RollbackDetector {
   }
 
   #recorded(): number {
-    if (this.#tablesLike("rqlc_writes").length === 0) return 0;
+    if (tablesLike(this.#database, "rqlc_writes").length === 0) return 0;
     return Number(this.#database.prepare("SELECT n FROM temp.rqlc_writes").pluck().get());
   }
 
   #forget(): void {
     if (this.#writes > 0) this.#database.exec("DROP TABLE IF EXISTS temp.rqlc_writes");
     this.#writes = 0;
-  }
-
-  /** A rollback also brings back the tables that an earlier run dropped inside that transaction. */
-  #dropRevived(): void {
-    for (const name of this.#tablesLike("rqlc_t_*")) this.#database.exec(`DROP TABLE temp.${quoted(name)}`);
-  }
-
-  #tablesLike(pattern: string): string[] {
-    const sql = "SELECT name FROM temp.sqlite_master WHERE type = 'table' AND name GLOB ?";
-    return this.#database.prepare<[string], string>(sql).pluck().all(pattern);
   }
 }

@@ -55,10 +55,21 @@ function lastingOn(database: Database): Lasting {
   return found;
 }
 
-export function classified(error: unknown): Error {
-  return error instanceof DatabaseFailure || error instanceof RqlError
-    ? error
-    : causedBy(failureOf(error as Error), error);
+function failureFrom(error: Error): DatabaseFailure {
+  if (!error.message.includes("connection is busy executing")) return failureOf(error);
+  const problem = "better-sqlite3 cannot write or define a function in the middle of another statement";
+  return new DatabaseFailure("no-temporary-tables", `${problem}: read that one's rows with all() instead of iterate()`);
+}
+
+/** Turns what better-sqlite3 throws into a DatabaseFailure. */
+export function classifying<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof DatabaseFailure || error instanceof RqlError
+      ? error
+      : causedBy(failureFrom(error as Error), error);
+  }
 }
 
 /** SQLite has no booleans. */
@@ -122,13 +133,19 @@ export class SyncDatabase {
 
   /** A whole run of one statement. It may come between two statements of another run. */
   runAtOnce({ sql, values }: BoundStatement, limits: StatementLimits, schemaVersion: string): Cells[] {
-    const outer = this.#guard.disarm();
+    const resumeLimits = this.suspendLimits();
     try {
       this.#arm(limits, schemaVersion);
       return this.#all(sql, values);
     } finally {
-      this.#guard.arm(outer);
+      resumeLimits();
     }
+  }
+
+  /** Lifts the limits of a run that is between two statements. Gives the function that restores them. */
+  suspendLimits(): () => void {
+    const outer = this.#guard.disarm();
+    return () => void this.#guard.arm(outer);
   }
 
   /** Changes with each change of the schema of the main database or an attached one. */
@@ -238,11 +255,13 @@ export class SyncDatabase {
 export type SyncMethod = keyof SyncDatabase;
 
 export function callMethod(sync: SyncDatabase, method: SyncMethod, args: readonly unknown[]): unknown {
-  try {
-    return (sync[method] as (...args: readonly unknown[]) => unknown).apply(sync, [...args]);
-  } catch (error) {
-    throw classified(error);
-  }
+  return classifying(() => (sync[method] as (...args: readonly unknown[]) => unknown).apply(sync, [...args]));
+}
+
+/** For one run on the application's database. */
+export function shareDatabase(database: Database): SyncDatabase {
+  if (!database.open) throw new RqlError("database", "the SQLite database is closed");
+  return classifying(() => new SyncDatabase(database, true));
 }
 
 export async function openSyncDatabase(path: string | null): Promise<SyncDatabase> {
