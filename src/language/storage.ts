@@ -4,7 +4,7 @@
 import type { ScalarType } from "./types.js";
 
 /** The words for how a value is held in a type that is not made for it. Each engine says where it takes them. */
-export const encodingWords = ["seconds", "milliseconds", "microseconds", "hex"] as const;
+export const encodingWords = ["seconds", "milliseconds", "microseconds", "hex", "bytes", "swapped"] as const;
 
 export type Encoding = (typeof encodingWords)[number];
 
@@ -49,6 +49,9 @@ const outline = new RegExp(
 /** A size may stand inside a name, as in `timestamp(3) with time zone`. An enum's labels stand in its place. */
 const typeOutline = /^([a-z_][\w. ]*?) ?(?:\((.*)\)([a-z ]*?))?((?: unsigned| zerofill)*) ?((?:\[\d*\])*)$/;
 
+/** These are read as their text, whatever their parentheses hold. */
+const withDetails = /(^|\.)(struct|map|union|geometry|geography)$/;
+
 /** Null where the text has not the form above. */
 export function parseStorage(text: string): Storage | null {
   const [, domain, type = "", encoding, strict, characterSet, collation, nondeterministic] =
@@ -56,7 +59,7 @@ export function parseStorage(text: string): Storage | null {
   const [, head, inside, tail = "", sign, array] = typeOutline.exec(type.toLowerCase()) ?? [];
   if (head === undefined) return null;
   const isSize = inside !== undefined && /^ ?\d+ ?(, ?-?\d+ ?)?$/.test(inside);
-  if (inside !== undefined && !isSize && !inside.includes("'")) return null;
+  if (inside !== undefined && !isSize && !inside.includes("'") && !withDetails.test(head)) return null;
   return {
     name: head + tail,
     size: isSize ? inside.split(",").map(Number) : [],

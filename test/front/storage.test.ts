@@ -42,7 +42,7 @@ describe("a storage text has one spelling", () => {
 describe("the checker refuses", () => {
   test.each([
     ["postgres", "String", "txet", "has no type `txet`", "did you mean `text`?"],
-    ["postgres", "String", "constructor", "has no type", "rqlc schema"],
+    ["duckdb", "String", "constructor", "has no type", "rqlc schema"],
     ["postgres", "String", "text not null", "has no type `text not null`", "rqlc schema"],
     ["postgres", "String", "", "is not a column's type", "rqlc schema"],
     ["postgres", "String", "varchar(n)", "is not a column's type", "rqlc schema"],

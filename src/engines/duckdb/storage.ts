@@ -1,6 +1,6 @@
 // The texts that may follow `as` in a table declared `in duckdb`.
 import type { Storage, StorageRules } from "../../language/storage.js";
-import { storageRules } from "../../runtime/schema/storage-rules.js";
+import { storageRules, unixTimeRules } from "../../runtime/schema/storage-rules.js";
 import { columnTypes } from "./column-types.js";
 
 /** Only a decimal keeps its size. */
@@ -46,11 +46,26 @@ export const duckdb: StorageRules = storageRules({
     json: [],
     inet: [],
     blob: ["bytea", "binary", "varbinary"],
+    time_ns: [],
+    bit: ["bitstring"],
+    bignum: ["varint"],
+    struct: [],
+    map: [],
+    union: [],
+    geometry: [],
   },
   takesAnyName: false,
   clauses: ["array"],
   collatable: /^varchar$/,
   tidy,
   columnTypes,
-  encodings: [],
+  encodings: [
+    [/^(time|timetz|time_ns|interval|json|inet|blob|bit|bignum|struct|map|union|geometry)$/, null, "String"],
+    // A list of lists. The text of a `timestamptz` goes by the session's zone.
+    [/^(?!timestamptz).*\]\[\d*\]$/, null, "String"],
+    [/^blob$/, null, "Uuid"],
+    [/^blob$/, "swapped", "Uuid"],
+    [/^varchar$/, "hex", "Uuid"],
+    ...unixTimeRules(/^u?(integer|bigint)$/),
+  ],
 });

@@ -1,7 +1,11 @@
 // The texts that may follow `as` in a table declared `in mariadb`.
 import type { Storage, StorageRules } from "../../language/storage.js";
-import { storageRules, type StorageVocabulary } from "../../runtime/schema/storage-rules.js";
+import { storageRules, unixTimeRules, type StorageVocabulary } from "../../runtime/schema/storage-rules.js";
 import { columnTypes } from "./column-types.js";
+
+export const binaryTypes = /^((var)?binary|(tiny|medium|long)?blob)\b/;
+
+export const spatialTypes = /^(geometry(collection)?|(multi)?(point|linestring|polygon))$/;
 
 /** An integer's size is only how wide it is shown, but `tinyint(1)` is the custom for a Bool. */
 function sizeOf({ name, size }: Storage, writtenName: string): readonly number[] {
@@ -60,6 +64,14 @@ export const vocabulary: StorageVocabulary = {
     blob: [],
     mediumblob: [],
     longblob: [],
+    geometry: [],
+    point: [],
+    linestring: [],
+    polygon: [],
+    multipoint: [],
+    multilinestring: [],
+    multipolygon: [],
+    geometrycollection: ["geomcollection"],
   },
   takesAnyName: false,
   clauses: ["sign", "characterSet"],
@@ -67,7 +79,14 @@ export const vocabulary: StorageVocabulary = {
   tidy,
   // The catalog gives an enum with its labels, and a declaration without.
   columnTypes: [[/^(enum|set)$/, "String"], ...columnTypes],
-  encodings: [],
+  encodings: [
+    [/^(time|inet[46]|bit|json)\b/, null, "String"],
+    [spatialTypes, null, "String"],
+    [binaryTypes, null, "String", "Uuid"],
+    [binaryTypes, "swapped", "Uuid"],
+    [/^((var)?char|(tiny|medium|long)?text)\b/, "hex", "Uuid"],
+    ...unixTimeRules(/^(big)?int\b/),
+  ],
 };
 
 export const mariadb: StorageRules = storageRules(vocabulary);

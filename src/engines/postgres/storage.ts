@@ -1,9 +1,31 @@
 // The texts that may follow `as` in a table declared `in postgres`.
 import type { Storage, StorageRules } from "../../language/storage.js";
-import { storageRules } from "../../runtime/schema/storage-rules.js";
+import { storageRules, unixTimeRules } from "../../runtime/schema/storage-rules.js";
 import { columnTypes } from "./column-types.js";
 
 const realDigits = 24;
+
+const intervalFields = [
+  ..."year,month,day,hour,minute,second,year to month".split(","),
+  ..."day to hour,day to minute,day to second,hour to minute,hour to second,minute to second".split(","),
+];
+
+const otherTypes = [
+  ...["int4", "int8", "num", "date", "ts", "tstz"].flatMap((of) => [`${of}range`, `${of}multirange`]),
+  ..."point line lseg box path polygon circle cube tsvector tsquery hstore lquery jsonpath oid seg isbn issn".split(
+    " ",
+  ),
+  ..."vector geometry geography".split(" "),
+];
+
+/**
+ * The types that are read as the text that the server shows: all but those that the language has, and those whose text
+ * could change with any setting. The catalog calls a user's own row and range types `composite` and `range`.
+ */
+export const textTypes = new RegExp(
+  "^(?!(smallint|integer|bigint|real|double precision|numeric|boolean|text|varchar|char|bpchar|name|citext|enum|date" +
+    "|timestamp|timestamptz|uuid|money|composite|range|reg[a-z]+)([([]|$))[^[]*$",
+);
 
 function tidy(storage: Storage, writtenName: string): Storage {
   const { name, size, array, collation } = storage;
@@ -11,6 +33,9 @@ function tidy(storage: Storage, writtenName: string): Storage {
   const common = { ...storage, array: array && "[]", collation: named === "default" ? undefined : named };
   if (writtenName === "float")
     return { ...common, name: (size[0] ?? Infinity) <= realDigits ? "real" : name, size: [] };
+  // The catalog names an extension's schema only where the search path lacks it.
+  if (name.includes(".")) return { ...common, name: name.replace(/^.*\./, "") };
+  if (name === "interval") return { ...common, size: [] };
   if (name === "bpchar" && size.length > 0) return { ...common, name: "char" };
   if (name === "char" && size.length === 0) return { ...common, size: [1] };
   return name === "numeric" && size.length === 1 ? { ...common, size: [...size, 0] } : common;
@@ -39,7 +64,7 @@ export const postgres: StorageRules = storageRules({
     uuid: [],
     time: ["time without time zone"],
     timetz: ["time with time zone"],
-    interval: [],
+    interval: intervalFields.map((fields) => `interval ${fields}`),
     json: [],
     jsonb: [],
     xml: [],
@@ -49,11 +74,22 @@ export const postgres: StorageRules = storageRules({
     macaddr8: [],
     ltree: [],
     bytea: [],
+    money: [],
+    bit: [],
+    varbit: ["bit varying"],
+    ...Object.fromEntries(otherTypes.map((name) => [name, []])),
   },
-  takesAnyName: false,
+  takesAnyName: "of an extension",
   clauses: ["array", "domain", "nondeterministic"],
   collatable: /^(text|varchar|char|bpchar|name|citext)$/,
   tidy,
   columnTypes,
-  encodings: [],
+  encodings: [
+    [textTypes, null, "String"],
+    [/^money$/, null, "Decimal"],
+    [/^bytea$/, null, "Uuid"],
+    [/^bytea$/, "swapped", "Uuid"],
+    [/^(text|citext|(var|bp)?char(\(\d+\))?)$/, "hex", "Uuid"],
+    ...unixTimeRules(/^(integer|bigint)$/),
+  ],
 });

@@ -1,7 +1,9 @@
 // The texts that may follow `as` in a table declared `in sqlite`: the words of its CREATE TABLE, whatever they are.
 import type { Storage, StorageRules } from "../../language/storage.js";
-import { storageRules } from "../../runtime/schema/storage-rules.js";
+import { storageRules, unixTimeRules } from "../../runtime/schema/storage-rules.js";
 import { columnTypes } from "./column-types.js";
+
+export const binaryTypes = /blob|binary|bytea/;
 
 function tidy(storage: Storage): Storage {
   const collation = storage.collation?.toLowerCase();
@@ -16,5 +18,12 @@ export const sqlite: StorageRules = storageRules({
   collatable: /^/,
   tidy,
   columnTypes,
-  encodings: [],
+  encodings: [
+    [binaryTypes, null, "String", "Uuid"],
+    [/^/, "bytes", "Uuid"],
+    [/^/, "swapped", "Uuid"],
+    [/^/, "hex", "Uuid"],
+    // A column with text affinity would turn the numbers into text.
+    ...unixTimeRules(/int|^(?!.*(char|clob|text))/),
+  ],
 });

@@ -11,6 +11,11 @@ import { columnType, type ColumnTypeRule } from "./column-types.js";
  */
 export type EncodingRule = readonly [pattern: RegExp, encoding: Encoding | null, ...types: BaseType[]];
 
+/** For the integer types that may count time since 1970. */
+export function unixTimeRules(integers: RegExp): EncodingRule[] {
+  return (["seconds", "milliseconds", "microseconds"] as const).map((unit) => [integers, unit, "Timestamp", "Date"]);
+}
+
 /** The parts of a storage text that only some engines have. */
 type Clause = "sign" | "array" | "domain" | "strict" | "characterSet" | "nondeterministic";
 
@@ -18,8 +23,8 @@ export interface StorageVocabulary {
   readonly title: string;
   /** Each type by the name that `schema` prints, with its other names. */
   readonly types: Readonly<Record<string, readonly string[]>>;
-  /** Whether any other words are a type too. */
-  readonly takesAnyName: boolean;
+  /** Whether any other words are a type too. An extension's type is one word, unlike any that is known. */
+  readonly takesAnyName: boolean | "of an extension";
   readonly clauses: readonly Clause[];
   /** The names of the types that have a collation. */
   readonly collatable: RegExp;
@@ -45,6 +50,8 @@ export function storageRules(vocabulary: StorageVocabulary): StorageRules {
   const namesOf = (name: string): string[] => [name, ...(typeNames.includes(name) ? (types[name] ?? []) : [])];
   const encodingsOf = (storage: Storage): EncodingRule[] =>
     encodings.filter(([pattern, word]) => word === (storage.encoding ?? null) && pattern.test(typeText(storage)));
+  const holdsText = (storage: Storage): boolean =>
+    encodingsOf(storage).some(([, , ...bases]) => bases.includes("String"));
   return {
     title,
     typeNames,
@@ -54,9 +61,10 @@ export function storageRules(vocabulary: StorageVocabulary): StorageRules {
         hints,
       });
       const name = typeNames.find((one) => namesOf(one).includes(written.name));
-      if (name === undefined && !vocabulary.takesAnyName) {
+      if (name === undefined && vocabulary.takesAnyName !== true) {
         const hints = didYouMean(written.name, typeNames.flatMap(namesOf));
-        return refusal(`${title} has no type ${quote(written.name)} that rqlc can read`, hints);
+        if (!vocabulary.takesAnyName || hints.length > 0 || written.name.includes(" "))
+          return refusal(`${title} has no type ${quote(written.name)} that rqlc can read`, hints);
       }
       const foreign = (Object.keys(clauseTitles) as Clause[]).find((one) => written[one] && !clauses.includes(one));
       if (foreign) return refusal(`${title} has no ${clauseTitles[foreign]}`);
@@ -69,6 +77,8 @@ export function storageRules(vocabulary: StorageVocabulary): StorageRules {
     },
     holds(storage, type) {
       if (encodingsOf(storage).some(([, , ...bases]) => bases.includes(type.base))) return true;
+      const isTexts = storage.array && type.base === "List" && type.element.base === "String";
+      if (isTexts && vocabulary.clauses.includes("array") && holdsText({ ...storage, array: undefined })) return true;
       const spellings = storage.encoding ? [] : namesOf(storage.name).map((name) => typeText({ ...storage, name }));
       return spellings.some((spelling) => columnType(vocabulary.columnTypes, spelling).holds(type));
     },
