@@ -19,13 +19,18 @@ export function* findMisfits(session: Session, tables: readonly Table[], known: 
   for (const table of tables) {
     for (const column of table.columns) {
       if (faults.some((fault) => fault.table === table && (fault.column ?? column) === column)) continue;
-      const statement = search(dialect, tableName(dialect, table), column);
+      const { storage, ...plainly } = column;
+      const statement = search(
+        dialect,
+        tableName(dialect, table),
+        storage && table.engine?.text === dialect.name ? column : plainly,
+      );
       try {
         yield* session.read(plain(statement));
       } catch (error) {
         if (!(error instanceof DatabaseFailure) || !["misfit", "range", "other"].includes(error.kind)) throw error;
         // A view may call functions that only the application's connection has.
-        if (error.kind !== "misfit") continue;
+        if (error.kind !== "misfit" && !error.message.startsWith("the column ")) continue;
         const message = `in ${quote(table.name)}, ${error.message}`;
         const hints = ["declare the type that the cells have, or convert them in a view"];
         misfits.push({ kind: "type", table, column, severity: "error", stopsRun: false, message, hints });

@@ -1,6 +1,13 @@
 import { at, known } from "../../../diagnostics/unreachable.js";
 import { type Operator, isStrict } from "../../../language/operators.js";
 import { boolType, type ScalarType } from "../../../language/types.js";
+import {
+  conversionOf,
+  convertedColumn,
+  convertedExtreme,
+  orderedCell,
+  servedByIndex,
+} from "../conversions/conversion.js";
 import { joined, sql, type Fragment } from "../tree.js";
 import { orderKey } from "./comparison.js";
 import type { ListElements, TemplateContext, ValueDialect } from "./dialect.js";
@@ -57,7 +64,7 @@ function apply(context: TemplateContext, operator: Operator, operands: readonly 
   }
   return hidingInvalid.has(operator)
     ? checkedOperands(context, operator, operands)
-    : applied(context, operator, operands, type);
+    : servedByIndex(context, operator, operands, applied(context, operator, operands, type));
 }
 
 function listsOf(context: TemplateContext): ListElements {
@@ -77,12 +84,12 @@ function orderBy(context: TemplateContext, operand: Operand, descending: boolean
   if (operand.constant !== undefined) return [];
   const { nullsLast, sortKey, booleans } = context.dialect;
   const stored = handlingOf(context, operand.type).sortsAsStored && operand.stored;
-  const exact = stored ?? operand.indexKey?.ordered ?? orderKey(context, operand);
+  const exact = stored ?? orderedCell(operand) ?? operand.indexKey?.ordered ?? orderKey(context, operand);
   const key = sql`${sortKey?.(context, exact) ?? exact}${descending ? " DESC" : ""}`;
   if (!operand.type.nullable) return [key];
   if (nullsLast) return [sql`${key} NULLS LAST`];
   // An engine without NULLS LAST takes null as the least value. MariaDB's GROUP_CONCAT takes it as 0 or as empty.
-  const missing = compare(operand.stored ?? operand.sql, "IS", "NULL");
+  const missing = compare(operand.stored ?? orderedCell(operand) ?? operand.sql, "IS", "NULL");
   return descending && sorted === "rows" ? [key] : [booleans ? missing : cases([[missing, "1"]], "0"), key];
 }
 
@@ -111,6 +118,8 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
     },
     stored(column, type, caller) {
       const context = contextOf(caller, type);
+      const conversion = conversionOf(context);
+      if (conversion) return convertedColumn(context, conversion, column);
       const indexKey = untypedCells?.indexKey(context, column);
       const value = context.dialect.stored(context, column);
       return { type, sql: value, stored: column, storage: caller.storage, ...(indexKey && { indexKey }) };
@@ -124,6 +133,8 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
         const orderBy = order.length > 0 ? sql` ORDER BY ${joined(order, ", ")}` : sql``;
         return { type, sql: listsOf(context).gather(context, known(argument ?? undefined), orderBy) };
       }
+      const best = argument && convertedExtreme(context, name, argument);
+      if (best) return best;
       const operands = argument ? [argument] : [];
       return typed(templateFor(context.dialect.aggregates, name, operands[0])(context, ...operands), type);
     },

@@ -2,6 +2,7 @@
 import type { AggregateFunction } from "../../../language/aggregates.js";
 import type { Operator } from "../../../language/operators.js";
 import type { AtomName, ScalarType, Value, BaseType } from "../../../language/types.js";
+import type { Conversions } from "../conversions/conversion.js";
 import type { Fragment } from "../tree.js";
 import type { ElementRows, ElementsWanted, IndexKey, Operand, OutputRole, ValueContext } from "./syntax.js";
 
@@ -97,11 +98,15 @@ export interface ValueDialect {
   literal(context: TemplateContext, value: Value): SqlForms;
   placeholder(context: TemplateContext, placeholder: Fragment): Fragment;
   stored(context: TemplateContext, column: Fragment): Fragment;
+  /** Takes the place of `stored` for some of the storages that a declaration can give. */
+  readonly conversions?: Conversions;
   /** For an engine that lets a cell have any type: see `IndexKey`. */
   readonly untypedCells?: Readonly<{
     indexKey: (context: TemplateContext, column: Fragment) => IndexKey | undefined;
     /** A condition that has an `IndexKey`'s check in it, as WHERE or ON must have it. */
     keepingChecks: (condition: Fragment) => Fragment;
+    /** A converted cell as the engine must have it to compare it, and to index a CTE by it. */
+    withAffinity: (value: Fragment, type: ScalarType) => Fragment;
   }>;
   readonly types: ByType<TypeHandling>;
   /** Ends the statement with the message when it is evaluated. `witness` keeps it from being evaluated early. */

@@ -1,6 +1,7 @@
 import type { AggregateFunction } from "../../../language/aggregates.js";
 import type { Operator } from "../../../language/operators.js";
 import type { AtomName, ScalarType, Value } from "../../../language/types.js";
+import type { Converted } from "../conversions/conversion.js";
 import type { Fragment } from "../tree.js";
 
 /** How an index may serve a user's column, on an engine that lets its cells have any type. */
@@ -20,6 +21,8 @@ export interface Operand {
   readonly stored?: Fragment;
   /** The engine's type of that column, where the declaration gives it. */
   readonly storage?: string | undefined;
+  /** Takes the place of `stored` for a user's column that must be converted to be read. */
+  readonly converted?: Converted;
   /** Whoever sorts by the operand, or takes its `min` or `max`, must add the check to the select. */
   readonly indexKey?: IndexKey;
   /** The value, if the operand is a literal. */

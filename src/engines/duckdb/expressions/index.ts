@@ -43,6 +43,7 @@ import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import { requireFit, sqlTimestamp } from "../../../codegen/bound-values.js";
 import { decimals } from "../bind.js";
 import { listOperators, listText, mapped } from "./lists.js";
+import { conversions } from "./conversions.js";
 import { dateOperators } from "./dates.js";
 import { numberOperators } from "./numbers.js";
 import { stringOperators } from "./strings.js";
@@ -208,6 +209,7 @@ export const duckdb: ValueDialect = {
     return checkedParam(context, cast(placeholder, typeName(context.type)), matches, decimals);
   },
   stored,
+  conversions,
   types: {
     Int: { toText: converted, comparesAsStored: true },
     Float: { toText: floatText, overflowCheck: floatCheck, isInvalid: notFinite },

@@ -46,6 +46,7 @@ import { concatenate, exactText, floatText, textLiteral, withinPacket, withoutTr
 import { requireFit, sqlTimestamp } from "../../../codegen/bound-values.js";
 import { decimals, listJson, mariadbJson } from "../bind.js";
 import { itemOperators } from "./list-items.js";
+import { conversions } from "./conversions.js";
 import { dateOperators, hasZeroPart } from "./dates.js";
 import { stringOperators } from "./strings.js";
 
@@ -241,6 +242,7 @@ export function dialectOf(flavour: Flavour): ValueDialect {
     literal: (context, value) => literal(flavour, context, value),
     placeholder: (context, placeholder) => param(flavour, context, placeholder),
     stored: (context, column) => stored(flavour, context, column),
+    conversions: conversions(flavour),
     types: {
       Int: { toText: castToText, comparesAsStored: true },
       Float: { toText: floatText(flavour) },

@@ -46,6 +46,7 @@ import { floatText, inDefaultCollation, listText, mapped, textLiteral } from "./
 import { sqlTimestamp } from "../../../codegen/bound-values.js";
 import { noNul } from "../bind.js";
 import { listOperators } from "./lists.js";
+import { conversions } from "./conversions.js";
 import { dateOperators } from "./dates.js";
 import { numberOperators } from "./numbers.js";
 import { stringOperators } from "./strings.js";
@@ -249,6 +250,7 @@ export const postgres: ValueDialect = {
       compare(cast(placeholder, "text"), "~", pattern),
     ),
   stored,
+  conversions,
   types: {
     Int: { toText: converted, comparesAsStored: true, indexedEquality: indexedPlainly },
     Float: { toText: floatText, isInvalid: notFinite },

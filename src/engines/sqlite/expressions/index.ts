@@ -51,6 +51,7 @@ import {
 import { listElements, listOperators, listOrdering, orderedByKey, storedList, listText } from "./lists.js";
 import { bind } from "../bind.js";
 import { itemOperators } from "./list-items.js";
+import { conversions, emittedConversions } from "./conversions.js";
 import { dateOperators } from "./dates.js";
 import { emittedNumbers, exactNumbers, wholeNumbers } from "./numbers.js";
 import { inexact, inFloatingPoint } from "./inexact.js";
@@ -91,12 +92,16 @@ function literal(context: TemplateContext, value: Value): Fragment {
   return textLiteral(String(bind(value, context.type)));
 }
 
+/** The cast gives a CTE's column the affinity without which SQLite cannot index it for a join. */
+function withAffinity(value: Fragment, type: ScalarType): Fragment {
+  return type.base === "String" ? collate(cast(value, typeName(type)), "BINARY") : cast(value, typeName(type));
+}
+
 /** A user's cell of a type that both `run` and emitted SQL hold as it is stored. */
 function storedAsIs(context: TemplateContext, column: Fragment): Fragment {
   const { type } = context;
-  // The cast gives a CTE's column the affinity without which SQLite cannot index it for a join.
-  const value = cast(ifFitting(context, column, column), typeName(type));
-  return type.base === "String" ? collate(value, "BINARY") : type.base === "Uuid" ? call("lower", value) : value;
+  const value = withAffinity(ifFitting(context, column, column), type);
+  return type.base === "Uuid" ? call("lower", value) : value;
 }
 
 /** The types that a user's cell can spell in several ways, so that reading one converts it. */
@@ -162,7 +167,8 @@ export const sqlite: ValueDialect = {
   // The plus hides the value from the statistics, or SQLite would prepare the statement again for each run.
   placeholder: ({ purpose }, placeholder) => (purpose === "run" ? sql`(+${placeholder})` : placeholder),
   stored: (context, column) => (isConverted(context.type) ? decoded : storedAsIs)(context, column),
-  untypedCells: { indexKey, keepingChecks },
+  conversions,
+  untypedCells: { indexKey, keepingChecks, withAffinity },
   types: {
     Int: { toText: converted, indexedEquality: indexedPlainly, overflowCheck: intCheck },
     Float: { toText: calling("rqlc_float_text"), overflowCheck: floatCheck },
@@ -278,6 +284,7 @@ export const emittedSqlite: ValueDialect = {
   literal: emittedLiteral,
   placeholder: emittedPlaceholder,
   stored: emittedStored,
+  conversions: emittedConversions,
   types: {
     ...sqlite.types,
     Float: {

@@ -14,11 +14,12 @@ function unexpected(message: string = "the statement is too large"): never {
 }
 
 /** A statement that fails for a misfit in the table's first rows, or at either end of an index on the column. */
-export function misfitSearch(dialect: Dialect, table: string, { label, exact, type }: TableColumn): string {
+export function misfitSearch(dialect: Dialect, table: string, { label, exact, type, storage }: TableColumn): string {
   const context: ValueContext = {
     purpose: "run",
     carriesSettings: true,
     column: label,
+    storage: storage?.text,
     warn: unexpected,
     refuse: unexpected,
     alias: (hint) => hint,

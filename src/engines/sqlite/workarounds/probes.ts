@@ -4,8 +4,10 @@ import { Binding, explained, joined, sql, sqlAt, sqlSelect, tight, type Fragment
 import type { TemplateContext, ByType } from "../../../codegen/sql/expressions/dialect.js";
 import { allOf, anyOf, call, cases, compare } from "../../../codegen/sql/expressions/fragments.js";
 import type { Operand, ValueContext } from "../../../codegen/sql/expressions/syntax.js";
+import { conversionOf, fitCheck } from "../../../codegen/sql/conversions/conversion.js";
 import { cellCheck } from "../expressions/cells.js";
 import { emittedSqlite, sqlite } from "../expressions/index.js";
+import { convertedMisfits, holdsBlobs, type Bounds, type Misfits } from "./converted-misfits.js";
 
 /** A column of a user's table by which an index may pick or order rows. Names are as SQL spells them. */
 export interface IndexLookup {
@@ -14,10 +16,8 @@ export interface IndexLookup {
   /** What the column is compared with; none for a probe of the column as a whole. */
   readonly values: readonly Operand[];
   /** Equations on other columns, which may come before it in an index. */
-  readonly prefix: readonly Readonly<{ column: string; value: Operand }>[];
+  readonly prefix: readonly Readonly<{ column: string; storage: string | undefined; value: Operand }>[];
 }
-
-type Bounds = readonly (readonly [symbol: string, value: Fragment | string])[];
 
 const test = sqlAt(Binding.comparison);
 
@@ -65,6 +65,11 @@ const nearMisses: ByType<((value: Fragment) => Bounds[]) | null> = {
   Null: null,
 };
 
+/** A range that holds each cell that fits, but for nulls. */
+function everyValue(context: TemplateContext): Bounds {
+  return [[holdsBlobs(context) ? ">=" : "<", "x''"]];
+}
+
 /** The hint makes an index look cheap, and the subquery hides a constant from the statistics that say otherwise. */
 function within(cell: Fragment, bounds: Bounds): Fragment[] {
   return bounds.map(([symbol, value]) =>
@@ -83,27 +88,31 @@ export function probe(
 ): Fragment | null {
   const dialect = caller.purpose === "emit" ? emittedSqlite : sqlite;
   const context: TemplateContext = { ...caller, dialect, type, inPlace: false };
-  const { base } = context.type;
-  const near = values.length > 0 ? nearMisses[base] : undefined;
-  const ranges = values.length === 0 || prefix.length > 0 ? misfitRanges[base] : undefined;
+  const conversion = conversionOf(context);
+  const places: Misfits = conversion
+    ? convertedMisfits(context, conversion)
+    : { ranges: misfitRanges[type.base], near: nearMisses[type.base] };
+  const near = values.length > 0 ? places.near : undefined;
+  const ranges = values.length === 0 || prefix.length > 0 ? places.ranges : undefined;
   if (!ranges && !near) return null;
   const [row, sought] = [context.alias("probe"), near ? context.alias("sought") : ""];
   const cell = sql`${row}.${column}`;
-  const leading = prefix.map(({ column: name, value }) => ({
-    cell: sql`${row}.${name}`,
-    value: value.stored ?? value.sql,
-  }));
+  const leading = prefix.map(({ column: name, storage, value }) => {
+    const own = { ...context, storage, type: value.type };
+    const encoded = conversionOf(own)?.key?.encode(own, value);
+    return { cell: sql`${row}.${name}`, value: encoded ?? value.stored ?? value.sql, every: everyValue(own) };
+  });
   // This hint keeps SQLite from an index that serves the prefix alone, and so has many rows to go through.
   const equations = leading.map((one) => call("likelihood", compare(one.cell, "IS", one.value), "1.0"));
   const misfits = [...(ranges ?? []), ...(near?.(sql`${sought}.column1`) ?? [])];
   const anything =
     leading.length > 0
-      ? [leading.flatMap((one) => within(one.cell, [["<", "x''"]]))]
-      : [within(cell, [["<", "x''"]]), within(cell, [["IS", "NULL"]])];
+      ? [leading.flatMap((one) => within(one.cell, one.every))]
+      : [within(cell, everyValue(context)), within(cell, [["IS", "NULL"]])];
   const branches = [...misfits.map((bounds) => [...equations, ...within(cell, bounds)]), ...anything];
   const isSample = values.length === 0 && prefix.length === 0;
   const found = sqlSelect({
-    columns: [sql`${cellCheck(context, cell)} AS fits`],
+    columns: [sql`${conversion ? fitCheck(context, conversion, cell) : cellCheck(context, cell)} AS fits`],
     from: [{ join: "", source: sql`${table} AS ${row}`, reads: null, on: [] }],
     where: [anyOf(branches.map(allOf))],
     slice: `LIMIT ${isSample ? sampledRows : 1}`,

@@ -16,14 +16,22 @@ const statementProbes = new WeakMap<QueryScope, Map<string | Fragment, Fragment>
 
 function probeFor(writer: SelectWriter, { relation, column, values, prefix }: ColumnLookup): Fragment | null {
   if (!writer.operand(column).indexKey) return null;
-  const { name: table, columns } = writer.scope.source(relation);
+  const { name: table, columns, storage } = writer.scope.source(relation);
   const lookup = {
     table,
     column: at(columns, column.index),
     values: values.map((value) => writer.operand(value)),
-    prefix: prefix.map(({ index, value }) => ({ column: at(columns, index), value: writer.operand(value) })),
+    prefix: prefix.map(({ index, value }) => ({
+      column: at(columns, index),
+      storage: storage?.[index],
+      value: writer.operand(value),
+    })),
   };
-  const context = { ...writer.context(), column: at(relation.columns, column.index).label };
+  const context = {
+    ...writer.context(),
+    column: at(relation.columns, column.index).label,
+    storage: storage?.[column.index],
+  };
   return probe(lookup, column.type, context);
 }
 
