@@ -120,7 +120,7 @@ export function emitQuery(query: NamedQuery, options: EmitOptions): EmittedSql {
   const { dialect, literals, form = { kind: "statement" }, assumeSettings = false } = options;
   const { carriesSettings } = formTraits[form.kind];
   return withinStack(query, () => {
-    const { program } = choose(query, dialect, "single", options.optimize);
+    const { program } = choose(query, dialect, "single", options.optimize, false, literals);
     const naming = { ...dialect.naming, ...(form.kind !== "statement" && dialect.variants?.viewNaming) };
     const scope = scopeFor(query, { ...dialect, naming }, { purpose: "emit", literals, form: form.kind });
     if (form.kind === "model") refuseSharedModels(scope);

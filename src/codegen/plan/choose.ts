@@ -2,9 +2,11 @@
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import { rejection } from "../../diagnostics/rejection.js";
 import { at, known } from "../../diagnostics/unreachable.js";
+import type { Value } from "../../language/types.js";
 import { withSecondForms } from "../../normalize/equivalents.js";
 import type { Definition, Program, Recursion } from "../../normalize/ir.js";
 import { relationsOf, withLocals } from "../../normalize/walk.js";
+import { withConstantsFolded } from "../../optimize/fold/fold.js";
 import type { Optimized, RewriteTarget } from "../../optimize/optimize.js";
 import type { NamedQuery } from "../../typecheck/ir.js";
 import { candidatesFor } from "./candidates.js";
@@ -57,7 +59,7 @@ function decideAll(program: Program, dialect: Dialect, strategy: Strategy): Choi
 }
 
 /** The first candidate that the dialect can serve, or else why it cannot serve the best of them. */
-function firstServed(candidates: readonly Optimized[], dialect: Dialect, strategy: Strategy): Choice | Diagnostic {
+function firstServed(candidates: Iterable<Optimized>, dialect: Dialect, strategy: Strategy): Choice | Diagnostic {
   const refusals = [];
   for (const candidate of candidates) {
     const decisions = decideAll(candidate.program, dialect, strategy);
@@ -67,19 +69,34 @@ function firstServed(candidates: readonly Optimized[], dialect: Dialect, strateg
   return at(refusals, 0);
 }
 
+/** Each candidate with its constants folded, and then as it was, in case a method needs a condition that is gone. */
+function* foldedFirst(candidates: readonly Optimized[], literals: ReadonlyMap<string, Value>): Iterable<Optimized> {
+  for (const candidate of candidates) {
+    const program = withConstantsFolded(candidate.program, literals);
+    if (program !== candidate.program) yield { ...candidate, program };
+    yield candidate;
+  }
+}
+
+/** `literals` are the params whose values go into the text. */
 export function choose(
   query: NamedQuery,
   dialect: Dialect,
   strategy: Strategy,
   optimizing: boolean,
   forTrial: boolean = false,
+  literals: ReadonlyMap<string, Value> = new Map(),
 ): Choice {
   const served = dialect.iteration ? strategy : "single";
   const target = optimizing ? targetOf(dialect, served, forTrial) : null;
-  const first = firstServed(candidatesFor(query, target), dialect, served);
+  const bestFor = (form: NamedQuery): Choice | Diagnostic => {
+    const candidates = candidatesFor(form, target);
+    return firstServed(optimizing ? foldedFirst(candidates, literals) : candidates, dialect, served);
+  };
+  const first = bestFor(query);
   // A trial is meant to be quicker than iterating, which a second form need not be.
   const second = "program" in first || forTrial ? null : withSecondForms(query);
-  const choice = second ? firstServed(candidatesFor(second, target), dialect, served) : first;
+  const choice = second ? bestFor(second) : first;
   if (!("program" in choice)) throw rejection([choice]);
   return { ...choice, ...withoutSettledRanks(choice, choice.decisions) };
 }
