@@ -43,6 +43,14 @@ export interface FixedDecimal {
   readonly scale: number;
 }
 
+/** Whether every value of a decimal column with this precision and scale fits. */
+export function fitsFixed(
+  { whole, scale }: FixedDecimal,
+  [precision = Infinity, digits = 0]: readonly number[],
+): boolean {
+  return precision - digits <= whole && digits <= scale;
+}
+
 /** Calls `reject` with the reason if a Decimal, or one in a list, does not fit. */
 export function requireFit(
   fixed: FixedDecimal,

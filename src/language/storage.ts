@@ -41,7 +41,7 @@ export interface StorageRules {
 }
 
 const outline = new RegExp(
-  `^(domain )?(.+?)(?: (${encodingWords.join("|")}))?( strict)?` +
+  `^(domain )?((?:'[^']*'|[^'])+?)(?: (${encodingWords.join("|")}))?( strict)?` +
     "(?: (?:character set|charset) (\\w+))?(?: collate (.+?)( nondeterministic)?)?$",
   "i",
 );

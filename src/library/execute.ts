@@ -1,6 +1,6 @@
 // The call of a generated function, which every version of `rqlc/runtime` makes on its own platform.
 import { RqlError } from "../diagnostics/error.js";
-import { engineNames } from "../engines/index.js";
+import { engineNames, type EngineName } from "../engines/index.js";
 import { isDriver } from "../runtime/connection/user-driver.js";
 import type { Platform } from "../runtime/platform.js";
 import { runCompiled, wrongEngine } from "../runtime/run/run-compiled.js";
@@ -37,13 +37,16 @@ export function* executeOn<Row>(
   const maxIterations = options.maxIterations ?? (strategy === "single" ? undefined : query.maxIterations);
   const values = readParams(query.params, Object.entries(params), javaScriptNotation);
   const addOns = precompiled.addOns as AddOns | undefined;
-  const settings = { strategy, timeout, maxIterations, signal, db, params: values };
+  const checkStorage = addOns?.[`${query.dialect as EngineName}Storage`];
+  const settings = { strategy, timeout, maxIterations, signal, db, checkStorage, params: values };
   let rows;
   try {
     rows = yield* runCompiled(query, settings, platform);
   } catch (error) {
     if (addOns?.stops)
-      yield* addOns.stops(error, query, settings, (other, more) => runCompiled(other, { ...more, db }, platform));
+      yield* addOns.stops(error, query, settings, (other, more) =>
+        runCompiled(other, { ...more, db, checkStorage }, platform),
+      );
     throw error;
   }
   const objects = addOns?.nested ?? rowObjects;

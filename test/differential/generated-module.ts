@@ -33,6 +33,11 @@ async function load(module: string): Promise<Generated> {
   return Object.values<Generated>(loaded.exports)[0]!;
 }
 
+/** The first function of the module that is generated from the source. */
+export async function generatedFunction(source: string, flags: readonly string[]): Promise<Generated> {
+  return load(await generate(source, flags));
+}
+
 function cellsOf(row: Record<string, unknown>, fields: readonly Field[]): Row {
   return fields.flatMap((field) =>
     "index" in field ? [row[field.label] as Value] : cellsOf(row[field.label] as typeof row, field.fields),
@@ -45,9 +50,7 @@ export async function moduleRows(
   strategy: runtime.CallOptions["strategy"],
 ): Promise<Row[]> {
   const { source, layout, params, optimize, timeout } = call;
-  const query = await load(
-    await generate(source, ["--dialect", scratch.engine, ...(optimize ? [] : ["--no-optimize"])]),
-  );
+  const query = await generatedFunction(source, ["--dialect", scratch.engine, ...(optimize ? [] : ["--no-optimize"])]);
   const db = await scratch.application();
   const callOnce = () => query(db, Object.fromEntries(params), { strategy, timeout, bigint: true });
   // The first call goes the way that `run` does. A later one relies on a memo, and on a statement that was kept.

@@ -35,8 +35,8 @@ describe.each(engines)("%s", (engine) => {
   });
 
   test("tables are picked by name, and a wrong name gets a suggestion", async () => {
-    expect(await printSchema(database.url, ["STAFF"])).toBe(
-      "table staff(\n  id: Int,\n  name: String,\n  boss: Int?,\n  pay: Decimal,\n)\n",
+    expect((await printSchema(database.url, ["STAFF"])).replace(/ as ".*"/g, "")).toBe(
+      `table staff in ${engine} (\n  id: Int,\n  name: String,\n  boss: Int?,\n  pay: Decimal,\n)\n`,
     );
     const error = await failureOf(printSchema(database.url, ["stafff"]));
     expect(error).toMatchObject({ exitCode: 2, message: expect.stringContaining("did you mean `staff`?") });

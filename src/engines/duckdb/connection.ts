@@ -87,7 +87,9 @@ export class DuckdbConnection extends ChannelConnection<DuckdbChannel> implement
       ({ path, column }) =>
         `typeof((SELECT t.${quoted(column.name)} FROM ${tableName(path)} AS t LIMIT 0)) = ${literal(column.sqlType)}`,
     );
-    return Promise.resolve({ check: tests.join(" AND ") || "true" });
+    return Promise.resolve({
+      check: [...tests, ...columns.flatMap(({ condition }) => condition ?? [])].join(" AND ") || "true",
+    });
   }
 
   /** One call holds the connection's lock throughout, so no appender can write into its transaction. */

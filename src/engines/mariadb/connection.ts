@@ -132,7 +132,8 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
     const checksum = typeChecksum(columns);
     const [[sum] = []] = await this.read(`SELECT ${checksum}`);
     if (!(await haveSameTypes(this.channel, columns))) throw new DatabaseFailure("stale", "the schema has changed");
-    const check = `${checksum} = ${cellText(sum)}`;
+    const conditions = columns.flatMap(({ condition }) => condition ?? []);
+    const check = [`${checksum} = ${cellText(sum)}`, ...conditions].join(" AND ");
     const opensTransaction = !this.#state?.autocommit && !this.#state?.open;
     // MySQL has no SET STATEMENT.
     if (!statement || !isOrdinary(this.#restore) || opensTransaction || this.#flavour === "mysql") return { check };

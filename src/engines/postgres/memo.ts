@@ -44,14 +44,14 @@ function allOf(conditions: readonly string[]): string {
 
 /** Holds while each column has its type. The planner drops each CASE's subquery, and keeps only the type. */
 function sameTypes(columns: readonly ColumnInUse[]): string[] {
-  return columns.map(({ path, column: { name, typeId, sqlType } }) => {
+  return columns.map(({ path, column: { name, typeId, sqlType }, condition }) => {
     const value = `(SELECT t.${quoted(name)} FROM ${qualifiedName(path)} AS t)`;
     // An Int may be read from a numeric only while that has no digits after the point, which no expression shows.
     const isWhole = /^numeric\(\d+,0\)/.test(sqlType)
       ? ` AND EXISTS (SELECT FROM pg_catalog.pg_attribute WHERE attrelid = to_regclass(${literal(qualifiedName(path))})
           AND attname = ${literal(name)} AND (atttypid <> ${typeId} OR format_type(atttypid, atttypmod) = '${sqlType}'))`
       : "";
-    return `pg_typeof(CASE WHEN false THEN ${value} END) = ${typeId}${isWhole}`;
+    return `pg_typeof(CASE WHEN false THEN ${value} END) = ${typeId}${isWhole}${condition ? ` AND ${condition}` : ""}`;
   });
 }
 

@@ -2,21 +2,27 @@
 // `rqlc/add-ons/NAME`, so that an application's bundle holds no others. Each is the file of that name in this folder,
 // which exports `addOn`. It is bundled apart from the runtime: of classes the two share only RqlError, and they share no
 // member that scripts/build/short-names.js shortens.
+import type { EngineName } from "../../engines/index.js";
+import type { StorageCheck } from "../../runtime/schema/storage-check.js";
 import type { CompiledQuery } from "../../runtime/compiled.js";
 import type { addOn as nested } from "./nested.js";
 import type { addOn as stops } from "./stops.js";
 
+type StorageAddOns = Readonly<Partial<Record<`${EngineName}Storage`, StorageCheck>>>;
+
 /** By name, as the module hands them to `execute`. */
-export interface AddOns {
+export interface AddOns extends StorageAddOns {
   readonly nested?: typeof nested;
   readonly stops?: typeof stops;
 }
 
-const isNeededBy: Readonly<Record<keyof AddOns, (query: CompiledQuery) => boolean>> = {
+const isNeededBy: Readonly<Record<Exclude<keyof AddOns, keyof StorageAddOns>, (query: CompiledQuery) => boolean>> = {
   nested: ({ layout }) => layout !== undefined,
   stops: ({ suspects, singleSuspects }) => (suspects ?? singleSuspects) !== undefined,
 };
 
 export function addOnsOf(query: CompiledQuery): string[] {
-  return Object.entries(isNeededBy).flatMap(([name, isNeeded]) => (isNeeded(query) ? [name] : []));
+  const names = Object.entries(isNeededBy).flatMap(([name, isNeeded]) => (isNeeded(query) ? [name] : []));
+  const givesStorage = query.tables.some(({ columns }) => columns.some(({ storage }) => storage));
+  return givesStorage ? [...names, `${query.dialect}Storage`] : names;
 }

@@ -8,7 +8,9 @@ import { inSession, type Session } from "../../runtime/connection/session.js";
 import { withoutLimits } from "../../runtime/limits/supervisor.js";
 import { platform } from "./platform.js";
 import { isReference } from "../../node/url.js";
-import { wait, type Task } from "../../runtime/task.js";
+import type { Task } from "../../runtime/task.js";
+import { checkStorage, storageCatalogs } from "../../engines/storage-catalogs.js";
+import type { EngineName } from "../../engines/index.js";
 
 function readCatalog<T>(db: Target, read: (session: Session) => Task<T>): Promise<T> {
   return withoutLimits((supervisor) =>
@@ -18,16 +20,16 @@ function readCatalog<T>(db: Target, read: (session: Session) => Task<T>): Promis
 
 /** `table` declarations for the named tables and views, or for all of them where none is named. */
 export function printSchema(db: Target, names: readonly string[]): Promise<string> {
-  return readCatalog(db, function* (session) {
-    return yield* wait(declarations(session, names));
-  });
+  return readCatalog(db, (session) =>
+    declarations(session, storageCatalogs[session.connection.engine.name as EngineName], names),
+  );
 }
 
 /** A `schema` diagnostic for each way in which the declarations differ from the database. One connection serves all. */
 export async function checkDrift(db: Target, tables: readonly Table[]): Promise<Diagnostic[]> {
   if (isReference(db)) return []; // Its tables are whatever is declared.
   const drifts = await readCatalog(db, function* (session) {
-    const inCatalog = yield* findDrift(session, tables);
+    const inCatalog = yield* findDrift(session, tables, checkStorage);
     return [...inCatalog, ...(yield* findMisfits(session, tables, inCatalog))];
   });
   return driftDiagnostics(drifts.filter(({ kind }) => kind !== "wider"));

@@ -8,6 +8,7 @@ import { argumentsFor, type PlanRequest, type RunnableQuery } from "../../runtim
 import type { Limits } from "../../runtime/limits/limits.js";
 import { strategyOf, type QueryOptions } from "../../runtime/options.js";
 import type { EngineName } from "../../engines/index.js";
+import { checkStorage } from "../../engines/storage-catalogs.js";
 
 interface Made {
   readonly plans: Recent<Plan>;
@@ -53,6 +54,7 @@ export function runnableSource(
     assumesUtf8: false,
     arguments: argumentsFor(params, options.params),
     tables: tables.filter((table) => !loaded.has(table)),
+    checkStorage,
     load,
   };
 }

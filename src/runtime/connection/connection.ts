@@ -80,6 +80,8 @@ export interface Memo {
 export interface ColumnInUse {
   readonly path: readonly DatabaseName[];
   readonly column: CatalogColumn;
+  /** SQL for the memo to check besides, which holds while the column keeps its storage. */
+  readonly condition?: string | undefined;
 }
 
 /** A declared table, with the columns that a plan may read. */

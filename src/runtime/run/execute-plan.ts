@@ -39,7 +39,7 @@ function attempt(
   const temporaryTables = plan.steps.length > 0 || query.load !== null;
   const tables = query.tables.map(({ path }) => path);
   function* work(): Task {
-    const check = memo ? null : yield* checkSchema(session, query.tables, plan);
+    const check = memo ? null : yield* checkSchema(session, query, plan);
     try {
       // The search for characters is one of the data, so it must be made in every run.
       const searchesText = encoding && query.assumesUtf8;
@@ -71,7 +71,7 @@ export function* explainFailure(
 ): Task<Error> {
   if (!mayBeDrift(failure)) return failure;
   try {
-    const { drifts } = yield* session.transactOnce(false, checkSchema(session, query.tables, plan));
+    const { drifts } = yield* session.transactOnce(false, checkSchema(session, query, plan));
     return withLikelyDrift(failure, drifts);
   } catch (error) {
     if (!(error instanceof DatabaseFailure)) throw error;

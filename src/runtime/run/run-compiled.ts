@@ -22,7 +22,7 @@ import { supervisedOnce } from "../limits/supervisor.js";
 import type { Platform } from "../platform.js";
 import type { Task } from "../task.js";
 
-export interface CompiledRunOptions extends ExecutionOptions {
+export interface CompiledRunOptions extends ExecutionOptions, Pick<RunnableQuery, "checkStorage"> {
   readonly db: Target;
 }
 
@@ -57,6 +57,7 @@ export function* runCompiled(query: CompiledQuery, options: CompiledRunOptions, 
     assumesUtf8: query.ordersText ?? true,
     arguments: argumentsFor(params, options.params),
     tables: query.tables,
+    checkStorage: options.checkStorage,
     load: null,
   };
   const { fixes } = storedPlan(query, { dialect: query.dialect, strategy: "auto", copyTables: false });

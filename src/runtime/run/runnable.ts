@@ -5,6 +5,7 @@ import { listed, quote } from "../../diagnostics/wording.js";
 import { showType, type ScalarType, type Value } from "../../language/types.js";
 import type { DeclaredTable } from "../compiled.js";
 import type { Session } from "../connection/session.js";
+import type { StorageCheck } from "../schema/storage-check.js";
 
 export interface PlanRequest {
   readonly dialect: string;
@@ -30,6 +31,8 @@ export interface RunnableQuery {
   readonly arguments: ReadonlyMap<string, Argument>;
   /** The tables that are read from the database itself. */
   readonly tables: readonly DeclaredTable[];
+  /** Left out where none of them gives a column's storage. */
+  readonly checkStorage?: StorageCheck | undefined;
   /** Fills the temporary tables that stand in for the remaining tables, as `--data` does. */
   readonly load: ((session: Session) => Promise<void>) | null;
 }

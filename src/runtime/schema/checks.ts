@@ -1,9 +1,9 @@
 // A plan's tables are compared with the catalog once for each connection, pool or driver, and again after an error.
 import type { Plan } from "../../codegen/plan/plan.js";
-import type { DeclaredTable } from "../compiled.js";
-import type { CatalogColumn, ColumnInUse, Memo } from "../connection/connection.js";
+import type { RunnableQuery } from "../run/runnable.js";
+import type { ColumnInUse, Memo } from "../connection/connection.js";
 import type { Session } from "../connection/session.js";
-import { driftError, findColumn, findDrift, type Drift } from "./drift.js";
+import { driftError, findDrift, type Drift } from "./drift.js";
 import { isRead } from "./relevance.js";
 import type { Task } from "../task.js";
 
@@ -23,17 +23,10 @@ export function memosOf(handle: object): WeakMap<Plan, Memo> {
 }
 
 /** Throws where a statement would fail, or its casts would silently convert the values of a column of another type. */
-export function* checkSchema(session: Session, tables: readonly DeclaredTable[], plan: Plan): Task<SchemaCheck> {
-  const described = new Map<string, CatalogColumn[] | null>();
-  const found = yield* findDrift(session, tables, described);
-  const drifts = found.filter(({ table, column }) => !column || isRead(plan, table, column));
+export function* checkSchema(session: Session, { tables, checkStorage }: RunnableQuery, plan: Plan): Task<SchemaCheck> {
+  const read = tables.map((table) => ({ ...table, columns: table.columns.filter((one) => isRead(plan, table, one)) }));
+  const columns: ColumnInUse[] = [];
+  const drifts = yield* findDrift(session, read, checkStorage, columns);
   if (drifts.some(({ stopsRun }) => stopsRun)) throw driftError(drifts.filter(({ stopsRun }) => stopsRun));
-  const columns = tables.flatMap((table) =>
-    table.columns.flatMap((declared) => {
-      const { path } = table;
-      const column = findColumn(session.connection.engine, declared, described.get(JSON.stringify(path)) ?? []);
-      return column && isRead(plan, table, declared) ? [{ path, column }] : [];
-    }),
-  );
   return { drifts, columns };
 }

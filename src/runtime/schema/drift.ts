@@ -6,11 +6,12 @@ import { didYouMean } from "../../diagnostics/suggest.js";
 import { escapeControls, quote } from "../../diagnostics/wording.js";
 import { showType, withNullability, type ScalarType } from "../../language/types.js";
 import type { DeclaredColumn, DeclaredTable } from "../compiled.js";
-import type { CatalogColumn } from "../connection/connection.js";
+import type { CatalogColumn, ColumnInUse } from "../connection/connection.js";
 import type { Session } from "../connection/session.js";
 import { columnType, readsSafely } from "./column-types.js";
 import type { EngineRuntime } from "../engine.js";
 import type { Task } from "../task.js";
+import type { StorageAnswer, StorageCheck } from "./storage-check.js";
 
 export interface Drift {
   /** `wider` is not an error in the declaration. It is reported only to explain a number that was out of range. */
@@ -52,7 +53,7 @@ export function missingTable(table: DeclaredTable, candidates: readonly string[]
   return { kind: "missing", table, column: null, severity: "error", stopsRun: true, message, hints };
 }
 
-export function findColumn(
+function findColumn(
   engine: EngineRuntime,
   { label, exact }: DeclaredColumn,
   found: readonly CatalogColumn[],
@@ -71,6 +72,7 @@ function columnDrift(
   table: DeclaredTable,
   column: DeclaredColumn,
   found: readonly CatalogColumn[],
+  stored: StorageAnswer | undefined,
 ): Drift[] {
   const subject = `the column ${quote(column.label)} of ${databaseName(table)}`;
   const common = { table, column, severity: "error" } as const;
@@ -87,13 +89,17 @@ function columnDrift(
 
   const { type, holds } = columnType(engine.columnTypes, actual.sqlType);
   const declared = `${subject} is declared ${showType(column.type)}`;
-  if (!holds(column.type)) {
+  if (!stored && !holds(column.type)) {
     const message = `${declared}, but its type in the database is ${escapeControls(actual.sqlType)}`;
     const hints = typeHints(type, actual.nulls !== "forbidden");
     return [{ ...common, kind: "type", stopsRun: !readsSafely(type, column.type), message, hints }];
   }
 
   const drifts: Drift[] = [];
+  if (stored?.message) {
+    const { message, hints = [], harmless } = stored;
+    drifts.push({ ...common, kind: "type", stopsRun: !harmless, message: `${subject} ${message}`, hints });
+  }
   if (column.type.base === "Int" && type?.base === "Decimal") {
     const message = `${declared}, and its type in the database, ${escapeControls(actual.sqlType)}, may hold larger numbers`;
     drifts.push({ ...common, kind: "wider", stopsRun: false, message, hints: ["if it does, declare it as Decimal"] });
@@ -112,24 +118,37 @@ function* tableNames(session: Session): Task<string[]> {
   return (yield* session.runInterruptibly((connection) => connection.listTables())).map(({ name }) => name);
 }
 
-/** `described` gets the columns of each table, by its path as JSON. */
+/** `inUse` gets each declared column that the catalog has. */
 export function* findDrift(
   session: Session,
   tables: readonly DeclaredTable[],
-  described: Map<string, CatalogColumn[] | null> = new Map(),
+  checkStorage: StorageCheck | undefined,
+  inUse: ColumnInUse[] = [],
 ): Task<Drift[]> {
+  const { engine } = session.connection;
+  const described = new Map<string, CatalogColumn[] | null>();
   const drifts: Drift[] = [];
   let candidates: string[] | undefined;
   for (const table of tables) {
-    const key = JSON.stringify(table.path);
+    const { path } = table;
+    const key = JSON.stringify(path);
     if (!described.has(key))
-      described.set(key, yield* session.runInterruptibly((connection) => connection.describe(table.path)));
+      described.set(key, yield* session.runInterruptibly((connection) => connection.describe(path)));
     const found = described.get(key);
-    if (found) {
-      drifts.push(...table.columns.flatMap((column) => columnDrift(session.connection.engine, table, column, found)));
-    } else {
+    if (!found) {
       candidates ??= yield* tableNames(session);
       drifts.push(missingTable(table, candidates));
+      continue;
+    }
+    const inCatalog = (declared: DeclaredColumn): CatalogColumn | undefined => findColumn(engine, declared, found);
+    const answers =
+      checkStorage && table.engine?.text === engine.name
+        ? yield* checkStorage((statement) => session.read(statement), table, inCatalog)
+        : undefined;
+    for (const declared of table.columns) {
+      const [column, stored] = [inCatalog(declared), answers?.get(declared)];
+      drifts.push(...columnDrift(engine, table, declared, found, stored));
+      if (column) inUse.push({ path, column, condition: stored?.condition });
     }
   }
   return drifts;

@@ -3,11 +3,14 @@ import { RqlError } from "../../diagnostics/error.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { escapeControls, quote } from "../../diagnostics/wording.js";
 import { inBackticks, printLabel, printName } from "../../parser/names.js";
+import { showStorage, type Storage, type StorageRules } from "../../language/storage.js";
 import { showType, withNullability } from "../../language/types.js";
 import { DatabaseFailure, type CatalogColumn, type CatalogName } from "../connection/connection.js";
 import type { Session } from "../connection/session.js";
 import { columnType } from "./column-types.js";
 import type { EngineRuntime } from "../engine.js";
+import { wait, type Task } from "../task.js";
+import { normalized, type StorageCatalog } from "./storage-check.js";
 
 function qualified({ schema, name }: CatalogName): string {
   return `${schema}.${name}`;
@@ -38,15 +41,29 @@ function heading(engine: EngineRuntime, table: CatalogName, taken: Set<string>):
   return `${printName(alias)} = ${spelled(engine, table.schema, printName)}.${name}`;
 }
 
-function declaration(engine: EngineRuntime, head: string, columns: readonly CatalogColumn[]): string {
-  const lines = columns.map(({ name, sqlType, nulls }) => {
+interface DescribedColumn extends CatalogColumn {
+  /** Null where no declaration could give it. */
+  readonly storage: Storage | null;
+}
+
+function declaration(
+  engine: EngineRuntime,
+  rules: StorageRules,
+  head: string,
+  columns: readonly DescribedColumn[],
+): string {
+  const lines = columns.map(({ name, sqlType, nulls, storage }) => {
     const label = spelled(engine, name, printLabel);
     const { type } = columnType(engine.columnTypes, sqlType);
-    if (type) return `  ${label}: ${showType(withNullability(type, nulls !== "forbidden"))},`;
+    if (type) {
+      const as = storage && rules.holds(storage, type) ? ` as ${JSON.stringify(showStorage(storage))}` : "";
+      return `  ${label}: ${showType(withNullability(type, nulls !== "forbidden"))}${as},`;
+    }
     const reason = sqlType === "" ? "has no declared type" : `has the type ${sqlType}, which rqlc lacks`;
     return `  # ${escapeControls(`${label} ${reason}`)}`;
   });
-  if (lines.some((line) => !line.startsWith("  #"))) return [`table ${head}(`, ...lines, ")"].join("\n");
+  if (lines.some((line) => !line.startsWith("  #")))
+    return [`table ${head} in ${engine.name} (`, ...lines, ")"].join("\n");
   return [`# ${escapeControls(head)} has no column that rqlc can read`, ...lines.map((line) => line.trimStart())].join(
     "\n",
   );
@@ -56,9 +73,16 @@ function inOrder(a: CatalogName, b: CatalogName): number {
   return Number(b.visible) - Number(a.visible) || (qualified(a) < qualified(b) ? -1 : 1);
 }
 
-export async function declarations({ connection }: Session, names: readonly string[]): Promise<string> {
-  const { engine } = connection;
-  const all = (await connection.listTables()).sort(inOrder);
+function* described(session: Session, catalog: StorageCatalog, table: CatalogName): Task<DescribedColumn[]> {
+  const path = [table.schema, table.name].map((text) => ({ text, exact: true }));
+  const columns = (yield* wait(session.connection.describe(path))) ?? [];
+  const found = columns.length > 0 ? yield* catalog.find((statement) => session.read(statement), path, columns) : [];
+  return columns.map((column, index) => ({ ...column, storage: normalized(catalog, found[index]?.text ?? "") }));
+}
+
+export function* declarations(session: Session, catalog: StorageCatalog, names: readonly string[]): Task<string> {
+  const { engine } = session.connection;
+  const all = (yield* wait(session.connection.listTables())).sort(inOrder);
   const own = engine.schemasAreDatabases ? all.filter(({ visible }) => visible) : all;
   const tables = names.length > 0 ? [...new Set(names.flatMap((name) => select(all, name)))] : own;
   const taken = new Set(tables.filter(({ visible }) => visible).map(({ name }) => name));
@@ -66,8 +90,7 @@ export async function declarations({ connection }: Session, names: readonly stri
   for (const table of tables) {
     const head = heading(engine, table, taken);
     try {
-      const columns = await connection.describe([table.schema, table.name].map((text) => ({ text, exact: true })));
-      texts.push(declaration(engine, head, columns ?? []));
+      texts.push(declaration(engine, catalog.rules, head, yield* described(session, catalog, table)));
     } catch (error) {
       // One broken view should not hide the other tables.
       if (names.length > 0 || !(error instanceof DatabaseFailure) || error.kind === "lost") throw error;

@@ -1,0 +1,38 @@
+import { quoted } from "../../runtime/connection/names.js";
+import { isWidened, sameBut, type StorageCatalog } from "../../runtime/schema/storage-check.js";
+import { cellText } from "../../runtime/values/decode.js";
+import { qualifiedName } from "./names.js";
+import { postgres as rules } from "./storage.js";
+
+/** What stands before and after each column's type. 100 is the database's own collation, and `name` always has "C". */
+const clausesSql = `
+SELECT a.attname, CASE WHEN t.typtype = 'd' THEN 'domain ' ELSE '' END,
+  CASE WHEN c.oid <> 100 AND (t.typname, c.collname) <> ('name', 'C')
+    THEN ' collate "' || c.collname || CASE WHEN c.collisdeterministic THEN '"' ELSE '" nondeterministic' END ELSE '' END,
+  CAST(c.oid AS text)
+FROM pg_catalog.pg_attribute a JOIN pg_catalog.pg_type t ON t.oid = a.atttypid
+LEFT JOIN pg_catalog.pg_collation c ON c.oid = a.attcollation
+WHERE a.attrelid = pg_catalog.to_regclass($1)`;
+
+export const postgres: StorageCatalog = {
+  rules,
+  *find(read, path, columns) {
+    const table = qualifiedName(path);
+    const rows = yield* read({ sql: clausesSql, values: [table] });
+    return columns.map(({ name, sqlType }) => {
+      const [, before = "", after = "", collation] = rows.find(([column]) => cellText(column) === name) ?? [];
+      // The planner drops the subquery, and keeps only its collation.
+      const value = `CASE WHEN false THEN (SELECT t.${quoted(name)} FROM ${table} AS t) END`;
+      return {
+        text: cellText(before) + sqlType + cellText(after),
+        condition: collation ? `to_regcollation(pg_collation_for(${value})) = ${cellText(collation)}` : undefined,
+      };
+    });
+  },
+  // Where a `text` has become a `varchar` or a domain, a recursion may be refused for its types, but no row changes.
+  suits: (declared, found) =>
+    sameBut(declared, found, "size", "domain") ||
+    (!declared.encoding && isWidened(["smallint", "integer", "bigint"], declared, found)) ||
+    isWidened(["varchar", "text"], declared, found) ||
+    isWidened(["text", "varchar"], declared, found),
+};
