@@ -23,6 +23,7 @@ import {
   limitFiles,
   memorySettings,
   timeoutFor,
+  type Settings,
 } from "./settings.js";
 import { ChannelConnection } from "../../runtime/connection/channel.js";
 import type { EngineRuntime } from "../../runtime/engine.js";
@@ -107,7 +108,7 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
         : requiredSettings;
     const path = this.#searchPath ? [`SET LOCAL search_path = ${this.#searchPath}`] : [];
     this.#begun = true;
-    this.#opening = [opening, ...assignments({ ...settings, ...timeoutFor(budget) }), ...path];
+    this.#opening = [opening, ...this.#setting({ ...settings, ...timeoutFor(budget) }), ...path];
     // These can share the round trip of `acquireLocks`, except for a savepoint, since that trip can be cancelled, and
     // for names beyond ASCII, since the server decodes a whole text before it sets `client_encoding`.
     if (outer || serverTimes || !memo || /\P{ASCII}/u.test(memo.check + JSON.stringify(requirements.tables)))
@@ -172,7 +173,7 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     if (!failed) {
       // A pipeline has ended its own transaction.
       if (this.#alone) return;
-      const closing = outer ? [...assignments(this.#facts?.settings ?? {}), "RELEASE SAVEPOINT rqlc"] : ["COMMIT"];
+      const closing = outer ? [...this.#setting(this.#facts?.settings ?? {}), "RELEASE SAVEPOINT rqlc"] : ["COMMIT"];
       try {
         await this.#send([...cleanup, ...closing]);
         return;
@@ -239,6 +240,14 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     const left = Math.max(this.#deadline - Date.now(), 0) + timeoutSlackMilliseconds;
     const milliseconds = Math.ceil(Math.min(left, this.#facts?.timeout ?? Infinity, 2 ** 31 - 1));
     await this.#send(assignments(timeoutFor(milliseconds)));
+  }
+
+  /** One SELECT saves a round trip for each SET, but would take the snapshot of an iteration before its locks. */
+  #setting(settings: Settings): string[] {
+    const beforeLocks = !this.#inOuterTransaction && this.#requirements?.temporaryTables;
+    return this.channel.simpleProtocol || beforeLocks
+      ? assignments(settings)
+      : [`SELECT ${calls(settings).join(", ")}`];
   }
 
   /** Sends statements in one round trip, where the channel allows. */
