@@ -176,6 +176,7 @@ export function conforms(title: string, subject: Subject): void {
         const error = await run(overflowing, { db: scope.driver() }).catch((thrown: Error) => thrown);
         expect(error).toMatchObject({ kind: "database", message: expect.stringMatching(/overflow|out of range/) });
         expect((error as Error).message).not.toMatch(/SELECT/);
+        if (engine === "postgres") expect(error).toMatchObject({ code: "22003", cause: expect.any(Object) });
       }));
 
     test.each(strategies)("sees a transaction's rows and leaves it open, with %s", async (strategy) => {
@@ -196,7 +197,7 @@ export function conforms(title: string, subject: Subject): void {
       expect(await team(db, { strategy })).toEqual([3, 2, 1]);
     });
 
-    test("stops at a timeout or a signal, and the transaction goes on and commits", async () => {
+    test("lets a transaction go on and commit after a timeout, a signal and a failure", async () => {
       const stop = async (scope: Scope): Promise<void> => {
         const options = { db: scope.driver(), strategy: "iterate" } as const;
         await expect(run(endless, { ...options, timeout: 0.05 })).rejects.toMatchObject({ kind: "stopped" });
@@ -206,6 +207,7 @@ export function conforms(title: string, subject: Subject): void {
       const work = async (scope: Scope): Promise<void> => {
         await scope.send("INSERT INTO staff VALUES (4, 3)");
         await stop(scope);
+        await expect(run(overflowing, { db: scope.driver() })).rejects.toThrow(/overflow|out of range/);
         await scope.send("INSERT INTO staff VALUES (5, 4)");
       };
       await (db.transaction ? db.transaction(work) : work(db));
