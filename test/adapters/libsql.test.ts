@@ -75,13 +75,13 @@ describe("libSQL over HTTP", () => {
       { id: 2, name: "b", boss: 1 },
       { id: 3, name: "c", boss: 2 },
     ]);
-    await expect(run(team, { ...options, strategy: "iterate" })).rejects.toThrow(/remote libSQL client/);
+    await expect(run(team, { ...options, strategy: "iterate" })).rejects.toThrow(/cannot keep one session/);
   });
 
   test("runs a query that may never end only without limits", async () => {
     const source = "fix(values(1), (r) -> for n in r where n * n < 9 yield n * 2, allow(P5, P6))";
     const db = fromLibsql(await remoteClient());
-    await expect(run(source, { db })).rejects.toThrow(/remote libSQL client[^]*may never end/);
+    await expect(run(source, { db })).rejects.toThrow(/cannot keep one session[^]*may never end/);
     expect(await run(source, { db, timeout: 0, maxRows: 0 })).toHaveLength(3);
   });
 });

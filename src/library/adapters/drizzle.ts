@@ -1,9 +1,9 @@
 import { RqlError } from "../../diagnostics/error.js";
 import type { Driver } from "../types.js";
-import { libraryDriver, oneDriverFor, requireMethods, type Family, type LibrarySession } from "./base/driver.js";
+import { libraryDriver, oneDriverFor, requireMethods, type Family } from "./base/driver.js";
 import { hold } from "./base/hold.js";
+import { nestedSession, type Statements } from "./base/nested-session.js";
 import { sessionlessDriver } from "./base/sessionless.js";
-import { inTurns } from "./base/turns.js";
 import { fromLibsql, type LibsqlHandle } from "./libsql.js";
 import { fromPGlite, type PGliteHandle } from "./pglite.js";
 import { fromPostgresJs, type PostgresJsHandle } from "./postgres-js.js";
@@ -35,8 +35,6 @@ interface Result {
   readonly rowsAffected?: number;
   readonly changes?: number;
 }
-
-type Statements = Pick<LibrarySession, "query" | "execute">;
 
 /** The databases whose `$client` rqlc can use itself. */
 const onKnownPackage = /^(NodePg|MySql2|BetterSQLite3)Database/;
@@ -92,27 +90,13 @@ function driverOn(db: Drizzle, family: Family, inTransaction?: true): Driver {
   return libraryDriver(family, () => session);
 }
 
-/**
- * postgres.js fails a transaction in which any statement has failed, even one that was rolled back to a savepoint,
- * unless the statement was in a nested transaction. It never releases the savepoint of that, so one around it does.
- */
-async function nestedSession(tx: Drizzle): Promise<LibrarySession> {
-  await tx.execute("SAVEPOINT rqlc_scope");
-  const nested = await hold<Drizzle>((use) => tx.transaction(use));
-  async function release(broken: boolean): Promise<void> {
-    // It ends with the first error of its statements, which the run has dealt with.
-    await nested.release(true);
-    if (!broken) await tx.execute("RELEASE SAVEPOINT rqlc_scope");
-  }
-  return { ...statementsOn(nested.value, "postgres"), inTransaction: () => true, waitsOnStop: true, release };
-}
-
 function transactionDriver(tx: Drizzle, kinds: string, family: Family): Driver {
-  if (kinds.startsWith("PostgresJs"))
-    return libraryDriver(
-      family,
-      inTurns(() => nestedSession(tx)),
+  if (kinds.startsWith("PostgresJs")) {
+    const session = nestedSession(statementsOn(tx, family), (use) =>
+      tx.transaction((nested) => use(statementsOn(nested, family))),
     );
+    return libraryDriver(family, () => session);
+  }
   if (!isSynchronous(tx, family)) return driverOn(tx, family, true);
   const problem = "this Drizzle transaction is synchronous, and would end before the query ran";
   throw new RqlError("usage", `${problem}: on better-sqlite3, call the query's \`.sync\` with \`db.$client\``);

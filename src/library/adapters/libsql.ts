@@ -2,6 +2,7 @@
 // whatever a statement leaves open. Iteration needs one connection throughout, for its temporary tables.
 import type { Driver } from "../types.js";
 import { libraryDriver, oneDriverFor, requireMethods, type LibrarySession } from "./base/driver.js";
+import { sessionlessDriver } from "./base/sessionless.js";
 
 /** A `Client` or a `Transaction` of `@libsql/client`, by the members that tell it from other objects. */
 export interface LibsqlHandle {
@@ -40,16 +41,6 @@ function sessionOn(handle: Sender, inTransaction: boolean): LibrarySession {
   };
 }
 
-/** The code is SQLite's for a refused write, after which a run falls back to a single statement where it can. */
-function refuseTemporaryTables(): never {
-  const message = "a remote libSQL client sends each statement on a connection of its own";
-  throw Object.assign(new Error(message), { code: "SQLITE_READONLY" });
-}
-
-function remoteSession(client: Client): LibrarySession {
-  return { ...sessionOn(client, false), execute: refuseTemporaryTables, executeTogether: refuseTemporaryTables };
-}
-
 /**
  * A database in memory has one connection, which the application goes on using. A transaction would make the
  * application's statements fail meanwhile, and before version 0.18 it would lose the database.
@@ -84,11 +75,20 @@ function fileSession(client: Client, hasWal: boolean): LibrarySession {
   };
 }
 
-async function clientSession(client: Client): Promise<LibrarySession> {
-  if (client.protocol !== "file") return remoteSession(client);
+async function localSession(client: Client): Promise<LibrarySession> {
   const sql = "SELECT file, journal_mode FROM pragma_database_list, pragma_journal_mode WHERE name = 'main'";
   const [main] = (await client.execute(sql)).rows;
   return main?.file ? fileSession(client, main.journal_mode === "wal") : memorySession(client);
+}
+
+function clientDriver(client: Client): Driver {
+  if (client.protocol !== "file") return sessionlessDriver("sqlite", sessionOn(client, false).query);
+  // All runs get one session and take turns on it, so they never hold more than one of the client's connections.
+  let session: LibrarySession | undefined;
+  return libraryDriver("sqlite", async () => {
+    const found = session ?? (await localSession(client));
+    return (session ??= found);
+  });
 }
 
 /**
@@ -101,11 +101,8 @@ async function clientSession(client: Client): Promise<LibrarySession> {
 export function fromLibsql(handle: LibsqlHandle): Driver {
   requireMethods("fromLibsql", "a libSQL client or transaction", handle, ["execute", "batch", "executeMultiple"]);
   return oneDriverFor(handle, () => {
-    // All runs get one session and take turns on it, so they never hold more than one of the client's connections.
-    let session = "transaction" in handle ? undefined : sessionOn(handle as LibsqlHandle & Transaction, true);
-    return libraryDriver("sqlite", async () => {
-      const found = session ?? (await clientSession(handle as LibsqlHandle & Client));
-      return (session ??= found);
-    });
+    if ("transaction" in handle) return clientDriver(handle as LibsqlHandle & Client);
+    const session = sessionOn(handle as Transaction, true);
+    return libraryDriver("sqlite", () => session);
   });
 }

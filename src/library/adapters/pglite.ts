@@ -35,6 +35,7 @@ function transactionSession(transaction: Transaction): LibrarySession {
     query: async (sql) => (await transaction.exec(sql, unparsed))[0]?.rows ?? [],
     execute: async (sql) => (await transaction.exec(sql))[0]?.affectedRows,
     inTransaction: () => true,
+    waitsOnStop: true,
     release() {},
   };
 }

@@ -58,6 +58,7 @@ function sessionOn(transaction: PrismaHandle, engine: Engine): LibrarySession {
     // On SQLite, Prisma sends the application's other statements into whichever transaction is open.
     ...(engine === "sqlite" && { executeTogether: (statements) => Promise.all(statements.map(execute)) }),
     inTransaction: () => true,
+    waitsOnStop: true,
     release() {},
   };
 }
@@ -67,7 +68,7 @@ const noTimeLimit = { maxWait: 2 ** 31 - 1, timeout: 2 ** 31 - 1 };
 
 async function borrowedSession(client: Client, engine: Engine): Promise<LibrarySession> {
   const { value, release } = await hold<PrismaHandle>((use) => client.$transaction(use, noTimeLimit));
-  const session = { ...sessionOn(value, engine), release };
+  const session = { ...sessionOn(value, engine), waitsOnStop: false, release };
   if (engine !== "postgres") return session;
   // Prisma's transaction is still empty. In one of its own, the run chooses the isolation level and copies no tables.
   await Promise.resolve(session.execute("COMMIT")).catch(async (error: unknown) => {
