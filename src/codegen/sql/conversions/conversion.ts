@@ -31,6 +31,8 @@ export interface Key {
   readonly ordered: boolean;
   /** A cell that holds the value, if any does. */
   encode(context: TemplateContext, value: Operand): Fragment;
+  /** Whether `cell = encode(value)` is exact, and the engine needs no other form to find the rows of either side. */
+  suffices?(value: Operand): boolean;
   /** Takes the place of `cell = encoded` where a value has several spellings. */
   matches?(cell: Fragment, encoded: Fragment): Fragment;
   /** A condition that raises an error for a cell that fits, but in a spelling that `matches` does not look for. */
@@ -126,13 +128,19 @@ function lookup(context: TemplateContext, equality: Equality, own: Operand, othe
   return [...(check ? [check] : []), explained(found, "lets an index on the column find the rows")];
 }
 
-function equalityTest(context: TemplateContext, equality: Equality, left: Operand, right: Operand, exact: Fragment) {
-  const form = left.converted?.conversion.key?.form;
-  const found = lookup(context, equality, left, right);
-  if (form === undefined || form !== right.converted?.conversion.key?.form)
-    return allOf([exact, ...found, ...lookup(context, equality, right, left)]);
+/** `exact` compares the values that are read. It also serves an index or a hash table on the other side. */
+function equalityTest(
+  context: TemplateContext,
+  equality: Equality,
+  [own, other]: readonly [Operand, Operand],
+  exact: Fragment,
+): Fragment {
+  const [key, otherKey] = [own, other].map(({ converted }) => converted?.conversion.key);
+  const found = lookup(context, equality, own, other);
+  const isEnough = otherKey ? key?.form !== undefined && key.form === otherKey.form : key?.suffices?.(other);
+  if (!isEnough) return allOf([exact, ...found, ...lookup(context, equality, other, own)]);
   // No engine hashes the OR that takes nulls as equal.
-  return allOf([...(equality === "equal" ? checksOf(left, right) : [exact]), ...found]);
+  return allOf([...(equality === "equal" ? checksOf(own, other) : [exact]), ...found]);
 }
 
 const rangeSymbols: ReadonlyMap<Operator, readonly [own: RangeSymbol, mirrored: RangeSymbol]> = new Map([
@@ -162,7 +170,8 @@ export function servedByIndex(
   if (!left || !right || ![left, right].some(({ converted }) => converted?.conversion.key)) return spelled;
   if (operator === "equal" || operator === "same") {
     const equality = operator === "same" && left.type.nullable && right.type.nullable ? "same" : "equal";
-    return { ...spelled, test: equalityTest(context, equality, left, right, testOf(context, spelled)) };
+    const sides = left.converted?.conversion.key ? ([left, right] as const) : ([right, left] as const);
+    return { ...spelled, test: equalityTest(context, equality, sides, testOf(context, spelled)) };
   }
   const symbols = rangeSymbols.get(operator);
   const test = symbols && (rangeTest(context, left, symbols[0], right) ?? rangeTest(context, right, symbols[1], left));

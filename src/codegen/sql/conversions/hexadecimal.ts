@@ -18,6 +18,8 @@ export interface HexSyntax {
   readonly uuid: Change;
   /** A Uuid's 32 digits, in lower case. */
   readonly digits: Change;
+  /** Whether the engine joins on any two expressions through a hash table. */
+  readonly hashesJoins: boolean;
   /** Joins texts, where `||` does not. */
   join?(parts: readonly Fragment[]): Fragment;
 }
@@ -55,6 +57,7 @@ export function binaryUuid(syntax: HexSyntax, isMisfit: Change | undefined, swap
     key: {
       form: swapped ? "swapped Uuid" : "binary Uuid",
       ordered: !swapped,
+      suffices: (value) => value.constant !== undefined || (syntax.hashesJoins && !value.stored),
       encode(_, value) {
         const [known, digits] = [constantDigits(value), syntax.digits(value.sql)];
         if (known === undefined) return syntax.unhex(swapped ? rearranged(syntax, digits, toSwapped) : digits);

@@ -24,6 +24,7 @@ const timeSyntax: UnixTimeSyntax = {
 };
 
 const hexSyntax: HexSyntax = {
+  hashesJoins: true,
   hex: (bytes) => call("hex", bytes),
   unhex: (digits) => call("unhex", digits),
   bytesLiteral: (digits) => call("unhex", quoted(digits)),

@@ -40,6 +40,7 @@ const timeSyntax: UnixTimeSyntax = {
 };
 
 const hexSyntax: HexSyntax = {
+  hashesJoins: false,
   hex: (bytes) => call("HEX", bytes),
   unhex: (digits) => call("UNHEX", digits),
   bytesLiteral: (digits) => sql`X${quoted(digits)}`,

@@ -39,6 +39,7 @@ const timeSyntax: UnixTimeSyntax = {
 };
 
 const hexSyntax: HexSyntax = {
+  hashesJoins: true,
   hex: (bytes) => call("encode", bytes, "'hex'"),
   unhex: (digits) => call("decode", digits, "'hex'"),
   bytesLiteral: (digits) => call("decode", quoted(digits), "'hex'"),

@@ -69,6 +69,7 @@ function withoutUnhex(digits: Fragment): Fragment {
 }
 
 const hexSyntax: HexSyntax = {
+  hashesJoins: false,
   hex: (bytes) => call("hex", bytes),
   unhex: (digits) => call("unhex", digits),
   bytesLiteral: (digits) => sql`X${quoted(digits)}`,
