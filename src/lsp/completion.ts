@@ -13,6 +13,7 @@ import { showElement, showDenotation } from "../typecheck/describe.js";
 import { properties } from "../typecheck/enforce.js";
 import type { Denotation } from "../typecheck/denotation.js";
 import { describeLibraryFunction, typeOf } from "./navigation.js";
+import { storageCompletions } from "./storage.js";
 import type { CheckedDocument, Workspace } from "./workspace.js";
 
 const placeholder = "cursor__";
@@ -104,6 +105,8 @@ function wordItems(words: readonly string[], kind: CompletionItemKind): Completi
 }
 
 export function completionsAt(workspace: Workspace, { path, text }: SourceFile, offset: number): CompletionItem[] {
+  const ofStorage = storageCompletions(text.slice(0, offset));
+  if (ofStorage) return ofStorage;
   const start =
     offset - (/[\p{L}\p{M}\p{Nd}_]*$/u.exec(text.slice(Math.max(0, offset - 200), offset))?.[0].length ?? 0);
   const before = text.slice(0, start) + placeholder;

@@ -14,6 +14,7 @@ import type { Query } from "../typecheck/ir.js";
 import type { Denotation } from "../typecheck/denotation.js";
 import type { CheckedFix } from "../typecheck/properties/judge.js";
 import { exportedSignature, showSignature, summaryOf } from "../typecheck/stdlib/signatures.js";
+import { describeStorage } from "./storage.js";
 import { type CheckedDocument, editorRangeOf } from "./workspace.js";
 
 function touches({ start, end }: Span, offset: number): boolean {
@@ -104,6 +105,7 @@ export function hoverAt(checked: CheckedDocument, offset: number): Hover | null 
   }
   const query = denotation?.kind === "query" && !denotation.isAgg ? denotation.query : undefined;
   if (query) parts.push(describeCategory(query));
+  if (query?.kind === "table") parts.push(...describeStorage(query.table));
   const fix = fixes.find(
     (candidate) =>
       (candidate.span.file === file && candidate.span.start === span.start) ||

@@ -5,6 +5,7 @@ import { quote } from "../diagnostics/wording.js";
 import { adviceFor, adviceInCall, codePointOf, conversion, looksLikeIndex } from "./habits.js";
 import { reservedWords } from "./names.js";
 import { startsDeclaration } from "./scan.js";
+import { tableAdvice } from "./table-advice.js";
 import * as t from "./tokens.js";
 
 /** A token that the parser did not expect. */
@@ -75,7 +76,14 @@ export function unexpected(mismatch: Mismatch): Diagnostic {
   if (found.image === "`") {
     return { ...base, message: "this name is not closed: end it with another backtick", span: spanOf(file, found) };
   }
-  if (found.tokenType === t.Equals && previous && t.operandEnds.has(previous.tokenType) && expected !== "`:`") {
+  const inTable = atEnd ? [] : tableAdvice(tokens, found);
+  if (
+    inTable.length === 0 &&
+    found.tokenType === t.Equals &&
+    previous &&
+    t.operandEnds.has(previous.tokenType) &&
+    expected !== "`:`"
+  ) {
     const hints = ["`=` only gives a value to a label or a name, as in `(label = value)`"];
     return { ...base, message: "write `==` to compare, not `=`", span: spanOf(file, found), hints };
   }
@@ -87,11 +95,12 @@ export function unexpected(mismatch: Mismatch): Diagnostic {
   const span = previous && isUnfinished ? { file, start: previous.end, end: previous.end } : spanOf(file, found);
   const isInvisible = found.tokenType === t.Stray && !/^[!-~]$/.test(found.image);
   const what = atEnd ? "the end of the file" : quote(found.tokenType === t.QuotedName ? found.value : found.image);
+  const hints = inTable.length > 0 ? inTable : hintsFor(mismatch, previous, next);
   return {
     ...base,
     message: `expected ${expected}, found ${what}${isInvisible ? ` (${codePointOf(found.image)})` : ""}`,
     span,
     related: unclosed ? [{ span: spanOf(file, unclosed), text: `this \`${unclosed.image}\` is never closed` }] : [],
-    hints: isUnfinished && expected !== "`else`" ? [] : hintsFor(mismatch, previous, next),
+    hints: isUnfinished && expected !== "`else`" ? [] : hints,
   };
 }

@@ -108,6 +108,7 @@ test.each([
   ["f‸ix(values(0), (r) -> for n in r where n < 9 yield n + 1)", "termination: proved, since `value` rises to a bound"],
   ["let all = fix(edges, distinct)\n‸all", "P4 linearity: holds"],
   ["let ‸fine = 1\nlet broken = (", "fine: Int"],
+  ['table t in postgres (c: Int as "int4")\n‸t', "Stored in postgres as:\n- c: `integer`"],
 ])("hover in %j shows %s", async (text, shown) => {
   const { contents } = await (await open(edges + text)).ask("hover");
   expect(contents.value).toContain(shown);
@@ -139,6 +140,9 @@ test.each([
   ["edges.‸", ["numbered", "toList", "tree"]],
   ["table t(a: ‸", ["Int", "List"]],
   ["fix(edges, distinct, allow(‸))", ["P2", "P6", "termination"]],
+  ["table t = a.b in ‸", ["postgres", "sqlite"]],
+  ['table t in postgres (a: Int as "integer", b: String? as "va‸', ["text", "varchar", "citext"]],
+  ['table t in duckdb (a: List[Int] as "‸")', ["bigint[]"]],
 ])("completion in %j offers %j", async (text, labels) => {
   const items = await (await open(edges + text)).ask("completion");
   expect(items.map(({ label }) => label)).toEqual(expect.arrayContaining(labels));

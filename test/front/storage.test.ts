@@ -82,6 +82,21 @@ describe("the checker refuses", () => {
   });
 });
 
+test.each([
+  ["table t(c: Int) in postgres", "the engine comes last"],
+  ["table t in postgres = a.b (c: Int)", "the engine comes last"],
+  ['table t in "postgres" (c: Int)', "the engine comes last"],
+  ["table t in postgres (c: Int as integer)", "the storage comes last"],
+  ['table t in postgres (c as "integer": Int)', "the storage comes last"],
+  ['table t in postgres (c: Int as "integer"?)', "the storage comes last"],
+  ['table t in postgres (c: Int "integer")', "the storage comes last"],
+  ['table t in postgres (c: Int AS "integer")', "the storage comes last"],
+  ['param t: Int as "integer"', "only a table's column"],
+  ['table t(c: Int)\nfor r in t yield r.c as "d"', "name a column"],
+])("%j gets a hint", (text, hint) => {
+  expect(check(`${text}\nt`).diagnostics).toMatchObject([{ code: "syntax", hints: [expect.stringContaining(hint)] }]);
+});
+
 test("`as` is still a name", () => {
   expect(check('table as in sqlite (as: Int as "integer")\nfor as in as yield as.as').codes).toEqual([]);
 });
