@@ -41,12 +41,17 @@ const regressions = readdirSync(folder).map(
   (file) => [file, readRegression(readFileSync(new URL(file, folder), "utf8"))] as const,
 );
 
-describe.each(storages)("programs that once failed, on %s tables", (storage) => {
-  // Tuned tables are slow to make, so they serve only the programs that need them.
-  const wanted = regressions.filter(([, found]) => storage !== "tuned" || found.storage === storage);
-  test.each(wanted)("%s", async (_, { program, data }) => {
-    const trial = { program, data, storage, expectation: expectationOf(program, data) };
-    expect(isSetAside(trial.expectation)).toBe(false);
-    expect((await runBatch(engines, [trial], Infinity)).findings.map(({ fault }) => fault)).toEqual([]);
-  });
-});
+const needed = new Set(["loaded", "native", ...regressions.map(([, { storage }]) => storage)]);
+
+describe.each(storages.filter((storage) => needed.has(storage)))(
+  "programs that once failed, on %s tables",
+  (storage) => {
+    // The other tables are slow to make, so they serve only the programs that need them.
+    const wanted = regressions.filter(([, found]) => ["loaded", "native", found.storage].includes(storage));
+    test.each(wanted)("%s", async (_, { program, data }) => {
+      const trial = { program, data, storage, expectation: expectationOf(program, data) };
+      expect(isSetAside(trial.expectation)).toBe(false);
+      expect((await runBatch(engines, [trial], Infinity)).findings.map(({ fault }) => fault)).toEqual([]);
+    });
+  },
+);

@@ -9,6 +9,8 @@ import type { Finding } from "./shrink.js";
 
 export const batchSize = 25;
 
+const wanted = storages.filter((storage) => storage.includes(process.env.RQLC_FUZZ_TABLES ?? ""));
+
 /** Most random joins match nothing, and few faults show in an empty result. */
 const keptOfEmpty = 4;
 
@@ -16,7 +18,7 @@ const keptOfEmpty = 4;
 export function batchOf(seed: number, batch: number, from = programs): Trial[] {
   const own = (Math.imul(seed, 1_000_003) + batch) | 0;
   const data = fc.sample(databases, { seed: own, numRuns: 1 })[0]!;
-  const storage = storages[batch % storages.length]!;
+  const storage = wanted[batch % wanted.length]!;
   const trials: Trial[] = [];
   for (let draw = 0, judged = 0, empty = 0; judged < batchSize; draw++) {
     const program = fc.sample(from, { seed: (Math.imul(own, 7919) + draw) | 0, numRuns: 1 })[0]!;

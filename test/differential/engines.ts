@@ -1,20 +1,30 @@
 // One database on each engine, kept for all programs. Data is written only when it changes.
 import { openDatabase, type OpenDatabase } from "../../src/library/node/open-database.js";
 import { engines } from "../support/engines.js";
+import { withStorageFrom, type Redeclare } from "./declared-storage.js";
 import { checked, tableRows } from "./expectation.js";
 import { declaration, schema, type Data, type TestedEngine } from "./generator/tables.js";
-import { createTables, fillTables, preludes } from "./native-tables.js";
+import { createTables, fillTables, preludes, type Tables } from "./native-tables.js";
 import { openScratch, type Scratch } from "./scratch.js";
 
 /** Temporary tables, as `--data` makes them, a user's own, or those with many indexes and with statistics. */
-export const storages = ["loaded", "native", "tuned"] as const;
+const plainStorages = ["loaded", "native", "tuned"] as const;
+
+/** In the others, the declarations give each column's storage. */
+export const storages = [...plainStorages, "declared ordinary", "declared native", "declared tuned"] as const;
 export type Storage = (typeof storages)[number];
+
+function tablesOf(storage: Storage): Tables {
+  return storage === "loaded" ? "native" : (storage.replace("declared ", "") as Tables);
+}
 
 export interface Engine {
   readonly name: TestedEngine;
   readonly scratch: Scratch;
   /** The connection that `run` uses, with this data behind the tables' names. */
   holding(data: Data, storage: Storage): Promise<OpenDatabase>;
+  /** A program with the declarations that go with the storage that is being held. */
+  declaring(source: string): Promise<string>;
   /** Stopping a run may have cost its connection. */
   reconnect(): Promise<void>;
   close(): Promise<void>;
@@ -24,8 +34,9 @@ const { tables } = checked(`${Object.keys(schema).map(declaration).join("\n")}\n
 
 async function open(name: TestedEngine): Promise<Engine> {
   const scratch = await openScratch(name);
-  let isTuned = false;
-  await scratch.execute([...preludes[name], createTables(name, isTuned)].join(";\n"));
+  let kind: Tables = "native";
+  const redeclare: Partial<Record<Tables, Redeclare>> = {};
+  await scratch.execute([...preludes[name], createTables(name, kind)].join(";\n"));
   // A URL gives `run` a connection of its own, but on an embedded engine it would lock the others out.
   const target = async () => (name === "postgres" || name === "mariadb" ? scratch.url : scratch.connect());
   let database = await openDatabase(await target());
@@ -39,11 +50,14 @@ async function open(name: TestedEngine): Promise<Engine> {
       if (held?.[0] === data && held[1] === storage) return database;
       await load(data, storage);
       // Statistics outlast the rows, so only new tables are without them.
-      const tuned = storage === "tuned";
-      if (tuned !== isTuned) await scratch.execute(createTables(name, (isTuned = tuned)));
-      await scratch.execute(fillTables(name, storage === "loaded" ? {} : data, tuned));
+      if (tablesOf(storage) !== kind) await scratch.execute(createTables(name, (kind = tablesOf(storage))));
+      await scratch.execute(fillTables(name, storage === "loaded" ? {} : data, kind === "tuned"));
       held = [data, storage];
       return database;
+    },
+    async declaring(source) {
+      if (!held?.[1].startsWith("declared")) return source;
+      return (redeclare[kind] ??= await withStorageFrom(await scratch.application()))(source);
     },
     async reconnect() {
       await database.close();

@@ -4,7 +4,7 @@ import { usesOf } from "../../src/typecheck/uses.js";
 import type { Row } from "../../src/language/types.js";
 import { emittedRows, isProperRefusal } from "./emitted.js";
 import type { Engine, Storage } from "./engines.js";
-import { linesOf, type Expectation, type Failure } from "./expectation.js";
+import { checked, linesOf, type Expectation, type Failure } from "./expectation.js";
 import { moduleRows } from "./generated-module.js";
 import type { Program } from "./generator/programs.js";
 import type { Data, TestedEngine } from "./generator/tables.js";
@@ -109,12 +109,14 @@ async function rowsOf(
   way: Way,
   timeout: number,
 ): Promise<{ rows: Row[]; isExact?: boolean }> {
-  const { query, params } = trial.expectation;
+  const { params } = trial.expectation;
   const { entry, strategy, optimize } = way;
   const database = await engine.holding(trial.data, trial.storage);
+  const source = await engine.declaring(trial.program.source);
+  const query = source === trial.program.source ? trial.expectation.query : checked(source).queries[0]!;
   if (entry === "run") return { rows: await database.run(query, { strategy, optimize, timeout, params }) };
   const call = {
-    source: trial.program.source,
+    source,
     columns: query.body.columns,
     layout: query.layout,
     params,

@@ -5,7 +5,10 @@ import { showType, type AtomName, type Row, type ScalarType } from "../../src/la
 import { schema, type Cell, type Data, type TestedEngine } from "./generator/tables.js";
 
 export const preludes: Readonly<Record<TestedEngine, readonly string[]>> = {
-  postgres: ["CREATE COLLATION loose (provider = icu, locale = 'und-u-ks-level1', deterministic = false)"],
+  postgres: [
+    "CREATE COLLATION loose (provider = icu, locale = 'und-u-ks-level1', deterministic = false)",
+    "CREATE EXTENSION citext",
+  ],
   mariadb: [],
   sqlite: [],
   duckdb: [],
@@ -30,13 +33,36 @@ const rareTypes: Readonly<Record<string, Partial<Record<TestedEngine, string>>>>
   "items.u": { mariadb: "char(36) collate ascii_bin" },
 };
 
-export function createTables(engine: TestedEngine, tuned: boolean): string {
+/** A user's tables: with narrow types and loose collations, also with many indexes and statistics, or with the widest types. */
+export type Tables = "native" | "tuned" | "ordinary";
+
+/** Among ordinary columns, some that are nearly so. */
+const nearlyOrdinary: Readonly<Record<string, Partial<Record<TestedEngine, string>>>> = {
+  "links.y": { postgres: "varchar(4)", mariadb: "varchar(4) collate utf8mb4_nopad_bin" },
+  "nodes.name": { postgres: 'text collate "C"', mariadb: "varchar(2) collate utf8mb4_nopad_bin" },
+  "items.s": { postgres: "citext", mariadb: "varchar(8) charset utf16", sqlite: "text collate nocase" },
+  "items.u": { mariadb: "char(36)" },
+  "items.d": { postgres: "numeric" },
+};
+
+function ordinaryType(engine: TestedEngine, type: string): string {
+  const [, list, base] = /^(List\[)?(\w+)/.exec(type)!;
+  if (engine === "sqlite") return (!list && { Int: "integer", Bool: "integer", Float: "real" }[base!]) || "text";
+  if (engine === "mariadb" && type.startsWith("String")) return "text collate utf8mb4_nopad_bin";
+  const atom = { base: base as AtomName, nullable: true };
+  return plainType(engine, list ? { base: "List", element: atom, nullable: true } : atom);
+}
+
+export function createTables(engine: TestedEngine, kind: Tables): string {
+  const tuned = kind === "tuned";
+  const options = kind === "ordinary" && engine === "sqlite" ? " STRICT" : "";
   const tables = Object.entries(schema).flatMap(([table, columns]) => {
-    const definitions = Object.entries(columns).map(([name, { native }]) => {
-      const rare = tuned ? rareTypes[`${table}.${name}`]?.[engine] : undefined;
-      return `${quoted(engine, name)} ${rare ?? native[engine]}`;
+    const definitions = Object.entries(columns).map(([name, { type, native }]) => {
+      const special = { native: undefined, tuned: rareTypes, ordinary: nearlyOrdinary }[kind]?.[`${table}.${name}`];
+      const usual = kind === "ordinary" ? ordinaryType(engine, type) : native[engine];
+      return `${quoted(engine, name)} ${special?.[engine] ?? usual}`;
     });
-    return [`DROP TABLE IF EXISTS ${table}`, `CREATE TABLE ${table} (${definitions.join(", ")})`];
+    return [`DROP TABLE IF EXISTS ${table}`, `CREATE TABLE ${table} (${definitions.join(", ")})${options}`];
   });
   const targets = tuned ? [...indexes, ...furtherIndexes] : indexes;
   return [...tables, ...targets.map((target, index) => `CREATE INDEX index${index} ON ${target}`)].join(";\n");
