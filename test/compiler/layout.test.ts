@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { allOf, anyOf, call, cases, compare, quoted } from "../../src/codegen/sql/expressions/fragments.js";
 import { printSql } from "../../src/codegen/sql/print.js";
 import { explained, sql, sqlSelect, type Fragment, type Part } from "../../src/codegen/sql/tree.js";
+import { checked } from "../../src/engines/mariadb/memo.js";
 
 const print = (part: Part, options = {}) =>
   printSql(part, { placeholder: () => "?", tooLarge: () => expect.unreachable(), ...options });
@@ -38,6 +39,14 @@ describe("no line breaks within", () => {
   ])("%s", (_, quote, text) => {
     expect(print(call("f", text, text), { quote })).toBe(`f(\n  ${text},\n  ${text}\n)`);
   });
+});
+
+test("a run on MariaDB finds a long ORDER BY, and none in a subquery", () => {
+  const inner = sql`(SELECT ${long("a")} FROM ${long("t")} ORDER BY ${long("b")} LIMIT 1)`;
+  const text = print(sqlSelect({ columns: [inner], orderBy: [long("c"), long("d"), long("e")] }));
+  expect(checked(text, "TRUE")).toMatch(
+    /\n\s+LIMIT 1\n\s+\)\nORDER BY \(SELECT 1 FROM DUAL .*\), c+,\n {2}d+,\n {2}e+$/,
+  );
 });
 
 test("many values fill their lines", () => {

@@ -73,12 +73,13 @@ class Printer {
     return expression(tokensOf({ text, subqueries, comments }, quote));
   }
 
+  /** A sort key stays on the line of its keyword, where a run on MariaDB adds one before it. */
   #list(keyword: string, items: readonly Fragment[]): Doc {
     const before = this.#comments.size;
     const docs = items.map((item) => this.part(item));
     // A comment is about one item, which therefore gets its own line.
     const gap = this.#comments.size > before ? hardLine : line;
-    return group([keyword, indent([gap, ...separated(docs, ",", gap)])]);
+    return group([keyword, indent([keyword.endsWith("BY") ? " " : gap, ...separated(docs, ",", gap)])]);
   }
 
   #filter(keyword: string, tests: readonly Fragment[]): Doc[] {

@@ -50,8 +50,7 @@ SELECT /*+ SET_VAR(max_sort_length=65536) SET_VAR(sort_buffer_size=33554432) */
   `r`.`name`,
   `r`.`city`
 FROM `distinct_rows` AS `r`
-ORDER BY
-  CASE
+ORDER BY CASE
     WHEN LENGTH(`r`.`name`) > 65000
       THEN CONVERT(
         ~0 + LENGTH('rqlc: a sort key is longer than 65000 bytes') USING utf8mb4
@@ -111,8 +110,7 @@ WITH `grouped`(`mood`, `min`, `max`, `countDistinct`) AS (
       ELSE count(DISTINCT CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin)
     END
   FROM `people` AS `p`
-  GROUP BY
-    CONVERT(`p`.`mood` USING utf8mb4) COLLATE utf8mb4_0900_bin,
+  GROUP BY CONVERT(`p`.`mood` USING utf8mb4) COLLATE utf8mb4_0900_bin,
     SHA2(CONVERT(`p`.`mood` USING utf8mb4) COLLATE utf8mb4_0900_bin, 256)
 )
 SELECT /*+ SET_VAR(max_sort_length=65536) SET_VAR(sort_buffer_size=33554432) */
@@ -121,8 +119,7 @@ SELECT /*+ SET_VAR(max_sort_length=65536) SET_VAR(sort_buffer_size=33554432) */
   `p`.`max` AS `last`,
   `p`.`countDistinct` AS `n`
 FROM `grouped` AS `p`
-ORDER BY
-  CASE
+ORDER BY CASE
     WHEN LENGTH(`p`.`mood`) > 65000
       THEN CONVERT(
         ~0 + LENGTH('rqlc: a sort key is longer than 65000 bytes') USING utf8mb4

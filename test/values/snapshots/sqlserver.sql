@@ -46,8 +46,7 @@ SELECT
   LEFT([r].[name], DATALENGTH([r].[name]) / 2 - 1) AS [name],
   LEFT([r].[city], DATALENGTH([r].[city]) / 2 - 1) AS [city]
 FROM [distinct_rows] AS [r]
-ORDER BY
-  CAST([r].[name] COLLATE Latin1_General_100_BIN2_UTF8 AS varchar(max)) DESC,
+ORDER BY CAST([r].[name] COLLATE Latin1_General_100_BIN2_UTF8 AS varchar(max)) DESC,
   CAST([r].[city] COLLATE Latin1_General_100_BIN2_UTF8 AS varchar(max));
 
 -- neighbours
@@ -85,8 +84,7 @@ SELECT
   [p].[max] AS [last],
   [p].[countDistinct] AS [n]
 FROM [grouped] AS [p]
-ORDER BY
-  CAST([p].[mood] COLLATE Latin1_General_100_BIN2_UTF8 AS varchar(max)),
+ORDER BY CAST([p].[mood] COLLATE Latin1_General_100_BIN2_UTF8 AS varchar(max)),
   CAST([p].[min] COLLATE Latin1_General_100_BIN2_UTF8 AS varchar(max)),
   [p].[max],
   [p].[countDistinct];
