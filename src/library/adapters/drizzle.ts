@@ -16,6 +16,7 @@ export interface DrizzleHandle {
 }
 
 interface Drizzle {
+  readonly _?: object;
   /** A transaction has neither. */
   readonly $client?: object;
   readonly $primary?: Drizzle;
@@ -132,5 +133,6 @@ function drizzleDriver(db: Drizzle): Driver {
 export function fromDrizzle(handle: DrizzleHandle): Driver {
   requireMethods("fromDrizzle", "a Drizzle database or transaction", handle, ["select", "transaction"]);
   const db = handle as unknown as Drizzle;
-  return oneDriverFor(handle, () => drizzleDriver(db.$primary ?? db));
+  // The handle may be a proxy for whichever transaction is current, and each has a `_` of its own.
+  return oneDriverFor(db._ ?? handle, () => drizzleDriver(db.$primary ?? db));
 }

@@ -110,5 +110,7 @@ function knexDriver(knex: Knex): Driver {
  */
 export function fromKnex(handle: KnexHandle): Driver {
   requireMethods("fromKnex", "a Knex instance or transaction", handle, ["raw", "queryBuilder"]);
-  return oneDriverFor(handle, () => knexDriver(handle as unknown as Knex));
+  const knex = handle as unknown as Knex;
+  // The handle may be a proxy for whichever transaction is current, and each has a client of its own.
+  return oneDriverFor(knex.client, () => knexDriver(knex));
 }

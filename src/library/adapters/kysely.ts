@@ -96,10 +96,11 @@ async function openSession(db: Kysely, isTransaction: boolean): Promise<LibraryS
  */
 export function fromKysely(handle: KyselyHandle, { sqlite }: KyselyOptions = {}): Driver {
   requireMethods("fromKysely", "a Kysely instance or transaction", handle, ["withoutPlugins", "selectNoFrom"]);
-  const driver = oneDriverFor(handle, () => {
-    const db = handle.withoutPlugins() as Kysely;
-    return libraryDriver(familyOf(db), () => openSession(db, handle.isTransaction));
-  });
+  // Asked anew for each run, since the handle may be a proxy for whichever transaction is current.
+  const db = (): Kysely => handle.withoutPlugins() as Kysely;
+  const driver = oneDriverFor(handle, () =>
+    libraryDriver(familyOf(db()), () => openSession(db(), handle.isTransaction)),
+  );
   if (!sqlite) return driver;
   if (driver.dialect !== "sqlite") throw new RqlError("usage", "fromKysely takes the option `sqlite` only on SQLite");
   requireMethods("the option `sqlite`", "a better-sqlite3 Database", sqlite, ["prepare", "function"]);
@@ -107,7 +108,7 @@ export function fromKysely(handle: KyselyHandle, { sqlite }: KyselyOptions = {})
     ...driver,
     async lend() {
       // Waits for the transactions of others, which share the one connection.
-      const { release } = await hold<Kysely>((use) => reserve(handle as unknown as Kysely).execute(use));
+      const { release } = await hold<Kysely>((use) => reserve(db()).execute(use));
       return { client: sqlite, release: () => release(false) };
     },
   };
