@@ -1,3 +1,5 @@
+import type { SampleCells } from "../runtime/schema/readings.js";
+import { sampleCells } from "./sqlite/sample-cells.js";
 import { storageCheck, type StorageCatalog, type StorageCheck } from "../runtime/schema/storage-check.js";
 import type { EngineName } from "./index.js";
 import { duckdb } from "./duckdb/storage-catalog.js";
@@ -18,3 +20,6 @@ export const storageCatalogs: Readonly<Record<EngineName, StorageCatalog>> = {
 /** A check is made only of a table that is declared in the connection's engine. */
 export const checkStorage: StorageCheck = (read, table, inCatalog) =>
   storageCheck(storageCatalogs[table.engine?.text as EngineName])(read, table, inCatalog);
+
+/** For the engines that let a cell have any type. */
+export const cellSamplers: Readonly<Partial<Record<EngineName, SampleCells>>> = { sqlite: sampleCells };

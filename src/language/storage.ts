@@ -60,6 +60,8 @@ export function parseStorage(text: string): Storage | null {
   if (head === undefined) return null;
   const isSize = inside !== undefined && /^ ?\d+ ?(, ?-?\d+ ?)?$/.test(inside);
   if (inside !== undefined && !isSize && !inside.includes("'") && !withDetails.test(head)) return null;
+  // The text of such a member would go by the session's zone.
+  if (withDetails.test(head) && /timestamp with time zone|timestamptz/.test(inside ?? "")) return null;
   return {
     name: head + tail,
     size: isSize ? inside.split(",").map(Number) : [],

@@ -10,4 +10,5 @@ export const columnTypes: readonly ColumnTypeRule[] = [
   [/^date$/, "Date"],
   [/^timestamp/, "Timestamp"],
   [/^uuid$/, "Uuid"],
+  [/^(json|time)$/, null, "String"],
 ];

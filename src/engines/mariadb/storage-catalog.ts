@@ -35,7 +35,7 @@ function conditionFor(
     return ofNull(`COLUMN_CREATE(1, COALESCE(${value}, 1)) = COLUMN_CREATE(1, 1)`);
   // A float has fewer digits of a third.
   if (sqlType === "double") return ofNull(`LENGTH(COALESCE(${value}, CAST(1 / 3e0 AS FLOAT))) > 10`);
-  if (!/^(datetime|(var)?binary)/.test(sqlType) && collation !== exactCollation) return undefined;
+  if (!/^(datetime|(var)?binary|bit)/.test(sqlType) && collation !== exactCollation) return undefined;
   const [table = "", schema] = path.map(({ text }) => literal(text)).reverse();
   const place = `table_schema = ${schema ?? "DATABASE()"} AND table_name = ${table} AND column_name = ${literal(name)}`;
   return `NOT EXISTS (SELECT 1 FROM information_schema.columns WHERE ${place} AND column_type <> ${literal(sqlType)})`;
@@ -59,7 +59,8 @@ function suits(declared: Storage, found: Storage, type: ScalarType): boolean {
   if (isText || (declared.name === found.name && declared.collation)) return suitsText(declared, found, type);
   if (!sameBut(declared, found, "size")) return !declared.encoding && isWidened(integers, declared, found);
   if (found.name === "decimal") return fitsFixed(decimals, found.size);
-  return type.base !== "Uuid" && type.base !== "Float";
+  // The text of a `bit` has as many digits as the declaration says.
+  return found.name !== "bit" && type.base !== "Uuid" && type.base !== "Float";
 }
 
 /** MySQL has no dynamic columns, and its memo relies on the checksum alone. */

@@ -10,4 +10,5 @@ export const columnTypes: readonly ColumnTypeRule[] = [
   [/^date$/, "Date"],
   [/^timestamp\b/, "Timestamp"],
   [/^uuid$/, "Uuid"],
+  [/^(jsonb?|xml|ltree)$|^time[ (]/, null, "String"],
 ];

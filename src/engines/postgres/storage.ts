@@ -12,19 +12,17 @@ const intervalFields = [
 
 const otherTypes = [
   ...["int4", "int8", "num", "date", "ts", "tstz"].flatMap((of) => [`${of}range`, `${of}multirange`]),
-  ..."point line lseg box path polygon circle cube tsvector tsquery hstore lquery jsonpath oid seg isbn issn".split(
-    " ",
-  ),
-  ..."vector geometry geography".split(" "),
+  ..."point line lseg box path polygon circle cube tsvector tsquery hstore lquery jsonpath oid seg".split(" "),
+  ..."xid cid tid isbn isbn13 ismn ismn13 issn issn13 ean13 upc vector halfvec geometry geography".split(" "),
 ];
 
 /**
  * The types that are read as the text that the server shows: all but those that the language has, and those whose text
- * could change with any setting. The catalog calls a user's own row and range types `composite` and `range`.
+ * could change with any setting. The catalog calls the types that a user has built from others `composite`.
  */
 export const textTypes = new RegExp(
   "^(?!(smallint|integer|bigint|real|double precision|numeric|boolean|text|varchar|char|bpchar|name|citext|enum|date" +
-    "|timestamp|timestamptz|uuid|money|composite|range|reg[a-z]+)([([]|$))[^[]*$",
+    "|timestamp|timestamptz|uuid|money|composite|reg[a-z]+)([([]|$))[^[]*$",
 );
 
 function tidy(storage: Storage, writtenName: string): Storage {

@@ -64,8 +64,11 @@ export const sqlite: StorageCatalog = {
       text: `${column.sqlType || "blob"}${strict.includes(column.name) ? " strict" : ""} collate ${found[index]}`,
     }));
   },
-  // A declaration need not say that a column is strict.
-  reword: (found, declared) => ({ ...found, strict: declared.strict && found.strict }),
+  // A declaration need not say that a column is strict. With an encoding it names its cells, as in `integer seconds`.
+  reword(found, declared) {
+    const isEncoded = declared.encoding && "name" in rules.normalize(found);
+    return isEncoded ? declared : { ...found, strict: declared.strict && found.strict };
+  },
   suits: (declared, found) =>
     affinityOf(declared) === affinityOf(found) &&
     declared.strict === found.strict &&

@@ -9,7 +9,7 @@ import { withoutLimits } from "../../runtime/limits/supervisor.js";
 import { platform } from "./platform.js";
 import { isReference } from "../../node/url.js";
 import type { Task } from "../../runtime/task.js";
-import { checkStorage, storageCatalogs } from "../../engines/storage-catalogs.js";
+import { cellSamplers, checkStorage, storageCatalogs } from "../../engines/storage-catalogs.js";
 import type { EngineName } from "../../engines/index.js";
 
 function readCatalog<T>(db: Target, read: (session: Session) => Task<T>): Promise<T> {
@@ -20,9 +20,10 @@ function readCatalog<T>(db: Target, read: (session: Session) => Task<T>): Promis
 
 /** `table` declarations for the named tables and views, or for all of them where none is named. */
 export function printSchema(db: Target, names: readonly string[]): Promise<string> {
-  return readCatalog(db, (session) =>
-    declarations(session, storageCatalogs[session.connection.engine.name as EngineName], names),
-  );
+  return readCatalog(db, (session) => {
+    const engine = session.connection.engine.name as EngineName;
+    return declarations(session, { ...storageCatalogs[engine], sampleCells: cellSamplers[engine] }, names);
+  });
 }
 
 /** A `schema` diagnostic for each way in which the declarations differ from the database. One connection serves all. */

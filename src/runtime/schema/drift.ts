@@ -42,9 +42,11 @@ function tableHints({ name, path }: DeclaredTable, candidates: readonly string[]
   return [`to read it from a file, pass --data with a folder that holds ${escapeControls(name)}.csv`];
 }
 
-function typeHints(type: ScalarType | null, nullable: boolean): string[] {
-  if (!type) return ["the language has no such type: leave the column out, or cast it in a view"];
-  return [`declare it as ${showType(withNullability(type, nullable))}`];
+function typeHints(type: ScalarType | null, nullable: boolean, declared?: ScalarType): string[] {
+  if (!type) return ["`rqlc schema` prints how to declare it"];
+  const hint = `declare it as ${showType(withNullability(type, nullable))}`;
+  const isCount = type.base === "Int" && (declared?.base === "Date" || declared?.base === "Timestamp");
+  return isCount ? [hint, 'or give its unit, as in `as "bigint seconds"`'] : [hint];
 }
 
 export function missingTable(table: DeclaredTable, candidates: readonly string[]): Drift {
@@ -91,7 +93,7 @@ function columnDrift(
   const declared = `${subject} is declared ${showType(column.type)}`;
   if (!stored && !holds(column.type)) {
     const message = `${declared}, but its type in the database is ${escapeControls(actual.sqlType)}`;
-    const hints = typeHints(type, actual.nulls !== "forbidden");
+    const hints = typeHints(type, actual.nulls !== "forbidden", column.type);
     return [{ ...common, kind: "type", stopsRun: !readsSafely(type, column.type), message, hints }];
   }
 

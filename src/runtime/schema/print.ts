@@ -3,14 +3,15 @@ import { RqlError } from "../../diagnostics/error.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { escapeControls, quote } from "../../diagnostics/wording.js";
 import { inBackticks, printLabel, printName } from "../../parser/names.js";
-import { showStorage, type Storage, type StorageRules } from "../../language/storage.js";
+import { showStorage } from "../../language/storage.js";
 import { showType, withNullability } from "../../language/types.js";
 import { DatabaseFailure, type CatalogColumn, type CatalogName } from "../connection/connection.js";
 import type { Session } from "../connection/session.js";
 import { columnType } from "./column-types.js";
 import type { EngineRuntime } from "../engine.js";
 import { wait, type Task } from "../task.js";
-import { normalized, type StorageCatalog } from "./storage-check.js";
+import { readingOf, type Reading, type SampleCells } from "./readings.js";
+import { normalized, type ReadRows, type StorageCatalog } from "./storage-check.js";
 
 function qualified({ schema, name }: CatalogName): string {
   return `${schema}.${name}`;
@@ -41,26 +42,14 @@ function heading(engine: EngineRuntime, table: CatalogName, taken: Set<string>):
   return `${printName(alias)} = ${spelled(engine, table.schema, printName)}.${name}`;
 }
 
-interface DescribedColumn extends CatalogColumn {
-  /** Null where no declaration could give it. */
-  readonly storage: Storage | null;
-}
+type DescribedColumn = CatalogColumn & Reading;
 
-function declaration(
-  engine: EngineRuntime,
-  rules: StorageRules,
-  head: string,
-  columns: readonly DescribedColumn[],
-): string {
-  const lines = columns.map(({ name, sqlType, nulls, storage }) => {
+function declaration(engine: EngineRuntime, head: string, columns: readonly DescribedColumn[]): string {
+  const lines = columns.map(({ name, nulls, type, storage, remark = "" }) => {
     const label = spelled(engine, name, printLabel);
-    const { type } = columnType(engine.columnTypes, sqlType);
-    if (type) {
-      const as = storage && rules.holds(storage, type) ? ` as ${JSON.stringify(showStorage(storage))}` : "";
-      return `  ${label}: ${showType(withNullability(type, nulls !== "forbidden"))}${as},`;
-    }
-    const reason = sqlType === "" ? "has no declared type" : `has the type ${sqlType}, which rqlc lacks`;
-    return `  # ${escapeControls(`${label} ${reason}`)}`;
+    if (!type) return `  # ${escapeControls(`${label} ${remark}`)}`;
+    const as = storage ? ` as ${JSON.stringify(showStorage(storage))}` : "";
+    return `  ${label}: ${showType(withNullability(type, nulls !== "forbidden"))}${as},${remark && ` # ${escapeControls(remark)}`}`;
   });
   if (lines.some((line) => !line.startsWith("  #")))
     return [`table ${head} in ${engine.name} (`, ...lines, ")"].join("\n");
@@ -73,14 +62,30 @@ function inOrder(a: CatalogName, b: CatalogName): number {
   return Number(b.visible) - Number(a.visible) || (qualified(a) < qualified(b) ? -1 : 1);
 }
 
-function* described(session: Session, catalog: StorageCatalog, table: CatalogName): Task<DescribedColumn[]> {
+/** `sampleCells` is for an engine that lets a cell have any type. */
+type Catalog = StorageCatalog & Readonly<{ sampleCells?: SampleCells | undefined }>;
+
+function* described(session: Session, catalog: Catalog, table: CatalogName): Task<DescribedColumn[]> {
   const path = [table.schema, table.name].map((text) => ({ text, exact: true }));
   const columns = (yield* wait(session.connection.describe(path))) ?? [];
-  const found = columns.length > 0 ? yield* catalog.find((statement) => session.read(statement), path, columns) : [];
-  return columns.map((column, index) => ({ ...column, storage: normalized(catalog, found[index]?.text ?? "") }));
+  if (columns.length === 0) return [];
+  const read: ReadRows = (statement) => session.read(statement);
+  const found = yield* catalog.find(read, path, columns);
+  const samples = catalog.sampleCells
+    ? yield* catalog.sampleCells(
+        read,
+        table,
+        columns.map(({ name }) => name),
+      )
+    : [];
+  return columns.map((column, index) => {
+    const { type: plainType } = columnType(session.connection.engine.columnTypes, column.sqlType);
+    const storage = normalized(catalog, found[index]?.text ?? "");
+    return { ...column, ...readingOf(catalog.rules, { ...column, plainType, storage, sample: samples[index] }) };
+  });
 }
 
-export function* declarations(session: Session, catalog: StorageCatalog, names: readonly string[]): Task<string> {
+export function* declarations(session: Session, catalog: Catalog, names: readonly string[]): Task<string> {
   const { engine } = session.connection;
   const all = (yield* wait(session.connection.listTables())).sort(inOrder);
   const own = engine.schemasAreDatabases ? all.filter(({ visible }) => visible) : all;
@@ -90,7 +95,7 @@ export function* declarations(session: Session, catalog: StorageCatalog, names: 
   for (const table of tables) {
     const head = heading(engine, table, taken);
     try {
-      texts.push(declaration(engine, catalog.rules, head, yield* described(session, catalog, table)));
+      texts.push(declaration(engine, head, yield* described(session, catalog, table)));
     } catch (error) {
       // One broken view should not hide the other tables.
       if (names.length > 0 || !(error instanceof DatabaseFailure) || error.kind === "lost") throw error;
