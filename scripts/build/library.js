@@ -130,11 +130,13 @@ function runtimeOn(engines, imports, platform) {
   const source = fromText(`${imports.join("\n")}
     import { executeOn } from "./library/execute.js";
     import { ${reader} } from "./library/modules/format.js";
+    import { defineOn } from "./library/define.js";
     import { RqlError } from "./diagnostics/error.js";
     import { perform } from "./runtime/task.js";
     const platform = ${platform};
     const execute = async (...args) => perform(executeOn(platform, ${reader}, ...args));
-    module.exports = { RqlError, execute };`);
+    const define = (plans) => defineOn(execute, { ${engines} }, ${reader}, plans);
+    module.exports = { RqlError, define, execute };`);
   return String(engines) === "postgres" ? { ...source, ...shortNames() } : source;
 }
 
@@ -150,7 +152,7 @@ function portableRuntime(engines) {
 /** Engines that share a package, as MariaDB and MySQL do, take each other's URLs. Of the rest, only the data is kept. */
 function nodeRuntime(engine, drivers) {
   const imports = [
-    `import { ${engine} as runtime } from "./engines/${engine}/runtime.js";`,
+    `import { ${engine} } from "./engines/${engine}/runtime.js";`,
     'import { refusingDriver } from "./library/node/refusing-driver.js";',
     'import { nodePlatform } from "./node/platform.js";',
   ];
@@ -159,10 +161,10 @@ function nodeRuntime(engine, drivers) {
       const data = JSON.stringify({ ...driver, selectFromCsv: undefined });
       return `${name}: refusingDriver("${engine}", "${name}", ${data})`;
     }
-    imports.push(`import { ${name} } from "./engines/${name}/driver/index.js";`);
-    return name;
+    imports.push(`import { ${name} as ${name}Driver } from "./engines/${name}/driver/index.js";`);
+    return `${name}: ${name}Driver`;
   });
-  return runtimeOn([engine], imports, `nodePlatform({ ${engine}: runtime }, { ${table} })`);
+  return runtimeOn([engine], imports, `nodePlatform({ ${engine} }, { ${table} })`);
 }
 
 /** One entry for each file of src/library/add-ons. */

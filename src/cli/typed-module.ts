@@ -92,20 +92,27 @@ function declarations({ compiled }: ModuleQuery, identifier: string): string {
   const rowType = `${prefix}Row${hasInt ? "<Big>" : ""}`;
   if (layout.tree) rowFields.push(`${childrenLabel}: ${rowType}[]`);
   const optional = params.every((param) => param.default !== undefined);
-  // TypeScript takes `{}` to have every object's `constructor` and `valueOf`, which a param of that name would not match.
-  const none = params.some(({ name }) => name in Object.prototype) ? "Object.create(null)" : "{}";
+  const takesParams = `params${optional ? "?" : ""}: ${prefix}Params`;
+  const { subquery } = compiled;
+  const calls = [
+    `<Big extends boolean = false>(
+  db: $rqlc.Database,
+  ${takesParams},
+  options?: $rqlc.CallOptions<Big>,
+): Promise<${rowType}[]>`,
+    // A call of a `.sql` that can only fail is a type error, which quotes the reason.
+    typeof subquery === "string"
+      ? `sql(impossible: ${literal(subquery)}): never`
+      : `sql(${takesParams}): $rqlc.Subquery`,
+  ];
 
+  // A bundler drops an unused constant, but would keep a function to which a member is assigned.
   return `export interface ${prefix}Params ${members(params.length > 0 ? paramFields : ["readonly [none: string]: never"])}
 
 export interface ${prefix}Row${hasInt ? "<Big extends boolean = false>" : ""} ${members(rowFields)}
 
-export function ${identifier}<Big extends boolean = false>(
-  db: $rqlc.Database,
-  params: ${prefix}Params${optional ? ` = ${none}` : ""},
-  options: $rqlc.CallOptions<Big> = {},
-): Promise<${rowType}[]> {
-  return $rqlc.execute(${identifier}$plans, db, params, options);
-}
+// prettier-ignore
+export const ${identifier}: ${members(calls)} = /* @__PURE__ */ $rqlc.define(() => ${identifier}$plans);
 `;
 }
 

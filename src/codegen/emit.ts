@@ -42,7 +42,7 @@ function inForm(dialect: Dialect, form: Form, text: string): string {
     case "view":
       return `${viewHead(dialect, form.name)}${text};`;
     case "subquery":
-      return text;
+      return dialect.workarounds.reduce((one, { finishSubquery }) => finishSubquery?.(one) ?? one, text);
     case "model":
       return asTemplate(text);
     default:
@@ -117,12 +117,12 @@ function embedded(
 }
 
 export function emitQuery(query: NamedQuery, options: EmitOptions): EmittedSql {
-  const { dialect, literals, form = { kind: "statement" }, assumeSettings = false } = options;
+  const { dialect, literals, rowLimit, form = { kind: "statement" }, assumeSettings = false } = options;
   const { carriesSettings } = formTraits[form.kind];
   return withinStack(query, () => {
     const { program } = choose(query, dialect, "single", options.optimize, false, literals);
     const naming = { ...dialect.naming, ...(form.kind !== "statement" && dialect.variants?.viewNaming) };
-    const scope = scopeFor(query, { ...dialect, naming }, { purpose: "emit", literals, form: form.kind });
+    const scope = scopeFor(query, { ...dialect, naming }, { purpose: "emit", literals, rowLimit, form: form.kind });
     if (form.kind === "model") refuseSharedModels(scope);
     const result = resultQuery(scope, program, program.definitions);
     if (dialect.limits.expandsCommonTables && expandedSize(program) > largestStatement.expandedTables) {

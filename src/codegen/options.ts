@@ -30,6 +30,8 @@ export interface EmitOptions {
   readonly form?: Form;
   /** Leaves the settings that the form cannot carry to the session, where it would otherwise be refused. */
   readonly assumeSettings?: boolean;
+  /** As in a plan, on the engines whose own SQL can count the rows. */
+  readonly rowLimit?: number | undefined;
 }
 
 export type ExplainStage = "types" | "normal" | "ir" | "optimized" | "plan";

@@ -105,6 +105,8 @@ export interface Workaround {
   readonly finishEmbedded?: (query: SqlQuery, site: EmbeddedSite) => SqlQuery;
   /** May only add to the end of the text, into which a plan has offsets. `print` goes on numbering the placeholders. */
   readonly finishStatement?: (text: string, scope: QueryScope, print: (fragment: Fragment) => string) => string;
+  /** For the whole text of a subquery, after `finishStatement`. */
+  readonly finishSubquery?: (text: string) => string;
 
   /** For a check of the schema: a statement that fails if it finds a cell that does not fit the column's type. */
   readonly misfitSearch?: (dialect: Dialect, table: string, column: TableColumn) => string;

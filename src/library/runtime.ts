@@ -1,13 +1,15 @@
 // `rqlc/runtime` in Node.js, with every engine. It loads no stage of the compiler. scripts/build/library.js writes the
 // versions for one engine and for other JavaScript runtimes, which share these declarations.
+import { runtimes } from "../engines/runtimes.js";
+import { defineOn } from "./define.js";
 import { executeOn } from "./execute.js";
 import { queryOfModule } from "./modules/format.js";
 import { platform } from "./node/platform.js";
-import type { CallOptions, Database, Precompiled } from "./types.js";
+import type { CallOptions, Database, Precompiled, Subquery } from "./types.js";
 import { perform } from "../runtime/task.js";
 
 export { RqlError } from "../diagnostics/error.js";
-export type { CallOptions, Database, Precompiled };
+export type { CallOptions, Database, Precompiled, Subquery };
 export type { Driver, DriverCell, DriverConnection, DriverRow, DriverValue, SqliteValue } from "./types.js";
 
 /** An Int in a result: a number, or a bigint under `{ bigint: true }`. */
@@ -29,4 +31,9 @@ export async function execute<Row>(
   options: CallOptions,
 ): Promise<Row[]> {
   return perform(executeOn<Row>(platform, queryOfModule, precompiled, db, params, options));
+}
+
+/** Makes the function of a generated module, with its `.sql`. The module declares its type. */
+export function define<Query>(plans: () => Precompiled): Query {
+  return defineOn(execute, runtimes, queryOfModule, plans) as Query;
 }

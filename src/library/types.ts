@@ -181,6 +181,26 @@ export interface Compiled {
   readonly warnings: ReportedDiagnostic[];
 }
 
+/**
+ * What `.sql` of a generated function gives: one SELECT, to stand inside other SQL.
+ *
+ * @example
+ * const { text, values } = subtree.sql({ root: 7 });
+ * await pool.query(`DELETE FROM staff WHERE id IN (${text})`, values);
+ */
+export interface Subquery {
+  /** With the engine's placeholders: `$1` on PostgreSQL and DuckDB, and `?` elsewhere. */
+  readonly text: string;
+  readonly values: (string | number | bigint | boolean | null)[];
+  /**
+   * The same as the arguments of a tagged template, so that a builder can number the placeholders among its own.
+   *
+   * @example
+   * await db.deleteFrom("staff").where(sql<boolean>`id IN (${sql(...subtree.sql({ root: 7 }).template)})`).execute();
+   */
+  readonly template: readonly [TemplateStringsArray, ...Subquery["values"]];
+}
+
 /** What `rqlc generate` writes for a query. Its shape is private to rqlc. */
 export interface Precompiled {
   readonly format: number;

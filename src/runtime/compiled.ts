@@ -1,6 +1,6 @@
 // A query with its plans made in advance. It is plain JSON, so that a generated module can hold one.
 import type { Suspect } from "../codegen/growth/suspect.js";
-import type { Plan } from "../codegen/plan/plan.js";
+import type { Plan, PlanQuery } from "../codegen/plan/plan.js";
 import type { Span } from "../diagnostics/span.js";
 import type { DatabaseName } from "../typecheck/ir.js";
 import type { ResultLayout } from "../language/result.js";
@@ -58,6 +58,8 @@ export interface CompiledQuery extends CompiledPlans {
   readonly timed?: CompiledPlans;
   /** On SQLite, whether the plans depend on the order of text, which their SQL does not show. */
   readonly ordersText?: boolean;
+  /** What `.sql` gives, or why it gives nothing. A module from 0.1.0 has no `.sql`. */
+  readonly subquery?: PlanQuery | string;
   /** What a stopped run can say of its fixes. Left out where that is nothing. */
   readonly suspects?: readonly Suspect<Plan>[];
   /** The same for the strategy "single", where that differs since the statement cannot keep only the best rows. */

@@ -29,7 +29,8 @@ test.each(engines)("a module for %s has each statement once, as lines, and passe
   const statements = Array.from(text.matchAll(/`\\\n(.*?)(?<!\\)`;$/gms), ([, sql]) => sql);
   expect(statements.length).toBeGreaterThan(3);
   expect(new Set(statements).size).toBe(statements.length);
-  expect(text.match(/^WITH RECURSIVE team\(/gm)).toHaveLength(1);
+  // On SQLite a run calls functions of its own, so `.sql` has another text.
+  expect(text.match(/^WITH RECURSIVE team\(/gm)).toHaveLength(engine === "sqlite" ? 2 : 1);
   expect(text).not.toMatch(/sql: ["`]/);
   expect(await check(text, { parser: "typescript" })).toBe(true);
 });

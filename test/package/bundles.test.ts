@@ -177,7 +177,7 @@ describe("for the browser", () => {
   test.each(engineNames)("the entry for %s loads", async (engine) => {
     application({});
     const { app } = await inBrowser(`export * from "rqlc/runtime/${engine}";`);
-    expect(Object.keys(app).sort()).toEqual(["RqlError", "execute"]);
+    expect(Object.keys(app).sort()).toEqual(["RqlError", "define", "execute"]);
   });
 });
 
@@ -194,7 +194,9 @@ describe("the entries", () => {
       console.log(new Set([...runtimes, ...others].map((entry) => entry.RqlError)).size);
       console.log(...new Set(runtimes.map((entry) => Object.keys(entry).sort().join())));`,
     );
-    expect(await start(process.execPath, [resolve("app.mjs")]).done).toMatchObject({ stdout: "1\nRqlError,execute\n" });
+    expect(await start(process.execPath, [resolve("app.mjs")]).done).toMatchObject({
+      stdout: "1\nRqlError,define,execute\n",
+    });
   });
 
   test("that of PostgreSQL, whose members have short names, connects, iterates, stops and finds drift", async () => {

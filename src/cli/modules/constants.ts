@@ -28,6 +28,7 @@ const purposes: Readonly<Record<string, string>> = {
   iterate: "round by round, over temporary copies of the rows that it reads",
   auto: "round by round",
   trial: "in one statement that gives up early, for when the answer is small",
+  subquery: "as `.sql` gives it, to stand inside other SQL",
   suspects: "after it was stopped: the search for a cycle in the data",
   singleSuspects: "after its one statement was stopped: the search for a cycle in the data",
 };

@@ -15,7 +15,8 @@ export const decimals: FixedDecimal = { engine: "DuckDB", whole: 20, scale: 18 }
 
 const binders: AtomBinders = {
   Int: asItIs,
-  Float: asItIs,
+  // Unless it is told the type, the client binds a whole number as a BIGINT.
+  Float: (value) => (Math.abs(Number(value)) < 2 ** 63 ? value : String(value)),
   Decimal: asItIs,
   Bool: asItIs,
   String: asItIs,

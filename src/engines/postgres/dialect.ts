@@ -6,6 +6,7 @@ import { reservedWords } from "../reserved-words.js";
 import { postgres as expressions } from "./expressions/index.js";
 import { hasIndex } from "./has-index.js";
 import { valuesInEncoding } from "./workarounds/legacy-encodings.js";
+import { questionMarks } from "./workarounds/question-marks.js";
 import { unboundedRecursion } from "./workarounds/unbounded-recursion.js";
 
 export const postgres: Dialect = {
@@ -54,6 +55,6 @@ export const postgres: Dialect = {
     fillSeesSnapshot: true,
     copiesAtOnce: true,
   },
-  workarounds: [unboundedRecursion],
+  workarounds: [unboundedRecursion, questionMarks],
   variants: { encoded: valuesInEncoding },
 };

@@ -5,6 +5,7 @@ import { reservedWords } from "../reserved-words.js";
 import { emittedSqlite, sqlite as expressions } from "./expressions/index.js";
 import { hasIndex } from "./has-index.js";
 import { misjudgedJoinOrder } from "./workarounds/misjudged-join-order.js";
+import { questionMarks } from "./workarounds/question-marks.js";
 import { scatteredDuplicateSearch } from "./workarounds/scattered-duplicate-search.js";
 import { skippedMisfits } from "./workarounds/skipped-misfits.js";
 import { unboundedRecursion } from "./workarounds/unbounded-recursion.js";
@@ -58,6 +59,6 @@ export const sqlite: Dialect = {
     fillSeesSnapshot: true,
     copiesAtOnce: false,
   },
-  workarounds: [misjudgedJoinOrder, scatteredDuplicateSearch, skippedMisfits, unboundedRecursion],
+  workarounds: [misjudgedJoinOrder, scatteredDuplicateSearch, skippedMisfits, unboundedRecursion, questionMarks],
   variants: { timed: uninterruptibleStatement, encoded: valuesInUtf16, trialEncoding: "UTF-16le" },
 };

@@ -12,6 +12,7 @@ import { isFlat } from "../../language/result.js";
 import type { CompiledParam, CompiledPlans, CompiledQuery, DeclaredTable } from "../../runtime/compiled.js";
 import { planOrRejection } from "../../runtime/run/runnable.js";
 import { defaultMaxRows } from "../../runtime/options.js";
+import { subqueryOrReason } from "./subquery-plan.js";
 import { trimmed } from "./trim.js";
 
 export interface PrecompileOptions extends Pick<CompiledQuery, "timeout" | "maxIterations"> {
@@ -106,6 +107,7 @@ export function precompile(query: NamedQuery, options: PrecompileOptions): Compi
     ...(trialEncoding && {
       ordersText: !isSame(auto, planFor({ strategy: "auto", encoding: trialEncoding })),
     }),
+    subquery: subqueryOrReason(query, { dialect: dialects[dialect], optimize, rowLimit: maxRows || undefined }),
     ...(suspects.length > 0 && { suspects }),
     ...(!isSame(singleSuspects, suspects) && { singleSuspects }),
   };

@@ -6,7 +6,6 @@
 //   executePlan       run/execute-plan.ts      one transaction: the schema check, the steps and the result
 import type { Plan } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
-import { parseValue } from "../../language/parse.js";
 import type { Row } from "../../language/types.js";
 import type { CompiledQuery } from "../compiled.js";
 import type { Sink } from "../connection/batches.js";
@@ -14,7 +13,7 @@ import type { Session } from "../connection/session.js";
 import { runAtOnce } from "./at-once.js";
 import { chooseAndExecute } from "./choose-plan.js";
 import { explainFailure } from "./execute-plan.js";
-import { argumentsFor, type PlanRequest, type RunnableQuery } from "./runnable.js";
+import { compiledArguments, type PlanRequest, type RunnableQuery } from "./runnable.js";
 import { limitsOf } from "../limits/limits.js";
 import { strategyOf, type ExecutionOptions, type Target } from "../options.js";
 import { connectAndCollect } from "../connection/sharing.js";
@@ -47,15 +46,12 @@ function storedPlan(query: CompiledQuery, { dialect, strategy, copyTables, timed
 
 /** All the rows of a query that `precompile` has planned. */
 export function* runCompiled(query: CompiledQuery, options: CompiledRunOptions, platform: Platform): Task<Row[]> {
-  const params = query.params.map(({ name, type, default: text }) => {
-    return { name, type, default: typeof text === "string" ? parseValue(text, type) : text };
-  });
   const strategy = strategyOf(options);
   const runnable: RunnableQuery = {
     isOneStatement: strategy === "single" || (strategy === "auto" && query.auto === "single"),
     plan: (request) => storedPlan(query, request),
     assumesUtf8: query.ordersText ?? true,
-    arguments: argumentsFor(params, options.params),
+    arguments: compiledArguments(query, options.params),
     tables: query.tables,
     checkStorage: options.checkStorage,
     load: null,

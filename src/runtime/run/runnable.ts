@@ -2,8 +2,9 @@
 import type { Plan, Strategy } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { listed, quote } from "../../diagnostics/wording.js";
+import { parseValue } from "../../language/parse.js";
 import { showType, type ScalarType, type Value } from "../../language/types.js";
-import type { DeclaredTable } from "../compiled.js";
+import type { CompiledQuery, DeclaredTable } from "../compiled.js";
 import type { Session } from "../connection/session.js";
 import type { StorageCheck } from "../schema/storage-check.js";
 
@@ -51,6 +52,13 @@ export function argumentsFor(
   if (missing.length === 0) return found;
   const subject = missing.length === 1 ? `the param ${missing[0]} has` : `the params ${listed(missing)} have`;
   throw new RqlError("usage", `${subject} no value and no default: give one with --param NAME=VALUE, or in \`params\``);
+}
+
+export function compiledArguments(query: CompiledQuery, given?: ReadonlyMap<string, Value>): Map<string, Argument> {
+  const params = query.params.map(({ name, type, default: text }) => {
+    return { name, type, default: typeof text === "string" ? parseValue(text, type) : text };
+  });
+  return argumentsFor(params, given);
 }
 
 /** The plan, or the rejection that says why there is none. */

@@ -85,7 +85,8 @@ export class QueryScope {
 
   /** Whether a run has to bound this recursion: it may never end, or is computed in each round of one that may not. */
   needsGuards({ origin }: Recursion): boolean {
-    return this.guarded || (this.options.purpose === "run" && summarize(origin).relaxed.length > 0);
+    const isBounded = this.options.purpose === "run" || this.options.rowLimit !== undefined;
+    return this.guarded || (isBounded && summarize(origin).relaxed.length > 0);
   }
 
   /** Calls `write`, for SQL that runs in each round of the recursion, with `guarded` set accordingly. */

@@ -20,7 +20,8 @@ function longColumnsIn({ ranges, outputs }: Select): Scalar[] {
 
 export const unboundedRecursion: Workaround = {
   addConditions({ writer, select, inSubquery }) {
-    if (!writer.scope.guarded || inSubquery || select.ranges.length === 0) return { where: [] };
+    const { guarded, options } = writer.scope;
+    if (!guarded || options.purpose !== "run" || inSubquery || select.ranges.length === 0) return { where: [] };
     const cell = (column: Scalar): Fragment => {
       const { stored, sql: value } = writer.operand(column);
       return stored ?? value;

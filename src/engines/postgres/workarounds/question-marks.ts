@@ -1,0 +1,12 @@
+// A builder such as Knex takes every question mark in raw SQL for a placeholder, even inside a literal.
+//   'why?'   becomes   E'why\u003F'
+import { respellQuestionMarks } from "../../../codegen/sql/literals-in-text.js";
+import type { Workaround } from "../../../codegen/workaround.js";
+
+export const questionMarks: Workaround = {
+  finishSubquery: (text) =>
+    respellQuestionMarks(text, (content, prefix) => {
+      const escaped = prefix ? content : content.replaceAll("\\", "\\\\");
+      return `E'${escaped.replaceAll("?", "\\u003F")}'`;
+    }),
+};
