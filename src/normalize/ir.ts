@@ -58,7 +58,8 @@ export interface Select {
   readonly outputs: readonly Scalar[];
 }
 
-type Typed<T> = Readonly<T & { type: ScalarType }>;
+/** `comment` goes into the SQL. It says why a scalar is there that the program did not write. */
+type Typed<T> = Readonly<T & { type: ScalarType; comment?: string }>;
 
 export type Scalar =
   | Typed<{ kind: "literal"; value: Value }>
@@ -106,6 +107,8 @@ export interface Slice {
   readonly order: readonly SortKey[];
   readonly offset: bigint;
   readonly limit: bigint | null;
+  /** For the SQL, where the program did not write the slice. */
+  readonly comment?: string;
 }
 
 export type Body =

@@ -117,7 +117,7 @@ class Printer {
         return this.#select(node);
       case "compound": {
         const arms = node.arms.map((arm) => (arm.kind === "select" ? this.#select(arm) : this.part(arm)));
-        const order = node.orderBy ? [hardLine, `ORDER BY ${node.orderBy}`] : [];
+        const order = node.orderBy ? [hardLine, this.#list("ORDER BY", [node.orderBy])] : [];
         return sequence([...separated(arms, hardLine, node.operator, hardLine), ...order]);
       }
       case "with": {

@@ -50,7 +50,7 @@ export interface SqlCompound {
   readonly operator: "UNION" | "UNION ALL";
   readonly arms: readonly SqlQuery[];
   /** The position of a column to order by, from 1. */
-  readonly orderBy?: number;
+  readonly orderBy?: Fragment;
 }
 
 export interface CommonTable {
@@ -97,6 +97,11 @@ const harmless = /^[A-Za-z][A-Za-z0-9 ,.()=<>+_-]*$/;
 export function explained(fragment: Fragment, comment: string): Fragment {
   if (!harmless.test(comment) || comment.includes("--")) throw new Error(`unsafe in an SQL comment: ${comment}`);
   return { ...fragment, comment, ...(fragment.comment !== undefined && { parts: [fragment] }) };
+}
+
+/** An item of FROM with a comment, such as why it is joined in this way. */
+export function explainedItem(item: FromItem, comment: string): FromItem {
+  return "kind" in item.source ? { ...item, source: explained(item.source, comment) } : item;
 }
 
 export function joined(parts: readonly Part[], separator: string, binding: Binding = Binding.atom): Fragment {

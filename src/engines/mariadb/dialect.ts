@@ -13,6 +13,7 @@ import { groupingOnDisk } from "./workarounds/grouping-on-disk.js";
 import { mergedAggregateInput } from "./workarounds/merged-aggregate-input.js";
 import { misjudgedJoinOrder } from "./workarounds/misjudged-join-order.js";
 import { slowLongText } from "./workarounds/slow-long-text.js";
+import { statementSettings } from "./statement-settings.js";
 import { subqueryInEquality } from "./workarounds/subquery-in-equality.js";
 import { unkeyedCommonTable } from "./workarounds/unkeyed-common-table.js";
 
@@ -52,7 +53,7 @@ export const mariadb: Dialect = {
   settings: {
     recursion: "max_recursive_iterations=4294967295", // By default it stops after 1,000 rounds, with no error.
     place: "before",
-    write: (settings) => `SET STATEMENT ${settings.join(", ")} FOR`,
+    write: statementSettings,
     instructions: sessionInstructions,
   },
   dummyTable: { name: "DUAL", needed: "with-where" },

@@ -27,7 +27,10 @@ LIMIT 3;
 
 -- twoBases
 WITH RECURSIVE `path`(`x`, `y`) AS (
-  SELECT CAST(`edges`.`x` AS DECIMAL(20)) DIV 1, CAST(`edges`.`y` AS DECIMAL(20)) DIV 1
+  SELECT
+    /* DIV 1 gives a BIGINT or fails, where a cast would clamp */
+    CAST(`edges`.`x` AS DECIMAL(20)) DIV 1,
+    CAST(`edges`.`y` AS DECIMAL(20)) DIV 1
   FROM `edges`
   UNION ALL
   SELECT CAST(0 AS DECIMAL(20)) DIV 1, CAST(1 AS DECIMAL(20)) DIV 1
@@ -72,6 +75,7 @@ JOIN `people` AS `b`
   ON CONVERT(`a`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin
       = CONVERT(`b`.`name` USING utf8mb4) COLLATE utf8mb4_0900_bin
     AND (
+      /* adds nothing to the exact test, but lets an index on the column serve */
       `a`.`city` = IF(
         CHARSET(`a`.`city`) = 'latin1',
         CAST(
@@ -138,6 +142,7 @@ ORDER BY CASE
 
 -- numbers
 SELECT
+  /* DIV 1 gives a BIGINT or fails, where a cast would clamp */
   CAST(`p`.`age` AS DECIMAL(20)) DIV 1 * (CAST(`p`.`age` AS DECIMAL(20)) DIV 1)
     * (CAST(`p`.`age` AS DECIMAL(20)) DIV 1) AS `square`,
   -1 * (CAST(`p`.`age` AS DECIMAL(20)) DIV 1) DIV 2 AS `half`,
@@ -193,6 +198,8 @@ WITH `grouped`(`sum`, `max`, `sum_2`, `avg`) AS (
               COALESCE(
                 JSON_ARRAY(
                   CAST(
+                    /* DIV 1 gives a BIGINT or fails, where a cast would clamp */
+                    /* fails where the cast would round */
                     CAST(`p`.`id` AS DECIMAL(20)) DIV 1 * CASE
                       WHEN `p`.`pay` <> CAST(`p`.`pay` AS DECIMAL(64, 30))
                         THEN CAST(
@@ -203,6 +210,7 @@ WITH `grouped`(`sum`, `max`, `sum_2`, `avg`) AS (
                     END AS CHAR(70)
                   )
                 ),
+                /* the engine gives null for a result out of range, which must be an error */
                 CONVERT(
                   ~0 + LENGTH('rqlc: a String or List is longer than max_allowed_packet') USING utf8mb4
                 ) COLLATE utf8mb4_0900_bin
@@ -285,6 +293,7 @@ SELECT
   SUBSTRING(
     CONVERT(`p`.`name` USING utf8mb4) COLLATE utf8mb4_0900_bin,
     CASE
+      /* DIV 1 gives a BIGINT or fails, where a cast would clamp */
       WHEN CAST(`p`.`id` AS DECIMAL(20)) DIV 1 - 2 < 1 THEN 1
       WHEN CAST(`p`.`id` AS DECIMAL(20)) DIV 1 - 2 > 1000000000 THEN 1000000000
       ELSE CAST(`p`.`id` AS DECIMAL(20)) DIV 1 - 2
@@ -306,6 +315,7 @@ SELECT
     ),
     CASE
       WHEN `p`.`code` IS NOT NULL AND `p`.`mood` IS NOT NULL
+        /* the engine gives null for a result out of range, which must be an error */
         THEN CONVERT(
           ~0 + LENGTH('rqlc: a String or List is longer than max_allowed_packet') USING utf8mb4
         ) COLLATE utf8mb4_0900_bin

@@ -118,6 +118,7 @@ WITH [grouped]([sum], [max], [sum_2], [avg]) AS (
             CAST(
               CAST(CAST([p].[id] AS bigint) AS decimal(19, 0)) * CAST(
                 ROUND(
+                  /* fails where the cast would round */
                   CASE
                     WHEN [p].[pay] <> CAST([p].[pay] AS DECIMAL(37, 18))
                       THEN CAST(

@@ -1,5 +1,5 @@
 // Decimals on engines whose decimal type has a fixed scale. What does not fit is an error, and is never rounded.
-import { Binding, sql, type Fragment } from "../tree.js";
+import { Binding, explained, sql, type Fragment } from "../tree.js";
 import type { SqlForms, Template, TemplateContext } from "./dialect.js";
 import { cases, cast, compare, infix, numeral, plus, times } from "./fragments.js";
 import { failingIf, reusing } from "./operands.js";
@@ -28,7 +28,10 @@ export const widenInt: Template = widen((context, operand) => ({
 
 export function storedDecimal(context: TemplateContext, fixed: FixedDecimal, column: Fragment): Fragment {
   const value = cast(column, decimalType(fixed));
-  return failingIf(context, compare(column, "<>", value), decimalLimit(fixed), value);
+  return explained(
+    failingIf(context, compare(column, "<>", value), decimalLimit(fixed), value),
+    "fails where the cast would round",
+  );
 }
 
 export interface DecimalParts {
@@ -61,6 +64,9 @@ export function decimalProduct(
     const { product, tooFine } = parts.fractionProduct(fraction(first), fraction(second));
     const coarse = plus(times(parts.whole(left), right), times(fraction(first), parts.whole(right)));
     const failure = context.dialect.fail(context, decimalLimit(fixed), left);
-    return cases([[tooFine, failure]], plus(coarse, cast(product, decimalType(fixed))));
+    return explained(
+      cases([[tooFine, failure]], plus(coarse, cast(product, decimalType(fixed)))),
+      "multiplies whole parts and fractions apart, so that no digit is lost",
+    );
   });
 }

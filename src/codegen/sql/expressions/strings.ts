@@ -1,5 +1,5 @@
 // Templates for text that several dialects share.
-import { Binding, sql, sqlAt, type Fragment } from "../tree.js";
+import { Binding, explained, sql, sqlAt, type Fragment } from "../tree.js";
 import type { Template, TemplateContext } from "./dialect.js";
 import { call, cases, compare, concatenation, minus, numeral, plus, type Branch } from "./fragments.js";
 import { bareText, failingIf, fromTruth, withoutCast, messages, reusing, withCommonType } from "./operands.js";
@@ -72,7 +72,12 @@ export function inOneCase(context: TemplateContext, ...uuids: Operand[]): Fragme
   return uuids.flatMap(({ stored }) => {
     if (!stored) return [];
     const mixed = compare(stored, "NOT IN", sql`(lower(${stored}), upper(${stored}))`);
-    return [failingIf(context, mixed, messages.mixedCase, sql`1`)];
+    return [
+      explained(
+        failingIf(context, mixed, messages.mixedCase, sql`1`),
+        "fails on a UUID in mixed case, which the comparison would miss",
+      ),
+    ];
   });
 }
 

@@ -4,7 +4,7 @@ import type { Body, Relation, Scalar, Select, SortKey } from "../../../normalize
 import { literal, rangeOver, scan } from "../../../normalize/scalars.js";
 import { subqueriesIn } from "../../../normalize/walk.js";
 import { boolType, intType, type Column, type ScalarType } from "../../../language/types.js";
-import { joined, sql, sqlSelect, type Fragment, type SqlQuery, type SqlSelect } from "../tree.js";
+import { explained, joined, sql, sqlSelect, type Fragment, type SqlQuery, type SqlSelect } from "../tree.js";
 import type { Operand } from "../expressions/syntax.js";
 import { asOneSelect, derived, isDerived } from "./derived.js";
 import { isLong } from "./long-columns.js";
@@ -92,7 +92,8 @@ function sortedRows(input: Select, keys: number, within: readonly SortKey[]): Se
   const columns = input.outputs.map(({ type }) => ({ label: "value", type }));
   // SQLite sees the order only of a key that is written as it is in the subquery's result.
   const select = keys > 0 ? scan(derived("source", columns, { kind: "union", arms: [input], distinct: false })) : input;
-  return scan(derived("sorted", columns, { kind: "slice", select, order, offset: 0n, limit: null }));
+  const comment = "cuts nothing, and keeps the order for the aggregate";
+  return scan(derived("sorted", columns, { kind: "slice", select, order, offset: 0n, limit: null, comment }));
 }
 
 /** Writes all of a grouping but its outputs, and gives its keys and aggregates. */
@@ -242,7 +243,8 @@ export function writeBody(scope: QueryScope, body: Body, output: QueryOutput): S
       // In standard SQL, FETCH takes at least one row.
       if (body.limit === 0n) return writeSelect(scope, noRows(output.columns), output);
       const select = writeSelect(scope, body.select, output, body.order);
-      const slice = scope.dialect.slice(body.offset, body.limit);
+      const clause = scope.dialect.slice(body.offset, body.limit);
+      const slice = body.comment ? explained(sql`${clause}`, body.comment) : clause;
       return { ...select, orderBy: nonEmptyOrder(scope, [...select.orderBy]), slice };
     }
     case "rank":

@@ -5,7 +5,7 @@ import type { RangeSource } from "../../../normalize/ir.js";
 import { literal } from "../../../normalize/scalars.js";
 import { boolType } from "../../../language/types.js";
 import { atom, withoutCast } from "../expressions/operands.js";
-import { sql, sqlSelect, type Fragment, type SqlSelect } from "../tree.js";
+import { explained, sql, sqlSelect, type Fragment, type SqlSelect } from "../tree.js";
 import type { SelectWriter } from "./select.js";
 
 export function indexRows(writer: SelectWriter, source: Extract<RangeSource, { kind: "indexes" }>): SqlSelect {
@@ -23,5 +23,11 @@ export function indexRows(writer: SelectWriter, source: Extract<RangeSource, { k
       text,
     );
   const clauses = writer.join({ ranges: [], where: [literal(false, boolType)], outputs: [] });
-  return sqlSelect({ columns: [sql`1 AS one`], ...clauses, ...(found && { where: [found] }) });
+  return sqlSelect({
+    columns: [sql`1 AS one`],
+    ...clauses,
+    ...(found && {
+      where: [explained(found, "asks the catalog for an index, to pick the faster of two equivalent plans")],
+    }),
+  });
 }

@@ -35,6 +35,8 @@ export interface NamedSource {
   readonly name: string;
   /** What stands in FROM, if more than the name. */
   readonly from?: string;
+  /** Says why it is more. */
+  readonly comment?: string;
   readonly columns: readonly string[];
   /** The columns whose SQL type may be narrower than the language's. An Int among them is widened when it is read. */
   readonly narrow?: ReadonlySet<number>;

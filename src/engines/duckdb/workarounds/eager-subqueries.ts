@@ -20,7 +20,9 @@ function canRepeat(condition: Scalar): boolean {
 function tiesOf(select: Select): Scalar[] {
   const own = new Set(select.ranges.map(({ alias }) => alias));
   const ties = select.where.filter((one) => canRepeat(one) && [...freeAliases([one])].some((alias) => !own.has(alias)));
-  return ties.length > 0 ? [operation("coalesce", [allOf(ties), literal(false, boolType)], boolType)] : [];
+  if (ties.length === 0) return [];
+  const comment = "repeated, so that DuckDB does not compute this for other rows, where it could fail";
+  return [{ ...operation("coalesce", [allOf(ties), literal(false, boolType)], boolType), comment }];
 }
 
 function withBranchConditions(scalar: Scalar): Scalar {

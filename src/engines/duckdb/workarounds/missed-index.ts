@@ -9,7 +9,7 @@ import type { Range, Recursion, Relation, Scalar, Select } from "../../../normal
 import { alike, allOf, equalitySides, literal, operation, scan } from "../../../normalize/scalars.js";
 import { isLinear } from "../../../normalize/shape.js";
 import { freeAliases, relationsOf, selectsOfBody, subqueriesIn } from "../../../normalize/walk.js";
-import { sql } from "../../../codegen/sql/tree.js";
+import { explained, sql } from "../../../codegen/sql/tree.js";
 import { writeJoin } from "../../../codegen/sql/writer/body.js";
 import type { Derived } from "../../../codegen/sql/writer/derived.js";
 import type { QueryScope } from "../../../codegen/sql/writer/scope.js";
@@ -77,7 +77,8 @@ function withLateFilters(select: Select, { table, link }: Lookup): Select {
   });
   if (filters.length === 0) return select;
   const passes = allOf(filters);
-  const late = operation("if", [link, passes, literal(false, boolType)], passes.type);
+  const comment = "filters after the join, since DuckDB uses no index on a filtered table";
+  const late = { ...operation("if", [link, passes, literal(false, boolType)], passes.type), comment };
   return { ...select, where: [...select.where.filter((one) => !filters.includes(one)), late] };
 }
 
@@ -89,7 +90,10 @@ function throughList(relation: Relation, scope: QueryScope): Derived {
     body: { kind: "union", arms: [select], distinct: false },
     write(output) {
       const fields = (output.names ?? []).map((name) => `${name} := r.${name}`).join(", ");
-      return sql`(SELECT unnest(list(struct_pack(${fields})), max_depth := 2) FROM ${writeJoin(scope, select, output)} AS r)`;
+      return explained(
+        sql`(SELECT unnest(list(struct_pack(${fields})), max_depth := 2) FROM ${writeJoin(scope, select, output)} AS r)`,
+        "the same rows, which DuckDB then takes to be few, and looks up in an index",
+      );
     },
   };
 }

@@ -31,7 +31,8 @@ function postponed(condition: Scalar, { ranges, where }: Select): Scalar | undef
   );
   if (!key) return undefined;
   const branches = [operation("isNull", [key], boolType), literal(null, a.type), a];
-  return test("equal", operation("if", branches, withNullability(a.type, true)), b);
+  const comment = "the CASE changes nothing, and makes DuckDB join the recursion first";
+  return { ...test("equal", operation("if", branches, withNullability(a.type, true)), b), comment };
 }
 
 export const overestimatedRecursion: Workaround = {

@@ -47,7 +47,8 @@ export const unfinishedCommonTable: Workaround = {
     const awaited = readInSubqueries(scope, recursion);
     if (awaited.length === 0) return recursion;
     const first = at(recursion.equations, 0);
-    const arm = { ...noRows(first.relation.columns), where: [anyOf(awaited.map(hasNegativeSize))] };
+    const comment = "never true, and makes DuckDB finish these CTEs before the recursion starts";
+    const arm = { ...noRows(first.relation.columns), where: [{ ...anyOf(awaited.map(hasNegativeSize)), comment }] };
     return { ...recursion, equations: recursion.equations.with(0, { ...first, base: [...first.base, arm] }) };
   },
 };

@@ -1,5 +1,5 @@
 // Equality on MariaDB and MySQL that an index can serve, and that a hash join cannot get wrong.
-import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
+import { Binding, explained, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
 import { compared, same } from "../../../codegen/sql/expressions/comparison.js";
 import type { Equality, Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
 import { allOf, anyOf, call, cast, compare } from "../../../codegen/sql/expressions/fragments.js";
@@ -14,7 +14,7 @@ import { isPlainText } from "./text.js";
  * No hash key is made from an OR, though an index still serves it.
  */
 function unhashed(test: Fragment): Fragment {
-  return anyOf([test, test]);
+  return explained(anyOf([test, test]), "the repeat rules out a hash join, which would not match nulls");
 }
 
 function symbolOf(equality: Equality): string {
@@ -42,7 +42,10 @@ function byteMatch(symbol: string, column: Fragment, other: Operand): Fragment {
   const encoded = sql`IF(CHARSET(${column}) = 'latin1', ${bytes(sql`CONVERT(${other.sql} USING latin1)`)}, ${bytes(other.sql)})`;
   // A UUID or INET6 column has a character set too, but compares as its own type.
   const otherType = sqlAt(Binding.or)`COERCIBILITY(${column}) <> 2 OR CHARSET(${column}) NOT IN ${indexedCharsets}`;
-  return anyOf([compare(column, symbol, encoded), otherType]);
+  return explained(
+    anyOf([compare(column, symbol, encoded), otherType]),
+    "adds nothing to the exact test, but lets an index on the column serve",
+  );
 }
 
 export function indexedText(
@@ -55,7 +58,10 @@ export function indexedText(
   const symbol = symbolOf(equality);
   const exact = compare(left.sql, symbol, withoutCast(right));
   if (typeof right.constant === "string" && isPlainText(right.constant)) {
-    return allOf([compare(column, symbol, withoutCast(right)), exact]);
+    return allOf([
+      explained(compare(column, symbol, withoutCast(right)), "compared twice, first for an index and then exactly"),
+      exact,
+    ]);
   }
   return allOf([
     exact,
@@ -74,10 +80,13 @@ export function indexedUuid(
 ): Fragment {
   const symbol = symbolOf(equality);
   const match = (side: Fragment, other: Operand): Fragment =>
-    anyOf([
-      compare(side, symbol, other.sql),
-      allOf([sql`COLLATION(${side}) NOT LIKE '%ci'`, compare(side, symbol, call("UPPER", other.sql))]),
-    ]);
+    explained(
+      anyOf([
+        compare(side, symbol, other.sql),
+        allOf([sql`COLLATION(${side}) NOT LIKE '%ci'`, compare(side, symbol, call("UPPER", other.sql))]),
+      ]),
+      "finds a UUID in either case, and through an index",
+    );
   return allOf([
     ...inOneCase(context, left, right),
     match(column, right),

@@ -1,6 +1,6 @@
 // Numbers on MariaDB and MySQL, whose casts wrap, clamp and round without an error.
 import { smallestInt } from "../../../language/parse.js";
-import { Binding, sql, type Fragment } from "../../../codegen/sql/tree.js";
+import { Binding, explained, sql, type Fragment } from "../../../codegen/sql/tree.js";
 import { binary, checkedResult } from "../../../codegen/sql/expressions/arithmetic.js";
 import type { OverflowCheck, Template, Templates } from "../../../codegen/sql/expressions/dialect.js";
 import { decimalLimit, decimalType, type DecimalParts } from "../../../codegen/sql/expressions/fixed-decimals.js";
@@ -17,7 +17,10 @@ import {
 
 /** A BIGINT from an exact number, or an error. CAST AS SIGNED would wrap or clamp, and can give a 32-bit column. */
 export function wholeNumber(decimal: Fragment): Fragment {
-  return infix(decimal, "DIV", sql`1`, Binding.product);
+  return explained(
+    infix(decimal, "DIV", sql`1`, Binding.product),
+    "DIV 1 gives a BIGINT or fails, where a cast would clamp",
+  );
 }
 
 export function wide(integer: Fragment): Fragment {
@@ -35,7 +38,8 @@ export const decimalCheck: OverflowCheck = {
 
 export const decimalParts: DecimalParts = {
   // A difference keeps its leading zeros, and a product makes room for them by dropping digits. Text has none.
-  factor: (value) => cast(call("CONCAT", value), decimalType(decimals)),
+  factor: (value) =>
+    explained(cast(call("CONCAT", value), decimalType(decimals)), "by way of text, or the product could drop digits"),
   whole: (value) => call("TRUNCATE", value, "0"),
   fractionProduct(left, right) {
     const digits = (fraction: Fragment): Fragment =>

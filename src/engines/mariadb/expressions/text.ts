@@ -1,5 +1,5 @@
 // Text on MariaDB and MySQL: one character set, and a collation that compares code points and counts trailing spaces.
-import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
+import { Binding, explained, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
 import type { Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
 import { allOf, call, cases, cast, collate, compare, quoted } from "../../../codegen/sql/expressions/fragments.js";
 import { reusing } from "../../../codegen/sql/expressions/operands.js";
@@ -46,7 +46,10 @@ export function failingIfNull(
   message: string,
   spell: (...operands: Operand[]) => Fragment,
 ): Fragment {
-  const failure = context.dialect.fail(context, message, sql`NULL`);
+  const failure = explained(
+    context.dialect.fail(context, message, sql`NULL`),
+    "the engine gives null for a result out of range, which must be an error",
+  );
   if (!operands.some(mayBeNull)) return call("COALESCE", spell(...operands), failure);
   return reusing(context, operands, (...shared) => {
     const present = shared.filter(mayBeNull).map((operand) => compare(operand.stored ?? operand.sql, "IS NOT", "NULL"));

@@ -2,10 +2,13 @@
 // as "a" and "A". The statement turns that cache off. Where the query can carry no setting, the subquery gets a
 // condition that always holds and that MariaDB never caches.
 import { freeAliases, some } from "../../../normalize/walk.js";
-import { Binding, sqlAt } from "../../../codegen/sql/tree.js";
+import { Binding, explained, sqlAt } from "../../../codegen/sql/tree.js";
 import type { SubqueryScalar, Workaround } from "../../../codegen/workaround.js";
 
-const uncacheable = sqlAt(Binding.comparison)`RAND() < 2`;
+const uncacheable = explained(
+  sqlAt(Binding.comparison)`RAND() < 2`,
+  "always true, and turns off a cache that would ignore case",
+);
 
 function mentionsOuterText(subquery: SubqueryScalar): boolean {
   const outer = freeAliases([subquery]);

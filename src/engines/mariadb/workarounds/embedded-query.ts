@@ -7,7 +7,15 @@
 // The engine stores all rows of such a subquery before it reads one, so an outer DELETE or UPDATE can change the tables
 // that the query reads. It also refuses a LIMIT right inside IN.
 import { anyOf } from "../../../codegen/sql/expressions/fragments.js";
-import { joined, sql, sqlSelect, type Fragment, type SqlQuery, type SqlSelect } from "../../../codegen/sql/tree.js";
+import {
+  explained,
+  joined,
+  sql,
+  sqlSelect,
+  type Fragment,
+  type SqlQuery,
+  type SqlSelect,
+} from "../../../codegen/sql/tree.js";
 import { selectFrom } from "../../../codegen/sql/standard-clauses.js";
 import type { QueryScope } from "../../../codegen/sql/writer/scope.js";
 import type { EmbeddedSite, Workaround } from "../../../codegen/workaround.js";
@@ -15,7 +23,10 @@ import type { Relation } from "../../../normalize/ir.js";
 import { createNamer } from "../../../normalize/namer.js";
 import { completeRecursion, zoneIsUtc, type Check } from "../assumed-settings.js";
 
-const everyRow = "LIMIT 18446744073709551615";
+const everyRow = explained(
+  sql`LIMIT 18446744073709551615`,
+  "cuts nothing, and makes the engine store these rows first",
+);
 
 /** The relations that a query's recursive CTEs hold, by the CTEs' names. */
 const recursiveTables = new WeakMap<QueryScope, Map<string, Relation>>();
@@ -45,7 +56,7 @@ function storedRows(body: SqlQuery, columns: number, conditions: readonly Fragme
   const checking = sqlSelect({
     columns: Array.from({ length: columns }, () => sql`NULL`),
     from: [{ join: "", source: sql`DUAL`, reads: null, on: [] }],
-    where: [anyOf(conditions)],
+    where: [explained(anyOf(conditions), "adds no row, and fails if a session setting could have changed the result")],
     slice: "LIMIT 1",
   });
   const rows = body.kind === "select" && body.slice !== null ? inParentheses(body) : body;

@@ -16,7 +16,8 @@ function nullLike({ ranges, outputs }: Select, index: number): Scalar | undefine
   if (!relation?.table) return undefined;
   const range = rangeOver(relation, "width");
   const select = { ranges: [range], where: [literal(false, boolType)], outputs: [columnOf(range, output.index)] };
-  return { kind: "subquery", aggregate: null, select, type: withNullability(output.type, true) };
+  const comment = "always null, and makes the column wide enough for the later rounds";
+  return { kind: "subquery", aggregate: null, select, type: withNullability(output.type, true), comment };
 }
 
 export const slowLongText: Workaround = {

@@ -3,7 +3,7 @@
 //   EXISTS (… WHERE a = (SELECT …))   becomes   EXISTS (… WHERE (a = (SELECT …)) IS TRUE)
 import { equalitySides } from "../../../normalize/scalars.js";
 import { subqueriesIn } from "../../../normalize/walk.js";
-import { Binding, sqlAt } from "../../../codegen/sql/tree.js";
+import { Binding, explained, sqlAt } from "../../../codegen/sql/tree.js";
 import type { Workaround } from "../../../codegen/workaround.js";
 
 const comparison = sqlAt(Binding.comparison);
@@ -14,7 +14,12 @@ export const subqueryInEquality: Workaround = {
     const hidden = select.where.filter((one) => subqueriesIn([one]).length > 0 && equalitySides(one).length > 0);
     const where = select.where.filter((one) => !hidden.includes(one));
     const clauses = write({ ...subquery, select: { ...select, where } });
-    const tests = hidden.map((one) => comparison`(${writer.condition(one)}) IS TRUE`);
+    const tests = hidden.map((one) =>
+      explained(
+        comparison`(${writer.condition(one)}) IS TRUE`,
+        "without IS TRUE the engine refuses a subquery in this equality",
+      ),
+    );
     return { ...clauses, where: [...clauses.where, ...tests] };
   },
 };

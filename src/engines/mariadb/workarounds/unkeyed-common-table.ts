@@ -10,7 +10,7 @@ import { createNamer } from "../../../normalize/namer.js";
 import { equalitySides } from "../../../normalize/scalars.js";
 import { freeAliases, selectsOfBody, some, subqueriesIn } from "../../../normalize/walk.js";
 import { call, compare } from "../../../codegen/sql/expressions/fragments.js";
-import { sql, sqlSelect, type Fragment, type FromItem } from "../../../codegen/sql/tree.js";
+import { explained, sql, sqlSelect, type Fragment, type FromItem } from "../../../codegen/sql/tree.js";
 import type { JoinSite, Workaround } from "../../../codegen/workaround.js";
 import { everyRow } from "./unmerged.js";
 
@@ -71,20 +71,28 @@ function withKey(item: FromItem, site: JoinSite, place: number): { item: FromIte
   const { name, columns } = writer.scope.source(relation);
   const digest = createNamer(columns)("digest");
   const hasDigest = isText(lookup.value);
-  const oneRow = sql`JSON_TABLE('[1]', '$[*]' COLUMNS (n FOR ORDINALITY)) AS ${createNamer([name])("padding")}`;
-  const checksum = sql`${digestOf(sql`${name}.${at(columns, lookup.index)}`)} AS ${digest}`;
+  const oneRow = explained(
+    sql`JSON_TABLE('[1]', '$[*]' COLUMNS (n FOR ORDINALITY)) AS ${createNamer([name])("padding")}`,
+    "one row, which raises the estimate enough for MariaDB to build a key",
+  );
+  const checksum = explained(
+    sql`${digestOf(sql`${name}.${at(columns, lookup.index)}`)} AS ${digest}`,
+    "a key for the join, since MariaDB builds none on a long text",
+  );
   const rows = sqlSelect({
     columns: [sql`${name}.*`, ...(hasDigest ? [checksum] : [])],
     from: [
       { join: "", source: sql`${name}`, reads: name, on: [] },
       { join: "CROSS JOIN", source: oneRow, reads: null, on: [] },
     ],
-    slice: writer.scope.dialect.slice(everyRow.offset, everyRow.limit),
+    slice: explained(sql`${writer.scope.dialect.slice(everyRow.offset, everyRow.limit)}`, everyRow.comment),
   });
   const row = writer.nameOf(alias);
   // MariaDB takes each list to have forty elements. It would then hash the texts, and scan them all for every few rows.
   const hidden = hasDigest && viewsOfElements.has(relation);
-  const on = item.on.map((condition) => (hidden ? compare(sql`(${condition})`, "IS", "TRUE") : condition));
+  const on = item.on.map((condition) =>
+    hidden ? explained(compare(sql`(${condition})`, "IS", "TRUE"), "IS TRUE rules out a slow hash join") : condition,
+  );
   return {
     item: {
       ...item,

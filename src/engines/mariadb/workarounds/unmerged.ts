@@ -3,7 +3,11 @@ import { largestInt } from "../../../language/parse.js";
 import type { Select, Slice } from "../../../normalize/ir.js";
 
 /** A limit that no query reaches. */
-export const everyRow = { offset: 0n, limit: largestInt } as const;
+export const everyRow = {
+  offset: 0n,
+  limit: largestInt,
+  comment: "cuts nothing, and makes the engine store these rows first",
+} as const;
 
 /** The same rows, which MariaDB stores before it reads them. */
 export function unmerged(select: Select): Slice {

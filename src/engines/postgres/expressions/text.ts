@@ -1,7 +1,7 @@
 // Text on PostgreSQL: literals, case mappings, and values as JSON shows them.
 import { iotaBelow, lateLetters, upperText } from "../../../language/letter-case.js";
 import type { AtomName } from "../../../language/types.js";
-import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
+import { Binding, explained, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
 import type { Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
 import {
   call,
@@ -94,7 +94,10 @@ export const upper: Template = (context, text) => {
   const table = context.alias("letter");
   const letter = sql`${table}.v`;
   const several = call("translate", letter, textLiteral(iotaBelow.small), textLiteral(iotaBelow.capital));
-  const one = cases([[compare(sql`length(upper(${letter}))`, "=", "1"), call("upper", letter)]], several);
+  const one = explained(
+    cases([[compare(sql`length(upper(${letter}))`, "=", "1"), call("upper", letter)]], several),
+    "letter by letter, so that none becomes two",
+  );
   const late = call("translate", text.sql, textLiteral(lateLetters), textLiteral(upperText(lateLetters)));
   const letters = sql`regexp_split_to_table(${collate(late, unicode)}, '') WITH ORDINALITY AS ${table}(v, n)`;
   return inDefaultCollation(sql`(SELECT string_agg(${one}, '' ORDER BY ${table}.n) FROM ${letters})`);

@@ -3,7 +3,7 @@
 import type { Select } from "../../../normalize/ir.js";
 import { scan } from "../../../normalize/scalars.js";
 import type { NamedColumn } from "../../../codegen/dialect.js";
-import { sql } from "../../../codegen/sql/tree.js";
+import { explained, sql } from "../../../codegen/sql/tree.js";
 import { writeJoin } from "../../../codegen/sql/writer/body.js";
 import type { Derived } from "../../../codegen/sql/writer/derived.js";
 import { isLong, longColumnsOf } from "../../../codegen/sql/writer/long-columns.js";
@@ -16,6 +16,8 @@ const bytesForRow = 100;
 /** A set keeps only some of the rows that its step derives, so these count for less, and a small limit allows more. */
 const bytesForDerivation = 25;
 const leastMeteredBytes = 64_000_000;
+
+const metering = "the same rows, or an error once they pass the size limit. OFFSET 0 keeps filters out";
 
 /** Stored text is compressed, and a text that doubles compresses very well. */
 function sizeOf({ name, type }: NamedColumn): string {
@@ -54,7 +56,10 @@ function metered(scope: QueryScope, select: Select, rowLimit: number): Select {
       const most = Math.max(rowLimit * bytesForRow, leastMeteredBytes);
       const [before, after] = counting(longColumnsOf(scope, relation), bytesForDerivation, most, rowLimit);
       // This OFFSET keeps the check from being pushed into the join, to be computed twice and before its filters.
-      return sql`${before}(SELECT * FROM ${writeJoin(scope, select, output)} AS r OFFSET 0)${after}`;
+      return explained(
+        sql`${before}(SELECT * FROM ${writeJoin(scope, select, output)} AS r OFFSET 0)${after}`,
+        metering,
+      );
     },
   };
   return scan(relation);
@@ -75,7 +80,7 @@ export const unboundedRecursion: Workaround = {
     if (rowLimit === undefined || !scope.needsGuards(recursion)) return table;
     const source = scope.source(state);
     const [before, after] = counting(longColumnsOf(scope, state), bytesForRow, rowLimit * bytesForRow, rowLimit);
-    scope.bind(state, { ...source, from: before + source.name + after });
+    scope.bind(state, { ...source, from: before + source.name + after, comment: metering });
     return table;
   },
 };

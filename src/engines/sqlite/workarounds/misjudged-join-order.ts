@@ -3,6 +3,7 @@
 // which it then scans. So a join that should start from one of these is a CROSS JOIN, and no other join is.
 import { equalitySides } from "../../../normalize/scalars.js";
 import { freeAliases } from "../../../normalize/walk.js";
+import { explainedItem } from "../../../codegen/sql/tree.js";
 import type { JoinSite, Workaround } from "../../../codegen/workaround.js";
 
 /** Whether a finished recursion comes first, and each other range is looked up by the rows before it and no constant. */
@@ -20,6 +21,8 @@ function startsFromRecursion({ writer, ranges: [first, ...others], select, inSub
   });
 }
 
+const fixesOrder = "CROSS JOIN makes SQLite start from the few rows before it";
+
 export const misjudgedJoinOrder: Workaround = {
   rewriteJoin(clauses, site) {
     const startsFromKeys = site.ranges.slice(0, 1).some(({ relation }) => site.writer.scope.sliceKeys.has(relation));
@@ -28,6 +31,10 @@ export const misjudgedJoinOrder: Workaround = {
       startsFromKeys ||
       (site.ranges.some(({ relation }) => relation.table) && startsFromRecursion(site));
     const join = isOrdered ? "CROSS JOIN" : "JOIN";
-    return { ...clauses, from: clauses.from.map((item) => (item.join === "LEFT JOIN" ? item : { ...item, join })) };
+    const from = clauses.from.map((item, place) => {
+      if (item.join === "LEFT JOIN") return item;
+      return isOrdered && place > 0 ? explainedItem({ ...item, join }, fixesOrder) : { ...item, join };
+    });
+    return { ...clauses, from };
   },
 };

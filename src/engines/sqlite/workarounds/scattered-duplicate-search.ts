@@ -2,6 +2,7 @@
 // look-ups all over the tree. Where the recursion starts from a whole table and carries its first column along,
 // ORDER BY 1 makes SQLite finish one value of that column before the next, which keeps them within a few pages.
 import type { Recursion } from "../../../normalize/ir.js";
+import { explained, sql } from "../../../codegen/sql/tree.js";
 import { copiedFrom } from "../../../codegen/sql/recursion/columns.js";
 import type { Workaround } from "../../../codegen/workaround.js";
 
@@ -18,6 +19,7 @@ export const scatteredDuplicateSearch: Workaround = {
   finishRecursion(table, { recursion }) {
     const { query } = table;
     const isOrdered = query.kind === "compound" && carriesFirstColumn(recursion);
-    return isOrdered ? { ...table, query: { ...query, orderBy: 1 } } : table;
+    const orderBy = explained(sql`1`, "only for speed, as it keeps the search for duplicates within a few pages");
+    return isOrdered ? { ...table, query: { ...query, orderBy } } : table;
   },
 };

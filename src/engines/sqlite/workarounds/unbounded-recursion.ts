@@ -4,7 +4,7 @@
 import type { Scalar, Select } from "../../../normalize/ir.js";
 import { columnOf } from "../../../normalize/scalars.js";
 import { visit } from "../../../normalize/walk.js";
-import { joined, sql, type Fragment } from "../../../codegen/sql/tree.js";
+import { explained, joined, sql, type Fragment } from "../../../codegen/sql/tree.js";
 import { isLong } from "../../../codegen/sql/writer/long-columns.js";
 import type { Workaround } from "../../../codegen/workaround.js";
 
@@ -30,6 +30,13 @@ export const unboundedRecursion: Workaround = {
     const size = lengths.length > 0 ? joined(lengths, " + ") : sql`0`;
     // A column of each range makes the call wait for the innermost loop.
     const cells = select.ranges.map((range) => cell(columnOf(range, 0)));
-    return { where: [sql`rqlc_guard(${joined([size, ...cells], ", ")})`] };
+    return {
+      where: [
+        explained(
+          sql`rqlc_guard(${joined([size, ...cells], ", ")})`,
+          "always true, until the recursion passes its limit of rows or time",
+        ),
+      ],
+    };
   },
 };

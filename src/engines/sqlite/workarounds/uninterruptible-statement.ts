@@ -4,7 +4,7 @@ import { at } from "../../../diagnostics/unreachable.js";
 import type { Range, Scalar, Select } from "../../../normalize/ir.js";
 import { columnOf } from "../../../normalize/scalars.js";
 import { scalarsOf, visit } from "../../../normalize/walk.js";
-import { sql, type Fragment } from "../../../codegen/sql/tree.js";
+import { explained, sql, type Fragment } from "../../../codegen/sql/tree.js";
 import type { JoinSite, Workaround } from "../../../codegen/workaround.js";
 
 /** A column of the range: if possible one that the select reads anyway, so that a covering index still covers it. */
@@ -24,7 +24,12 @@ function clockChecks({ select, writer }: JoinSite, range: Range): Fragment[] {
   const column = anyColumn(select, range);
   if (!column) return [];
   const { stored, sql: value } = writer.operand(column);
-  return [sql`CASE WHEN random() & 31 THEN 1 WHEN rqlc_in_time() THEN 1 ELSE ${stored ?? value} END`];
+  return [
+    explained(
+      sql`CASE WHEN random() & 31 THEN 1 WHEN rqlc_in_time() THEN 1 ELSE ${stored ?? value} END`,
+      "always true, and now and then fails if the time is up",
+    ),
+  ];
 }
 
 export const uninterruptibleStatement: Workaround = {
