@@ -1,7 +1,7 @@
 import { fitsFixed } from "../../codegen/bound-values.js";
 import type { Storage } from "../../language/storage.js";
 import { quoted } from "../../runtime/connection/names.js";
-import { isWidened, sameBut, type StorageCatalog } from "../../runtime/schema/storage-check.js";
+import { byRules, isWidened, sameBut, type StorageCatalog } from "../../runtime/schema/storage-check.js";
 import { isTrue } from "../../runtime/values/decode.js";
 import { duckdb as rules } from "./storage.js";
 import { decimals } from "./bind.js";
@@ -13,8 +13,7 @@ const ignoring = ({ collation = "" }: Storage): string => String(collation.match
 
 const integers = ["tinyint", "smallint", "integer", "bigint"];
 
-export const duckdb: StorageCatalog = {
-  rules,
+export const duckdb: StorageCatalog = byRules(rules, {
   /** The catalog shows no collation, but a null has its column's, which COALESCE passes on to a constant. */
   *find(read, path, columns) {
     const table = path.map(({ text }) => quoted(text)).join(".");
@@ -40,4 +39,4 @@ export const duckdb: StorageCatalog = {
     (declared.collation !== undefined && sameBut(declared, found, "collation")) ||
     (!declared.encoding && isWidened(integers, declared, found)) ||
     (sameBut(declared, found, "size") && fitsFixed(decimals, found.size)),
-};
+});

@@ -1,8 +1,14 @@
 import { fitsFixed } from "../../codegen/bound-values.js";
-import type { Storage } from "../../language/storage.js";
+import type { Storage, StorageRules } from "../../language/storage.js";
 import type { ScalarType } from "../../language/types.js";
 import { quoted } from "../../runtime/connection/names.js";
-import { isWidened, sameBut, type NamedType, type StorageCatalog } from "../../runtime/schema/storage-check.js";
+import {
+  byRules,
+  isWidened,
+  sameBut,
+  type NamedType,
+  type StorageCatalog,
+} from "../../runtime/schema/storage-check.js";
 import { cellText } from "../../runtime/values/decode.js";
 import type { DatabaseName } from "../../typecheck/ir.js";
 import { mariadb as rules } from "./storage.js";
@@ -64,9 +70,8 @@ function suits(declared: Storage, found: Storage, type: ScalarType): boolean {
 }
 
 /** MySQL has no dynamic columns, and its memo relies on the checksum alone. */
-export function catalogFor(own: StorageCatalog["rules"], hasConditions: boolean): StorageCatalog {
-  return {
-    rules: own,
+export function catalogFor(own: StorageRules, hasConditions: boolean): StorageCatalog {
+  return byRules(own, {
     *find(read, path, columns) {
       const rows = yield* read({ sql: `SHOW FULL COLUMNS FROM ${tableName(path)}`, values: [] });
       return columns.map((column) => {
@@ -81,7 +86,7 @@ export function catalogFor(own: StorageCatalog["rules"], hasConditions: boolean)
     },
     reword,
     suits,
-  };
+  });
 }
 
 export const mariadb: StorageCatalog = catalogFor(rules, true);

@@ -1,8 +1,8 @@
+import { parseStorage, type Storage } from "../../language/storage.js";
 import { quoted } from "../../runtime/connection/names.js";
 import { isWidened, sameBut, type StorageCatalog } from "../../runtime/schema/storage-check.js";
 import { cellText, isTrue } from "../../runtime/values/decode.js";
 import { qualifiedName } from "./names.js";
-import { postgres as rules } from "./storage.js";
 
 /**
  * What stands before and after each column's type. 100 is the database's own collation, and `name` always has "C".
@@ -23,8 +23,18 @@ FROM pg_catalog.pg_attribute a JOIN pg_catalog.pg_type t ON t.oid = a.atttypid
 LEFT JOIN pg_catalog.pg_collation c ON c.oid = a.attcollation
 WHERE a.attrelid = pg_catalog.to_regclass($1)`;
 
+/** The catalog has few spellings. Doing without the checker's table of all takes 5 kB off an application's bundle. */
+function spell(text: string): Storage | null {
+  const storage = parseStorage(text);
+  const name = storage?.name
+    .replace(/^.*\.(?!citext$)| without time zone|(?<=^interval) .*|(?<=^char)acter/g, "")
+    .replace(/^(\w+) varying/, "var$1")
+    .replace(" with time zone", "tz");
+  return storage && name ? { ...storage, name, size: name === "interval" ? [] : storage.size } : null;
+}
+
 export const postgres: StorageCatalog = {
-  rules,
+  spell,
   *find(read, path, columns) {
     const table = qualifiedName(path);
     const rows = yield* read({ sql: clausesSql, values: [table] });
@@ -40,8 +50,9 @@ export const postgres: StorageCatalog = {
     });
   },
   // Where a `text` has become a `varchar` or a domain, a recursion may be refused for its types, but no row changes.
-  suits: (declared, found) =>
-    sameBut(declared, found, "size", "domain") ||
+  suits: (declared, found, { base }) =>
+    (sameBut(declared, found, "size", "domain") && (base !== "Int" || declared.size[1] === found.size[1])) ||
+    (declared.name.endsWith(".citext") && found.name === "citext") ||
     (!declared.encoding && isWidened(["smallint", "integer", "bigint"], declared, found)) ||
     isWidened(["varchar", "text"], declared, found) ||
     isWidened(["text", "varchar"], declared, found),

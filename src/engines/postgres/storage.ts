@@ -31,8 +31,8 @@ function tidy(storage: Storage, writtenName: string): Storage {
   const common = { ...storage, array: array && "[]", collation: named === "default" ? undefined : named };
   if (writtenName === "float")
     return { ...common, name: (size[0] ?? Infinity) <= realDigits ? "real" : name, size: [] };
-  // The catalog names an extension's schema only where the search path lacks it.
-  if (name.includes(".")) return { ...common, name: name.replace(/^.*\./, "") };
+  // The catalog names an extension's schema only where the search path lacks it. SQL may then not name a `citext`.
+  if (/\.(?!citext$)/.test(name)) return { ...common, name: name.replace(/^.*\./, "") };
   if (name === "interval") return { ...common, size: [] };
   if (name === "bpchar" && size.length > 0) return { ...common, name: "char" };
   if (name === "char" && size.length === 0) return { ...common, size: [1] };
@@ -79,7 +79,7 @@ export const postgres: StorageRules = storageRules({
   },
   takesAnyName: "of an extension",
   clauses: ["array", "domain", "nondeterministic"],
-  collatable: /^(text|varchar|char|bpchar|name|citext)$/,
+  collatable: /^(text|varchar|char|bpchar|name|(.*\.)?citext)$/,
   tidy,
   columnTypes,
   encodings: [

@@ -1,6 +1,6 @@
 import type { Storage } from "../../language/storage.js";
 import { quoted } from "../../runtime/connection/names.js";
-import type { ReadRows, StorageCatalog } from "../../runtime/schema/storage-check.js";
+import { byRules, type ReadRows, type StorageCatalog } from "../../runtime/schema/storage-check.js";
 import { cellText } from "../../runtime/values/decode.js";
 import { sqlite as rules } from "./storage.js";
 import type { Task } from "../../runtime/task.js";
@@ -46,8 +46,7 @@ function affinityOf({ name }: Storage): number {
   return [/int/, /char|clob|text/, /blob/, /real|floa|doub/].findIndex((pattern) => pattern.test(name));
 }
 
-export const sqlite: StorageCatalog = {
-  rules,
+export const sqlite: StorageCatalog = byRules(rules, {
   *find(read, path, columns) {
     const [name = "", schema = ""] = path.map(({ text }) => text).reverse();
     const strict = (yield* read({ sql: strictSql, values: [name, schema.toLowerCase()] })).map(([column]) =>
@@ -73,4 +72,4 @@ export const sqlite: StorageCatalog = {
     affinityOf(declared) === affinityOf(found) &&
     declared.strict === found.strict &&
     (declared.collation === found.collation || (declared.collation !== undefined && !declared.encoding)),
-};
+});

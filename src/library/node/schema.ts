@@ -11,6 +11,7 @@ import { isReference } from "../../node/url.js";
 import type { Task } from "../../runtime/task.js";
 import { cellSamplers, checkStorage, storageCatalogs } from "../../engines/storage-catalogs.js";
 import type { EngineName } from "../../engines/index.js";
+import { storages } from "../../engines/storages.js";
 
 function readCatalog<T>(db: Target, read: (session: Session) => Task<T>): Promise<T> {
   return withoutLimits((supervisor) =>
@@ -22,7 +23,11 @@ function readCatalog<T>(db: Target, read: (session: Session) => Task<T>): Promis
 export function printSchema(db: Target, names: readonly string[]): Promise<string> {
   return readCatalog(db, (session) => {
     const engine = session.connection.engine.name as EngineName;
-    return declarations(session, { ...storageCatalogs[engine], sampleCells: cellSamplers[engine] }, names);
+    return declarations(
+      session,
+      { ...storageCatalogs[engine], rules: storages[engine], sampleCells: cellSamplers[engine] },
+      names,
+    );
   });
 }
 

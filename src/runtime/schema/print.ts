@@ -3,7 +3,7 @@ import { RqlError } from "../../diagnostics/error.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { escapeControls, quote } from "../../diagnostics/wording.js";
 import { inBackticks, printLabel, printName } from "../../parser/names.js";
-import { showStorage } from "../../language/storage.js";
+import { showStorage, type StorageRules } from "../../language/storage.js";
 import { showType, withNullability } from "../../language/types.js";
 import { DatabaseFailure, type CatalogColumn, type CatalogName } from "../connection/connection.js";
 import type { Session } from "../connection/session.js";
@@ -63,7 +63,7 @@ function inOrder(a: CatalogName, b: CatalogName): number {
 }
 
 /** `sampleCells` is for an engine that lets a cell have any type. */
-type Catalog = StorageCatalog & Readonly<{ sampleCells?: SampleCells | undefined }>;
+type Catalog = StorageCatalog & Readonly<{ rules: StorageRules; sampleCells?: SampleCells | undefined }>;
 
 function* described(session: Session, catalog: Catalog, table: CatalogName): Task<DescribedColumn[]> {
   const path = [table.schema, table.name].map((text) => ({ text, exact: true }));
@@ -80,7 +80,7 @@ function* described(session: Session, catalog: Catalog, table: CatalogName): Tas
     : [];
   return columns.map((column, index) => {
     const { type: plainType } = columnType(session.connection.engine.columnTypes, column.sqlType);
-    const storage = normalized(catalog, found[index]?.text ?? "");
+    const storage = normalized(catalog.rules, found[index]?.text ?? "");
     return { ...column, ...readingOf(catalog.rules, { ...column, plainType, storage, sample: samples[index] }) };
   });
 }

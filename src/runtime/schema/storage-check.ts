@@ -21,12 +21,13 @@ export interface FoundStorage {
 
 /** How one engine finds out the storage of columns. */
 export interface StorageCatalog {
-  readonly rules: StorageRules;
+  /** A text of `find` in the engine's one spelling. Null where no declaration could give it. */
+  readonly spell: (text: string) => Storage | null;
   /** One for each of the columns. */
   find(read: ReadRows, path: readonly DatabaseName[], columns: readonly NamedType[]): Task<FoundStorage[]>;
   /** The storage that was found, in the declaration's words wherever the catalog has others for the same thing. */
   reword?(found: Storage, declared: Storage): Storage;
-  /** Whether the SQL that was written for `declared` gives the right rows on `found` too, which holds the type. */
+  /** Whether the SQL that was written for `declared` gives the right rows on `found` too. */
   suits(declared: Storage, found: Storage, type: ScalarType): boolean;
 }
 
@@ -45,7 +46,7 @@ export type StorageCheck = (
 ) => Task<ReadonlyMap<DeclaredColumn, StorageAnswer>>;
 
 /** Null where no declaration could give that storage. */
-export function normalized({ rules }: StorageCatalog, text: string): Storage | null {
+export function normalized(rules: StorageRules, text: string): Storage | null {
   const parsed = parseStorage(text);
   const storage = parsed && rules.normalize(parsed);
   return storage && "problem" in storage ? null : storage;
@@ -67,16 +68,25 @@ function answer(
   { storage, type }: DeclaredColumn,
   { text, condition }: FoundStorage,
 ): StorageAnswer {
-  const [declared, stored] = [storageOf(storage?.text), normalized(catalog, text)];
+  const [declared, stored] = [storageOf(storage?.text), catalog.spell(text)];
   // No catalog knows an encoding.
   const actual = stored && { ...stored, encoding: declared?.encoding };
   const found = declared && actual && (catalog.reword?.(actual, declared) ?? actual);
   if (found && sameBut(declared, found)) return { condition };
   const shown = (one: string | undefined): string => escapeControls(JSON.stringify(one));
   const message = `is declared as ${shown(storage?.text)}, but the database has it as ${shown(stored ? showStorage(stored) : text)}`;
-  if (!found || !catalog.rules.holds(actual, type)) return { message, hints: ["`rqlc schema` prints what it is now"] };
-  const hints = [`write \`as ${shown(showStorage(actual))}\`, or leave out the \`as\``];
-  return { condition, message, hints, harmless: catalog.suits(declared, found, type) };
+  const harmless = found ? catalog.suits(declared, found, type) : false;
+  const hint = harmless ? "queries still run, but write what it is now" : "`rqlc schema` prints how to declare it now";
+  return { condition, message, hints: [hint], harmless };
+}
+
+/** A catalog that takes its spellings from the checker's rules, and lets no column suit a type that it cannot hold. */
+export function byRules(rules: StorageRules, catalog: Omit<StorageCatalog, "spell">): StorageCatalog {
+  return {
+    ...catalog,
+    spell: (text) => normalized(rules, text),
+    suits: (declared, found, type) => rules.holds(found, type) && catalog.suits(declared, found, type),
+  };
 }
 
 export function storageCheck(catalog: StorageCatalog): StorageCheck {
