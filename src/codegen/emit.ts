@@ -16,6 +16,7 @@ import { formTraits, type Form } from "./sql/forms.js";
 import { identifier } from "./sql/names.js";
 import { expandedSize, printQuery, resultNames, resultQuery, withSettings } from "./sql/statement.js";
 import type { SqlQuery } from "./sql/tree.js";
+import { withTimeForms } from "./sql/time-forms.js";
 import type { QueryScope } from "./sql/writer/scope.js";
 
 export interface EmittedSql {
@@ -120,10 +121,11 @@ export function emitQuery(query: NamedQuery, options: EmitOptions): EmittedSql {
   const { dialect, literals, rowLimit, form = { kind: "statement" }, assumeSettings = false } = options;
   const { carriesSettings } = formTraits[form.kind];
   return withinStack(query, () => {
-    const { program } = choose(query, dialect, "single", options.optimize, false, literals);
+    const { program: chosen } = choose(query, dialect, "single", options.optimize, false, literals);
     const naming = { ...dialect.naming, ...(form.kind !== "statement" && dialect.variants?.viewNaming) };
     const scope = scopeFor(query, { ...dialect, naming }, { purpose: "emit", literals, rowLimit, form: form.kind });
     if (form.kind === "model") refuseSharedModels(scope);
+    const program = withTimeForms(scope, chosen);
     const result = resultQuery(scope, program, program.definitions);
     if (dialect.limits.expandsCommonTables && expandedSize(program) > largestStatement.expandedTables) {
       scope.warn(
@@ -136,7 +138,7 @@ export function emitQuery(query: NamedQuery, options: EmitOptions): EmittedSql {
     return {
       sql: inForm(dialect, form, sql),
       params,
-      columns: program.columns.map(({ label, type }) => ({ label, type })),
+      columns: chosen.columns.map(({ label, type }) => ({ label, type })),
       warnings: scope.warnings,
       inexact: [...scope.inexact],
     };

@@ -55,9 +55,9 @@ const { query: closure } = programOf(`table edges(x: Int, y: Int)
   fix(edges, (path) -> distinct(for a in path, b in path where a.y == b.x && a.x < b.y yield (x = a.x, y = b.y)))`);
 
 test("a query's settings are kept apart from its text", () => {
-  const { query } = programOf("table events(at: Timestamp)\nevents");
+  const { query } = programOf("table events(tags: List[Int])\nevents");
   const { result } = planQuery(query, { dialect: dialects.mariadb, optimize: true, strategy: "auto" });
-  expect(result).toMatchObject({ sql: expect.stringMatching(/^SELECT/), settings: ["time_zone='+00:00'"] });
+  expect(result).toMatchObject({ sql: expect.stringMatching(/^SELECT/), settings: ["group_concat_max_len=50000000"] });
 });
 
 test("explain shows the statements that the engine makes of the operations", () => {

@@ -129,3 +129,78 @@ describe.each(engines.filter((engine) => engine in columnTypes))("%s", (engine) 
     );
   });
 });
+
+/** Each column's type, and whether the declaration gives it. */
+const timestampColumns: Record<Engine, [string, boolean][]> = {
+  postgres: ["timestamptz", "timestamp"].flatMap((type) =>
+    [true, false].map((known): [string, boolean] => [type, known]),
+  ),
+  mariadb: ["timestamp", "datetime"].flatMap((type) => [true, false].map((known): [string, boolean] => [type, known])),
+  sqlite: [["datetime", true]],
+  duckdb: [
+    ["timestamptz", true],
+    ["timestamp", true],
+  ],
+};
+
+/** DuckDB has no index for a range, but skips the blocks that a filter on a bare column rules out. */
+const timeLookup: Record<Engine, RegExp> = {
+  postgres: /Index Cond: .*\bk\b/,
+  sqlite: lookup.sqlite!,
+  mariadb: /\bb,(ref|range),[^,]*,by_key|\bb,ALL,by_key.*Range checked/,
+  duckdb: /"Filters": "k[<>=]/,
+};
+
+describe.each(engines)("a Timestamp on %s, in a session far from UTC", (engine) => {
+  let session: Session;
+  beforeAll(async () => void (session = await openSession(engine)));
+  afterAll(() => session.close());
+
+  const type = typeOf("Timestamp", false);
+  const timeOf = (row: number): string => new Date(Date.UTC(2000, 0, row + 1, 12)).toISOString().replace(".000", "");
+  const explain = { postgres: "", mariadb: "", sqlite: "QUERY PLAN", duckdb: "(FORMAT json)" }[engine];
+  const planOf = async (query: Fragment) => (await session.send(sql`EXPLAIN ${explain} ${query}`)).join("\n");
+
+  test.each(timestampColumns[engine])("in a column of %s, known: %s", async (columnType, isKnown) => {
+    const { syntax, send } = session;
+    const zone = columnType === "timestamptz" ? "+00" : "";
+    const rows = Array.from({ length: rowCount }, (_, row) => `(${row}, '${timeOf(row).slice(0, -1)}${zone}')`);
+    await send("DROP TABLE IF EXISTS big");
+    await send(`CREATE TABLE big (id INTEGER, k ${columnType} NOT NULL)`);
+    await send(
+      `${engine === "mariadb" ? "SET STATEMENT time_zone = '+00:00' FOR " : ""}INSERT INTO big VALUES ${rows.join(", ")}`,
+    );
+    await send("CREATE INDEX by_key ON big (k)");
+    await send(`ANALYZE ${engine === "mariadb" ? "TABLE " : ""}big`);
+
+    for (const purpose of ["run", "emit"] as const) {
+      const context = { ...session.context, purpose };
+      const storage = isKnown ? columnType : undefined;
+      const column = (row: string) =>
+        syntax.stored(sql`${row}.k`, type, { ...context, storage, cell: { table: "big", column: "k" } });
+      const param = (row: number) =>
+        syntax.placeholder(
+          session.placeholder(timeOf(row).slice(0, purpose === "run" ? -1 : undefined)),
+          type,
+          context,
+        );
+      const where = (operator: "equal" | "less" | "greaterOrEqual", ...operands: Operand[]) =>
+        syntax.condition(syntax.apply(operator, operands, typeOf("Bool", false), context), context);
+      // A query is written for each use, since sending one uses up the settings that it asked for.
+      const expectLookup = async (query: () => Fragment, ids: number[]) => {
+        expect(await planOf(query())).toMatch(timeLookup[engine]);
+        expect((await send(query())).map(Number).sort()).toEqual(ids);
+      };
+      const select = (test: Fragment) => sql`SELECT b.id FROM big AS b WHERE ${test}`;
+      await expectLookup(() => select(where("equal", param(7), column("b"))), [7]);
+      await expectLookup(() => select(where("less", column("b"), param(2))), [0, 1]);
+      await expectLookup(() => select(where("greaterOrEqual", column("b"), param(998))), [998, 999]);
+      if (!isKnown || engine === "duckdb") continue;
+      const join = () => sql`JOIN big AS b ON ${where("equal", column("a"), column("b"))}`;
+      await expectLookup(() => sql`SELECT b.id FROM (SELECT k FROM big WHERE id = 7 LIMIT 1) AS a ${join()}`, [7]);
+      if (engine === "sqlite") continue;
+      const [key] = syntax.orderBy(column("b"), true, context, "rows");
+      expect(await planOf(sql`SELECT b.id FROM big AS b ORDER BY ${key!} LIMIT 2`)).toMatch(/by_key/);
+    }
+  });
+});

@@ -73,7 +73,7 @@ describe.each(engines)("%s", (engine) => {
   test("a bound Timestamp keeps its moment or is an error", async () => {
     expect(await valueOf(bound("2026-01-31 12:00:00.25+00:00", "Timestamp"))).toBe("2026-01-31T12:00:00.25Z");
     const shifted = expect(valueOf(bound("2026-01-31T11:30:00-00:30", "Timestamp")));
-    if (engine === "sqlite") await shifted.resolves.toBe("2026-01-31T12:00:00Z");
+    if (engine !== "mariadb") await shifted.resolves.toBe("2026-01-31T12:00:00Z");
     else await shifted.rejects.toThrow(/rqlc: .* UTC/);
   });
 

@@ -3,7 +3,6 @@ import {
   atomOf,
   cannotBind,
   requireFit,
-  sqlTimestamp,
   type AtomBinders,
   type Bound,
   type FixedDecimal,
@@ -35,7 +34,8 @@ const binders: AtomBinders = {
   Bool: Number,
   String: asItIs,
   Date: asItIs,
-  Timestamp: (value) => sqlTimestamp(String(value)),
+  // The `T` stays, which tells emitted SQL that this is no local time.
+  Timestamp: (value) => String(value).slice(0, -1),
   Uuid: asItIs,
   Null: asItIs,
 };

@@ -17,13 +17,12 @@ const unlimited = "18446744073709551615";
 const slowestReader = 24 * 60 * 60;
 const megabyte = 1024 * 1024;
 
-/** Several of these would cut a result short or change its values without an error. */
+/** Several of these would cut a result short or change its values without an error. The time zone stays the application's. */
 const requiredSettings: Settings = {
   character_set_client: "'utf8mb4'",
   character_set_results: "'utf8mb4'",
   collation_connection: "'utf8mb4_general_ci'",
   sql_mode: "'STRICT_ALL_TABLES'",
-  time_zone: "'+00:00'",
   sql_select_limit: unlimited,
   sql_safe_updates: 0,
   sql_auto_is_null: 0,
@@ -55,7 +54,8 @@ export function settingsFor(
 ): Settings {
   const common =
     ownership === "owned" ? { ...requiredSettings, ...speed, net_write_timeout: slowestReader } : requiredSettings;
-  if (flavour === "mysql") return { ...common, cte_max_recursion_depth: 4294967295 };
+  // MySQL's dialect reads a TIMESTAMP exactly only in UTC.
+  if (flavour === "mysql") return { ...common, time_zone: "'+00:00'", cte_max_recursion_depth: 4294967295 };
   return {
     ...common,
     max_recursive_iterations: 4294967295,

@@ -100,6 +100,7 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
     carriesSettings: caller.carriesSettings,
     column: caller.column,
     storage: caller.storage,
+    cell: caller.cell,
     rewriteText: caller.rewriteText,
     warn: (message) => caller.warn(message),
     refuse: (message) => caller.refuse(message),
@@ -114,7 +115,7 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
     literal: (value, type, caller) => literalOf(contextOf(caller, type), value, type),
     placeholder(placeholder, type, caller) {
       const context = contextOf(caller, type);
-      return { type, sql: context.dialect.placeholder(context, placeholder) };
+      return { type, sql: context.dialect.placeholder(context, placeholder), invariant: true };
     },
     stored(column, type, caller) {
       const context = contextOf(caller, type);
@@ -126,7 +127,10 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
     },
     computed: (value, type) => ({ type, sql: value }),
     predicate: (test) => typed(fromTruth({ dialect, type: boolType }, test), boolType),
-    apply: (operator, operands, type, caller) => apply(contextOf(caller, type), operator, operands),
+    apply(operator, operands, type, caller) {
+      const result = apply(contextOf(caller, type), operator, operands);
+      return operands.every(({ invariant }) => invariant) ? { ...result, invariant: true } : result;
+    },
     aggregate(name, argument, type, caller, order = []) {
       const context = { ...contextOf(caller, type), inPlace: true };
       if (name === "toList") {
@@ -156,5 +160,6 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
       return context.dialect.groupKeys?.(context, operand) ?? [operand.sql];
     },
     storageType: (type) => dialect.storageType(type),
+    keptTimeForm: dialect.keptTimeForm ?? (() => "utc"),
   };
 }

@@ -4,7 +4,15 @@ import type { Operator } from "../../../language/operators.js";
 import type { AtomName, ScalarType, Value, BaseType } from "../../../language/types.js";
 import type { Conversions } from "../conversions/conversion.js";
 import type { Fragment } from "../tree.js";
-import type { ElementRows, ElementsWanted, IndexKey, Operand, OutputRole, ValueContext } from "./syntax.js";
+import type {
+  ElementRows,
+  ElementsWanted,
+  IndexKey,
+  Operand,
+  OutputRole,
+  ValueContext,
+  ValueSyntax,
+} from "./syntax.js";
 
 export interface TemplateContext extends ValueContext {
   readonly dialect: ValueDialect;
@@ -108,6 +116,8 @@ export interface ValueDialect {
     /** A converted cell as the engine must have it to compare it, and to index a CTE by it. */
     withAffinity: (value: Fragment, type: ScalarType) => Fragment;
   }>;
+  /** For an engine that has a type for instants beside the one without a zone. */
+  readonly keptTimeForm?: ValueSyntax["keptTimeForm"];
   readonly types: ByType<TypeHandling>;
   /** Ends the statement with the message when it is evaluated. `witness` keeps it from being evaluated early. */
   fail(context: TemplateContext, message: string, witness: Fragment): Fragment;

@@ -53,7 +53,7 @@ export function handlingOf({ dialect }: TemplateContext, { base }: ScalarType): 
 }
 
 export function literalOf(context: TemplateContext, value: Value, type: ScalarType): Operand {
-  return { ...typed(context.dialect.literal({ ...context, type }, value), type), constant: value };
+  return { ...typed(context.dialect.literal({ ...context, type }, value), type), constant: value, invariant: true };
 }
 
 /** Spells an operation by the dialect's template, so that one template can build on another. */

@@ -7,6 +7,9 @@ import { quoted } from "./fragments.js";
 import { elementOf, failingIf } from "./operands.js";
 import type { FixedDecimal } from "../../bound-values.js";
 
+/** A regular expression for a time that is followed by an offset or by a zone's name. */
+export const zonePattern = ":[0-9. ]+([+-]|[A-Za-z]{3})";
+
 /** The text that a cast to the type would change without an error, as a regular expression. */
 function misread(
   { type }: TemplateContext,

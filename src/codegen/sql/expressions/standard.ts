@@ -133,7 +133,7 @@ function extremeAggregate(name: "min" | "max"): Template {
   return (context, operand) => picking(context, [operand], (ranked) => call(name, ranked.sql));
 }
 
-function storedExtreme(name: "min" | "max"): Template {
+export function storedExtreme(name: "min" | "max"): Template {
   return (context, operand) =>
     operand.stored
       ? context.dialect.stored({ ...context, storage: operand.storage }, call(name, operand.stored))

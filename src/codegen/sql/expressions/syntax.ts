@@ -12,6 +12,9 @@ export interface IndexKey {
   readonly ordered: Fragment | null;
 }
 
+/** A column of a user's table, with the names as SQL spells them. */
+export type TableCell = Readonly<{ table: string; column: string }>;
+
 /** A value in SQL. The generator reads `type` and hands the rest back to the dialect. */
 export interface Operand {
   readonly type: ScalarType;
@@ -27,6 +30,8 @@ export interface Operand {
   readonly indexKey?: IndexKey;
   /** The value, if the operand is a literal. */
   readonly constant?: Value;
+  /** It is computed from params and literals alone, and so is the same for every row. */
+  readonly invariant?: true;
   /** A literal without its cast, which takes its type from an operand beside it. */
   readonly bare?: Fragment;
   /** A Decimal that is known to be whole, as an integer. */
@@ -50,6 +55,8 @@ export interface ValueContext {
   readonly column?: string;
   /** The engine's type of that column, where the declaration gives it. */
   readonly storage?: string | undefined;
+  /** How SQL names that column and its table. */
+  readonly cell?: TableCell | undefined;
   /** Applied to the texts by which a `min` or `max` ranks its argument, where its type is ordered by a key. */
   readonly rewriteText?: ((rank: Fragment) => Fragment) | undefined;
   /** A `dialect` warning at the current operation: the engine's own SQL is not exact here. */
@@ -119,4 +126,6 @@ export interface ValueSyntax {
   groupBy(operand: Operand, context: ValueContext): readonly Fragment[];
   /** The column type, collation included, that holds the dialect's representation in a temporary table. */
   storageType(type: ScalarType): string;
+  /** The `TimeForm` in which an emitted statement keeps a column of Timestamps. `own` is the column's unknown type. */
+  keptTimeForm(storage: string | undefined): "utc" | "zoned" | "own";
 }

@@ -24,7 +24,7 @@ function asWideAs({ outputs }: Select, index: number, own: Relation): ReturnType
 }
 
 /**
- * The Int and String columns that the step fills only from one column of one table, and that start as wide as it. They
+ * The Int, String and Timestamp columns that the step fills only from one column of one table, and that start as wide as it. They
  * cannot outgrow that width, so the anchor need not widen them, and narrower rows are faster to compare.
  */
 export function copiedColumns({ relation, base, step }: Equation): Set<number> {
@@ -35,7 +35,9 @@ export function copiedColumns({ relation, base, step }: Equation): Set<number> {
     ]);
     origins.delete("itself");
     return (
-      ["Int", "String"].includes(at(relation.columns, index).type.base) && origins.size === 1 && !origins.has(undefined)
+      ["Int", "String", "Timestamp"].includes(at(relation.columns, index).type.base) &&
+      origins.size === 1 &&
+      !origins.has(undefined)
     );
   };
   return new Set([...relation.columns.keys()].filter(isCopied));

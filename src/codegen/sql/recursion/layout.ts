@@ -2,7 +2,8 @@
 import { at, known } from "../../../diagnostics/unreachable.js";
 import type { Relation, Select } from "../../../normalize/ir.js";
 import { columnOf, literal, test } from "../../../normalize/scalars.js";
-import { intType, sameBase, withNullability, type Column } from "../../../language/types.js";
+import { intType, sameBase, withNullability, type Column, type ScalarType } from "../../../language/types.js";
+import { formOf } from "../expressions/time-forms.js";
 import type { Route } from "./route.js";
 
 export interface PackedLayout {
@@ -20,6 +21,10 @@ export function layoutOf(relations: readonly Relation[]): PackedLayout {
   return { name: only.name, columns: only.columns, pack: (_, arm) => arm, route: (_, store) => ({ relation: store }) };
 }
 
+function isAlike(a: ScalarType, b: ScalarType): boolean {
+  return sameBase(a, b) && formOf(a) === formOf(b);
+}
+
 /** The tag is the first column, and counts from 1. */
 export function taggedLayout(relations: readonly Relation[]): PackedLayout {
   const slots: Column[] = [];
@@ -27,7 +32,7 @@ export function taggedLayout(relations: readonly Relation[]): PackedLayout {
   for (const relation of relations) {
     const taken: number[] = [];
     for (const column of relation.columns) {
-      const free = slots.findIndex(({ type }, index) => sameBase(type, column.type) && !taken.includes(index + 1));
+      const free = slots.findIndex(({ type }, index) => isAlike(type, column.type) && !taken.includes(index + 1));
       taken.push(free < 0 ? slots.push({ ...column, type: withNullability(column.type, true) }) : free + 1);
     }
     places.set(relation, taken);

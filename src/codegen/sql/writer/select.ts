@@ -185,7 +185,8 @@ export class SelectWriter {
       const stored = named?.stored || (type.base === "Int" && named?.narrow?.has(index));
       if (!stored) return values.computed(column, type);
       const { label } = at(relation.columns, index);
-      return values.stored(column, type, { ...this.context(), column: label, storage: named?.storage?.[index] });
+      const cell = named && { table: named.name, column: at(columns, index) };
+      return values.stored(column, type, { ...this.context(), column: label, cell, storage: named?.storage?.[index] });
     });
     const source = from === name ? sql`${name}` : sql`${from}${naming.tableAlias}${name}`;
     return { source, reads: named?.name ?? null };

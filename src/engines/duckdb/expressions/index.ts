@@ -28,7 +28,7 @@ import {
   isList,
   unexpectedLiteral,
 } from "../../../codegen/sql/expressions/literals.js";
-import { messages, reusing } from "../../../codegen/sql/expressions/operands.js";
+import { elementOf, messages, reusing } from "../../../codegen/sql/expressions/operands.js";
 import { elementTypes } from "../../../codegen/sql/expressions/json-lists.js";
 import { checkedParam } from "../../../codegen/sql/expressions/placeholders.js";
 import {
@@ -40,13 +40,22 @@ import {
 } from "../../../codegen/sql/expressions/standard.js";
 import { timestampText, withoutTrailingZeros } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
-import { requireFit, sqlTimestamp } from "../../../codegen/bound-values.js";
+import { requireFit } from "../../../codegen/bound-values.js";
 import { decimals } from "../bind.js";
 import { listOperators, listText, mapped } from "./lists.js";
 import { conversions } from "./conversions.js";
 import { dateOperators } from "./dates.js";
 import { numberOperators } from "./numbers.js";
 import { stringOperators } from "./strings.js";
+import { changingForms, formOf, timestampComparisons, withForm } from "../../../codegen/sql/expressions/time-forms.js";
+import {
+  comparingTimestamps,
+  emittedTimestampParam,
+  inContextForm,
+  keptTimeForm,
+  storedTimestamp,
+  timestampLiteral,
+} from "./timestamps.js";
 
 const atomTypes: Readonly<Record<AtomName, string>> = {
   Int: "BIGINT",
@@ -61,7 +70,8 @@ const atomTypes: Readonly<Record<AtomName, string>> = {
 };
 
 function typeName(type: ScalarType): string {
-  return type.base === "List" ? `${atomTypes[type.element.base]}[]` : atomTypes[type.base];
+  const name = formOf(type) === "zoned" ? "TIMESTAMPTZ" : atomTypes[elementOf(type).base];
+  return type.base === "List" ? `${name}[]` : name;
 }
 
 /** Clients change line ends, and a statement cannot hold NUL, so control characters go in as JSON escapes. */
@@ -87,10 +97,11 @@ function literal(context: TemplateContext, value: Value): SqlForms {
       return sql`${text.toUpperCase()}`;
     case "String":
       return textLiteral(text);
-    case "Date":
     case "Timestamp":
+      return timestampLiteral(context, text);
+    case "Date":
     case "Uuid":
-      return sql`${typeName(type)} ${quoted(type.base === "Timestamp" ? sqlTimestamp(text) : text)}`;
+      return sql`${typeName(type)} ${quoted(text)}`;
     case "List":
     case "Null":
       return unexpectedLiteral(type);
@@ -122,8 +133,7 @@ function stored(context: TemplateContext, column: Fragment): Fragment {
     case "Decimal":
       return storedDecimal(context, decimals, column);
     case "Timestamp":
-      // A cast from TIMESTAMPTZ would go by the session's zone.
-      return call("make_timestamp", call("epoch_us", column));
+      return storedTimestamp(context, column);
     case "List":
       if (castsAsList[type.element.base]) return cast(column, typeName(type));
       return mapped(context, column, (element) => stored({ ...context, type: type.element }, element));
@@ -136,6 +146,16 @@ function stored(context: TemplateContext, column: Fragment): Fragment {
     default:
       return unreachable(type);
   }
+}
+
+/** An application that binds an emitted list must give its Timestamps in UTC. */
+function param(context: TemplateContext, placeholder: Fragment): Fragment {
+  if (context.purpose === "emit" && context.type.base === "Timestamp")
+    return emittedTimestampParam(context, placeholder);
+  const type = withForm(context.type, "utc");
+  const matches = (pattern: Fragment): Fragment => call("regexp_matches", cast(placeholder, "VARCHAR"), pattern);
+  const value = checkedParam({ ...context, type }, cast(placeholder, typeName(type)), matches, decimals);
+  return inContextForm(context, { type, sql: value });
 }
 
 /** A subquery would be computed for every row, even in a branch that is not picked. A lambda is not. */
@@ -204,10 +224,8 @@ export const duckdb: ValueDialect = {
   typeName,
   storageType: typeName,
   literal,
-  placeholder(context, placeholder) {
-    const matches = (pattern: Fragment): Fragment => call("regexp_matches", cast(placeholder, "VARCHAR"), pattern);
-    return checkedParam(context, cast(placeholder, typeName(context.type)), matches, decimals);
-  },
+  placeholder: param,
+  keptTimeForm,
   stored,
   conversions,
   types: {
@@ -233,6 +251,8 @@ export const duckdb: ValueDialect = {
     ...stringOperators,
     ...dateOperators,
     ...listOperators,
+    ...timestampComparisons(standardOperators, comparingTimestamps),
+    ...changingForms(inContextForm, standardOperators.widen),
   },
   aggregates: standardAggregates,
   elements,

@@ -1,12 +1,15 @@
 // Dates and Timestamps on MariaDB and MySQL.
 import { Binding, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
-import { ordered } from "../../../codegen/sql/expressions/comparison.js";
+import { equal, ordered } from "../../../codegen/sql/expressions/comparison.js";
 import { dateFields, type DateOperator } from "../../../codegen/sql/expressions/dates.js";
 import type { Template, Templates, TypedTemplates } from "../../../codegen/sql/expressions/dialect.js";
 import { allOf, call, cases, cast, compare } from "../../../codegen/sql/expressions/fragments.js";
 import { failingIf, messages, reusing, sqlOf } from "../../../codegen/sql/expressions/operands.js";
-import { converted, type StandardOperator } from "../../../codegen/sql/expressions/standard.js";
+import { converted, standardOperators, type StandardOperator } from "../../../codegen/sql/expressions/standard.js";
+import type { Comparison } from "../../../codegen/sql/expressions/time-forms.js";
+import { sameUnhashed } from "./equality.js";
 import { failingIfNull } from "./text.js";
+import { comparingTimestamps, type TimeFlavour } from "./timestamps.js";
 
 export function hasZeroPart(moment: Fragment): Fragment {
   return compare(sql`YEAR(${moment}) * MONTH(${moment}) * DAY(${moment})`, "=", "0");
@@ -38,16 +41,25 @@ function moving(operator: "addDays" | "addMonths", unit: string): Template {
     );
 }
 
+export function timestampComparisons(flavour: TimeFlavour): TypedTemplates<Comparison> {
+  const range = (symbol: string): Template => comparingTimestamps(flavour, symbol, withoutZeroDates(symbol));
+  return {
+    "equal Timestamp": comparingTimestamps(flavour, "=", equal),
+    "notEqual Timestamp": comparingTimestamps(flavour, "<>", standardOperators.notEqual),
+    "same Timestamp": comparingTimestamps(flavour, "<=>", sameUnhashed),
+    "less Timestamp": range("<"),
+    "lessOrEqual Timestamp": range("<="),
+    "greater Timestamp": range(">"),
+    "greaterOrEqual Timestamp": range(">="),
+  };
+}
+
 export const dateOperators: Templates<DateOperator> & TypedTemplates<StandardOperator> = {
   ...dateFields((field, moment) => call(field.toUpperCase(), moment)),
   "less Date": withoutZeroDates("<"),
   "lessOrEqual Date": withoutZeroDates("<="),
   "greater Date": withoutZeroDates(">"),
   "greaterOrEqual Date": withoutZeroDates(">="),
-  "less Timestamp": withoutZeroDates("<"),
-  "lessOrEqual Timestamp": withoutZeroDates("<="),
-  "greater Timestamp": withoutZeroDates(">"),
-  "greaterOrEqual Timestamp": withoutZeroDates(">="),
   addDays: moving("addDays", "DAY"),
   addMonths: moving("addMonths", "MONTH"),
   toDate: converted,

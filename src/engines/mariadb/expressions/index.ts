@@ -47,11 +47,18 @@ import { requireFit, sqlTimestamp } from "../../../codegen/bound-values.js";
 import { decimals, listJson, mariadbJson } from "../bind.js";
 import { itemOperators } from "./list-items.js";
 import { conversions } from "./conversions.js";
-import { dateOperators, hasZeroPart } from "./dates.js";
+import { dateOperators, hasZeroPart, timestampComparisons } from "./dates.js";
 import { stringOperators } from "./strings.js";
+import {
+  emittedTimestampParam,
+  keptTimeForm,
+  storedTimestamp,
+  timestampResult,
+  type TimeFlavour,
+} from "./timestamps.js";
 
 /** What differs between MariaDB and MySQL within the templates that they share. */
-export interface Flavour extends ListFlavour {
+export interface Flavour extends ListFlavour, TimeFlavour {
   readonly title: string;
   /** Whether it may compute a grouped subquery anew for each key that a join asks it for. */
   readonly splitsGroups: boolean;
@@ -141,9 +148,7 @@ function stored(flavour: Flavour, context: TemplateContext, column: Fragment): F
     case "List":
       return storedList(flavour, context, column, type.element);
     case "Timestamp":
-      // A TIMESTAMP column is read in the session's zone, and SQL cannot tell it from a DATETIME.
-      context.require("time_zone='+00:00'");
-      return cast(column, castTypes.Timestamp);
+      return storedTimestamp(flavour, context, column);
     case "Float":
     case "Date":
     case "Null":
@@ -156,7 +161,11 @@ function stored(flavour: Flavour, context: TemplateContext, column: Fragment): F
 /** An application that binds an emitted statement may spell a Uuid or a List as a user's column would. */
 function param(flavour: Flavour, context: TemplateContext, placeholder: Fragment): Fragment {
   const { type, purpose } = context;
-  const plain = isText(type) ? exactText(flavour, placeholder) : cast(placeholder, castTypes[type.base]);
+  const asType =
+    purpose === "emit" && type.base === "Timestamp"
+      ? emittedTimestampParam(context, placeholder)
+      : cast(placeholder, castTypes[type.base]);
+  const plain = isText(type) ? exactText(flavour, placeholder) : asType;
   const value = purpose === "emit" && ["Uuid", "List"].includes(type.base) ? stored(flavour, context, plain) : plain;
   return checkedParam(context, value, (pattern) => compare(placeholder, "REGEXP", pattern), decimals);
 }
@@ -243,6 +252,7 @@ export function dialectOf(flavour: Flavour): ValueDialect {
     placeholder: (context, placeholder) => param(flavour, context, placeholder),
     stored: (context, column) => stored(flavour, context, column),
     conversions: conversions(flavour),
+    keptTimeForm: (storage) => keptTimeForm(flavour, storage),
     types: {
       Int: { toText: castToText, comparesAsStored: true },
       Float: { toText: floatText(flavour) },
@@ -254,7 +264,7 @@ export function dialectOf(flavour: Flavour): ValueDialect {
         toText: asText((value) =>
           concatenate(withoutTrailingZeros(call("DATE_FORMAT", value, "'%Y-%m-%dT%H:%i:%s.%f'")), sql`'Z'`),
         ),
-        comparesAsStored: true,
+        sortsAsStored: true,
         isInvalid: hasZeroPart,
       },
       Uuid: { toText: castToText, indexedEquality: indexedUuid },
@@ -278,7 +288,7 @@ export function dialectOf(flavour: Flavour): ValueDialect {
       same: sameBy("<=>"),
       "same Int": sameInt,
       "same Decimal": sameUnhashed,
-      "same Timestamp": sameUnhashed,
+      ...timestampComparisons(flavour),
       "widen Int": widenInt,
       "toInt Decimal": (_, operand) => wholeNumber(operand.sql),
       "toInt Float": floatToInt,
@@ -297,6 +307,7 @@ export function dialectOf(flavour: Flavour): ValueDialect {
       "anchor Int": (_, operand) => wholeNumber(wide(operand.stored ?? operand.sql)),
       "anchor String": wideText,
       "anchor List": wideText,
+      "result Timestamp": timestampResult,
       "result Decimal": (context, operand) =>
         context.purpose === "emit" ? textOf(context, operand) : (operand.stored ?? operand.sql),
     },
@@ -308,6 +319,7 @@ export function dialectOf(flavour: Flavour): ValueDialect {
 export const mariadb: ValueDialect = dialectOf({
   title: "MariaDB",
   splitsGroups: true,
+  readsInAnyZone: true,
   hasNaturalSort: true,
   exactCollation: "utf8mb4_nopad_bin",
   caseCollation: "utf8mb4_uca1400_as_cs",

@@ -85,8 +85,9 @@ export function storedList(flavour: ListFlavour, context: TemplateContext, colum
   const convert = (text: Fragment): Fragment => {
     if (type.base === "Bool") return json(context, typed(compare(text, "IN", "('true', '1')"), type));
     const value = type.base === "Timestamp" ? sql`TRIM(TRAILING 'Z' FROM ${text})` : text;
-    const asDecimal = type.base === "Decimal" ? cast(value, context.dialect.typeName(type)) : undefined;
-    return json(context, typed(asDecimal ?? context.dialect.stored({ ...context, type }, value), type));
+    const asCast =
+      type.base === "Decimal" || type.base === "Timestamp" ? cast(value, context.dialect.typeName(type)) : undefined;
+    return json(context, typed(asCast ?? context.dialect.stored({ ...context, type }, value), type));
   };
   return exactText(
     flavour,

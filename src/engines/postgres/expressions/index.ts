@@ -3,7 +3,7 @@
 import { unreachable } from "../../../diagnostics/unreachable.js";
 import type { AtomName, ScalarType, Value } from "../../../language/types.js";
 import { sql, type Fragment } from "../../../codegen/sql/tree.js";
-import { compared, equal, ordered, same } from "../../../codegen/sql/expressions/comparison.js";
+import { compared, same } from "../../../codegen/sql/expressions/comparison.js";
 import type {
   Equality,
   ListElements,
@@ -35,6 +35,7 @@ import {
   calling,
   outsideYears,
   indexedExtremes,
+  storedExtreme,
   standardAggregates,
   standardOperators,
   converted,
@@ -42,14 +43,29 @@ import {
 } from "../../../codegen/sql/expressions/standard.js";
 import { timestampText } from "../../../codegen/sql/expressions/strings.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
-import { floatText, inDefaultCollation, listText, mapped, textLiteral } from "./text.js";
-import { sqlTimestamp } from "../../../codegen/bound-values.js";
+import { floatText, inDefaultCollation, listText, textLiteral } from "./text.js";
 import { noNul } from "../bind.js";
 import { listOperators } from "./lists.js";
 import { conversions } from "./conversions.js";
 import { dateOperators } from "./dates.js";
 import { numberOperators } from "./numbers.js";
 import { stringOperators } from "./strings.js";
+import {
+  changingForms,
+  formOf,
+  holdsTimestamps,
+  timestampComparisons,
+  withForm,
+} from "../../../codegen/sql/expressions/time-forms.js";
+import {
+  comparingTimestamps,
+  emittedTimestampParam,
+  inContextForm,
+  keptTimeForm,
+  storedTimestamps,
+  timestampAnchor,
+  timestampLiteral,
+} from "./timestamps.js";
 
 const atomTypes: Readonly<Record<AtomName, string>> = {
   Int: "bigint",
@@ -64,11 +80,13 @@ const atomTypes: Readonly<Record<AtomName, string>> = {
 };
 
 function typeName(type: ScalarType): string {
-  return type.base === "List" ? `${atomTypes[type.element.base]}[]` : atomTypes[type.base];
+  const name = formOf(type) === "zoned" ? "timestamptz" : atomTypes[elementOf(type).base];
+  return type.base === "List" ? `${name}[]` : name;
 }
 
 function literal(context: TemplateContext, value: Value): SqlForms {
-  if (value === null) return castLiteral(context, sql`NULL`);
+  if (value === null)
+    return context.type.base === "Timestamp" ? timestampLiteral(context, null) : castLiteral(context, sql`NULL`);
   if (isList(value)) return arrayLiteral(context, "ARRAY[", value);
   const text = String(value);
   switch (context.type.base) {
@@ -79,8 +97,7 @@ function literal(context: TemplateContext, value: Value): SqlForms {
     case "Date":
       return sql`DATE ${quoted(text)}`;
     case "Timestamp":
-      // Beside a `timestamp` the zone is ignored, and beside a `timestamptz` it is obeyed.
-      return { sql: sql`TIMESTAMP ${quoted(sqlTimestamp(text))}`, bare: quoted(`${sqlTimestamp(text)}+00`) };
+      return timestampLiteral(context, text);
     case "Uuid":
       return castLiteral(context, quoted(text));
     case "Int":
@@ -105,15 +122,10 @@ function stored(context: TemplateContext, column: Fragment): Fragment {
     case "Bool":
       return column;
     case "Timestamp":
-      // 'epoch' takes the column's type, with or without a zone, so the session's zone plays no part.
-      return plus(sql`TIMESTAMP 'epoch'`, minus(column, sql`'epoch'`));
+      return storedTimestamps(context, column);
     case "String":
     case "List":
-      if (elementOf(type).base === "Timestamp") {
-        return mapped(context, { type, sql: column }, (element) =>
-          stored({ ...context, type: element.type }, element.sql),
-        );
-      }
+      if (holdsTimestamps(type)) return storedTimestamps(context, column);
       return holdsText(type) ? inDefaultCollation(cast(column, typeName(type))) : cast(column, typeName(type));
     case "Int":
     case "Float":
@@ -199,11 +211,16 @@ const byCodePoint: Ordering = {
   restore: (context, key) => (holdsText(context.type) ? inDefaultCollation(key) : key),
 };
 
-/** Against a literal, a Timestamp column of either kind compares rightly as it is. */
-function withTimestampColumn(template: Template): Template {
-  const column = (operand: Operand, other: Operand): Operand =>
-    operand.stored && other.bare ? { type: operand.type, sql: operand.stored } : operand;
-  return (context, left, right) => template(context, column(left, right), column(right, left));
+/** An application that binds an emitted list must give its Timestamps in UTC. */
+function param(context: TemplateContext, placeholder: Fragment): Fragment {
+  if (context.purpose === "emit" && context.type.base === "Timestamp")
+    return emittedTimestampParam(context, placeholder);
+  const type = withForm(context.type, "utc");
+  const matches = (pattern: Fragment): Fragment => compare(cast(placeholder, "text"), "~", pattern);
+  return inContextForm(context, {
+    type,
+    sql: checkedParam({ ...context, type }, cast(placeholder, typeName(type)), matches),
+  });
 }
 
 function notFinite(number: Fragment): Fragment {
@@ -245,10 +262,8 @@ export const postgres: ValueDialect = {
   typeName,
   storageType: typeName,
   literal,
-  placeholder: (context, placeholder) =>
-    checkedParam(context, cast(placeholder, typeName(context.type)), (pattern) =>
-      compare(cast(placeholder, "text"), "~", pattern),
-    ),
+  placeholder: param,
+  keptTimeForm,
   stored,
   conversions,
   types: {
@@ -270,6 +285,7 @@ export const postgres: ValueDialect = {
     Timestamp: {
       toText: (_, operand) => timestampText(call("to_char", operand.sql, `'YYYY-MM-DD"T"HH24:MI:SS.US'`)),
       sortsAsStored: true,
+      indexedEquality: indexedPlainly,
       isInvalid: outsideYears,
     },
     Uuid: { toText: converted, comparesAsStored: true, indexedEquality: indexedPlainly },
@@ -286,20 +302,23 @@ export const postgres: ValueDialect = {
     ...listOperators,
     "widen Int": widenInt,
     same: same(nullSafe),
-    "equal Timestamp": withTimestampColumn(equal),
-    "less Timestamp": withTimestampColumn(ordered("<")),
-    "lessOrEqual Timestamp": withTimestampColumn(ordered("<=")),
-    "greater Timestamp": withTimestampColumn(ordered(">")),
-    "greaterOrEqual Timestamp": withTimestampColumn(ordered(">=")),
+    ...timestampComparisons({ notEqual: standardOperators.notEqual, same: same(nullSafe) }, comparingTimestamps),
+    ...changingForms(inContextForm, standardOperators.widen),
   },
   aggregates: {
     ...standardAggregates,
     ...indexedExtremes,
+    "min Timestamp": storedExtreme("min"),
+    "max Timestamp": storedExtreme("max"),
     "min Bool": calling("bool_and"),
     "max Bool": calling("bool_or"),
     "min Uuid": bestUuid("min"),
     "max Uuid": bestUuid("max"),
   },
   elements,
-  outputs: { "result Decimal": (_, operand) => call("trim_scale", operand.sql) },
+  outputs: {
+    "anchor Timestamp": timestampAnchor,
+    "anchor List": timestampAnchor,
+    "result Decimal": (_, operand) => call("trim_scale", operand.sql),
+  },
 };

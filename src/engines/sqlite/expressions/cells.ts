@@ -76,6 +76,8 @@ export function cellCheck(context: TemplateContext, cell: Fragment): Fragment {
 
 export function indexKey(context: TemplateContext, column: Fragment): IndexKey | undefined {
   const { base } = context.type;
+  if (base === "Timestamp" && context.storage !== undefined)
+    return { check: cellCheck(context, column), ordered: null };
   if (!handlingOf(context, context.type).indexedEquality) return undefined;
   const check = cellCheck(context, column);
   return { check, ordered: base === "Uuid" ? null : base === "String" ? collate(column, "BINARY") : column };

@@ -56,6 +56,7 @@ import { dateOperators } from "./dates.js";
 import { emittedNumbers, exactNumbers, wholeNumbers } from "./numbers.js";
 import { inexact, inFloatingPoint } from "./inexact.js";
 import { stringOperators } from "./strings.js";
+import { timestampComparisons } from "./timestamps.js";
 
 /** The significant digits that survive a double. */
 const doubleDigits = 15;
@@ -149,6 +150,7 @@ const operators: Templates<Exclude<TemplatedOperator, "lower" | "upper" | "round
     ...listOperators,
     ...itemOperators,
     ...rangeOperators,
+    ...timestampComparisons,
     "divide Int": division("/", mayBeMinusOne),
     same: sameBy("IS"),
   };

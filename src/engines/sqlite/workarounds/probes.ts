@@ -30,37 +30,43 @@ const misfitRanges: ByType<readonly Bounds[] | null> = {
   Bool: [[["<", "0"]], [[">", "1"]]],
   String: [[["<", "''"]], [[">=", "x''"]]],
   Date: [[["<", "'0001-01-01'"]], [[">", "'9999-12-31'"]]],
+  Timestamp: [[["<", "'0001-01-01'"]], [[">", "'9999-12-31~'"]]],
   Uuid: [[["<", "'00000000-'"]], [[">", "'g'"]]],
   // No index serves these, so every cell is read and checked.
   Float: null,
   Decimal: null,
-  Timestamp: null,
   List: null,
   Null: null,
 };
 
+/** The texts that share their first `length` characters with a day, and go on between two others. */
+function between(day: Fragment, length: string, low: string, high: string): Bounds {
+  return [
+    [">", sql`substr(${day}, 1, ${length}) || '${low}'`],
+    ["<", sql`substr(${day}, 1, ${length}) || '${high}'`],
+  ];
+}
+
+/** In turn: 2026-01-5, 2026-1-5, and 2026-2-5 or 2026/01/05. `time` sorts after whatever may follow a valid day. */
+function misspelledDays(day: Fragment, time: "" | "~"): Bounds[] {
+  return [
+    between(day, "7", `-31${time}`, "~"),
+    between(day, "4", `-09-30${time}`, "-10"),
+    between(day, "4", `-12-31${time}`, "~"),
+  ];
+}
+
 /** Where text sorts that spells this value, or one near it, in another form. */
 const nearMisses: ByType<((value: Fragment) => Bounds[]) | null> = {
-  Date(day) {
-    const between = (length: string, low: string, high: string): Bounds => [
-      [">", sql`substr(${day}, 1, ${length}) || '${low}'`],
-      ["<", sql`substr(${day}, 1, ${length}) || '${high}'`],
-    ];
-    // In turn: 2026-01-05 00:00, 2026-01-5, 2026-1-5, and 2026-2-5 or 2026/01/05.
-    return [
-      between("10", "", "~"),
-      between("7", "-31", "~"),
-      between("4", "-09-30", "-10"),
-      between("4", "-12-31", "~"),
-    ];
-  },
+  // First 2026-01-05 00:00.
+  Date: (day) => [between(day, "10", "", "~"), ...misspelledDays(day, "")],
+  Timestamp: (moment) => misspelledDays(moment, "~"),
   Uuid: (uuid) => [[["=", sql`replace(${uuid}, '-', '')`]], [["=", sql`upper(replace(${uuid}, '-', ''))`]]],
   Int: null,
   Float: null,
   Decimal: null,
   Bool: null,
   String: null,
-  Timestamp: null,
   List: null,
   Null: null,
 };
