@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { createClient, type Client, type Config, type Transaction } from "@libsql/client";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { run } from "../../src/index.js";
 import { fromLibsql } from "../../src/library/adapters/index.js";
 import { folderWith } from "../data/files.js";
@@ -43,6 +43,19 @@ for (const [kind, openAt] of Object.entries(kinds)) {
     await expectOneStateDespiteWrites(db);
   });
 }
+
+test("libSQL in memory iterates again after a transaction has cut a run short", async () => {
+  const client = createClient({ url: ":memory:" });
+  onTestFinished(() => client.close());
+  const source = "param last: Int\nfix(values(1), (r) -> for n in r where n != last yield n + 1, allow(P5, P6))";
+  const upTo = (last: number) => run(source, { db: fromLibsql(client), params: { last } });
+  const endless = upTo(0);
+  await vi.waitUntil(async () => (await client.execute("SELECT 1 FROM temp.sqlite_master")).rows.length > 0, 30_000);
+  const transaction = await client.transaction("write");
+  await expect(endless).rejects.toThrow("open transaction");
+  await transaction.commit();
+  expect(await upTo(3)).toHaveLength(3);
+});
 
 describe("libSQL over HTTP", () => {
   /** The real client, whose `fetch` answers version 2 of its protocol from a local database. */

@@ -46,7 +46,22 @@ function sessionOn(handle: Sender, inTransaction: boolean): LibrarySession {
  * application's statements fail meanwhile, and before version 0.18 it would lose the database.
  */
 function memorySession(client: Client): LibrarySession {
-  return { ...sessionOn(client, false), executeTogether: (statements) => client.batch([...statements], "deferred") };
+  const session = sessionOn(client, false);
+  // A transaction that the application opens during a run fails even its clean-up, which the next run then repeats.
+  const leftOver: string[] = [];
+  return {
+    ...session,
+    async execute(sql) {
+      try {
+        for (; leftOver[0]; leftOver.shift()) await client.execute(leftOver[0]);
+        return await session.execute(sql);
+      } catch (error) {
+        if (sql.startsWith("DROP TABLE IF EXISTS")) leftOver.push(sql);
+        throw error;
+      }
+    },
+    executeTogether: (statements) => client.batch([...statements], "deferred"),
+  };
 }
 
 /** Keeps a connection, by means of a transaction, from the first temporary table on. A single statement needs none. */
