@@ -55,17 +55,25 @@ beforeAll(async () => {
     (type, at) => `export const f${at} = (db: ${type}) => [team(db, { root: 1 }), run("", { db })];`,
   );
   const generic = "export const g = <Db extends object>(db: Db) => team(db, { root: 1 });";
+  const wrapped = Object.entries(refused).flatMap(([library, handles]) =>
+    handles.map((type) => `void ((db: ${type}) => team(adapters.from${library}(db), { root: 1 }));`),
+  );
+  const imports = [
+    'import { run } from "rqlc";',
+    'import * as adapters from "rqlc/adapters";',
+    'import { team } from "./team.js";',
+  ];
   application({
     "package.json": '{ "type": "module" }',
     "team.rql": team,
-    "app.ts": [...calls, generic, 'import { run } from "rqlc";', 'import { team } from "./team.js";'].join("\n"),
+    "app.ts": [...calls, generic, ...wrapped, ...imports].join("\n"),
   });
   for (const name of packages) symlinkSync(join(root, "node_modules", name), join("node_modules", name));
   await rqlc("generate team.rql --dialect postgres");
   prismaEntry = await generatePrismaClient(process.cwd(), "sqlite");
 });
 
-test("is a type error that names the adapter, while the built-in drivers' handles are none", () => {
+test("is a type error that names the adapter, unlike a wrapped handle or a built-in driver's", () => {
   const expected = Object.entries(refused).flatMap(([library, handles]) =>
     handles.flatMap((type) => {
       const error = { place: `app.ts:${types.indexOf(type) + 1}`, message: expect.stringContaining(`from${library}(`) };
