@@ -2,7 +2,7 @@
 //   any block with file=NAME   is saved under that name
 //   rql                        is accepted, and runs on DuckDB over empty tables; with `endless` it runs into a limit
 //   rql error=C, warning=C     gets that diagnostic, which a `text diagnostic` block may then show
-//   console                    each `$ command` prints what stands below it
+//   console                    each `$ command` prints what stands below it; DATABASE_URL is the PostgreSQL server
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -66,7 +66,8 @@ async function tryProgram({ text, marks }: Block, next: Block | undefined) {
 async function tryCommands({ text }: Block, folder: string) {
   const path = [join(folder, "node_modules/.bin"), dirname(process.execPath), process.env.PATH].join(delimiter);
   for (const { command, shown } of transcript(text)) {
-    const { stdout } = await shell(`exec 2>&1\n${command}`, { env: { PATH: path, HOME: process.env.HOME } });
+    const env = { PATH: path, HOME: process.env.HOME, DATABASE_URL: process.env.RQLC_TEST_POSTGRES };
+    const { stdout } = await shell(`exec 2>&1\n${command}`, { env });
     if (!matchesShown(stdout, shown)) expect(stdout.trimEnd(), command).toBe(shown);
   }
 }
@@ -82,6 +83,7 @@ function enterProject() {
     "bin",
     "node_modules/better-sqlite3",
     "node_modules/pg",
+    "node_modules/typeorm",
     "node_modules/@types",
     "node_modules/.bin/tsx",
     "node_modules/.bin/tsc",
