@@ -12,6 +12,7 @@ import { joined, sql, type Fragment } from "../tree.js";
 import { orderKey } from "./comparison.js";
 import type { ListElements, TemplateContext, ValueDialect } from "./dialect.js";
 import { anyOf, cases, compare } from "./fragments.js";
+import { knownColumn } from "./known-columns.js";
 import {
   applied,
   elementOf,
@@ -115,12 +116,14 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
     literal: (value, type, caller) => literalOf(contextOf(caller, type), value, type),
     placeholder(placeholder, type, caller) {
       const context = contextOf(caller, type);
-      return { type, sql: context.dialect.placeholder(context, placeholder), invariant: true };
+      return { ...typed(context.dialect.placeholder(context, placeholder), type), isParam: true, invariant: true };
     },
     stored(column, type, caller) {
       const context = contextOf(caller, type);
       const conversion = conversionOf(context);
       if (conversion) return convertedColumn(context, conversion, column);
+      const ofKnownStorage = knownColumn(context, column);
+      if (ofKnownStorage) return ofKnownStorage;
       const indexKey = untypedCells?.indexKey(context, column);
       const value = context.dialect.stored(context, column);
       return { type, sql: value, stored: column, storage: caller.storage, ...(indexKey && { indexKey }) };

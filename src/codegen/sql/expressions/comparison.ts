@@ -4,12 +4,14 @@ import { withNullability } from "../../../language/types.js";
 import type { Fragment } from "../tree.js";
 import type { Equality, Template, TemplateContext } from "./dialect.js";
 import { call, compare } from "./fragments.js";
+import { areOrdinary, inferredFrom } from "./known-columns.js";
 import { fromTruth, withoutCast, reusing, withCommonType, handlingOf } from "./operands.js";
 import type { Operand } from "./syntax.js";
 
 /** The bare column where that is exact, and otherwise the value. */
 function plain(context: TemplateContext, operand: Operand): Fragment {
-  return (handlingOf(context, operand.type).comparesAsStored ? operand.stored : undefined) ?? operand.sql;
+  const isExact = operand.ordinary ?? handlingOf(context, operand.type).comparesAsStored;
+  return (isExact ? operand.stored : undefined) ?? operand.sql;
 }
 
 /** An expression that the engine sorts in the order that the language gives the operand. */
@@ -19,7 +21,7 @@ export function orderKey(context: TemplateContext, operand: Operand): Fragment {
 
 export function compared(context: TemplateContext, left: Operand, symbol: string, right: Operand): Fragment {
   const sides = withCommonType([left, right], (operand) => plain(context, operand));
-  return compare(at(sides, 0), symbol, at(sides, 1));
+  return compare(inferredFrom(right, left) ?? at(sides, 0), symbol, inferredFrom(left, right) ?? at(sides, 1));
 }
 
 export function ordered(symbol: string): Template {
@@ -42,7 +44,7 @@ function indexedTest(
 
 export function equal(context: TemplateContext, left: Operand, right: Operand): Omit<Operand, "type"> {
   const spelled = fromTruth(context, compared(context, left, "=", right));
-  const test = indexedTest(context, "equal", left, right);
+  const test = areOrdinary(left, right) ? undefined : indexedTest(context, "equal", left, right);
   return test ? { ...spelled, test } : spelled;
 }
 

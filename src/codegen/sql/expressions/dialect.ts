@@ -13,6 +13,7 @@ import type {
   ValueContext,
   ValueSyntax,
 } from "./syntax.js";
+import type { KnownColumns } from "./known-columns.js";
 
 export interface TemplateContext extends ValueContext {
   readonly dialect: ValueDialect;
@@ -104,10 +105,12 @@ export interface ValueDialect {
   storageType(type: ScalarType): string;
   /** A literal, a placeholder and a user's column, each of the context's type. */
   literal(context: TemplateContext, value: Value): SqlForms;
-  placeholder(context: TemplateContext, placeholder: Fragment): Fragment;
+  placeholder(context: TemplateContext, placeholder: Fragment): SqlForms;
   stored(context: TemplateContext, column: Fragment): Fragment;
   /** Takes the place of `stored` for some of the storages that a declaration can give. */
   readonly conversions?: Conversions;
+  /** The same for storages that need less than `stored` does. */
+  readonly knownColumns?: KnownColumns | undefined;
   /** For an engine that lets a cell have any type: see `IndexKey`. */
   readonly untypedCells?: Readonly<{
     indexKey: (context: TemplateContext, column: Fragment) => IndexKey | undefined;

@@ -7,6 +7,7 @@ import { binary, division, negate, negateFloat, checkedResult } from "./arithmet
 import { compared, equal, extreme, ordered, picking, sameBy } from "./comparison.js";
 import type { Template, Templates, TypedTemplates, TemplateContext, SqlForms } from "./dialect.js";
 import { allOf, anyOf, call, cases, cast, compare, concatenation, infix, negation } from "./fragments.js";
+import { knownColumn } from "./known-columns.js";
 import { applied, atom, fromTruth, literalOf, sqlOf, testOf, withCommonType, truthOf } from "./operands.js";
 import type { Operand } from "./syntax.js";
 
@@ -134,10 +135,11 @@ function extremeAggregate(name: "min" | "max"): Template {
 }
 
 export function storedExtreme(name: "min" | "max"): Template {
-  return (context, operand) =>
-    operand.stored
-      ? context.dialect.stored({ ...context, storage: operand.storage }, call(name, operand.stored))
-      : call(name, operand.sql);
+  return (caller, operand) => {
+    if (!operand.stored) return call(name, operand.sql);
+    const [context, cell] = [{ ...caller, storage: operand.storage }, call(name, operand.stored)];
+    return knownColumn(context, cell)?.sql ?? context.dialect.stored(context, cell);
+  };
 }
 
 /** These cast the least or greatest cell of a user's column, and not each cell, so that an index can find it. */

@@ -24,6 +24,11 @@ export interface Operand {
   readonly stored?: Fragment;
   /** The engine's type of that column, where the declaration gives it. */
   readonly storage?: string | undefined;
+  /**
+   * Set where that storage is known to compare as the language does. An `exact` column is also in the dialect's
+   * representation, and a `narrow` one needs a cast for that.
+   */
+  readonly ordinary?: "exact" | "narrow";
   /** Takes the place of `stored` for a user's column that must be converted to be read. */
   readonly converted?: Converted;
   /** Whoever sorts by the operand, or takes its `min` or `max`, must add the check to the select. */
@@ -34,6 +39,9 @@ export interface Operand {
   readonly invariant?: true;
   /** A literal without its cast, which takes its type from an operand beside it. */
   readonly bare?: Fragment;
+  readonly isParam?: true;
+  /** A param without its cast, on an engine that infers a placeholder's type from its place. */
+  readonly untyped?: Fragment;
   /** A Decimal that is known to be whole, as an integer. */
   readonly integer?: Fragment;
   /** A String without the extra character that some dialects store with it, to keep its empty value or its end. */

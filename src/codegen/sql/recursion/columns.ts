@@ -2,6 +2,7 @@
 import { at } from "../../../diagnostics/unreachable.js";
 import type { Equation, Relation, Select } from "../../../normalize/ir.js";
 import type { TableColumn } from "../../../typecheck/ir.js";
+import type { QueryScope } from "../writer/scope.js";
 
 /** The table's column that an arm copies to an output, or `itself` where it passes on the same column of `own`. */
 export function copiedFrom(
@@ -41,4 +42,18 @@ export function copiedColumns({ relation, base, step }: Equation): Set<number> {
     );
   };
   return new Set([...relation.columns.keys()].filter(isCopied));
+}
+
+/** The storage of each Int and String among the `copied` columns, where an arm of the base takes it straight from a table. */
+export function copiedStorage(
+  scope: QueryScope,
+  { ranges, outputs }: Select,
+  copied: ReadonlySet<number>,
+): (string | undefined)[] {
+  return outputs.map((output, index) => {
+    if (!copied.has(index) || output.kind !== "column" || !["Int", "String"].includes(output.type.base))
+      return undefined;
+    const source = ranges.find(({ alias }) => alias === output.alias)?.relation;
+    return source?.table && scope.source(source).storage?.[output.index];
+  });
 }

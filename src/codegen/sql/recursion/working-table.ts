@@ -18,7 +18,7 @@ import {
 import { layoutOf } from "./layout.js";
 import { newRowsByHashing, newRowsOf, newDerivations, type RouteByAge } from "./semi-naive.js";
 import { smallColumnsOf, withSmallTypes } from "./small-ints.js";
-import { copiedColumns } from "./columns.js";
+import { copiedColumns, copiedStorage } from "./columns.js";
 import { byLastRound, following, inFirstRound, inRound, roundColumn } from "./rounds.js";
 
 /** For a linear recursion; and, where the engine has `recurring`, for any in rule form that is all sets or all bags. */
@@ -70,8 +70,10 @@ export function workingTable(scope: QueryScope, recursion: Recursion, usesRecurr
   const simple = only?.step.length === 1 && only.base.length === 1 && !usesRecurring;
   const small = smallColumnsOf(scope, state, [...bases, ...steps], [state, latest, recurring]);
   // Where a cell can have any type, it must be checked before a set takes it for a new value.
-  const narrow = new Set([...small, ...(simple && typedColumns ? copiedColumns(only) : [])]);
-  const source = scope.bind(state, { ...scope.source(state), narrow });
+  const copied = simple && typedColumns ? copiedColumns(only) : new Set<number>();
+  const narrow = new Set([...small, ...copied]);
+  const storage = only?.base.flatMap((arm) => copiedStorage(scope, arm, copied));
+  const source = scope.bind(state, { ...scope.source(state), narrow, storage });
   if (wholeState?.method === "recurring") scope.bind(recurring, { ...source, from: wholeState.table(source.name) });
 
   const output: QueryOutput = {

@@ -62,7 +62,7 @@ function outputList(
   return output.columns.map((_, index) => {
     const operand = at(operands, index);
     const narrow = output.narrow?.has(index);
-    const bare = narrow && operand.type.base === "Int" ? operand.stored : undefined;
+    const bare = narrow && (operand.type.base === "Int" || operand.ordinary) ? operand.stored : undefined;
     const written = bare ?? scope.dialect.values.output(operand, narrow ? "inner" : output.role, writer.context());
     const value = rewritten(output.rewriteText, written, operand.type);
     const name = output.names?.[index];

@@ -42,7 +42,7 @@ export interface NamedSource {
   readonly narrow?: ReadonlySet<number>;
   /** Whether it is the user's own table, whose columns may have any width and collation. */
   readonly stored: boolean;
-  /** The engine's type of each column of such a table, where the declaration gives it. */
+  /** The engine's type of each column of such a table, or of a `narrow` copy of one, where the declaration gives it. */
   readonly storage?: readonly (string | undefined)[];
 }
 

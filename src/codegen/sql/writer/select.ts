@@ -182,11 +182,14 @@ export class SelectWriter {
     const columns = named?.columns ?? scope.columnNames(relation);
     this.#rows.set(alias, (index, type) => {
       const column = sql`${name}.${at(columns, index)}`;
-      const stored = named?.stored || (type.base === "Int" && named?.narrow?.has(index));
-      if (!stored) return values.computed(column, type);
+      const storage = named?.storage?.[index];
+      const isNarrow = type.base === "Int" && named?.narrow?.has(index);
+      if (!named || !(named.stored || isNarrow || storage)) return values.computed(column, type);
       const { label } = at(relation.columns, index);
-      const cell = named && { table: named.name, column: at(columns, index) };
-      return values.stored(column, type, { ...this.context(), column: label, cell, storage: named?.storage?.[index] });
+      const cell = { table: named.name, column: at(columns, index) };
+      const operand = values.stored(column, type, { ...this.context(), column: label, cell, storage });
+      // A recursion holds a String as it is stored only where that is ordinary.
+      return named.stored || isNarrow || operand.ordinary ? operand : values.computed(column, type);
     });
     const source = from === name ? sql`${name}` : sql`${from}${naming.tableAlias}${name}`;
     return { source, reads: named?.name ?? null };

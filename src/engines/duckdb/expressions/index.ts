@@ -44,6 +44,7 @@ import { requireFit } from "../../../codegen/bound-values.js";
 import { decimals } from "../bind.js";
 import { listOperators, listText, mapped } from "./lists.js";
 import { conversions } from "./conversions.js";
+import { knownColumns } from "./known-columns.js";
 import { dateOperators } from "./dates.js";
 import { numberOperators } from "./numbers.js";
 import { stringOperators } from "./strings.js";
@@ -228,6 +229,7 @@ export const duckdb: ValueDialect = {
   keptTimeForm,
   stored,
   conversions,
+  knownColumns,
   types: {
     Int: { toText: converted, comparesAsStored: true },
     Float: { toText: floatText, overflowCheck: floatCheck, isInvalid: notFinite },

@@ -45,6 +45,7 @@ import { decimalCheck, decimalParts, floatToInt, roundings, subtractInts, wholeN
 import { concatenate, exactText, floatText, textLiteral, withinPacket, withoutTrailingZeros } from "./text.js";
 import { requireFit, sqlTimestamp } from "../../../codegen/bound-values.js";
 import { decimals, listJson, mariadbJson } from "../bind.js";
+import { indexedKnownUuid, indexedString, knownColumns } from "./known-columns.js";
 import { itemOperators } from "./list-items.js";
 import { conversions } from "./conversions.js";
 import { dateOperators, hasZeroPart, timestampComparisons } from "./dates.js";
@@ -316,7 +317,7 @@ export function dialectOf(flavour: Flavour): ValueDialect {
   };
 }
 
-export const mariadb: ValueDialect = dialectOf({
+const general = dialectOf({
   title: "MariaDB",
   splitsGroups: true,
   readsInAnyZone: true,
@@ -325,3 +326,14 @@ export const mariadb: ValueDialect = dialectOf({
   caseCollation: "utf8mb4_uca1400_as_cs",
   ...mariadbJson,
 });
+
+/** MySQL has no part in what is left out for a known storage. */
+export const mariadb: ValueDialect = {
+  ...general,
+  knownColumns,
+  types: {
+    ...general.types,
+    String: { ...general.types.String, indexedEquality: indexedString },
+    Uuid: { ...general.types.Uuid, indexedEquality: indexedKnownUuid },
+  },
+};

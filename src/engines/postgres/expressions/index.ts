@@ -27,6 +27,7 @@ import {
   plus,
   quoted,
 } from "../../../codegen/sql/expressions/fragments.js";
+import { areOrdinary } from "../../../codegen/sql/expressions/known-columns.js";
 import { arrayLiteral, castLiteral, isList, unexpectedLiteral } from "../../../codegen/sql/expressions/literals.js";
 import { elementOf, shareBySubquery, withoutCast } from "../../../codegen/sql/expressions/operands.js";
 import { elementTypes } from "../../../codegen/sql/expressions/json-lists.js";
@@ -47,6 +48,7 @@ import { floatText, inDefaultCollation, listText, textLiteral } from "./text.js"
 import { noNul } from "../bind.js";
 import { listOperators } from "./lists.js";
 import { conversions } from "./conversions.js";
+import { knownColumns, knownOutputs, knownTextMatch } from "./known-columns.js";
 import { dateOperators } from "./dates.js";
 import { numberOperators } from "./numbers.js";
 import { stringOperators } from "./strings.js";
@@ -188,6 +190,8 @@ function indexedText(
   left: Operand,
   right: Operand,
 ): Fragment {
+  const known = areOrdinary(left, right) ? compared(context, left, "=", right) : knownTextMatch(column, left, right);
+  if (known) return orBothNull(context, equality, known, left, right);
   // A semi-join drops the repeats of one side under that side's own collation, so both need the exact one.
   if (right.stored) return orBothNull(context, equality, compare(left.sql, "=", right.sql), left, right);
   const [text, other] = [cast(column, "text"), withoutCast(right)];
@@ -212,7 +216,9 @@ const byCodePoint: Ordering = {
 };
 
 /** An application that binds an emitted list must give its Timestamps in UTC. */
-function param(context: TemplateContext, placeholder: Fragment): Fragment {
+function param(context: TemplateContext, placeholder: Fragment): SqlForms {
+  if (elementOf(context.type).base !== "Timestamp")
+    return { sql: cast(placeholder, typeName(context.type)), untyped: placeholder };
   if (context.purpose === "emit" && context.type.base === "Timestamp")
     return emittedTimestampParam(context, placeholder);
   const type = withForm(context.type, "utc");
@@ -266,6 +272,7 @@ export const postgres: ValueDialect = {
   keptTimeForm,
   stored,
   conversions,
+  knownColumns,
   types: {
     Int: { toText: converted, comparesAsStored: true, indexedEquality: indexedPlainly },
     Float: { toText: floatText, isInvalid: notFinite },
@@ -317,8 +324,9 @@ export const postgres: ValueDialect = {
   },
   elements,
   outputs: {
+    ...knownOutputs,
     "anchor Timestamp": timestampAnchor,
     "anchor List": timestampAnchor,
-    "result Decimal": (_, operand) => call("trim_scale", operand.sql),
+    "result Decimal": (_, operand) => call("trim_scale", (operand.ordinary && operand.stored) ?? operand.sql),
   },
 };

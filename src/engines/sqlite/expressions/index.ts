@@ -41,7 +41,6 @@ import {
   ifFitting,
   indexedExtreme,
   indexedPlainly,
-  indexedText,
   indexedUuid,
   indexKey,
   keepingChecks,
@@ -52,6 +51,7 @@ import { listElements, listOperators, listOrdering, orderedByKey, storedList, li
 import { bind } from "../bind.js";
 import { itemOperators } from "./list-items.js";
 import { conversions, emittedConversions } from "./conversions.js";
+import { indexedString, knownColumns } from "./known-columns.js";
 import { dateOperators } from "./dates.js";
 import { emittedNumbers, exactNumbers, wholeNumbers } from "./numbers.js";
 import { inexact, inFloatingPoint } from "./inexact.js";
@@ -170,13 +170,14 @@ export const sqlite: ValueDialect = {
   placeholder: ({ purpose }, placeholder) => (purpose === "run" ? sql`(+${placeholder})` : placeholder),
   stored: (context, column) => (isConverted(context.type) ? decoded : storedAsIs)(context, column),
   conversions,
+  knownColumns,
   untypedCells: { indexKey, keepingChecks, withAffinity },
   types: {
     Int: { toText: converted, indexedEquality: indexedPlainly, overflowCheck: intCheck },
     Float: { toText: calling("rqlc_float_text"), overflowCheck: floatCheck },
     Decimal: { toText: unchanged, ordering: orderedByKey((_, operand) => call("rqlc_decimal_key", operand.sql)) },
     Bool: { toText: boolText, indexedEquality: indexedPlainly },
-    String: { toText: unchanged, indexedEquality: indexedText },
+    String: { toText: unchanged, indexedEquality: indexedString },
     Date: { toText: unchanged, indexedEquality: indexedPlainly },
     Timestamp: { toText: withZone },
     Uuid: { toText: unchanged, indexedEquality: indexedUuid },
