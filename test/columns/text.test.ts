@@ -155,8 +155,8 @@ describe.each(engines)("%s", (engine) => {
         const session = (await scratch.connect()) as { query(sql: string): Promise<unknown> };
         await session.query(`SET ${setting}`);
         const inSession = { ...scratch, application: () => Promise.resolve(session) };
-        for (const _ of ["first", "repeated"])
-          expect(await rowsUnderRun(inSession, `${declared(engine)}t`)).toEqual(rowsOf(engine));
+        for (const call of ["first", "repeated"])
+          expect(await rowsUnderRun(inSession, `${declared(engine)}t`), call).toEqual(rowsOf(engine));
       },
     );
   });

@@ -4,14 +4,20 @@ import { engines } from "../support/engines.js";
 import { withStorageFrom, type Redeclare } from "./declared-storage.js";
 import { checked, tableRows } from "./expectation.js";
 import { declaration, schema, type Data, type TestedEngine } from "./generator/tables.js";
-import { createTables, fillTables, preludes, type Tables } from "./native-tables.js";
+import { createTables, encodings, fillTables, preludes, type Tables } from "./native-tables.js";
 import { openScratch, type Scratch } from "./scratch.js";
 
 /** Temporary tables, as `--data` makes them, a user's own, or those with many indexes and with statistics. */
 const plainStorages = ["loaded", "native", "tuned"] as const;
 
 /** In the others, the declarations give each column's storage. */
-export const storages = [...plainStorages, "declared ordinary", "declared native", "declared tuned"] as const;
+export const storages = [
+  ...plainStorages,
+  "declared ordinary",
+  "declared native",
+  "declared tuned",
+  "declared encoded",
+] as const;
 export type Storage = (typeof storages)[number];
 
 function tablesOf(storage: Storage): Tables {
@@ -51,13 +57,16 @@ async function open(name: TestedEngine): Promise<Engine> {
       await load(data, storage);
       // Statistics outlast the rows, so only new tables are without them.
       if (tablesOf(storage) !== kind) await scratch.execute(createTables(name, (kind = tablesOf(storage))));
-      await scratch.execute(fillTables(name, storage === "loaded" ? {} : data, kind === "tuned"));
+      await scratch.execute(fillTables(name, storage === "loaded" ? {} : data, kind));
       held = [data, storage];
       return database;
     },
     async declaring(source) {
       if (!held?.[1].startsWith("declared")) return source;
-      return (redeclare[kind] ??= await withStorageFrom(await scratch.application()))(source);
+      return (redeclare[kind] ??= await withStorageFrom(
+        await scratch.application(),
+        kind === "encoded" ? encodings : {},
+      ))(source);
     },
     async reconnect() {
       await database.close();

@@ -34,7 +34,28 @@ const rareTypes: Readonly<Record<string, Partial<Record<TestedEngine, string>>>>
 };
 
 /** A user's tables: with narrow types and loose collations, also with many indexes and statistics, or with the widest types. */
-export type Tables = "native" | "tuned" | "ordinary";
+export type Tables = "native" | "tuned" | "ordinary" | "encoded";
+
+/** `encoded` tables are tuned ones, with a Uuid in bytes and these columns as counts since 1970. */
+export const encodings: Readonly<Record<string, string>> = { "items.at": "microseconds", "items.day": "seconds" };
+
+const encodedTypes: Readonly<Record<string, Partial<Record<TestedEngine, string>>>> = {
+  "items.at": { postgres: "bigint", mariadb: "bigint", duckdb: "bigint", sqlite: "datetime" },
+  "items.day": { postgres: "bigint", mariadb: "bigint", duckdb: "bigint", sqlite: "integer" },
+  "items.u": { postgres: "bytea", mariadb: "binary(16)", duckdb: "blob", sqlite: "blob" },
+};
+
+function encodedSql(engine: TestedEngine, cell: Cell, type: string): string | undefined {
+  if (cell === null) return undefined;
+  if (type.startsWith("Date")) return String(Date.parse(cell) / 1000);
+  if (type.startsWith("Timestamp")) {
+    const [whole, fraction = ""] = cell.replace("Z", "").split(".");
+    return String(BigInt(Date.parse(`${whole}Z`)) * 1000n + BigInt(fraction.padEnd(6, "0")));
+  }
+  const digits = cell.replaceAll("-", "");
+  if (type.startsWith("Uuid")) return engine === "postgres" ? `decode('${digits}', 'hex')` : `unhex('${digits}')`;
+  return undefined;
+}
 
 /** Among ordinary columns, some that are nearly so. */
 const nearlyOrdinary: Readonly<Record<string, Partial<Record<TestedEngine, string>>>> = {
@@ -54,11 +75,13 @@ function ordinaryType(engine: TestedEngine, type: string): string {
 }
 
 export function createTables(engine: TestedEngine, kind: Tables): string {
-  const tuned = kind === "tuned";
+  const tuned = kind === "tuned" || kind === "encoded";
   const options = kind === "ordinary" && engine === "sqlite" ? " STRICT" : "";
   const tables = Object.entries(schema).flatMap(([table, columns]) => {
     const definitions = Object.entries(columns).map(([name, { type, native }]) => {
-      const special = { native: undefined, tuned: rareTypes, ordinary: nearlyOrdinary }[kind]?.[`${table}.${name}`];
+      const special = { native: undefined, tuned: rareTypes, ordinary: nearlyOrdinary, encoded: encodedTypes }[kind]?.[
+        `${table}.${name}`
+      ];
       const usual = kind === "ordinary" ? ordinaryType(engine, type) : native[engine];
       return `${quoted(engine, name)} ${special?.[engine] ?? usual}`;
     });
@@ -85,11 +108,14 @@ function cellSql(engine: TestedEngine, cell: Cell, type: string): string {
   return `[${items.map((item) => (typeof item === "string" ? text(item) : String(item))).join(", ")}]`;
 }
 
-export function fillTables(engine: TestedEngine, data: Data, tuned: boolean): string {
+export function fillTables(engine: TestedEngine, data: Data, kind: Tables): string {
+  const tuned = kind === "tuned" || kind === "encoded";
+  const spelled = (cell: Cell, type: string): string =>
+    (kind === "encoded" ? encodedSql(engine, cell, type) : undefined) ?? cellSql(engine, cell, type);
   const statements = Object.entries(schema).flatMap(([table, columns]) => {
     const types = Object.values(columns).map(({ type }) => type);
     const rows = (data[table] ?? []).map(
-      (row) => `(${row.map((cell, index) => cellSql(engine, cell, types[index]!)).join(", ")})`,
+      (row) => `(${row.map((cell, index) => spelled(cell, types[index]!)).join(", ")})`,
     );
     return [`DELETE FROM ${table}`, ...(rows.length > 0 ? [`INSERT INTO ${table} VALUES ${rows.join(", ")}`] : [])];
   });
