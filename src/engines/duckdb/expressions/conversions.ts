@@ -12,6 +12,7 @@ import {
   quoted,
   times,
 } from "../../../codegen/sql/expressions/fragments.js";
+import { atom, failingIf, reusing } from "../../../codegen/sql/expressions/operands.js";
 import { mapped } from "./lists.js";
 
 const timeSyntax: UnixTimeSyntax = {
@@ -19,7 +20,16 @@ const timeSyntax: UnixTimeSyntax = {
     const moment = call("make_timestamp", times(cast(count, "BIGINT"), numeral(unit)));
     return type.base === "Date" ? cast(moment, "DATE") : moment;
   },
-  microseconds: (_, moment) => call("epoch_us", moment.sql),
+  // `epoch_us` would make a null of infinity.
+  microseconds: (context, moment) =>
+    reusing(context, [moment], ({ sql: value }) =>
+      failingIf(
+        { ...context, type: atom("Int") },
+        call("isinf", value),
+        "rqlc: a comparison met an infinite time",
+        call("epoch_us", value),
+      ),
+    ),
   quotient: "//",
 };
 
