@@ -27,6 +27,8 @@ const valuesOf = (unit: Unit) => [
   [null, null],
 ];
 
+const zonedType = { postgres: "timestamptz", duckdb: "timestamptz", mariadb: "datetime(6)", sqlite: "text" };
+
 function setUp(engine: Engine): string {
   const table = (name: string, rows: readonly string[]): string =>
     `CREATE TABLE ${name} (ts bigint, d bigint); INSERT INTO ${name} VALUES ${rows};
@@ -42,6 +44,7 @@ function setUp(engine: Engine): string {
     }),
     table("bad", ["(1767225600000, 1767193200)"]),
     table("big", many),
+    `CREATE TABLE zoned (ts ${zonedType[engine]}); INSERT INTO zoned VALUES ('1970-01-01 00:00:01.5${engine === "mariadb" ? "" : "+00:00"}');`,
     `ANALYZE ${engine === "mariadb" ? "TABLE " : ""}big;`,
   ].join("\n");
 }
@@ -78,6 +81,15 @@ describe.each(engines)("%s", (engine) => {
     const tables = declared("t", `in_${unit}`, unit) + declared("other", "in_milliseconds", "milliseconds");
     const data = { t: valuesOf(unit), other: valuesOf("milliseconds") };
     for (const query of queries) await expectReferenceRows(scratch, tables + params + query, data);
+  });
+
+  test("a time with a zone meets a count in UTC, whatever the session's zone", async () => {
+    if (zonedType[engine] === "timestamptz") await scratch.query("SET TimeZone = 'Asia/Tokyo'", 30);
+    for (const zoned of ["zoned(ts: Timestamp)", `zoned in ${engine} (ts: Timestamp as "${zonedType[engine]}")`]) {
+      const source = `${declared("t", "in_milliseconds", "milliseconds")}table ${zoned}
+        for a in t, b in distinct(zoned) where a.ts == b.ts || a.ts > b.ts && a.d == toDate(b.ts) yield (ts = a.ts)`;
+      await expectReferenceRows(scratch, source, { t: valuesOf("milliseconds"), zoned: [["1970-01-01T00:00:01.5Z"]] });
+    }
   });
 
   test("a count out of range, and a Date that is not at midnight, are errors that name the column", async () => {

@@ -52,7 +52,11 @@ export interface Converted {
 }
 
 /** That of the column which the context is reading. */
-export function conversionOf({ dialect, storage: text, type }: TemplateContext): Conversion | undefined {
+export function conversionOf({
+  dialect,
+  storage: text,
+  type,
+}: Pick<TemplateContext, "dialect" | "storage" | "type">): Conversion | undefined {
   const storage = storageOf(text);
   return storage && dialect.conversions?.(storage, type);
 }

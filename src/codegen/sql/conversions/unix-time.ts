@@ -3,6 +3,8 @@ import type { Encoding } from "../../../language/storage.js";
 import type { ScalarType } from "../../../language/types.js";
 import type { TemplateContext } from "../expressions/dialect.js";
 import { anyOf, compare, infix, minus, numeral, plus } from "../expressions/fragments.js";
+import { applied } from "../expressions/operands.js";
+import { formOf, withForm } from "../expressions/time-forms.js";
 import type { Operand } from "../expressions/syntax.js";
 import { Binding, type Fragment } from "../tree.js";
 import type { Conversion } from "./conversion.js";
@@ -38,6 +40,11 @@ function microsecondsOf(text: string): bigint {
   return BigInt(Date.parse(whole.includes("T") ? `${whole}Z` : whole)) * 1000n + BigInt(fraction.padEnd(6, "0"));
 }
 
+/** An emitted statement may hold a Timestamp in a type with a zone. */
+function inUtc(context: TemplateContext, moment: Operand): Operand {
+  return formOf(moment.type) === "utc" ? moment : applied(context, "widen", [moment], withForm(moment.type, "utc"));
+}
+
 export function unixTime(
   syntax: UnixTimeSyntax,
   encoding: Encoding | undefined,
@@ -52,7 +59,7 @@ export function unixTime(
     const [size, { constant }] = [unit ?? 1n, value];
     const shift = -firstMoment + (rounding === "up" ? size - 1n : 0n);
     if (typeof constant === "string") return numeral((microsecondsOf(constant) + shift) / size + firstMoment / size);
-    const exact = syntax.microseconds(context, value);
+    const exact = syntax.microseconds(context, inUtc(context, value));
     const divided = (dividend: Fragment): Fragment => infix(dividend, syntax.quotient, numeral(size), Binding.product);
     if (size === 1n) return exact;
     return isDate ? divided(exact) : minus(divided(plus(exact, numeral(shift))), numeral(-firstMoment / size));

@@ -128,6 +128,10 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
       const value = context.dialect.stored(context, column);
       return { type, sql: value, stored: column, storage: caller.storage, ...(indexKey && { indexKey }) };
     },
+    hidesIndex(type, storage) {
+      const conversion = conversionOf({ dialect, type, storage });
+      return conversion !== undefined && !conversion.key;
+    },
     computed: (value, type) => ({ type, sql: value }),
     predicate: (test) => typed(fromTruth({ dialect, type: boolType }, test), boolType),
     apply(operator, operands, type, caller) {

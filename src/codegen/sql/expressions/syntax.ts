@@ -108,6 +108,8 @@ export interface ValueSyntax {
   placeholder(placeholder: Fragment, type: ScalarType, context: ValueContext): Operand;
   /** A column of a user's table. */
   stored(column: Fragment, type: ScalarType, context: ValueContext): Operand;
+  /** Whether such a column is converted in a way that keeps `==` from its index. */
+  hidesIndex(type: ScalarType, storage: string | undefined): boolean;
   /** What is already in the dialect's representation: a column that `output` or `storageType` made, or a subquery. */
   computed(value: Fragment, type: ScalarType): Operand;
   /** A test that is never null, such as EXISTS, as a Bool. */
