@@ -5,6 +5,7 @@ import { join, resolve } from "node:path";
 import { dist, root, writeAtomically } from "../project.js";
 import { compact } from "./compact.js";
 import { asModule, bundle, driverPackages, externals, redirect } from "./bundle.js";
+import { inlined } from "./inline.js";
 import { shortNames } from "./short-names.js";
 import { withoutSourceOnly, withoutUnreachedOn } from "./unreached.js";
 
@@ -108,7 +109,11 @@ async function writeEntry(name, source, drivers, ...plugins) {
   if (plugins.includes(eagerDriver) && text.includes("__esm("))
     throw new Error(`dist/${name}.cjs still has a lazy import`);
   const isForModules = name.includes("runtime") || name.startsWith("add-on");
-  writeAtomically(join(dist, `${name}.cjs`), asModule(isForModules ? compact(text) : text));
+  const compacted = isForModules ? compact(text) : text;
+  writeAtomically(
+    join(dist, `${name}.cjs`),
+    asModule(name === "runtime-postgres" ? await inlined(compacted) : compacted),
+  );
   // With RqlError taken from its own file, a bundler leaves out an entry that is imported only for that.
   const names = Object.keys(requireBuilt(`./${name}.cjs`)).filter((exported) => exported !== "RqlError");
   const wrapper = `export { RqlError } from "./error.cjs";\nexport { ${names.join(", ")} } from "./${name}.cjs";\n`;
@@ -123,19 +128,21 @@ async function loadDrivers() {
   return module.exports.drivers;
 }
 
-/** A version of `rqlc/runtime` whose `execute` runs on the given platform. */
-function runtimeOn(engines, imports, platform) {
-  const reader = engines.length === 1 ? "queryOfEngineModule" : "queryOfModule";
+/** A version of `rqlc/runtime` whose `execute` runs on the given platform. `executeSync` is for SQLite's own entry. */
+function runtimeOn(engines, imports, platform, executeSync) {
+  const reader = engines.length === 1 ? "readEngineModule" : "readAnyModule";
+  const defined = `defineOn(execute, { ${engines} }, ${reader}, plans)`;
   // Written as CommonJS, it needs none of esbuild's helpers for exports.
   const source = fromText(`${imports.join("\n")}
     import { executeOn } from "./library/execute.js";
     import { ${reader} } from "./library/modules/format.js";
+    import { refuseSync, withSync } from "./library/sync.js";
     import { defineOn } from "./library/define.js";
     import { RqlError } from "./diagnostics/error.js";
     import { perform } from "./runtime/task.js";
     const platform = ${platform};
     const execute = async (...args) => perform(executeOn(platform, ${reader}, ...args));
-    const define = (plans) => defineOn(execute, { ${engines} }, ${reader}, plans);
+    const define = (plans) => ${String(engines) === "sqlite" ? `withSync(${defined}, plans, ${executeSync})` : defined};
     module.exports = { RqlError, define, execute };`);
   return String(engines) === "postgres" ? { ...source, ...shortNames() } : source;
 }
@@ -146,6 +153,7 @@ function portableRuntime(engines) {
     engines,
     [...imports, 'import { portablePlatform } from "./runtime/platform.js";'],
     `portablePlatform({ ${engines} })`,
+    "refuseSync",
   );
 }
 
@@ -156,6 +164,7 @@ function nodeRuntime(engine, drivers) {
     'import { refusingDriver } from "./library/node/refusing-driver.js";',
     'import { nodePlatform } from "./node/platform.js";',
   ];
+  if (engine === "sqlite") imports.push('import { executeSync } from "./library/node/execute-sync.js";');
   const table = Object.entries(drivers).map(([name, driver]) => {
     if (driver.packageName !== drivers[engine].packageName) {
       const data = JSON.stringify({ ...driver, selectFromCsv: undefined });
@@ -164,7 +173,7 @@ function nodeRuntime(engine, drivers) {
     imports.push(`import { ${name} as ${name}Driver } from "./engines/${name}/driver/index.js";`);
     return `${name}: ${name}Driver`;
   });
-  return runtimeOn([engine], imports, `nodePlatform({ ${engine} }, { ${table} })`);
+  return runtimeOn([engine], imports, `nodePlatform({ ${engine} }, { ${table} })`, "executeSync");
 }
 
 /** One entry for each file of src/library/add-ons. */

@@ -4,20 +4,20 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { root } from "../project.js";
 
-/** Members that only the runtime's own code sets and reads, always by their written name: no column of a result,
- * and no member of a built-in object, such as the `read` that `encodeInto` gives. */
+/** Members that only the runtime's own code sets and reads, always by their written name: none that an add-on uses,
+ * no column of a result, and no member of a built-in object, such as the `read` that `encodeInto` gives. */
 const internalMembers = `
-  accepts acquireLocks adopt affects after alone arguments assumesUtf8 atOnce batchSize before begin broken budget
-  bytes catalogName cells certainToEnd channel check choices cleanup columnTypes complete copyTables countsTrusted
+  accepts acquireLocks adopt affects after alone arguments assumesUtf8 atOnce before begin broken budget bytes
+  catalogName cells certainToEnd channel check choices cleanup columnTypes complete copyTables countsTrusted
   createSpool creationFailure deadline difference differences direct dispose drifts encoding encodingHazard
-  endProgress engine executeAll executeTogether explain failure fetchTables fixProgress flush gained gainedBefore gate
-  handle handles hasChanged hints holds identifier inspect interrupt interruptible isOneStatement isPGlite iterations jitCost
-  keptSize lenient limits listTables load loadFile mayRound members memo memorize memoryBytes mostPlaceholders
-  noteWaiting nulls onLoop onOverdue onProgress onRound onStop onWaiting openUrl operation ordinary ownership
-  packageName parseArray parsed placeholder plan pollsClock preempt prepares processId queue readCommitted resources
-  rowsWhenAnalyzed runInterruptibly schemasAreDatabases schemes seconds select selectFromCsv simpleProtocol skipped
-  snapshot stopForSize stopsRun supervisor temporaryBytes temporaryTables textual throwIfStopped transaction
-  transactOnce typeId urlForm usedIn visible wanted whyUnbounded withinGrace withSettings workTables wrap`
+  endProgress engine engineCode executeAll executeTogether explain failure fetchTables fixProgress gained gainedBefore
+  gate handle handles hasChanged hints holds identifier inspect interrupt interruptible isOneStatement isPGlite
+  iterations jitCost keptSize lazily lenient limits listTables load loadFile mayRound members memo memorize
+  memoryBytes mostPlaceholders noteWaiting nulls onLoop onOverdue onProgress onStop onWaiting openUrl operation
+  ordinary ownership packageName parseArray parsed parts placeholder plan pollsClock preempt prepares processId
+  readCommitted resources rowsWhenAnalyzed runInterruptibly schemasAreDatabases schemes seconds selectFromCsv
+  simpleProtocol sink skipped stopForSize stopsRun supervisor temporaryBytes temporaryTables textual throwIfStopped
+  transaction transactOnce typeId urlForm usedIn visible wanted whyUnbounded withinGrace withSettings workTables wrap`
   .trim()
   .split(/\s+/);
 

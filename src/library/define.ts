@@ -15,6 +15,6 @@ export function defineOn(
 ): object {
   const call = (db: Database, params: object = {}, options: CallOptions = {}): Promise<unknown[]> =>
     execute(plans(), db, params, options);
-  call.sql = (params: object = {}) => subqueryOf(readModule(plans().format, plans().query), engines, params);
+  call.sql = (params: object = {}) => subqueryOf(readModule(plans()), engines, params);
   return call;
 }

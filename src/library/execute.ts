@@ -4,7 +4,6 @@ import { engineNames, type EngineName } from "../engines/index.js";
 import { isDriver } from "../runtime/connection/user-driver.js";
 import type { Platform } from "../runtime/platform.js";
 import { runCompiled, wrongEngine } from "../runtime/run/run-compiled.js";
-import type { AddOns } from "./add-ons/index.js";
 import { callArguments, callOptions, checkAgainst } from "./call-options.js";
 import type { ModuleReader } from "./modules/format.js";
 import { javaScriptNotation, readParams } from "./params.js";
@@ -25,7 +24,7 @@ export function* executeOn<Row>(
   params: object,
   options: CallOptions,
 ): Task<Row[]> {
-  const query = readModule(precompiled.format, precompiled.query);
+  const { query, addOns } = readModule(precompiled);
   checkAgainst(callArguments, { db: db ?? null, params });
   checkAgainst(callOptions, options);
   // The platform may hold only the query's engine, and would take any other for a mistake in the driver.
@@ -35,20 +34,19 @@ export function* executeOn<Row>(
   // V8 is slow to add members to an object that starts with a spread, which shows in a small query.
   const { bigint = false, strategy, timeout = query.timeout, signal } = options;
   const maxIterations = options.maxIterations ?? (strategy === "single" ? undefined : query.maxIterations);
-  const values = readParams(query.params, Object.entries(params), javaScriptNotation);
-  const addOns = precompiled.addOns as AddOns | undefined;
-  const checkStorage = addOns?.[`${query.dialect as EngineName}Storage`];
-  const settings = { strategy, timeout, maxIterations, signal, db, checkStorage, params: values };
+  const values = readParams(query.params, Object.entries(params), javaScriptNotation, addOns.values);
+  const checkStorage = addOns[`${query.dialect as EngineName}Storage`];
+  const settings = { strategy, timeout, maxIterations, signal, db, checkStorage, parts: addOns, params: values };
   let rows;
   try {
     rows = yield* runCompiled(query, settings, platform);
   } catch (error) {
-    if (addOns?.stops)
+    if (addOns.stops)
       yield* addOns.stops(error, query, settings, (other, more) =>
-        runCompiled(other, { ...more, db, checkStorage }, platform),
+        runCompiled(other, { ...more, db, checkStorage, parts: addOns }, platform),
       );
     throw error;
   }
-  const objects = addOns?.nested ?? rowObjects;
+  const objects = addOns.nested ?? rowObjects;
   return objects(rows, query.columns, bigint, refuseLargeInt, query.layout) as Row[];
 }

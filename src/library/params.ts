@@ -1,12 +1,12 @@
 import { RqlError } from "../diagnostics/error.js";
-import { parseValue } from "../language/parse.js";
+import type { ValueParser } from "../language/parse-basic.js";
 import { showType, type AtomName, type ScalarType, type Value } from "../language/types.js";
 import { unknownName } from "./unknown-name.js";
 
 /** One way of giving params: as text on the command line, or as JavaScript values. */
 export interface ParamNotation<Given> {
   /** Undefined where it is no value of the type. */
-  read(given: Given, type: ScalarType): Value | undefined;
+  read(given: Given, type: ScalarType, parse: ValueParser): Value | undefined;
   wanted(type: ScalarType): string;
 }
 
@@ -14,6 +14,7 @@ export function readParams<Given>(
   declared: readonly Readonly<{ name: string; type: ScalarType }>[],
   given: Iterable<readonly [string, Given]>,
   notation: ParamNotation<Given>,
+  parse: ValueParser,
 ): Map<string, Value> {
   const values = new Map<string, Value>();
   for (const [name, raw] of given) {
@@ -26,7 +27,7 @@ export function readParams<Given>(
         declared.map((param) => param.name),
       );
     }
-    const value = notation.read(raw, type);
+    const value = notation.read(raw, type, parse);
     // The value is not repeated, since it may be a secret.
     if (value === undefined) {
       throw new RqlError(
@@ -55,10 +56,10 @@ const spellings: Readonly<Record<AtomName, string>> = {
 };
 
 export const textNotation: ParamNotation<string> = {
-  read(text, type) {
-    if (!type.nullable) return parseValue(text, type);
+  read(text, type, parse) {
+    if (!type.nullable) return parse(text, type);
     // A backslash keeps the word within reach of a `String?`.
-    return text === "null" ? null : parseValue(text.replace(/^\\(?=\\*null$)/, ""), type);
+    return text === "null" ? null : parse(text.replace(/^\\(?=\\*null$)/, ""), type);
   },
   wanted: (type) =>
     type.base === "List" ? `a JSON array, each element ${spellings[type.element.base]}` : spellings[type.base],
@@ -111,14 +112,16 @@ const javaScriptSpellings: Readonly<Record<AtomName, string>> = {
 };
 
 export const javaScriptNotation: ParamNotation<unknown> = {
-  read(given, type) {
+  read(given, type, parse) {
     if (given === null) return type.nullable ? null : undefined;
     if (type.base === "List") {
-      const elements = Array.isArray(given) ? Array.from(given, (item) => this.read(item, type.element)) : undefined;
+      const elements = Array.isArray(given)
+        ? Array.from(given, (item) => this.read(item, type.element, parse))
+        : undefined;
       return elements?.every((element) => element !== undefined) ? elements : undefined;
     }
     const text = spell(given, type.base);
-    return text === undefined ? undefined : parseValue(text, type);
+    return text === undefined ? undefined : parse(text, type);
   },
   wanted(type) {
     return type.base === "List"

@@ -3,14 +3,22 @@
 import { runtimes } from "../engines/runtimes.js";
 import { defineOn } from "./define.js";
 import { executeOn } from "./execute.js";
-import { queryOfModule } from "./modules/format.js";
+import { readAnyModule } from "./modules/format.js";
 import { platform } from "./node/platform.js";
 import type { CallOptions, Database, Precompiled, Subquery } from "./types.js";
 import { perform } from "../runtime/task.js";
 
 export { RqlError } from "../diagnostics/error.js";
 export type { CallOptions, Database, Precompiled, Subquery };
-export type { Driver, DriverCell, DriverConnection, DriverRow, DriverValue, SqliteValue } from "./types.js";
+export type {
+  Driver,
+  DriverCell,
+  DriverConnection,
+  DriverRow,
+  DriverValue,
+  SqliteDatabase,
+  SqliteValue,
+} from "./types.js";
 
 /** An Int in a result: a number, or a bigint under `{ bigint: true }`. */
 export type Int<Big extends boolean> = Big extends true ? bigint : number;
@@ -30,10 +38,10 @@ export async function execute<Row>(
   params: object,
   options: CallOptions,
 ): Promise<Row[]> {
-  return perform(executeOn<Row>(platform, queryOfModule, precompiled, db, params, options));
+  return perform(executeOn<Row>(platform, readAnyModule, precompiled, db, params, options));
 }
 
 /** Makes the function of a generated module, with its `.sql`. The module declares its type. */
 export function define<Query>(plans: () => Precompiled): Query {
-  return defineOn(execute, runtimes, queryOfModule, plans) as Query;
+  return defineOn(execute, runtimes, readAnyModule, plans) as Query;
 }

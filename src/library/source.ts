@@ -1,4 +1,5 @@
 // The library's calls on source text. `rqlc/core` gives them the caller's loader, and `rqlc` the one that reads files.
+import { parseValue } from "../language/parse.js";
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import { RqlError } from "../diagnostics/error.js";
 import { report } from "../diagnostics/report.js";
@@ -31,7 +32,7 @@ export function planningOptions(
 ): { optimize: boolean; params: Map<string, Value> } {
   return {
     optimize: options.optimize ?? !options.noOptimize,
-    params: readParams(program.params, Object.entries(options.params ?? {}), javaScriptNotation),
+    params: readParams(program.params, Object.entries(options.params ?? {}), javaScriptNotation, parseValue),
   };
 }
 

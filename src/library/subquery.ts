@@ -2,11 +2,11 @@
 import type { Bound } from "../codegen/bound-values.js";
 import { RqlError } from "../diagnostics/error.js";
 import { known } from "../diagnostics/unreachable.js";
-import type { CompiledQuery } from "../runtime/compiled.js";
 import type { EngineRuntimes } from "../runtime/engine.js";
 import { compiledArguments } from "../runtime/run/runnable.js";
 import { binderFor } from "../runtime/values/bind.js";
 import { callArguments, checkAgainst } from "./call-options.js";
+import type { LoadedQuery } from "./modules/format.js";
 import { javaScriptNotation, readParams } from "./params.js";
 import type { Subquery } from "./types.js";
 
@@ -30,11 +30,19 @@ function templateOf(text: string, values: readonly Bound[]): Subquery["template"
   return [Object.assign(strings, { raw: [...strings] }), ...between];
 }
 
-export function subqueryOf(query: CompiledQuery, engines: EngineRuntimes, params: object): Subquery {
+export function subqueryOf(
+  { query, addOns: { values: parse } }: LoadedQuery,
+  engines: EngineRuntimes,
+  params: object,
+): Subquery {
   const subquery = known(query.subquery);
   if (typeof subquery === "string") throw new RqlError("rejected", subquery);
   checkAgainst(callArguments, { params });
-  const given = compiledArguments(query, readParams(query.params, Object.entries(params), javaScriptNotation));
+  const given = compiledArguments(
+    query,
+    parse,
+    readParams(query.params, Object.entries(params), javaScriptNotation, parse),
+  );
   const { sql: text, values: bound } = binderFor(known(engines[query.dialect]), given)(subquery);
   const values = bound.map(plain);
   // Not enumerable, so that the object can go to a client whole.

@@ -207,3 +207,10 @@ export interface Precompiled {
   readonly query: object;
   readonly addOns?: object;
 }
+
+/** A `Database` of better-sqlite3, which `.sync` takes. */
+export interface SqliteDatabase {
+  readonly inTransaction: boolean;
+  prepare(source: string): unknown;
+  pragma(source: string): unknown;
+}

@@ -206,7 +206,10 @@ describe("the entries", () => {
       table absent(n: Int)
       table wider = staff(id: Int, age: Int)
       query noTable = absent
-      query noColumn = wider`;
+      query noColumn = wider
+      param day: Date = date("2026-01-31")
+      query dated = values((day = day, amounts = [decimal("1.50")]))
+      query flipping = fix(values((n = 1)), (s) -> values((n = 2)).filter((r) -> size(s.filter((o) -> o.n == 2)) == 0), allow(P2, P5, P6))`;
     await applicationFor("postgres", `${team}\n${more}`);
     const module = load("team.ts");
     const [client, pool] = [new pg.Client(database.url), new pg.Pool({ connectionString: database.url })];
@@ -221,6 +224,8 @@ describe("the entries", () => {
       );
       await expect(module.count(db, {}, { timeout: 0.05 })).rejects.toThrow("timeout of 0.05 seconds");
       await expect(module.drifted(db)).rejects.toThrow("declared Int, but its type in the database is character");
+      expect(await module.dated(db)).toEqual([{ day: "2026-01-31", amounts: ["1.5"] }]);
+      await expect(module.flipping(db)).rejects.toThrow("oscillates");
       await expect(module.noTable(db)).rejects.toThrow("the table `absent` does not exist");
       await expect(module.noColumn(db)).rejects.toThrow("the column `age` of `staff` does not exist");
     }

@@ -9,6 +9,7 @@ import { platform } from "../../src/library/node/platform.js";
 import type { CompiledQuery } from "../../src/runtime/compiled.js";
 import { runCompiled as runOnPlatform, type CompiledRunOptions } from "../../src/runtime/run/run-compiled.js";
 import type { Platform } from "../../src/runtime/platform.js";
+import { allParts } from "../../src/runtime/run/parts.js";
 import { perform } from "../../src/runtime/task.js";
 
 export function programOf(text: string) {
@@ -22,8 +23,12 @@ export function queryOf(text: string) {
   return programOf(text).queries[0]!;
 }
 
-export async function runCompiled(query: CompiledQuery, options: CompiledRunOptions, on: Platform = platform) {
-  return perform(runOnPlatform(query, options, on));
+export async function runCompiled(
+  query: CompiledQuery,
+  options: Omit<CompiledRunOptions, "parts">,
+  on: Platform = platform,
+) {
+  return perform(runOnPlatform(query, { ...options, parts: allParts }, on));
 }
 
 export const strategies = ["single", "iterate"] as const;

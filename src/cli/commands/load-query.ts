@@ -1,3 +1,4 @@
+import { parseValue } from "../../language/parse.js";
 import type { Strategy } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { readParams, textNotation } from "../../library/params.js";
@@ -30,7 +31,7 @@ export async function loadQuery(path: string, flags: QueryFlags, context: Comman
   const { program, warnings } = acceptFile(await readProgram(path, context), settings, fileLoader);
   context.output.diagnostics(warnings);
   const query = chooseQuery(program, flags.query);
-  const params = readParams(program.params, flags.param ?? [], textNotation);
+  const params = readParams(program.params, flags.param ?? [], textNotation, parseValue);
   const { dialect, timeout, maxIterations, maxRows } = settings;
   return { query, params, dialect, limits: { timeout, maxIterations, maxRows } };
 }

@@ -14,7 +14,7 @@ import {
 } from "../../language/decimal.js";
 import { valueToJson } from "../../language/format.js";
 import { lowerText, upperText } from "../../language/letter-case.js";
-import { fitsInt, splitJsonArray } from "../../language/parse.js";
+import { fitsInt, splitJsonArray, parseValue } from "../../language/parse.js";
 import type { AtomName, AtomType, ScalarType } from "../../language/types.js";
 import { batchDecoder, type CellFormat } from "../../runtime/values/decode.js";
 import type { SqliteValue } from "../../runtime/driver.js";
@@ -74,7 +74,7 @@ function typeFrom(text: string): ScalarType {
 /** A user's cell as the generated SQL holds its type. One that does not fit is an error, lest a filter drop it. */
 function stored(cell: Cell, typeText: Cell, label: Cell): Cell {
   const type = typeFrom(String(typeText));
-  const value = at(at(batchDecoder([{ label: String(label), type }], cells)([[cell]]), 0), 0);
+  const value = at(at(batchDecoder([{ label: String(label), type }], cells, parseValue)([[cell]]), 0), 0);
   if (typeof value === "bigint" || typeof value === "number") return value;
   if (typeof value === "boolean") return BigInt(value);
   if (typeof value !== "string") return valueToJson(value, type);

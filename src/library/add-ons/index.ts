@@ -4,21 +4,38 @@
 // member that scripts/build/short-names.js shortens.
 import type { EngineName } from "../../engines/index.js";
 import type { StorageCheck } from "../../runtime/schema/storage-check.js";
+import type { Plan } from "../../codegen/plan/plan.js";
+import { isBasic } from "../../language/parse-basic.js";
 import type { CompiledQuery } from "../../runtime/compiled.js";
 import type { addOn as nested } from "./nested.js";
+import type { addOn as recompute } from "./recompute.js";
 import type { addOn as stops } from "./stops.js";
+import type { addOn as values } from "./values.js";
 
 type StorageAddOns = Readonly<Partial<Record<`${EngineName}Storage`, StorageCheck>>>;
 
 /** By name, as the module hands them to `execute`. */
 export interface AddOns extends StorageAddOns {
   readonly nested?: typeof nested;
+  readonly recompute?: typeof recompute;
   readonly stops?: typeof stops;
+  readonly values?: typeof values;
+}
+
+function plansOf(query: CompiledQuery): Plan[] {
+  const { timed, trial, suspects = [], singleSuspects = [] } = query;
+  const forLinks = [...suspects, ...singleSuspects].map(({ links }) => links?.query);
+  const forRows = [query, timed].flatMap((plans) => [plans?.single, plans?.iterate, plans?.auto]);
+  return [...forRows, trial, ...forLinks].filter((plan) => typeof plan === "object");
 }
 
 const isNeededBy: Readonly<Record<Exclude<keyof AddOns, keyof StorageAddOns>, (query: CompiledQuery) => boolean>> = {
   nested: ({ layout }) => layout !== undefined,
+  // A loop inside another is inside a recompute loop, and only those swap tables.
+  recompute: (query) => plansOf(query).some(({ steps }) => steps.some(({ kind }) => kind === "recompute")),
   stops: ({ suspects, singleSuspects }) => (suspects ?? singleSuspects) !== undefined,
+  values: (query) =>
+    [query.params, ...plansOf(query).map(({ columns }) => columns)].flat().some(({ type }) => !isBasic(type)),
 };
 
 export function addOnsOf(query: CompiledQuery): string[] {

@@ -5,6 +5,7 @@ import { dialects } from "../../engines/dialects.js";
 import type { NamedQuery, Table } from "../../typecheck/ir.js";
 import { usesOf } from "../../typecheck/uses.js";
 import { argumentsFor, type PlanRequest, type RunnableQuery } from "../../runtime/run/runnable.js";
+import { allParts } from "../../runtime/run/parts.js";
 import type { Limits } from "../../runtime/limits/limits.js";
 import { strategyOf, type QueryOptions } from "../../runtime/options.js";
 import type { EngineName } from "../../engines/index.js";
@@ -51,6 +52,7 @@ export function runnableSource(
       if (request.strategy === "auto" && settings.optimize) made.isOneStatement = plan.steps.length === 0;
       return plan;
     },
+    parts: allParts,
     assumesUtf8: false,
     arguments: argumentsFor(params, options.params),
     tables: tables.filter((table) => !loaded.has(table)),

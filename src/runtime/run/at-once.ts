@@ -22,7 +22,11 @@ export function runAtOnce(
   const { values } = binderFor(atOnce.engine, query.arguments)(plan.result);
   const deadline = seconds === null ? null : Date.now() + 1000 * seconds;
   try {
-    return batchDecoder(plan.columns, atOnce.engine.cells)(atOnce.rows(values, { resources, deadline }));
+    return batchDecoder(
+      plan.columns,
+      atOnce.engine.cells,
+      query.parts.values,
+    )(atOnce.rows(values, { resources, deadline }));
   } catch (error) {
     if (!(error instanceof DatabaseFailure)) throw error;
     memos.delete(plan);

@@ -51,8 +51,8 @@ function attempt(
         check && handle && !query.load
           ? yield* session.runInterruptibly(() => connection.memorize?.(check.columns, searchesText ? null : statement))
           : undefined;
-      const result = statement ?? (yield* runSteps(session, plan, bind, copyTables));
-      const decode = batchDecoder(plan.columns, engine.cells, ownership === "borrowed");
+      const result = statement ?? (yield* runSteps(session, plan, bind, copyTables, query.parts.recompute));
+      const decode = batchDecoder(plan.columns, engine.cells, query.parts.values, ownership === "borrowed");
       yield* session.rows(result, lazily, (batch) => sink(decode(batch)));
       if (made && handle) memosOf(handle).set(plan, made);
     } catch (error) {

@@ -21,7 +21,7 @@ import { supervisedOnce } from "../limits/supervisor.js";
 import type { Platform } from "../platform.js";
 import type { Task } from "../task.js";
 
-export interface CompiledRunOptions extends ExecutionOptions, Pick<RunnableQuery, "checkStorage"> {
+export interface CompiledRunOptions extends ExecutionOptions, Pick<RunnableQuery, "checkStorage" | "parts"> {
   readonly db: Target;
 }
 
@@ -51,9 +51,10 @@ export function* runCompiled(query: CompiledQuery, options: CompiledRunOptions, 
     isOneStatement: strategy === "single" || (strategy === "auto" && query.auto === "single"),
     plan: (request) => storedPlan(query, request),
     assumesUtf8: query.ordersText ?? true,
-    arguments: compiledArguments(query, options.params),
+    arguments: compiledArguments(query, options.parts.values, options.params),
     tables: query.tables,
     checkStorage: options.checkStorage,
+    parts: options.parts,
     load: null,
   };
   const { fixes } = storedPlan(query, { dialect: query.dialect, strategy: "auto", copyTables: false });

@@ -2,10 +2,11 @@
 import type { Plan, Strategy } from "../../codegen/plan/plan.js";
 import { RqlError } from "../../diagnostics/error.js";
 import { listed, quote } from "../../diagnostics/wording.js";
-import { parseValue } from "../../language/parse.js";
+import type { ValueParser } from "../../language/parse-basic.js";
 import { showType, type ScalarType, type Value } from "../../language/types.js";
 import type { CompiledQuery, DeclaredTable } from "../compiled.js";
 import type { Session } from "../connection/session.js";
+import type { OptionalParts } from "./parts.js";
 import type { StorageCheck } from "../schema/storage-check.js";
 
 export interface PlanRequest {
@@ -29,6 +30,7 @@ export interface RunnableQuery {
   readonly isOneStatement?: boolean;
   /** Whether its plans were made in advance for a database in UTF-8, and may be wrong in another encoding. */
   readonly assumesUtf8: boolean;
+  readonly parts: OptionalParts;
   readonly arguments: ReadonlyMap<string, Argument>;
   /** The tables that are read from the database itself. */
   readonly tables: readonly DeclaredTable[];
@@ -54,9 +56,13 @@ export function argumentsFor(
   throw new RqlError("usage", `${subject} no value and no default: give one with --param NAME=VALUE, or in \`params\``);
 }
 
-export function compiledArguments(query: CompiledQuery, given?: ReadonlyMap<string, Value>): Map<string, Argument> {
+export function compiledArguments(
+  query: CompiledQuery,
+  parse: ValueParser,
+  given?: ReadonlyMap<string, Value>,
+): Map<string, Argument> {
   const params = query.params.map(({ name, type, default: text }) => {
-    return { name, type, default: typeof text === "string" ? parseValue(text, type) : text };
+    return { name, type, default: typeof text === "string" ? parse(text, type) : text };
   });
   return argumentsFor(params, given);
 }

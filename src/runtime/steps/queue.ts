@@ -1,6 +1,6 @@
 // Actions on work tables wait until a loop needs a count, so that a whole round can go in one round trip.
 import { at } from "../../diagnostics/unreachable.js";
-import type { SwappableTables } from "./swaps.js";
+import type { StepTables } from "./swaps.js";
 import type { BoundAction } from "./work-tables.js";
 import type { Task } from "../task.js";
 
@@ -13,17 +13,17 @@ export interface Outcome {
 type FillListener = (rows: number) => Task;
 
 export class ActionQueue {
-  readonly tables: SwappableTables;
+  readonly tables: StepTables;
   readonly #onFill: FillListener;
   readonly #waiting: (Outcome & { readonly action: BoundAction })[] = [];
 
-  constructor(tables: SwappableTables, onFill: FillListener) {
+  constructor(tables: StepTables, onFill: FillListener) {
     this.tables = tables;
     this.#onFill = onFill;
   }
 
   add(action: BoundAction): Readonly<Outcome> {
-    const outcome = { action: this.tables.resolve(action), rows: 0 };
+    const outcome = { action: this.tables.swaps?.resolve(action) ?? action, rows: 0 };
     this.#waiting.push(outcome);
     return outcome;
   }

@@ -4,9 +4,9 @@ import type { BoundStatement } from "../connection/connection.js";
 import type { Session } from "../connection/session.js";
 import { tableSizeCheck } from "../limits/table-size.js";
 import type { Binder } from "../values/bind.js";
-import { runStep, type StepContext } from "./iterate.js";
+import type { Recomputation, StepContext } from "./context.js";
+import { runStep } from "./iterate.js";
 import { ActionQueue } from "./queue.js";
-import { swappable } from "./swaps.js";
 import type { WorkTables } from "./work-tables.js";
 import type { Task } from "../task.js";
 
@@ -29,9 +29,16 @@ export function openWorkTables(session: Session, lacksSnapshot: boolean = false)
 }
 
 /** Fills the plan's work tables, which last until the transaction ends, and gives the statement that reads the result. */
-export function* runSteps(session: Session, plan: Plan, bind: Binder, lacksSnapshot: boolean): Task<BoundStatement> {
+export function* runSteps(
+  session: Session,
+  plan: Plan,
+  bind: Binder,
+  lacksSnapshot: boolean,
+  recomputation: Recomputation | undefined,
+): Task<BoundStatement> {
   const { supervisor } = session;
-  const tables = swappable(openWorkTables(session, lacksSnapshot));
+  const opened = openWorkTables(session, lacksSnapshot);
+  const tables = recomputation?.swappable(opened) ?? opened;
   const checkSize = tableSizeCheck(session, plan.tables);
   const queue = new ActionQueue(tables, function* (rows) {
     if (!supervisor.fixProgress) return;
@@ -42,6 +49,7 @@ export function* runSteps(session: Session, plan: Plan, bind: Binder, lacksSnaps
   const context: StepContext = {
     queue,
     bind,
+    recomputation,
     onLoop: supervisor.onLoop,
     onRound: (fix, round, rows) => supervisor.onRound({ fix, round, rows }),
   };

@@ -1,14 +1,19 @@
 // Lets two work tables exchange their rows without a statement: later statements name the other table.
 import type { BoundAction, BoundQuery, WorkTables } from "./work-tables.js";
 
-export interface SwappableTables extends Omit<WorkTables, "load" | "loadFile"> {
+interface Swaps {
   /** The tables must have the same columns. */
   swap(table: string, other: string): void;
   /** The action with the names that hold now. `apply` takes it in this form, since a swap may come in between. */
   resolve(action: BoundAction): BoundAction;
 }
 
-export function swappable(tables: WorkTables): SwappableTables {
+/** The work tables as a plan's steps use them. Only the plan of a recompute loop swaps any. */
+export interface StepTables extends Omit<WorkTables, "load" | "loadFile"> {
+  readonly swaps?: Swaps;
+}
+
+export function swappable(tables: StepTables): StepTables {
   const swapped = new Map<string, string>();
   const named = (table: string): string => swapped.get(table) ?? table;
 
@@ -25,7 +30,7 @@ export function swappable(tables: WorkTables): SwappableTables {
     return { ...query, sql: sql + query.sql.slice(done), mentions };
   }
 
-  return {
+  const swaps: Swaps = {
     swap(table, other) {
       const held = named(table);
       swapped.set(table, named(other)).set(other, held);
@@ -35,13 +40,13 @@ export function swappable(tables: WorkTables): SwappableTables {
       ...("table" in action && { table: named(action.table) }),
       ...("query" in action && { query: renamed(action.query) }),
     }),
-    batchSize: tables.batchSize,
-    apply: (actions) => tables.apply(actions),
+  };
+  return {
+    // All tables are made before the first swap, and all are dropped, so their names need no change there.
+    ...tables,
+    swaps,
     snapshot: (copies) =>
       tables.snapshot(copies.map(({ table, query }) => ({ table: named(table), query: renamed(query) }))),
     select: (query) => tables.select(renamed(query)),
-    // All tables are made before the first swap, and all are dropped.
-    create: (all) => tables.create(all),
-    drop: (table) => tables.drop(table),
   };
 }

@@ -1,6 +1,6 @@
 // From a driver's cells to canonical values.
 import { quote } from "../../diagnostics/wording.js";
-import { fitsInt, parseValue } from "../../language/parse.js";
+import { fitsInt, type ValueParser } from "../../language/parse-basic.js";
 import { showType, type AtomType, type Column, type Row, type ScalarType, type Value } from "../../language/types.js";
 import { DatabaseFailure, type Cells } from "../connection/connection.js";
 
@@ -18,6 +18,7 @@ export interface CellFormat {
 interface Decoding extends CellFormat {
   /** Whether a number in a Decimal column may be one that the driver has rounded. */
   readonly mayRound: boolean;
+  readonly parse: ValueParser;
 }
 
 const bits: ReadonlyMap<unknown, boolean> = new Map<unknown, boolean>([
@@ -71,8 +72,8 @@ function mayBeRounded(cell: unknown, type: ScalarType, decoding: Decoding): bool
 }
 
 function atomDecoder(type: AtomType, decoding: Decoding): Decoder {
-  const { textual } = decoding;
-  const parsed = (text: string | undefined): Value | undefined => (text === undefined ? text : parseValue(text, type));
+  const { textual, parse } = decoding;
+  const parsed = (text: string | undefined): Value | undefined => (text === undefined ? text : parse(text, type));
   switch (type.base) {
     case "Int":
       return (cell) => {
@@ -117,7 +118,7 @@ function listDecoder(type: ScalarType, element: AtomType, decoding: Decoding): D
     }
     // An engine without booleans writes them as digits.
     const spelled = element.base === "Bool" ? text?.replace(/\b[01]\b/g, (bit) => String(bit === "1")) : text;
-    return spelled === undefined ? undefined : parseValue(spelled, type);
+    return spelled === undefined ? undefined : decoding.parse(spelled, type);
   };
 }
 
@@ -149,9 +150,10 @@ function misfit({ label, type }: Column, cell: unknown, decoding: Decoding): Dat
 export function batchDecoder(
   columns: readonly Column[],
   format: CellFormat,
+  parse: ValueParser,
   mayRound: boolean = false,
 ): (batch: Cells[]) => Row[] {
-  const decoding = { ...format, mayRound };
+  const decoding = { ...format, parse, mayRound };
   const decoders = columns.map(({ type }) => decoderOf(type, decoding));
   return (batch) => {
     decoders.forEach((decode, index) => {

@@ -1,0 +1,1 @@
+export { recomputation as addOn } from "../../runtime/steps/recompute.js";
