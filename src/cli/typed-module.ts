@@ -94,12 +94,14 @@ function declarations({ compiled }: ModuleQuery, identifier: string): string {
   const optional = params.every((param) => param.default !== undefined);
   const takesParams = `params${optional ? "?" : ""}: ${prefix}Params`;
   const { subquery } = compiled;
-  const calls = [
-    `<Big extends boolean = false>(
-  db: $rqlc.Database,
+  const takes = (database: string): string => `<Big extends boolean = false>(
+  db: $rqlc.${database},
   ${takesParams},
   options?: $rqlc.CallOptions<Big>,
-): Promise<${rowType}[]>`,
+)`;
+  const calls = [
+    `${takes("Database")}: Promise<${rowType}[]>`,
+    ...(compiled.dialect === "sqlite" ? [`sync${takes("SqliteDatabase")}: ${rowType}[]`] : []),
     // A call of a `.sql` that can only fail is a type error, which quotes the reason.
     typeof subquery === "string"
       ? `sql(impossible: ${literal(subquery)}): never`
