@@ -1,9 +1,12 @@
 // Timestamps are exact in any zone of the session, and the application's views see that zone.
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import type { DuckDBConnection } from "@duckdb/node-api";
 import type { Database } from "better-sqlite3";
 import type mysql from "mysql2/promise";
 import type pg from "pg";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { compile, run } from "../../src/index.js";
 import { timestampFromMicroseconds, parseTimestamp } from "../../src/language/calendar.js";
 import type { Row } from "../../src/language/types.js";
@@ -109,6 +112,7 @@ const programs: [Emitted, string][] = [
   ["utc", "for a in log, b in log where a.z == b.u yield (id = 100 * a.id + b.id, at = b.u)"],
   ["own", "for a in log, b in log where a.z < b.z && b.z <= a.u yield (id = 100 * a.id + b.id, at = b.z)"],
   ["own", "for a in log where exists(for b in log where b.u == a.z yield b) yield (id = a.id, at = a.z)"],
+  ["own", `for l in log yield (id = if (l.z, 1) in values((${literal}, 1)) then l.id else 0, at = l.z)`],
   ["own", "except(for l in log yield (id = 0, at = l.z), for l in log where l.id < 5 yield (id = 0, at = l.z))"],
   [
     "utc",
@@ -294,16 +298,42 @@ describe.each(engines)("%s", (engine) => {
     }
   });
 
-  test.runIf(engine === "mariadb")("a DATETIME that becomes a TIMESTAMP between two calls is noticed", async () => {
+  test.runIf(engine === "mariadb").each([
+    ["datetime", "timestamp", "2026-01-01T00:00:00Z"],
+    ["timestamp", "datetime", "2026-01-01T09:00:00Z"],
+  ])("a %s that becomes a %s between two calls is noticed, in one statement each", async (before, after, time) => {
     await inZone("Asia/Tokyo");
-    await handle.send("CREATE TABLE changing AS SELECT TIMESTAMP '2026-01-01 09:00:00' AS at");
-    const [plain, known] = ["(at: Timestamp)", 'in mariadb (at: Timestamp as "datetime")'].map((table) => {
-      const query = precompile(queryOf(`table changing ${table}\nchanging`), { dialect: engine, optimize: true });
-      return () => runCompiled(query, { db: handle.db });
-    });
-    for (const call of [plain!, known!]) expect(await call()).toEqual([["2026-01-01T09:00:00Z"]]);
-    await handle.send("ALTER TABLE changing MODIFY at TIMESTAMP NOT NULL");
-    expect(await plain!()).toEqual([["2026-01-01T00:00:00Z"]]);
-    await expect(known!()).rejects.toThrow("datetime");
+    await handle.send(`CREATE OR REPLACE TABLE changing (at ${before} NOT NULL)`);
+    await handle.send("INSERT INTO changing VALUES ('2026-01-01 09:00:00')");
+    const [plain, known] = ["(at: Timestamp)", `in mariadb (at: Timestamp as "${before}")`].map(
+      (table) => () => run(`table changing ${table}\nchanging`, { db: handle.db as never }),
+    );
+    const sent = async () => Number((await handle.send("SHOW SESSION STATUS LIKE 'Questions'"))[0]![1]);
+    for (const call of [plain!, known!]) {
+      await call();
+      const earlier = await sent();
+      await call();
+      expect((await sent()) - earlier, "the call and the count").toBe(2);
+    }
+    await handle.send(`ALTER TABLE changing MODIFY at ${after} NOT NULL`);
+    expect(await plain!()).toEqual([{ at: time }]);
+    await expect(known!()).rejects.toThrow(`declared as "${before}"`);
+  });
+
+  test.runIf(engine === "duckdb")("neither the calendar nor the zone changes a column or a file's cell", async () => {
+    const data = mkdtempSync(join(tmpdir(), "rqlc-times-"));
+    onTestFinished(() => rmSync(data, { recursive: true }));
+    writeFileSync(join(data, "wanted.csv"), `at\n${[recent[4], ...remote].join("\n")}\n2026-03-08 02:30:00\n`);
+    await inZone("Asia/Kolkata");
+    await handle.send("SET Calendar = 'japanese'");
+    const table = declaration(engine, true);
+    const joined = `${table}table wanted(at: Timestamp)\nfor l in log, w in wanted where l.z == w.at yield l.id`;
+    const found = await run<{ value: number }>(joined, { db: handle.db as never, data });
+    expect(found.map(({ value }) => value).sort((a, b) => a - b)).toEqual([5, 8, 13, 14, 15]);
+    const same = `${table}for l in log where l.z == p || l.z == timestamp("${remote[1]}") yield (id = l.id, at = l.z)`;
+    expect(lines((await emitted(same)("2026-11-01T15:30:00.25+09:00"))[0])).toEqual([
+      `14 ${remote[1]}`,
+      `5 ${recent[4]}`,
+    ]);
   });
 });

@@ -129,7 +129,7 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
 
   /** Where later runs will send the statement alone, this one does too. */
   async memorize(columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<MariadbMemo> {
-    const checksum = typeChecksum(columns, this.#flavour === "mariadb");
+    const checksum = typeChecksum(columns);
     const [[sum] = []] = await this.read(`SELECT ${checksum}`);
     if (!(await haveSameTypes(this.channel, columns))) throw new DatabaseFailure("stale", "the schema has changed");
     const conditions = columns.flatMap(({ condition }) => condition ?? []);

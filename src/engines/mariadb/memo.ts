@@ -10,7 +10,6 @@ import {
 } from "../../runtime/connection/connection.js";
 import { quoted } from "../../runtime/connection/names.js";
 import { describeTable, tableName, type CatalogChannel } from "./catalog.js";
-import { instantTest } from "./instant-test.js";
 import type { Settings } from "./settings.js";
 
 /** Its `check` is SQL that holds while the columns in use keep their types. */
@@ -35,15 +34,12 @@ function typeProbes({ column: { name, sqlType } }: ColumnInUse): string[] {
 }
 
 /** SQL for a number that changes with the type or the collation of any of the columns. It reads no row. */
-export function typeChecksum(columns: readonly ColumnInUse[], tellsInstants: boolean): string {
+export function typeChecksum(columns: readonly ColumnInUse[]): string {
   const sums = [...new Set(columns.map(({ path }) => tableName(path)))].map((table) => {
     const probes = columns.filter(({ path }) => tableName(path) === table).flatMap(typeProbes);
     return `(SELECT CRC32(CONCAT_WS(',', ${probes.join(", ")})) FROM ${table} AS t WHERE false)`;
   });
-  const instants = columns
-    .filter(({ column }) => tellsInstants && /^(datetime|timestamp)/.test(column.sqlType))
-    .map(({ path, column }) => instantTest(tableName(path), quoted(column.name, "`")));
-  return `CRC32(CONCAT_WS(',', ${[...sums, ...instants, "0"].join(", ")}))`;
+  return `CRC32(CONCAT_WS(',', ${[...sums, "0"].join(", ")}))`;
 }
 
 /** Whether no column was altered between the look at the catalog and its checksum. */

@@ -41,7 +41,7 @@ function conditionFor(
     return ofNull(`COLUMN_CREATE(1, COALESCE(${value}, 1)) = COLUMN_CREATE(1, 1)`);
   // A float has fewer digits of a third.
   if (sqlType === "double") return ofNull(`LENGTH(COALESCE(${value}, CAST(1 / 3e0 AS FLOAT))) > 10`);
-  if (!/^(datetime|(var)?binary|bit)/.test(sqlType) && collation !== exactCollation) return undefined;
+  if (!/^(datetime|timestamp|(var)?binary|bit)/.test(sqlType) && collation !== exactCollation) return undefined;
   const [table = "", schema] = path.map(({ text }) => literal(text)).reverse();
   const place = `table_schema = ${schema ?? "DATABASE()"} AND table_name = ${table} AND column_name = ${literal(name)}`;
   return `NOT EXISTS (SELECT 1 FROM information_schema.columns WHERE ${place} AND column_type <> ${literal(sqlType)})`;

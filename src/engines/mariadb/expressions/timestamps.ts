@@ -8,7 +8,6 @@ import { allOf, anyOf, call, cast, compare, negation } from "../../../codegen/sq
 import { failingIf, reusing, testOf, typed } from "../../../codegen/sql/expressions/operands.js";
 import type { Operand, TableCell } from "../../../codegen/sql/expressions/syntax.js";
 import { formOf, hasForm } from "../../../codegen/sql/expressions/time-forms.js";
-import { instantTest } from "../instant-test.js";
 
 export interface TimeFlavour {
   /** Whether two TIMESTAMPs compare as instants, and SQL can tell that type from DATETIME. If not, statements set UTC. */
@@ -39,9 +38,15 @@ function instantInUtc(column: Fragment): Fragment {
   return explained(call("COALESCE", utc, column), "in UTC, whatever the zone of the session");
 }
 
+/**
+ * Whether a column is a TIMESTAMP, without reading a row. Its union with a zero TIMESTAMP has that type only if it is
+ * one, and is otherwise a DATETIME, whose zero has no UNIX_TIMESTAMP.
+ */
 function isInstant({ table, column }: TableCell): Fragment {
+  const zero = `JSON_TABLE('"0000-00-00"', '$' COLUMNS (v TIMESTAMP PATH '$')) AS z`;
+  const union = `SELECT t.${column} AS v FROM ${table} AS t WHERE false UNION ALL SELECT v FROM ${zero}`;
   const why = "whether the column is a TIMESTAMP, which the declaration does not say";
-  return explained(sql`${instantTest(table, column)}`, why);
+  return explained(sql`(SELECT UNIX_TIMESTAMP(v) IS NOT NULL FROM (${union}) AS probe)`, why);
 }
 
 export function storedTimestamp(flavour: TimeFlavour, context: TemplateContext, column: Fragment): Fragment {

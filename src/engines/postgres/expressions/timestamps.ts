@@ -74,7 +74,9 @@ export function storedTimestamps(context: TemplateContext, column: Fragment): Fr
   const { type, storage, dialect } = context;
   if (formOf(type) !== "utc") return column;
   const form = storedForm(storage);
-  if (form === "utc") return hasBaseType(storage) ? column : cast(column, dialect.typeName(type));
+  // A run goes on where the column has gained a precision since it was declared.
+  if (form === "utc")
+    return hasBaseType(storage) && context.purpose === "emit" ? column : cast(column, dialect.typeName(type));
   const toUtc = form ? atUtc : fromEitherType;
   return type.base === "List" ? mapped(context, { type, sql: column }, (element) => toUtc(element.sql)) : toUtc(column);
 }

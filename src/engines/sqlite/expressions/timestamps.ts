@@ -19,13 +19,23 @@ function withinDays(column: Fragment, side: Side, other: Operand): Fragment {
   return compare(column, "<", concatenation([call("COALESCE", day, "'9999-12-31'"), sql`'~'`]));
 }
 
+/** The exact test is slow. SQLite's own reading of a time is right to a millisecond, or else null. */
+function roughly(column: Fragment, side: Side, other: Operand): Fragment {
+  const time = (other.indexKey && other.stored) ?? other.sql;
+  const limit = sql`julianday(${time}) ${side === "lower" ? "-" : "+"} 0.00001`;
+  const test = compare(call("julianday", column), side === "lower" ? ">" : "<", limit);
+  return explained(compare(test, "IS NOT", "0"), "spares the exact test for times that are clearly outside");
+}
+
 /** `sides` are those on which the right operand bounds the left. */
 function narrowed(template: Template, ...sides: Side[]): Template {
   const opposite = sides.map((side) => (side === "lower" ? "upper" : "lower"));
   const rangeOf = (one: Operand, its: readonly Side[], other: Operand): Fragment[] => {
     const column = one.indexKey && one.stored;
     const why = "for an index, the days on which such a time can fall in any zone";
-    return column ? its.map((side) => explained(withinDays(column, side, other), why)) : [];
+    return column
+      ? its.flatMap((side) => [explained(withinDays(column, side, other), why), roughly(column, side, other)])
+      : [];
   };
   return (context, left, right) => {
     const exact = typed(template(context, left, right), context.type);
