@@ -48,6 +48,12 @@ export interface DriverConnection {
   /** The engine, where the driver's `dialect` is `auto`. */
   readonly dialect?: string;
 
+  /**
+   * Stands for the database. rqlc remembers what it has checked with this object, in place of the driver, so that the
+   * drivers for an application's transactions can share that.
+   */
+  readonly database?: object;
+
   /** Runs a statement that gives rows. */
   query(sql: string, values: readonly DriverValue[]): Promise<readonly DriverRow[]> | readonly DriverRow[];
 

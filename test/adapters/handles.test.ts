@@ -2,12 +2,13 @@
 import Sqlite from "better-sqlite3";
 import { drizzle } from "drizzle-orm/node-postgres";
 import knex from "knex";
-import { Kysely, PostgresDialect, sql, SqliteDialect } from "kysely";
+import { Kysely, MysqlDialect, PostgresDialect, sql, SqliteDialect } from "kysely";
 import pg from "pg";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { run, type Driver } from "../../src/index.js";
 import { fromDrizzle, fromKnex, fromKysely } from "../../src/library/adapters/index.js";
-import { createDatabase, type TestDatabase } from "../support/engines.js";
+import { createDatabase, hasMariadb, type TestDatabase } from "../support/engines.js";
+import { lossyMysqlPool } from "./lossy-pools.js";
 
 let database: TestDatabase;
 let pool: pg.Pool;
@@ -71,6 +72,32 @@ test("a transaction begun by hand on a Kysely connection is joined, not committe
   });
   expect(await database.query("SELECT n FROM notes")).toEqual([]);
 });
+
+test.runIf(hasMariadb)(
+  "on MariaDB a new transaction relies on what earlier ones checked, until that changes",
+  async () => {
+    const mariadb = await createDatabase("mariadb");
+    await mariadb.execute(`CREATE TABLE notes (n int NOT NULL); ${insert}`);
+    let sent = 0;
+    const db = new Kysely<object>({
+      dialect: new MysqlDialect({ pool: lossyMysqlPool(mariadb.url) }),
+      log: () => void sent++,
+    });
+    const read = () =>
+      db.transaction().execute(async (trx) => {
+        sent = 0;
+        return { rows: await run("table notes(n: Int)\ndistinct(notes)", { db: fromKysely(trx) }), sent };
+      });
+    try {
+      await read();
+      expect(await read()).toEqual({ rows: [{ n: 1 }], sent: 3 });
+      await mariadb.execute("ALTER TABLE notes MODIFY n double NOT NULL");
+      await expect(read()).rejects.toThrow(/`n`/);
+    } finally {
+      await db.destroy().then(() => mariadb.drop());
+    }
+  },
+);
 
 test("Kysely computes with Decimals on SQLite once it is given the database, as its error says", async () => {
   const sqlite = new Sqlite(":memory:").exec("CREATE TABLE prices (price text NOT NULL)");

@@ -173,7 +173,7 @@ export async function connectDriver(driver: Driver, engines: EngineRuntimes, sto
       const connection = (known || engineFor(String(acquired.dialect))).wrap(acquired);
       // A stopped run that is overdue waits for `destroy`.
       if (acquired.waitsOnStop) connection.destroy = () => turnEnded;
-      return releasing(Object.assign(connection, { handle: driver }), endTurn);
+      return releasing(Object.assign(connection, { handle: acquired.database ?? driver }), endTurn);
     }).catch(async (error: unknown) => {
       await acquired.release(false);
       throw error;

@@ -5,6 +5,7 @@ import type { DriverConnection } from "../../../runtime/driver.js";
 import type { Driver } from "../../types.js";
 import { withExactCells } from "./exact-cells.js";
 import { withLiterals } from "./literals.js";
+import { identify, type MysqlServer } from "./mysql-server.js";
 import type { Family } from "./tokens.js";
 
 export type { Family };
@@ -40,22 +41,10 @@ export function exactConnection(family: Family, session: LibrarySession): Driver
   };
 }
 
-/** Tells MariaDB from MySQL, which share their clients. */
-async function askFlavour(connection: DriverConnection): Promise<string> {
-  try {
-    // The limit overrides sql_select_limit.
-    const rows = await connection.query("SELECT 1 FROM DUAL WHERE version() LIKE '%MariaDB%' LIMIT 1", []);
-    return rows.length > 0 ? "mariadb" : "mysql";
-  } catch (error) {
-    await connection.release(false);
-    throw error;
-  }
-}
-
 /** If `open` gives the same session each time, runs take turns on it. A session is a plain object. */
 export function libraryDriver(family: Family, open: (signal: AbortSignal) => Awaitable<LibrarySession>): Driver {
   const connections = new WeakMap<LibrarySession, DriverConnection>();
-  let flavour: string | undefined;
+  let server: MysqlServer | undefined;
   return {
     dialect: family === "mysql" ? "auto" : family,
     async connect(signal) {
@@ -63,8 +52,8 @@ export function libraryDriver(family: Family, open: (signal: AbortSignal) => Awa
       const connection = connections.get(session) ?? exactConnection(family, session);
       connections.set(session, connection);
       if (family !== "mysql") return connection;
-      flavour ??= await askFlavour(connection);
-      return Object.assign(connection, { dialect: flavour });
+      server ??= await identify(connection);
+      return Object.assign(connection, server);
     },
   };
 }
