@@ -310,7 +310,8 @@ describe.each(engines)("%s", (engine) => {
     );
     const sent = async () => Number((await handle.send("SHOW SESSION STATUS LIKE 'Questions'"))[0]![1]);
     for (const call of [plain!, known!]) {
-      await call();
+      // A source is kept from its second run on.
+      for (let time = 0; time < 2; time++) await call();
       const earlier = await sent();
       await call();
       expect((await sent()) - earlier, "the call and the count").toBe(2);
