@@ -52,6 +52,7 @@ export function scopeFor(
   const { tables } = usesOf(query);
   return new QueryScope({
     literals: new Map(),
+    sharedParams: new Set(),
     loaded: new Map(),
     smallInts: new Set(),
     rowLimit: undefined,

@@ -69,6 +69,17 @@ export interface SettingsSyntax {
   readonly instructions: (settings: readonly string[]) => readonly string[];
 }
 
+export interface Placeholders {
+  /** A numbered placeholder can stand many times for one value; the others are bound once for each place. */
+  readonly numbered: boolean;
+  readonly write: (number: number) => string;
+  /**
+   * How a condition reads a param from a CTE, so that an index still serves it, and what follows that CTE's `AS`.
+   * Null where no way keeps the plan, so that a param is repeated with its check.
+   */
+  readonly shared: Readonly<{ readBy: "subquery" | "join"; hint: string }> | null;
+}
+
 export interface NamedColumn {
   readonly name: string;
   readonly type: ScalarType;
@@ -124,8 +135,7 @@ export interface Dialect {
   readonly title: string;
   readonly values: ValueSyntax;
   readonly naming: Naming;
-  /** A numbered placeholder can stand many times for one value; the others are bound once for each place. */
-  readonly placeholders: Readonly<{ numbered: boolean; write: (number: number) => string }>;
+  readonly placeholders: Placeholders;
   readonly supports: Capabilities;
   readonly limits: EngineLimits;
   /** The clause that skips `offset` rows and keeps `limit`, or all the rest. */

@@ -12,8 +12,9 @@ import type { Dialect } from "./dialect.js";
 import type { EmitOptions } from "./options.js";
 import { choose } from "./plan/choose.js";
 import { asTemplate, modelName } from "./sql/dbt.js";
-import { formTraits, type Form } from "./sql/forms.js";
+import type { Form } from "./sql/forms.js";
 import { identifier } from "./sql/names.js";
+import { withEarlyFilters } from "./sql/params/early-filters.js";
 import { expandedSize, printQuery, resultNames, resultQuery, withSettings } from "./sql/statement.js";
 import type { SqlQuery } from "./sql/tree.js";
 import { withTimeForms } from "./sql/time-forms.js";
@@ -21,7 +22,7 @@ import type { QueryScope } from "./sql/writer/scope.js";
 
 export interface EmittedSql {
   readonly sql: string;
-  /** The param for each placeholder, in order. */
+  /** The param for each placeholder, in order. None comes twice. */
   readonly params: string[];
   readonly columns: Column[];
   readonly warnings: Diagnostic[];
@@ -117,30 +118,46 @@ function embedded(
   return { sql: `/* ${syntax.instructions(assumed).join("\n   ")}\n*/\n${sql}`, params: [...params] };
 }
 
-export function emitQuery(query: NamedQuery, options: EmitOptions): EmittedSql {
+/** `chosen` is what the dialect has chosen to serve the query. */
+function written(
+  query: NamedQuery,
+  chosen: Program,
+  options: EmitOptions,
+  sharedParams: ReadonlySet<string>,
+): EmittedSql {
   const { dialect, literals, rowLimit, form = { kind: "statement" }, assumeSettings = false } = options;
-  const { carriesSettings } = formTraits[form.kind];
+  const naming = { ...dialect.naming, ...(form.kind !== "statement" && dialect.variants?.viewNaming) };
+  const scope = scopeFor(
+    query,
+    { ...dialect, naming },
+    { purpose: "emit", literals, rowLimit, sharedParams, form: form.kind },
+  );
+  if (form.kind === "model") refuseSharedModels(scope);
+  const program = withTimeForms(scope, chosen);
+  const result = scope.params.declaredIn(resultQuery(scope, program, program.definitions));
+  if (dialect.limits.expandsCommonTables && expandedSize(program) > largestStatement.expandedTables) {
+    scope.warn(
+      `${dialect.title} reads a subquery again at each use, and may find this statement too large; \`rqlc run\` computes each once`,
+    );
+  }
+  const { sql, params } = scope.form.carriesSettings
+    ? standalone(scope, result)
+    : embedded(scope, program, result, assumeSettings);
+  // Only the text shows what is repeated, since templates and workarounds copy their operands.
+  const repeated = sharedParams.size === 0 ? scope.params.repeated(params, result) : new Set<string>();
+  if (repeated.size > 0) return written(query, withEarlyFilters(chosen, repeated), options, repeated);
+  return {
+    sql: inForm(dialect, form, sql),
+    params,
+    columns: chosen.columns.map(({ label, type }) => ({ label, type })),
+    warnings: scope.warnings,
+    inexact: [...scope.inexact],
+  };
+}
+
+export function emitQuery(query: NamedQuery, options: EmitOptions): EmittedSql {
   return withinStack(query, () => {
-    const { program: chosen } = choose(query, dialect, "single", options.optimize, false, literals);
-    const naming = { ...dialect.naming, ...(form.kind !== "statement" && dialect.variants?.viewNaming) };
-    const scope = scopeFor(query, { ...dialect, naming }, { purpose: "emit", literals, rowLimit, form: form.kind });
-    if (form.kind === "model") refuseSharedModels(scope);
-    const program = withTimeForms(scope, chosen);
-    const result = resultQuery(scope, program, program.definitions);
-    if (dialect.limits.expandsCommonTables && expandedSize(program) > largestStatement.expandedTables) {
-      scope.warn(
-        `${dialect.title} reads a subquery again at each use, and may find this statement too large; \`rqlc run\` computes each once`,
-      );
-    }
-    const { sql, params } = carriesSettings
-      ? standalone(scope, result)
-      : embedded(scope, program, result, assumeSettings);
-    return {
-      sql: inForm(dialect, form, sql),
-      params,
-      columns: chosen.columns.map(({ label, type }) => ({ label, type })),
-      warnings: scope.warnings,
-      inexact: [...scope.inexact],
-    };
+    const { program } = choose(query, options.dialect, "single", options.optimize, false, options.literals);
+    return written(query, program, options, new Set());
   });
 }

@@ -51,7 +51,7 @@ test("a param is a literal where it has a value, and otherwise a placeholder", (
   const literals = new Map([["b", 5n]]);
 
   expect(emitted(source, "postgres", { literals }).params).toEqual(["a"]);
-  expect(emitted(source, "sqlite", { literals }).params).toEqual(["a", "a"]);
+  expect(emitted(source, "sqlite", { literals }).params).toEqual(["a"]);
   expect(emitted(source, "sqlite", { literals }).sql).toContain("e.x = 5");
 });
 

@@ -79,7 +79,8 @@ class Printer {
     const docs = items.map((item) => this.part(item));
     // A comment is about one item, which therefore gets its own line.
     const gap = this.#comments.size > before ? hardLine : line;
-    return group([keyword, indent([keyword.endsWith("BY") ? " " : gap, ...separated(docs, ",", gap)])]);
+    if (!keyword.endsWith("BY")) return group([keyword, indent([gap, ...separated(docs, ",", gap)])]);
+    return group([`${keyword} `, (docs.length > 1 ? indent : sequence)(separated(docs, ",", gap))]);
   }
 
   #filter(keyword: string, tests: readonly Fragment[]): Doc[] {

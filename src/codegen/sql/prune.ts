@@ -4,7 +4,7 @@ function itemsOf(from: readonly FromItem[]): FromItem[] {
   return from.flatMap((item) => ("kind" in item.source ? [item] : [item, ...itemsOf(item.source)]));
 }
 
-function partsOf(part: Exclude<Part, string>): readonly Part[] {
+export function partsOf(part: Exclude<Part, string>): readonly Part[] {
   switch (part.kind) {
     case "placeholder":
       return [];

@@ -1,9 +1,13 @@
 // The spellings that several dialects share.
-import type { Dialect } from "../dialect.js";
+import type { Dialect, Placeholders } from "../dialect.js";
 import { sql, sqlSelect, type SqlQuery, type SqlSelect } from "./tree.js";
 
-export const dollarPlaceholders: Dialect["placeholders"] = { numbered: true, write: (number) => `$${number}` };
-export const questionPlaceholders: Dialect["placeholders"] = { numbered: false, write: () => "?" };
+export const dollarPlaceholders: Placeholders = { numbered: true, write: (number) => `$${number}`, shared: null };
+
+/** SQLite has `?1` too, but better-sqlite3 takes that for a name, and would not bind it by position. */
+export function questionPlaceholders(readBy: "subquery" | "join"): Placeholders {
+  return { numbered: false, write: () => "?", shared: { readBy, hint: "" } };
+}
 
 /** LIMIT and OFFSET. `all` is the count that stands for no limit, where OFFSET cannot stand alone. */
 export function limitOffset(all: string | null): Dialect["slice"] {

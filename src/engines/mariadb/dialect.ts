@@ -32,7 +32,8 @@ export const mariadb: Dialect = {
     tableAlias: " AS ",
   },
   variants: { viewNaming: { longestCharacters: 64 } },
-  placeholders: questionPlaceholders,
+  // A table of one row is read before the plan is made. A subquery of it is not, and so gets no range of an index.
+  placeholders: questionPlaceholders("join"),
   supports: {
     recursiveKeyword: true,
     setRecursion: true,

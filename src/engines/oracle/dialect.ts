@@ -17,7 +17,7 @@ export const oracle: Dialect = {
     forbidden: /[\0"]/gu,
     tableAlias: " ",
   },
-  placeholders: { numbered: true, write: (number) => `:p${number}` },
+  placeholders: { numbered: true, write: (number) => `:p${number}`, shared: null },
   supports: {
     recursiveKeyword: false,
     setRecursion: false,

@@ -22,7 +22,8 @@ export const postgres: Dialect = {
     forbidden: /\0/gu,
     tableAlias: " AS ",
   },
-  placeholders: dollarPlaceholders,
+  // The planner puts the values of such a CTE in place of its columns, and so keeps its estimates.
+  placeholders: { ...dollarPlaceholders, shared: { readBy: "join", hint: " NOT MATERIALIZED" } },
   supports: {
     recursiveKeyword: true,
     setRecursion: true,

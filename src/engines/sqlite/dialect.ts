@@ -25,7 +25,7 @@ export const sqlite: Dialect = {
     forbidden: /\0/gu,
     tableAlias: " AS ",
   },
-  placeholders: questionPlaceholders,
+  placeholders: questionPlaceholders("subquery"),
   supports: {
     recursiveKeyword: true,
     setRecursion: true,

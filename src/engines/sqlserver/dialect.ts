@@ -20,7 +20,7 @@ export const sqlserver: Dialect = {
     forbidden: /\0/gu,
     tableAlias: " AS ",
   },
-  placeholders: { numbered: true, write: (number) => `@p${number}` },
+  placeholders: { numbered: true, write: (number) => `@p${number}`, shared: null },
   supports: {
     recursiveKeyword: false,
     setRecursion: false,

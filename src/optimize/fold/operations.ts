@@ -77,6 +77,10 @@ export function foldedOperation(operation: Operation, valueOf: ValueOf): Scalar 
     case "and":
     case "or":
       return connective(operation, operator === "or", valueOf);
+    case "not": {
+      const inner = at(operands, 0);
+      return inner.kind === "operation" && inner.operator === "not" ? at(inner.operands, 0) : operation;
+    }
     case "coalesce":
       return firstNotNull(operation, valueOf);
     case "least":

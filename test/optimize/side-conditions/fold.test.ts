@@ -33,6 +33,8 @@ test.each([
   ["r.x + (three - 3) > greatest(absent, 1)", " WHERE r.x > 1"],
   ["r.x > 1 && !on", " WHERE FALSE"],
   ["r.x > 1 || r.x in (for o in e where !on yield o.x)", " WHERE r.x > 1"],
+  ["!(on && !isNull(r.y))", " WHERE r.y IS NULL"],
+  ["on && !isNull(r.y)", " WHERE r.y IS NOT NULL"],
   // These stay.
   ["isNull(r.x)", " WHERE r.x IS NULL"],
   [`r.x < ${largest} + three`, ` WHERE r.x < CAST(${largest} AS bigint) + 3`],

@@ -45,6 +45,7 @@ FROM `path`;
 -- names
 WITH `distinct_rows`(`name`, `city`) AS (
   SELECT DISTINCT
+    /* so that texts compare exactly, with their case and trailing spaces */
     CONVERT(`p`.`name` USING utf8mb4) COLLATE utf8mb4_0900_bin,
     CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin
   FROM `people` AS `p`
@@ -53,9 +54,11 @@ SELECT /*+ SET_VAR(max_sort_length=65536) SET_VAR(sort_buffer_size=33554432) */
   `r`.`name`,
   `r`.`city`
 FROM `distinct_rows` AS `r`
+/* orders text by code point, and fails where the sort would not see all of it */
 ORDER BY CASE
     WHEN LENGTH(`r`.`name`) > 65000
       THEN CONVERT(
+        /* overflows on purpose, to raise an error that quotes the text */
         ~0 + LENGTH('rqlc: a sort key is longer than 65000 bytes') USING utf8mb4
       ) COLLATE utf8mb4_0900_bin
     ELSE CAST(`r`.`name` AS BINARY)
@@ -72,6 +75,7 @@ ORDER BY CASE
 SELECT `a`.`id` AS `a`, `b`.`id` AS `b`
 FROM `people` AS `a`
 JOIN `people` AS `b`
+  /* so that texts compare exactly, with their case and trailing spaces */
   ON CONVERT(`a`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin
       = CONVERT(`b`.`name` USING utf8mb4) COLLATE utf8mb4_0900_bin
     AND (
@@ -103,6 +107,7 @@ JOIN `people` AS `b`
 -- byMood
 WITH `grouped`(`mood`, `min`, `max`, `countDistinct`) AS (
   SELECT
+    /* so that texts compare exactly, with their case and trailing spaces */
     CONVERT(`p`.`mood` USING utf8mb4) COLLATE utf8mb4_0900_bin,
     min(CONVERT(`p`.`name` USING utf8mb4) COLLATE utf8mb4_0900_bin),
     max(LOWER(CAST(`p`.`key` AS CHAR(36) CHARACTER SET ascii))),
@@ -111,10 +116,12 @@ WITH `grouped`(`mood`, `min`, `max`, `countDistinct`) AS (
       WHEN min(CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin)
         = max(CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin)
         THEN 1
+      /* the cases before this avoid a miscount of constants */
       ELSE count(DISTINCT CONVERT(`p`.`city` USING utf8mb4) COLLATE utf8mb4_0900_bin)
     END
   FROM `people` AS `p`
   GROUP BY CONVERT(`p`.`mood` USING utf8mb4) COLLATE utf8mb4_0900_bin,
+    /* a digest tells apart long texts that start alike */
     SHA2(CONVERT(`p`.`mood` USING utf8mb4) COLLATE utf8mb4_0900_bin, 256)
 )
 SELECT /*+ SET_VAR(max_sort_length=65536) SET_VAR(sort_buffer_size=33554432) */
@@ -123,9 +130,11 @@ SELECT /*+ SET_VAR(max_sort_length=65536) SET_VAR(sort_buffer_size=33554432) */
   `p`.`max` AS `last`,
   `p`.`countDistinct` AS `n`
 FROM `grouped` AS `p`
+/* orders text by code point, and fails where the sort would not see all of it */
 ORDER BY CASE
     WHEN LENGTH(`p`.`mood`) > 65000
       THEN CONVERT(
+        /* overflows on purpose, to raise an error that quotes the text */
         ~0 + LENGTH('rqlc: a sort key is longer than 65000 bytes') USING utf8mb4
       ) COLLATE utf8mb4_0900_bin
     ELSE CAST(`p`.`mood` AS BINARY)
@@ -153,6 +162,7 @@ SELECT
   CASE
     WHEN 0 - CAST(`p`.`score` AS DOUBLE) < -9223372036854775808e0
       OR 0 - CAST(`p`.`score` AS DOUBLE) >= 9223372036854775808e0
+      /* overflows on purpose, to raise an error that quotes the text */
       THEN CAST(~0 + LENGTH('rqlc: Int overflow') AS SIGNED)
     ELSE CAST(TRUNCATE(0 - CAST(`p`.`score` AS DOUBLE), 0) AS SIGNED)
   END AS `whole`,
@@ -163,6 +173,7 @@ SELECT
   CONVERT(
     ELT(
       (
+        /* a BOOLEAN column can hold other numbers */
         CASE
           WHEN `p`.`active` NOT IN (0, 1)
             THEN CAST(
@@ -185,10 +196,12 @@ WITH `grouped`(`sum`, `max`, `sum_2`, `avg`) AS (
     CASE
       WHEN ABS(
         COALESCE(
+          /* names a long operand, so that it is written once */
           sum((
             SELECT CASE
               WHEN ABS(CAST(`t`.v1 AS DECIMAL(65, 30))) >= 10000000000000000000000000000000000
                 THEN CAST(
+                  /* overflows on purpose, to raise an error that quotes the text */
                   ~0 + LENGTH('rqlc: a Decimal needs more than 34 digits before the point or 30 after it')
                     AS DECIMAL(64, 30)
                 )
@@ -289,6 +302,7 @@ FROM `grouped` AS `p`;
 
 -- text
 SELECT
+  /* so that texts compare exactly, with their case and trailing spaces */
   CHAR_LENGTH(CONVERT(`p`.`name` USING utf8mb4) COLLATE utf8mb4_0900_bin) AS `n`,
   SUBSTRING(
     CONVERT(`p`.`name` USING utf8mb4) COLLATE utf8mb4_0900_bin,
@@ -317,6 +331,7 @@ SELECT
       WHEN `p`.`code` IS NOT NULL AND `p`.`mood` IS NOT NULL
         /* the engine gives null for a result out of range, which must be an error */
         THEN CONVERT(
+          /* overflows on purpose, to raise an error that quotes the text */
           ~0 + LENGTH('rqlc: a String or List is longer than max_allowed_packet') USING utf8mb4
         ) COLLATE utf8mb4_0900_bin
     END

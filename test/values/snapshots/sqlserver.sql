@@ -121,6 +121,7 @@ WITH [grouped]([sum], [max], [sum_2], [avg]) AS (
                   /* fails where the cast would round */
                   CASE
                     WHEN [p].[pay] <> CAST([p].[pay] AS DECIMAL(37, 18))
+                      /* this cast fails on purpose, to raise the text as an error */
                       THEN CAST(
                         CONCAT(
                           'rqlc: a Decimal needs more than 19 digits before the point or 18 after it: ',

@@ -2,7 +2,7 @@
 import type { Operator } from "../../../language/operators.js";
 import { at } from "../../../diagnostics/unreachable.js";
 import type { AtomName, AtomType, ScalarType, Value } from "../../../language/types.js";
-import { joined, sql, type Fragment } from "../tree.js";
+import { explained, joined, sql, type Fragment } from "../tree.js";
 import type {
   Template,
   Templates,
@@ -121,7 +121,8 @@ export function shareBySubquery(ending = "", as = " AS "): ValueDialect["share"]
     const table = context.alias("t");
     const columns = operands.map((operand, index) => sql`${operand.sql} AS v${String(index + 1)}`);
     const names = operands.map((_, index) => sql`${table}.v${String(index + 1)}`);
-    return sql`(SELECT ${use(names)} FROM (SELECT ${joined(columns, ", ")}${ending})${as}${table})`;
+    const comment = `names a long operand, so that it is written once${ending && `, and with${ending} computed once`}`;
+    return explained(sql`(SELECT ${use(names)} FROM (SELECT ${joined(columns, ", ")}${ending})${as}${table})`, comment);
   };
 }
 

@@ -1,6 +1,6 @@
 // `run` checks a param before it binds it. An application that binds an emitted statement does not, so the SQL must.
 import { unreachable } from "../../../diagnostics/unreachable.js";
-import type { Fragment } from "../tree.js";
+import { explained, type Fragment } from "../tree.js";
 import type { TemplateContext } from "./dialect.js";
 import { decimalLimit } from "./fixed-decimals.js";
 import { quoted } from "./fragments.js";
@@ -45,5 +45,10 @@ export function checkedParam(
   fixed?: FixedDecimal,
 ): Fragment {
   const fault = context.purpose === "emit" ? misread(context, fixed) : undefined;
-  return fault ? failingIf(context, matches(quoted(fault.pattern)), fault.message, value) : value;
+  return fault
+    ? explained(
+        failingIf(context, matches(quoted(fault.pattern)), fault.message, value),
+        "fails on a value that the cast would change",
+      )
+    : value;
 }

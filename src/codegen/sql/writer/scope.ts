@@ -13,6 +13,7 @@ import type { Dialect } from "../../dialect.js";
 import { avoidingDbtNames, tableMark } from "../dbt.js";
 import { formTraits, type Form, type FormTraits } from "../forms.js";
 import { identifier, innerName, tableName } from "../names.js";
+import { ParamWriter } from "../params/param-writer.js";
 import { summarize } from "../../plan/summary.js";
 import type { ValueContext } from "../expressions/syntax.js";
 
@@ -21,6 +22,8 @@ export interface WriteOptions {
   readonly purpose: "emit" | "run";
   readonly form: Form["kind"];
   readonly literals: ReadonlyMap<string, Value>;
+  /** The params that are bound once, in a CTE. */
+  readonly sharedParams: ReadonlySet<string>;
   readonly loaded: ReadonlyMap<Table, string>;
   readonly smallInts: ReadonlySet<Table>;
   readonly rowLimit: number | undefined;
@@ -50,6 +53,7 @@ export class QueryScope {
   readonly dialect: Dialect;
   readonly options: WriteOptions;
   readonly form: FormTraits;
+  readonly params: ParamWriter;
   readonly warnings: Diagnostic[] = [];
   /** The messages of the warnings that a value is not exact. */
   readonly inexact = new Set<string>();
@@ -80,6 +84,7 @@ export class QueryScope {
     this.options = options;
     this.dialect = options.dialect;
     this.form = formTraits[options.form];
+    this.params = new ParamWriter(this, options.sharedParams);
     this.workTables = new Set(options.loaded.values());
     const tables = options.tables.flatMap(({ path }) => path.map(({ text }) => text));
     this.#relationName = createNamer([...tables, ...options.loaded.values()]);

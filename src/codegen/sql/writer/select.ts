@@ -8,7 +8,8 @@ import { aggregateTraits, type AggregateFunction } from "../../../language/aggre
 import type { ScalarType } from "../../../language/types.js";
 import type { JoinClauses, JoinSite, SubqueryScalar, SubqueryClauses } from "../../workaround.js";
 import { innerName } from "../names.js";
-import { Binding, sql, sqlAt, sqlSelect } from "../tree.js";
+import type { JoinParams } from "../params/param-writer.js";
+import { Binding, explained, sql, sqlAt, sqlSelect } from "../tree.js";
 import type { Fragment, FromItem, SqlQuery, SqlSelect } from "../tree.js";
 import { allOf, cases } from "../expressions/fragments.js";
 import type { Operand, ValueContext, Sorted } from "../expressions/syntax.js";
@@ -92,13 +93,14 @@ export class SelectWriter {
       this.scope.refuse(`${title} joins at most ${limits.joinedTables} tables, not ${select.ranges.length}`);
     }
     const { joins, where: rest } = orderJoins(select);
-    const { items, where: ofSources } = this.#fromItems(select, joins);
+    const params = this.scope.params.joinFor(select, (hint) => this.#alias(hint));
+    const { items, where: ofSources } = this.#fromItems(select, joins, params.join);
     const style = joins[0]?.range.leads ? { ...request.style, fromNewRows: true } : request.style;
     const site: JoinSite = { ...request, style, writer: this, ranges: joins.map(({ range }) => range) };
     const added = workarounds.flatMap(({ addConditions }) => addConditions?.(site) ?? []);
     const conditions = [
       ...ofSources,
-      ...rest.map((condition) => this.condition(condition)),
+      ...rest.map((condition) => this.condition(condition, params.join)),
       // A sort key is written without its check, so that an index can give the order.
       ...request.sortKeys.flatMap(bareColumn).flatMap((key) => this.operand(key).indexKey?.check ?? []),
       ...added.flatMap(({ where }) => where),
@@ -109,21 +111,25 @@ export class SelectWriter {
     );
     const preconditions = added.flatMap((one) => one.preconditions ?? []);
     // An outer join needs a left side.
-    if (joins[0]?.range.on) return { from: [this.#oneRow(), ...from], where, preconditions };
+    if (joins[0]?.range.on) return { from: params.before([this.#oneRow(), ...from]), where, preconditions };
     if (from.length === 0 && dummyTable && (dummyTable.needed === "always" || where.length > 0)) {
       return { from: [{ join: "", source: sql`${dummyTable.name}`, reads: null, on: [] }], where, preconditions };
     }
-    return { from, where, preconditions };
+    return { from: params.before(from), where, preconditions };
   }
 
-  #fromItems(select: Select, joins: readonly Join[]): { items: FromItem[]; where: Fragment[] } {
+  #fromItems(
+    select: Select,
+    joins: readonly Join[],
+    join: JoinParams | null,
+  ): { items: FromItem[]; where: Fragment[] } {
     const { dialect, onLookup } = this.scope;
     const renamed = new Map(dialect.workarounds.flatMap(({ renameAliases }) => [...(renameAliases?.(select) ?? [])]));
     const sources = joins.map(({ range }) => this.#source(range, renamed.get(range.alias) ?? range.alias.name));
     for (const { range, lookup } of joins) if (lookup.length > 0) onLookup?.(range.relation, lookup);
     const items = joins.map(({ range, on: conditions }, index): FromItem => {
       const { source, reads } = at(sources, index);
-      const on = conditions.map((condition) => this.condition(condition));
+      const on = conditions.map((condition) => this.condition(condition, join));
       if (range.on) return { source, reads, join: "LEFT JOIN", on: on.length > 0 ? on : [comparison`1 = 1`] };
       return { source, reads, join: on.length > 0 ? "JOIN" : "CROSS JOIN", on };
     });
@@ -192,7 +198,7 @@ export class SelectWriter {
       return named.stored || isNarrow || operand.ordinary ? operand : values.computed(column, type);
     });
     const source = from === name ? sql`${name}` : sql`${from}${naming.tableAlias}${name}`;
-    return { source, reads: named?.name ?? null };
+    return { source: named?.comment ? explained(source, named.comment) : source, reads: named?.name ?? null };
   }
 
   #subquery(subquery: SubqueryScalar): SubqueryClauses {
@@ -223,33 +229,39 @@ export class SelectWriter {
     return sql`${sqlSelect({ columns: [list.sql], from: [{ join: "", source, reads: null, on: [] }] })}`;
   }
 
-  condition(scalar: Scalar): Fragment {
-    return this.scope.dialect.values.condition(this.operand(scalar), this.context());
+  /** `join` is for a condition of the select whose FROM is being written: see `ParamsJoin`. */
+  condition(scalar: Scalar, join: JoinParams | null = null): Fragment {
+    const test = this.scope.dialect.values.condition(this.operand(scalar, join), this.context());
+    return scalar.comment === undefined ? test : explained(test, scalar.comment);
   }
 
-  operand(scalar: Scalar): Operand {
+  operand(scalar: Scalar, join: JoinParams | null = null): Operand {
     const { workarounds } = this.scope.dialect;
-    return this.#operand(workarounds.reduce((one, { rewriteScalar }) => rewriteScalar?.(one) ?? one, scalar));
+    return this.#operand(
+      workarounds.reduce((one, { rewriteScalar }) => rewriteScalar?.(one) ?? one, scalar),
+      join,
+    );
   }
 
-  #operand(scalar: Scalar): Operand {
+  #operand(scalar: Scalar, join: JoinParams | null): Operand {
+    const operand = this.#spelled(scalar, join);
+    return scalar.comment === undefined ? operand : { ...operand, sql: explained(operand.sql, scalar.comment) };
+  }
+
+  #spelled(scalar: Scalar, join: JoinParams | null): Operand {
     const { values } = this.scope.dialect;
     const { type } = scalar;
     switch (scalar.kind) {
       case "literal":
         return values.literal(scalar.value, type, this.context());
-      case "param": {
-        const { name, span } = scalar.param;
-        const value = this.scope.options.literals.get(name);
-        if (value !== undefined) return values.literal(value, type, this.context(span));
-        return values.placeholder(sql`${{ kind: "placeholder", param: name }}`, type, this.context(span));
-      }
+      case "param":
+        return this.scope.params.operand(scalar, this.context(scalar.param.span), join);
       case "column":
         return known(this.#rows.get(scalar.alias))(scalar.index, type);
       case "outer":
         throw new Error("an outer value is left after decorrelation");
       case "operation": {
-        const operands = scalar.operands.map((operand) => this.#operand(operand));
+        const operands = scalar.operands.map((operand) => this.#operand(operand, join));
         return values.apply(scalar.operator, operands, type, this.context(scalar.span));
       }
       case "exists": {

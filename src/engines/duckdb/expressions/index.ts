@@ -1,6 +1,6 @@
 import { unreachable } from "../../../diagnostics/unreachable.js";
 import type { AtomName, ScalarType, Value } from "../../../language/types.js";
-import { Binding, joined, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
+import { Binding, explained, joined, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
 import type {
   ListElements,
   SqlForms,
@@ -130,7 +130,10 @@ function stored(context: TemplateContext, column: Fragment): Fragment {
     case "Bool":
       return column;
     case "String":
-      return collate(cast(column, "VARCHAR"), '"C"');
+      return explained(
+        collate(cast(column, "VARCHAR"), '"C"'),
+        "so that texts compare exactly, whatever the type and collation of the column",
+      );
     case "Decimal":
       return storedDecimal(context, decimals, column);
     case "Timestamp":
@@ -167,7 +170,10 @@ function share(
 ): Fragment {
   const fields = operands.map((operand, index) => sql`v${String(index + 1)}: ${operand.sql}`);
   const names = (row: Fragment): Fragment[] => operands.map((_, index) => sql`${row}.v${String(index + 1)}`);
-  return sql`${mapped(context, sql`[{${joined(fields, ", ")}}]`, (row) => use(names(row)))}[1]`;
+  return explained(
+    sql`${mapped(context, sql`[{${joined(fields, ", ")}}]`, (row) => use(names(row)))}[1]`,
+    "names a long operand, so that it is written once",
+  );
 }
 
 function decimalText(value: Fragment): Fragment {
@@ -194,7 +200,11 @@ function notFinite(value: Fragment): Fragment {
 
 /** DuckDB's arithmetic gives an infinity, without an error. */
 const floatCheck: OverflowCheck = {
-  apply: (_, value) => cases([[notFinite(value), call("error", quoted(messages.floatOverflow))]], plus(value, sql`0`)),
+  apply: (_, value) =>
+    explained(
+      cases([[notFinite(value), call("error", quoted(messages.floatOverflow))]], plus(value, sql`0`)),
+      "fails on an infinity. Adding 0 turns -0 into 0",
+    ),
   defers: () => true,
 };
 

@@ -1,5 +1,5 @@
 // Dates and Timestamps on MariaDB and MySQL.
-import { Binding, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
+import { Binding, explained, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
 import { equal, ordered } from "../../../codegen/sql/expressions/comparison.js";
 import { dateFields, type DateOperator } from "../../../codegen/sql/expressions/dates.js";
 import type { Template, Templates, TypedTemplates } from "../../../codegen/sql/expressions/dialect.js";
@@ -21,7 +21,12 @@ function withoutZeroDates(symbol: string): Template {
     const range = sqlOf(ordered(symbol)(context, ...operands));
     const checks = operands.flatMap(({ stored: column }) =>
       column
-        ? [failingIf(context, hasZeroPart(column), "rqlc: a column holds a zero date, which has no order", sql`1`)]
+        ? [
+            explained(
+              failingIf(context, hasZeroPart(column), "rqlc: a column holds a zero date, which has no order", sql`1`),
+              "a zero date would count as a day long ago",
+            ),
+          ]
         : [],
     );
     return allOf([range, ...checks]);

@@ -1,7 +1,7 @@
 // MariaDB's expressions. MySQL builds its own from these, with another `Flavour`.
 import { unreachable } from "../../../diagnostics/unreachable.js";
 import type { ScalarType, Value } from "../../../language/types.js";
-import { sql, type Fragment } from "../../../codegen/sql/tree.js";
+import { explained, sql, type Fragment } from "../../../codegen/sql/tree.js";
 import { checkedResult, division } from "../../../codegen/sql/expressions/arithmetic.js";
 import { sameBy } from "../../../codegen/sql/expressions/comparison.js";
 import type {
@@ -129,7 +129,10 @@ function storedBool(context: TemplateContext, column: Fragment): Fragment {
   const value = compare(column, "<>", "0");
   const name = (context.column ?? "").replace(/[^\w ]/g, "_").slice(0, 64);
   const message = `rqlc: the column \`${name}\` holds a number other than 0 and 1, which does not fit its type Bool`;
-  return failingIf(context, compare(column, "NOT IN", "(0, 1)"), message, value);
+  return explained(
+    failingIf(context, compare(column, "NOT IN", "(0, 1)"), message, value),
+    "a BOOLEAN column can hold other numbers",
+  );
 }
 
 function stored(flavour: Flavour, context: TemplateContext, column: Fragment): Fragment {
@@ -142,7 +145,10 @@ function stored(flavour: Flavour, context: TemplateContext, column: Fragment): F
     case "Decimal":
       return storedDecimal(context, decimals, column);
     case "String":
-      return exactText(flavour, column);
+      return explained(
+        exactText(flavour, column),
+        "so that texts compare exactly, with their case and trailing spaces",
+      );
     case "Uuid":
       // The UUID type sorts in an order of its own.
       return call("LOWER", cast(column, castTypes.Uuid));
@@ -189,7 +195,10 @@ function share(
     return cast(text, type.base === "Decimal" ? "DECIMAL(65, 30)" : castTypes[type.base]);
   });
   const row = withinPacket({ ...context, type: atom("String") }, [], () => call("JSON_ARRAY", ...texts));
-  return sql`(SELECT ${use(names)} FROM JSON_TABLE(${row}, '$' COLUMNS (${columns.join(", ")})) AS ${table})`;
+  return explained(
+    sql`(SELECT ${use(names)} FROM JSON_TABLE(${row}, '$' COLUMNS (${columns.join(", ")})) AS ${table})`,
+    "names a long operand, so that it is written once",
+  );
 }
 
 /**
@@ -197,7 +206,10 @@ function share(
  * beside it, since a constant that needs converting is evaluated while planning.
  */
 function fail(flavour: Flavour, { type }: TemplateContext, message: string): Fragment {
-  const overflow = sql`~0 + LENGTH(${quoted(message)})`;
+  const overflow = explained(
+    sql`~0 + LENGTH(${quoted(message)})`,
+    "overflows on purpose, to raise an error that quotes the text",
+  );
   return isText(type) ? exactText(flavour, overflow) : cast(overflow, castTypes[type.base]);
 }
 
@@ -211,7 +223,7 @@ const countDistinct: Template = (_, { sql: value }) =>
       [compare(call("count", value), "=", "0"), "0"],
       [compare(call("min", value), "=", call("max", value)), "1"],
     ],
-    sql`count(DISTINCT ${value})`,
+    explained(sql`count(DISTINCT ${value})`, "the cases before this avoid a miscount of constants"),
   );
 
 /** Bytes sort as code points do, and a trailing NUL counts. */
@@ -220,20 +232,31 @@ function sortKey(context: TemplateContext, key: Fragment): Fragment {
   if (context.carriesSettings) sortSettings.forEach(context.require);
   const longestSortKey = context.carriesSettings ? sortKeyBytes.raised : sortKeyBytes.byDefault;
   const tooLong = compare(call("LENGTH", key), ">", String(longestSortKey));
-  return failingIf(context, tooLong, `rqlc: a sort key is longer than ${longestSortKey} bytes`, cast(key, "BINARY"));
+  return explained(
+    failingIf(context, tooLong, `rqlc: a sort key is longer than ${longestSortKey} bytes`, cast(key, "BINARY")),
+    "orders text by code point, and fails where the sort would not see all of it",
+  );
 }
 
 function groupKeys(flavour: Flavour, { sql: value, type, stored }: Operand): Fragment[] {
   // A split looks its key up by `=` even where the join says `<=>`, and so loses the group of nulls.
   // Only a bare column is split by, and a user's is already in a cast.
-  const key = flavour.splitsGroups && type.nullable && !stored ? call("COALESCE", value) : value;
+  const key =
+    flavour.splitsGroups && type.nullable && !stored
+      ? explained(call("COALESCE", value), "COALESCE keeps MariaDB from losing the group of nulls")
+      : value;
   // Grouping by a sort sees only the start of a long text, and its digest tells the rest apart.
-  return isText(type) ? [key, call("SHA2", key, "256")] : [key];
+  return isText(type)
+    ? [key, explained(call("SHA2", key, "256"), "a digest tells apart long texts that start alike")]
+    : [key];
 }
 
 /** The anchor fixes a column's width. A null that is as wide as a LONGTEXT widens it, and cuts nothing. */
 const wideText: Template = (_, operand) =>
-  call("COALESCE", operand.sql, cast("NULL", "CHAR(16777216) CHARACTER SET utf8mb4"));
+  explained(
+    call("COALESCE", operand.sql, cast("NULL", "CHAR(16777216) CHARACTER SET utf8mb4")),
+    "the null makes the column wide enough for the later rounds",
+  );
 
 export function dialectOf(flavour: Flavour): ValueDialect {
   const asText =

@@ -2,7 +2,7 @@
 // Only ordering needs "C".
 import { unreachable } from "../../../diagnostics/unreachable.js";
 import type { AtomName, ScalarType, Value } from "../../../language/types.js";
-import { sql, type Fragment } from "../../../codegen/sql/tree.js";
+import { explained, sql, type Fragment } from "../../../codegen/sql/tree.js";
 import { compared, same } from "../../../codegen/sql/expressions/comparison.js";
 import type {
   Equality,
@@ -128,7 +128,12 @@ function stored(context: TemplateContext, column: Fragment): Fragment {
     case "String":
     case "List":
       if (holdsTimestamps(type)) return storedTimestamps(context, column);
-      return holdsText(type) ? inDefaultCollation(cast(column, typeName(type))) : cast(column, typeName(type));
+      return holdsText(type)
+        ? explained(
+            inDefaultCollation(cast(column, typeName(type))),
+            "so that texts compare exactly, whatever the type and collation of the column",
+          )
+        : cast(column, typeName(type));
     case "Int":
     case "Float":
     case "Decimal":
@@ -163,7 +168,11 @@ const hasOneText: Readonly<Record<AtomName, boolean>> = {
 
 /** Arrays take nulls as equal and can be hashed, which IS NOT DISTINCT FROM cannot. */
 function nullSafe(_: TemplateContext, left: Operand, right: Operand): Fragment {
-  if (left.type.base !== "List") return compare(sql`ARRAY[${left.sql}]`, "=", sql`ARRAY[${right.sql}]`);
+  if (left.type.base !== "List")
+    return explained(
+      compare(sql`ARRAY[${left.sql}]`, "=", sql`ARRAY[${right.sql}]`),
+      "equal or both null, in a form that a hash join can use",
+    );
   const [a, b] = [left, right].map((list) => sql`ARRAY[${cast(list.sql, "text")}]`) as [Fragment, Fragment];
   return hasOneText[left.type.element.base] ? compare(a, "=", b) : compare(left.sql, "IS NOT DISTINCT FROM", right.sql);
 }
@@ -195,7 +204,10 @@ function indexedText(
   // A semi-join drops the repeats of one side under that side's own collation, so both need the exact one.
   if (right.stored) return orBothNull(context, equality, compare(left.sql, "=", right.sql), left, right);
   const [text, other] = [cast(column, "text"), withoutCast(right)];
-  const again = compare(call("NULLIF", compare(inDefaultCollation(text), "=", other), "FALSE"), "IS NOT", "NULL");
+  const again = explained(
+    compare(call("NULLIF", compare(inDefaultCollation(text), "=", other), "FALSE"), "IS NOT", "NULL"),
+    "again, in case the column ignores case. NULLIF keeps this out of the row estimates",
+  );
   return orBothNull(context, equality, allOf([compare(text, "=", other), again]), left, right);
 }
 
@@ -211,7 +223,9 @@ function indexedPlainly(
 
 const byCodePoint: Ordering = {
   key: (_, operand) =>
-    holdsText(operand.type) ? collate(operand.constant ? withoutCast(operand) : operand.sql, '"C"') : operand.sql,
+    holdsText(operand.type)
+      ? explained(collate(operand.constant ? withoutCast(operand) : operand.sql, '"C"'), "orders text by code point")
+      : operand.sql,
   restore: (context, key) => (holdsText(context.type) ? inDefaultCollation(key) : key),
 };
 
@@ -257,7 +271,10 @@ function bestUuid(name: string): Template {
 /** A failed cast quotes its text. No cast to text can fail, so a String goes by way of a number. */
 function fail({ type }: TemplateContext, message: string, witness: Fragment): Fragment {
   const text = concatenation([quoted(`${message}: `), cast(witness, "text")]);
-  return cast(type.base === "String" ? cast(text, "bigint") : text, typeName(type));
+  return explained(
+    cast(type.base === "String" ? cast(text, "bigint") : text, typeName(type)),
+    "this cast fails on purpose, to raise the text as an error",
+  );
 }
 
 export const postgres: ValueDialect = {

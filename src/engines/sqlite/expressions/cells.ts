@@ -1,7 +1,7 @@
 // Any SQLite cell can have any type. A cell that does not fit its column's declared type is an error where it is
 // read. A condition checks the cell apart from comparing it, so that an index can serve.
 import { showType } from "../../../language/types.js";
-import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
+import { Binding, explained, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
 import { ordered } from "../../../codegen/sql/expressions/comparison.js";
 import type {
   Equality,
@@ -64,7 +64,10 @@ function failure(context: TemplateContext, cell: Fragment): Fragment {
 export function ifFitting(context: TemplateContext, cell: Fragment, value: Fragment): Fragment {
   const fits = fitTests[context.type.base];
   if (!fits) return value;
-  return cases([[fits(cell), value]], context.purpose === "run" ? decoded(context, cell) : failure(context, cell));
+  return explained(
+    cases([[fits(cell), value]], context.purpose === "run" ? decoded(context, cell) : failure(context, cell)),
+    "SQLite lets a cell hold any type, so each is checked where it is read",
+  );
 }
 
 /** A condition that holds, or else raises an error. */
@@ -85,7 +88,10 @@ export function indexKey(context: TemplateContext, column: Fragment): IndexKey |
 
 /** Given `column = 5`, SQLite writes 5 for the column in its check too. It does not look under a COLLATE for that. */
 export function keepingChecks(condition: Fragment): Fragment {
-  return collate(condition, "BINARY");
+  return explained(
+    collate(condition, "BINARY"),
+    "the COLLATE after these parentheses keeps SQLite from optimizing their type checks away",
+  );
 }
 
 function checksOf(...operands: Operand[]): Fragment[] {
@@ -114,7 +120,10 @@ export function indexedText(
   left: Operand,
   right: Operand,
 ): Fragment {
-  const exact = equation(collate(column, "BINARY"), equality, right.stored ?? right.sql);
+  const exact = explained(
+    equation(collate(column, "BINARY"), equality, right.stored ?? right.sql),
+    "compared twice, first for an index and then exactly",
+  );
   return allOf([indexedPlainly(context, equality, column, left, right), exact]);
 }
 

@@ -3,7 +3,7 @@
 import { known, unreachable } from "../../../diagnostics/unreachable.js";
 import { decimalDigits } from "../../../language/decimal.js";
 import type { ScalarType, Value } from "../../../language/types.js";
-import { Binding, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
+import { Binding, explained, sql, sqlAt, type Fragment } from "../../../codegen/sql/tree.js";
 import { checkedResult, division, mayBeMinusOne } from "../../../codegen/sql/expressions/arithmetic.js";
 import { sameBy } from "../../../codegen/sql/expressions/comparison.js";
 import type {
@@ -125,7 +125,11 @@ function isConverted({ base }: ScalarType): boolean {
 
 /** An Int that overflows becomes a REAL, and so does all that is computed from it. */
 const intCheck: OverflowCheck = {
-  apply: (context, value) => failingIf(context, sql`typeof(${value}) = 'real'`, messages.intOverflow, value),
+  apply: (context, value) =>
+    explained(
+      failingIf(context, sql`typeof(${value}) = 'real'`, messages.intOverflow, value),
+      "SQLite turns an integer that overflows into a real",
+    ),
   defers: () => true,
 };
 
@@ -133,7 +137,10 @@ const intCheck: OverflowCheck = {
 const floatCheck: OverflowCheck = {
   apply(context, value) {
     const overflow = context.type.nullable ? sql`abs(${value}) = 9e999` : sql`COALESCE(abs(${value}), 9e999) = 9e999`;
-    return cases([[overflow, context.dialect.fail(context, messages.floatOverflow, value)]], plus(value, sql`0`));
+    return explained(
+      cases([[overflow, context.dialect.fail(context, messages.floatOverflow, value)]], plus(value, sql`0`)),
+      "fails on an infinity. Adding 0 turns -0 into 0",
+    );
   },
   defers: (type) => !type.nullable,
 };
@@ -185,7 +192,8 @@ export const sqlite: ValueDialect = {
     Null: { toText: converted },
   },
   // An invalid JSON path is the one error whose message a SELECT can choose.
-  fail: (_, message) => call("json_extract", "'{}'", quoted(message)),
+  fail: (_, message) =>
+    explained(call("json_extract", "'{}'", quoted(message)), "an invalid JSON path raises its text as an error"),
   share: shareBySubquery(),
   operators: {
     ...operators,

@@ -120,7 +120,12 @@ export function probe(
   const found = sqlSelect({
     columns: [sql`${conversion ? fitCheck(context, conversion, cell) : cellCheck(context, cell)} AS fits`],
     from: [{ join: "", source: sql`${table} AS ${row}`, reads: null, on: [] }],
-    where: [anyOf(branches.map(allOf))],
+    where: [
+      explained(
+        anyOf(branches.map(allOf)),
+        "reads a few cells, first those of a wrong type, which an index lookup would skip",
+      ),
+    ],
     slice: `LIMIT ${isSample ? sampledRows : 1}`,
   });
   if (!near) return isSample ? test`(SELECT min(fits) FROM ${found}) IS NOT 0` : test`${found} IS NOT 0`;

@@ -1,7 +1,7 @@
 // Written from the manual, and not run. A String is `nvarchar(max)` in a binary collation, and a Bool is 0 or 1.
 import { unreachable } from "../../../diagnostics/unreachable.js";
 import type { Value } from "../../../language/types.js";
-import { Binding, joined, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
+import { Binding, explained, joined, sql, sqlAt, tight, type Fragment } from "../../../codegen/sql/tree.js";
 import type {
   ByType,
   Equality,
@@ -233,7 +233,11 @@ export const sqlserver: ValueDialect = {
     List: { toText: refuseLists },
     Null: { toText: castToText },
   },
-  fail: (_, message, witness) => cast(sql`CONCAT(${quoted(`${message}: `)}, ${witness})`, "int"),
+  fail: (_, message, witness) =>
+    explained(
+      cast(sql`CONCAT(${quoted(`${message}: `)}, ${witness})`, "int"),
+      "this cast fails on purpose, to raise the text as an error",
+    ),
   share,
   elements: null,
   operators: {
