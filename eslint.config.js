@@ -3,7 +3,7 @@ import typescript from "typescript-eslint";
 import { borders } from "./scripts/borders.js";
 
 export default typescript.config(
-  { ignores: ["dist", "coverage", ".venv", "test/library/released"] },
+  { ignores: ["dist", "coverage", ".venv", "test/library/released", "samples/drive/src/queries"] },
   js.configs.recommended,
   typescript.configs.recommended,
   {
