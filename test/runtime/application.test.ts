@@ -227,6 +227,13 @@ describe.runIf(hasMariadb)("a run's settings on MariaDB", () => {
     INSERT INTO staff SELECT seq, seq DIV 3 FROM seq_1_to_20000; ANALYZE TABLE staff`,
   );
 
+  test("leave the application able to compare a bound text with a literal", async () => {
+    const db = await mysql.createConnection({ uri: database.url, charset: "utf8mb4_unicode_ci" });
+    onTestFinished(() => db.end());
+    await runQuery(queryOf("table staff(id: Int)\nstaff.filter((s) -> s.id == 1)"), { db });
+    expect((await db.execute("SELECT ? = 'a' AS same", ["A"]))[0]).toEqual([{ same: 1 }]);
+  });
+
   test("leave a subtree to be read through the user's index", async () => {
     const handle = closing(await openConnection.mariadb(database.url));
     const subtree = queryOf(`table staff(id: Int, boss: Int)

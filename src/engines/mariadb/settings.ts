@@ -78,8 +78,16 @@ export function serverTimeout(deadline: number | null, interruptible: boolean): 
   return { max_statement_time: Math.max(Math.ceil((deadline - Date.now()) / 1000), 0) + (interruptible ? 2 : 1) };
 }
 
+/**
+ * A bound text has a collation that no variable shows. Setting `character_set_client` resets it, after which `? = 'a'`
+ * may fail for its mix of collations. NAMES sets it to the connection's.
+ */
 export function assignments(settings: Settings): BoundStatement {
-  const each = Object.entries(settings).map(([name, value]) => `${name} = ${value}`);
+  const { character_set_client: client, character_set_results: results, ...others } = settings;
+  const collation = String(settings.collation_connection);
+  const hasNames = client !== undefined && collation.startsWith(`${String(client).slice(0, -1)}_`);
+  const each = Object.entries(hasNames ? others : settings).map(([name, value]) => `${name} = ${value}`);
+  if (hasNames) each.push(`NAMES ${client} COLLATE ${collation}`, `character_set_results = ${results}`);
   return plain(`SET SESSION ${each.join(", ")}`);
 }
 
