@@ -44,6 +44,13 @@ describe.each(engines)("%s", (engine) => {
     expect(await run(source, { db: database.url })).toMatchSnapshot();
   });
 
+  test.runIf(engine === "sqlite")("a plain declaration's error points to the storage that it lacks", async () => {
+    for (const column of ["createdAt: Timestamp?", "born: Date?", "guid: Uuid?"])
+      await expect(run(`table t(${column})\nt`, { db: database.url })).rejects.toThrow(
+        "`rqlc schema` prints how to declare",
+      );
+  });
+
   test.runIf(engine === "sqlite")("a count may be declared as an integer in a column of another type", async () => {
     const source = 'table t in sqlite (createdAt: Timestamp? as "integer milliseconds")\nt';
     expect((await check(source, { db: database.url })).diagnostics).toEqual([]);

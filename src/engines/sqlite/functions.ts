@@ -15,7 +15,7 @@ import {
 import { valueToJson } from "../../language/format.js";
 import { lowerText, upperText } from "../../language/letter-case.js";
 import { fitsInt, splitJsonArray, parseValue } from "../../language/parse.js";
-import type { AtomName, AtomType, ScalarType } from "../../language/types.js";
+import type { AtomName, AtomType, ScalarType, Value } from "../../language/types.js";
 import { batchDecoder, type CellFormat } from "../../runtime/values/decode.js";
 import type { SqliteValue } from "../../runtime/driver.js";
 import { textKeyFunctions } from "./text-keys.js";
@@ -71,10 +71,22 @@ function typeFrom(text: string): ScalarType {
   return { base: "List", element: typeFrom(element) as AtomType, nullable };
 }
 
+function decodedCell(cell: Cell, label: string, type: ScalarType): Value {
+  try {
+    return at(at(batchDecoder([{ label, type }], cells, parseValue)([[cell]]), 0), 0);
+  } catch (error) {
+    const isCount = typeof cell !== "string" && (type.base === "Date" || type.base === "Timestamp");
+    const isBytes = typeof cell === "object" && type.base === "Uuid";
+    const storage = isBytes ? "bytes" : "seconds or milliseconds since 1970";
+    if (isCount || isBytes) (error as Error).message += `; \`rqlc schema\` prints how to declare ${storage}`;
+    throw error;
+  }
+}
+
 /** A user's cell as the generated SQL holds its type. One that does not fit is an error, lest a filter drop it. */
 function stored(cell: Cell, typeText: Cell, label: Cell): Cell {
   const type = typeFrom(String(typeText));
-  const value = at(at(batchDecoder([{ label: String(label), type }], cells, parseValue)([[cell]]), 0), 0);
+  const value = decodedCell(cell, String(label), type);
   if (typeof value === "bigint" || typeof value === "number") return value;
   if (typeof value === "boolean") return BigInt(value);
   if (typeof value !== "string") return valueToJson(value, type);
