@@ -51,11 +51,11 @@ const $IntOrNull = { base: "Int", nullable: true };
 // `subtree` in one statement. A call usually takes this plan.
 const subtree$single = `\
 WITH RECURSIVE below(id, parent_id, name) AS (
-  SELECT f.id, f.parent_id, CAST(f.name AS text) COLLATE "default"
+  SELECT f.id, f.parent_id, f.name
   FROM folders AS f
   WHERE f.id = CAST($1 AS bigint)
   UNION
-  SELECT f.id, f.parent_id, CAST(f.name AS text) COLLATE "default"
+  SELECT f.id, f.parent_id, f.name
   FROM below AS parent
   JOIN folders AS f ON f.parent_id = parent.id
 )
@@ -103,11 +103,11 @@ const subtree$plans: $rqlc.Precompiled = {
 // `listing` in one statement. A call usually takes this plan.
 const listing$single = `\
 WITH RECURSIVE below(id, parent_id, name) AS (
-  SELECT f.id, f.parent_id, CAST(f.name AS text) COLLATE "default"
+  SELECT f.id, f.parent_id, f.name
   FROM folders AS f
   WHERE f.id = CAST($1 AS bigint)
   UNION
-  SELECT f.id, f.parent_id, CAST(f.name AS text) COLLATE "default"
+  SELECT f.id, f.parent_id, f.name
   FROM below AS parent
   JOIN folders AS f ON f.parent_id = parent.id
 )
@@ -117,19 +117,20 @@ SELECT
   f.name,
   COALESCE(
     (
-      SELECT CAST(COALESCE(sum(CAST(file.bytes AS bigint)), 0) AS bigint)
+      SELECT CAST(COALESCE(sum(file.bytes), 0) AS bigint)
       FROM files AS file
       WHERE file.folder_id = f.id
     ),
     0
   ) AS bytes
 FROM below AS f
+/* orders text by code point */
 ORDER BY f.name COLLATE "C",
   f.id,
   f.parent_id NULLS LAST,
   COALESCE(
     (
-      SELECT CAST(COALESCE(sum(CAST(file_2.bytes AS bigint)), 0) AS bigint)
+      SELECT CAST(COALESCE(sum(file_2.bytes), 0) AS bigint)
       FROM files AS file_2
       WHERE file_2.folder_id = f.id
     ),
