@@ -149,6 +149,14 @@ describe.each(engines)("%s", (engine) => {
     expect(await runQuery(queryOf(`${text}t`), { db: handle.db })).toEqual([]);
   });
 
+  test.runIf(engine === "mariadb")("a temporary table may hide one with other types", async () => {
+    await define("int");
+    await handle.send("CREATE TEMPORARY TABLE t (c datetime)");
+    const query = queryOf('table t in mariadb (c: Timestamp? as "datetime")\nt');
+    for (let run = 0; run < 2; run++) expect(await runQuery(query, { db: handle.db })).toEqual([]);
+    await handle.send("DROP TEMPORARY TABLE t");
+  });
+
   test.runIf(engine === "mariadb")("a declaration may leave the collation open", async () => {
     await define("json");
     const declared = (storage: string) => driftOf(`table t in mariadb (c: String? as "${storage}")`);

@@ -1,9 +1,10 @@
 // SQL over declarations that give the columns' storage: what it leaves out, and that it still has the right rows.
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { compile } from "../../src/library/core.js";
 import { runQuery } from "../../src/library/node/run-source.js";
 import { printSchema } from "../../src/library/node/schema.js";
 import { engines, type Engine } from "../support/engines.js";
+import { openConnection } from "../runtime/handles.js";
 import { queryOf, strategies, useDatabase } from "../runtime/programs.js";
 
 const guard = /\bCAST\b|::|\bCOLLATE\b|\bNULLIF\b|\bCONVERT\b|\bCASE\b/gi;
@@ -113,6 +114,33 @@ describe.each(engines)("%s", (engine) => {
     const row = counts.map(([query], index) => `n${index} = size(${query})`).join(", ");
     const found = await run(`param p: String\nparam padded: String\nvalues((${row}))`, { p: "A", padded: "a " });
     expect(found).toEqual([counts.map(([, count]) => count)]);
+  });
+
+  test.runIf(engine === "postgres" || engine === "mariadb")(
+    "each text column's index can serve, but an enum's",
+    async () => {
+      const tables = await printSchema(database.url, []);
+      const handle = await openConnection[engine](database.url);
+      onTestFinished(async () => void (await handle.close()));
+      if (engine === "postgres")
+        await handle.send(
+          "SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET enable_material = off",
+        );
+      for (const name of names.filter((_, index) => texts[engine][index] !== "mood")) {
+        for (const value of ['"é"', 'stringConcat(n.name, "x")']) {
+          const query = `for n in node, x in words where x.${name} == ${value} yield x`;
+          const { sql } = compile(tables + query, { dialect: engine });
+          const plan = await handle.send(sql.replace(/^(SET STATEMENT .* FOR\n)?/, "$&EXPLAIN "));
+          expect(plan.join("\n"), query).toMatch(engine === "postgres" ? /Index Cond/ : `,by_${name},`);
+        }
+      }
+    },
+  );
+
+  test.runIf(engine === "mariadb")("a view's own COLLATE does not loosen a match", async () => {
+    await database.execute("CREATE VIEW loose AS SELECT c0 COLLATE utf8mb4_unicode_ci AS k FROM words");
+    const query = 'param p: String\nfor x in loose where x.k == p || x.k == "é" yield x.k';
+    expect((await run(query, { p: "A" })).flat().sort()).toEqual(["A", "é"]);
   });
 
   test.each(strategies)("narrow columns do not narrow what is computed from them: %s", async (strategy) => {

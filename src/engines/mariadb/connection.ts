@@ -130,9 +130,11 @@ export class MariadbConnection extends ChannelConnection<MariadbChannel> impleme
   /** Where later runs will send the statement alone, this one does too. */
   async memorize(columns: readonly ColumnInUse[], statement: BoundStatement | null): Promise<MariadbMemo> {
     const checksum = typeChecksum(columns);
-    const [[sum] = []] = await this.read(`SELECT ${checksum}`);
-    if (!(await haveSameTypes(this.channel, columns))) throw new DatabaseFailure("stale", "the schema has changed");
     const conditions = columns.flatMap(({ condition }) => condition ?? []);
+    const [[sum, ...holding] = []] = await this.read(`SELECT ${[checksum, ...conditions].join(", ")}`);
+    if (!(await haveSameTypes(this.channel, columns))) throw new DatabaseFailure("stale", "the schema has changed");
+    // Each run then reads the catalog, as for a temporary table that hides one with other types.
+    if (!holding.every(isTrue)) return { check: "false" };
     const check = [`${checksum} = ${cellText(sum)}`, ...conditions].join(" AND ");
     const opensTransaction = !this.#state?.autocommit && !this.#state?.open;
     // MySQL has no SET STATEMENT.

@@ -37,14 +37,17 @@ function conditionFor(
   const value = `MAX(t.${quoted(name, "`")})`;
   const ofNull = (test: string): string => `(SELECT ${test} FROM ${tableName(path)} AS t WHERE false)`;
   // A dynamic column records its value's kind.
-  if (/^\w*int\b(?!.*unsigned)/.test(sqlType))
+  if (/^(tiny|small|medium|big)?int\b(?!.*unsigned)/.test(sqlType))
     return ofNull(`COLUMN_CREATE(1, COALESCE(${value}, 1)) = COLUMN_CREATE(1, 1)`);
   // A float has fewer digits of a third.
   if (sqlType === "double") return ofNull(`LENGTH(COALESCE(${value}, CAST(1 / 3e0 AS FLOAT))) > 10`);
-  if (!/^(datetime|timestamp|(var)?binary|bit)/.test(sqlType) && collation !== exactCollation) return undefined;
+  // The checksum has the collation, but is taken a moment after this look at the catalog.
+  const ofCollation = collation ? [ofNull(`COLLATION(${value}) = ${literal(collation)}`)] : [];
+  if (!/^(datetime|timestamp|(var)?binary|bit)/.test(sqlType) && collation !== exactCollation) return ofCollation[0];
   const [table = "", schema] = path.map(({ text }) => literal(text)).reverse();
   const place = `table_schema = ${schema ?? "DATABASE()"} AND table_name = ${table} AND column_name = ${literal(name)}`;
-  return `NOT EXISTS (SELECT 1 FROM information_schema.columns WHERE ${place} AND column_type <> ${literal(sqlType)})`;
+  const hasOtherType = `EXISTS (SELECT 1 FROM information_schema.columns WHERE ${place} AND column_type <> ${literal(sqlType)})`;
+  return [...ofCollation, `NOT ${hasOtherType}`].join(" AND ");
 }
 
 /** A declaration may leave the collation open. MariaDB's `json` is a `longtext`. */

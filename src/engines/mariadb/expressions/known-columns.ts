@@ -61,8 +61,11 @@ export const indexedString: IndexedEquality = (context, equality, column, left, 
   const [own, other] = [knownSet(left), knownSet(right)];
   const symbol = equality === "equal" ? "=" : "<=>";
   const isPlain = typeof right.constant === "string" && isPlainText(right.constant);
-  // An index in any collation of its character set serves a comparison in a binary one.
-  if (own === "utf8mb4" && (right.isParam || right.constant !== undefined)) return compare(column, symbol, right.sql);
+  if (own?.startsWith("utf8") && (right.isParam || right.constant !== undefined)) {
+    // Without the COLLATE, one in a view's definition would prevail.
+    const bytes = collate(cast(withoutCast(right), "BINARY"), "'binary'");
+    return explained(compare(column, symbol, bytes), "as bytes, since a collation may ignore case or trailing spaces");
+  }
   if (!own || isPlain || (right.stored && !other)) return indexedText(context, equality, column, left, right);
   return allOf([
     compare(left.sql, symbol, withoutCast(right)),
