@@ -17,8 +17,8 @@ export interface Client {
 type Execute = (sql: string) => Promise<unknown>;
 
 const textArray = 1009;
-/** The arrays of boolean, smallint, integer, text, varchar, bigint, float8, timestamp, date, numeric and uuid. */
-const arrayTypes = new Set([1000, 1005, 1007, textArray, 1015, 1016, 1022, 1115, 1182, 1231, 2951]);
+/** The arrays of boolean, smallint, integer, text, varchar, bigint, float8, timestamp, date, timestamptz, numeric and uuid. */
+const arrayTypes = new Set([1000, 1005, 1007, textArray, 1015, 1016, 1022, 1115, 1182, 1185, 1231, 2951]);
 
 export async function postgresClient(url: string, execute: Execute): Promise<Client> {
   // The driver's own parsers would round a timestamp, and the numbers in an array.
