@@ -1,7 +1,5 @@
-import type { DriverConnection } from "../../runtime/driver.js";
-import type { EngineName } from "../../engines/index.js";
 import type { Driver } from "../types.js";
-import { exactConnection, oneDriverFor, requireMethods, type LibrarySession } from "./base/driver.js";
+import { libraryDriver, oneDriverFor, requireMethods, type Family, type LibrarySession } from "./base/driver.js";
 import { hold } from "./base/hold.js";
 
 /** A `PrismaClient`, an extended one, or the client of an interactive transaction. */
@@ -14,8 +12,6 @@ interface Client extends PrismaHandle {
   $transaction(use: (transaction: PrismaHandle) => Promise<void>, options: object): Promise<void>;
 }
 
-type Engine = Exclude<EngineName, "duckdb">;
-
 /** What Prisma keeps of the database's error. */
 interface Reported {
   readonly kind?: string;
@@ -25,38 +21,38 @@ interface Reported {
 }
 
 /** Prisma gives every failed statement the code P2010. rqlc and the application need the database's own. */
-function unwrapped(error: unknown, engine: Engine): unknown {
+function unwrapped(error: unknown, family: Family): unknown {
   const { meta } = Object(error) as { meta?: { driverAdapterError?: { cause?: Reported } } };
   const { kind, originalCode: code, originalMessage: message, state } = meta?.driverAdapterError?.cause ?? {};
   if (message === undefined) return error;
   const sqlState = kind === "TransactionWriteConflict" ? "40001" : state;
-  const codes = engine === "postgres" || engine === "sqlite" ? { code } : { errno: Number(code), sqlState };
+  const codes = family === "mysql" ? { errno: Number(code), sqlState } : { code };
   return Object.assign(new Error(message), codes, { meta });
 }
 
 /**
  * A client has no public member that names its engine, and a statement that failed would abort a transaction.
- * Every engine takes this one: PostgreSQL nests comments, MySQL runs those marked `!`, and MariaDB also those marked `M!`.
+ * Every engine takes this one: only PostgreSQL nests comments, and only MariaDB and MySQL run those marked `!`.
  */
-const engineQuery = "SELECT 0 /*! + 1 */ /*M! + 1 */ /* /* */ + 1 -- */\n AS engine";
-const engines: readonly Engine[] = ["postgres", "sqlite", "mysql", "mariadb"];
+const familyQuery = "SELECT 0 /*! + 1 */ /* /* */ + 1 -- */\n AS family";
+const families: readonly Family[] = ["postgres", "sqlite", "mysql"];
 
-async function askEngine(client: PrismaHandle): Promise<Engine> {
-  const [row] = (await client.$queryRawUnsafe(engineQuery)) as { engine: unknown }[];
-  return engines[Number(row?.engine)] as Engine;
+async function askFamily(client: PrismaHandle): Promise<Family> {
+  const [row] = (await client.$queryRawUnsafe(familyQuery)) as { family: unknown }[];
+  return families[Number(row?.family)] as Family;
 }
 
 /** A session on the client of an interactive transaction. */
-function sessionOn(transaction: PrismaHandle, engine: Engine): LibrarySession {
+function sessionOn(transaction: PrismaHandle, family: Family): LibrarySession {
   const rethrow = (error: unknown): never => {
-    throw unwrapped(error, engine);
+    throw unwrapped(error, family);
   };
   const execute = (sql: string): PromiseLike<number> => transaction.$executeRawUnsafe(sql).then(undefined, rethrow);
   return {
     query: (sql) => transaction.$queryRawUnsafe(sql).then((rows) => rows as object[], rethrow),
     execute,
     // On SQLite, Prisma sends the application's other statements into whichever transaction is open.
-    ...(engine === "sqlite" && { executeTogether: (statements) => Promise.all(statements.map(execute)) }),
+    ...(family === "sqlite" && { executeTogether: (statements) => Promise.all(statements.map(execute)) }),
     inTransaction: () => true,
     waitsOnStop: true,
     release() {},
@@ -66,10 +62,10 @@ function sessionOn(transaction: PrismaHandle, engine: Engine): LibrarySession {
 /** Only an interactive transaction holds a connection. The run's own limits take the place of Prisma's few seconds. */
 const noTimeLimit = { maxWait: 2 ** 31 - 1, timeout: 2 ** 31 - 1 };
 
-async function borrowedSession(client: Client, engine: Engine): Promise<LibrarySession> {
+async function borrowedSession(client: Client, family: Family): Promise<LibrarySession> {
   const { value, release } = await hold<PrismaHandle>((use) => client.$transaction(use, noTimeLimit));
-  const session = { ...sessionOn(value, engine), waitsOnStop: false, release };
-  if (engine !== "postgres") return session;
+  const session = { ...sessionOn(value, family), waitsOnStop: false, release };
+  if (family !== "postgres") return session;
   // Prisma's transaction is still empty. In one of its own, the run chooses the isolation level and copies no tables.
   await Promise.resolve(session.execute("COMMIT")).catch(async (error: unknown) => {
     await release(true);
@@ -86,8 +82,12 @@ async function borrowedSession(client: Client, engine: Engine): Promise<LibraryS
   };
 }
 
-function connectionOn(session: LibrarySession, engine: Engine): DriverConnection {
-  return { ...exactConnection(engine === "mariadb" ? "mysql" : engine, session), dialect: engine };
+function driverOn(handle: PrismaHandle, family: Family): Driver {
+  // A transaction's client has `$transaction` too, but no `$connect`.
+  if ("$connect" in handle)
+    return libraryDriver(family, () => borrowedSession(handle as PrismaHandle as Client, family));
+  const session = sessionOn(handle, family);
+  return libraryDriver(family, () => session);
 }
 
 /**
@@ -99,16 +99,15 @@ function connectionOn(session: LibrarySession, engine: Engine): DriverConnection
 export function fromPrisma(handle: PrismaHandle): Driver {
   requireMethods("fromPrisma", "a Prisma client or transaction", handle, ["$queryRawUnsafe", "$executeRawUnsafe"]);
   return oneDriverFor(handle, () => {
-    let engine: Engine | undefined;
-    let shared: DriverConnection | undefined;
+    let found: Driver | undefined;
     return {
       dialect: "auto",
-      async connect() {
-        engine ??= await askEngine(handle);
-        // A transaction's client has `$transaction` too, but no `$connect`.
-        if ("$connect" in handle)
-          return connectionOn(await borrowedSession(handle as PrismaHandle as Client, engine), engine);
-        return (shared ??= connectionOn(sessionOn(handle, engine), engine));
+      async connect(signal) {
+        const driver = found ?? driverOn(handle, await askFamily(handle));
+        // Another run may have asked meanwhile, and both must get one session.
+        found ??= driver;
+        const connection = await found.connect(signal);
+        return Object.assign(connection, { dialect: connection.dialect ?? found.dialect });
       },
     };
   });
