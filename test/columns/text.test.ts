@@ -112,6 +112,14 @@ describe.each(engines)("%s", (engine) => {
     expectReferenceRows(scratch, declared(engine) + query, { t: rowsOf(engine) }),
   );
 
+  test.runIf(engine === "mariadb")("a recursion that starts from short texts is wide enough for these", () => {
+    const row = (value: (name: string) => string): string => `(${strings.map((name) => `${name} = ${value(name)}`)})`;
+    const step = `for a in r, b in t where a.c0 == "" yield ${row((name) => `b.${name}`)}`;
+    const base = `for a in t yield ${row(() => "blank")}`;
+    const source = `${declared(engine)}param blank: String? = ""\nfix(distinct(${base}), (r) -> distinct(${step}))`;
+    return expectReferenceRows(scratch, source, { t: rowsOf(engine) });
+  });
+
   test("bytes are found by their digits in lower case, and by no other text", async () => {
     const as = `as "${bytesType[engine]}"`;
     const source = `table big in ${engine} (id: String ${as}, parent: String? ${as})

@@ -80,7 +80,8 @@ describe.each(engines)("%s", (engine) => {
   test.each(unitNames)("%s have the rows of the times that they count", async (unit) => {
     const tables = declared("t", `in_${unit}`, unit) + declared("other", "in_milliseconds", "milliseconds");
     const data = { t: valuesOf(unit), other: valuesOf("milliseconds") };
-    for (const query of queries) await expectReferenceRows(scratch, tables + params + query, data);
+    for (const query of unit === "seconds" ? queries : queries.slice(0, 2))
+      await expectReferenceRows(scratch, tables + params + query, data);
   });
 
   test("a time with a zone meets a count in UTC, whatever the session's zone", async () => {

@@ -100,7 +100,8 @@ describe.each(engines)("%s", (engine) => {
       const next = (n + 1) % forms[engine].length;
       const tables = declared("t", `t${n}`, storage) + declared("other", `t${next}`, forms[engine][next]![0]);
       const data = { t: nodes, other: nodes, native: [1, 5, 99].map((one) => [uuid(one)]) };
-      for (const query of queries)
+      // The later forms differ from the first two only in how a cell is read and found.
+      for (const query of n < 2 ? queries : queries.slice(0, 2))
         await expectReferenceRows(scratch, `${tables}table native(id: Uuid)\n${params}${query}`, data);
     },
   );

@@ -57,7 +57,9 @@ function failure(context: TemplateContext, cell: Fragment): Fragment {
   const name = (context.column ?? "").replace(/[\p{Cc}'"]/gu, "_");
   const holder = context.column === undefined ? "a param" : `the column \`${name}\``;
   const subject = context.type.base === "Uuid" ? "a Uuid with hyphens" : `of the type ${context.type.base}`;
-  return context.dialect.fail(context, `rqlc: ${holder} holds a value that is not ${subject}`, cell);
+  const mayBeEncoded = context.column !== undefined && ["Date", "Timestamp", "Uuid"].includes(context.type.base);
+  const advice = mayBeEncoded ? ", see `rqlc schema`" : "";
+  return context.dialect.fail(context, `rqlc: ${holder} holds a value that is not ${subject}${advice}`, cell);
 }
 
 /** `value` if the cell fits the context's type. */
