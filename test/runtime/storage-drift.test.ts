@@ -6,6 +6,7 @@ import { generatedFunction } from "../differential/generated-module.js";
 import { engines, type Engine } from "../support/engines.js";
 import { openConnection, type Handle } from "./handles.js";
 import { failureOf, programOf, queryOf, useDatabase } from "./programs.js";
+import { sqliteDriver } from "./user-drivers.js";
 
 const preludes: Record<Engine, string> = {
   postgres: `CREATE COLLATION loose (provider = icu, locale = 'und-u-ks-level1', deterministic = false);
@@ -147,6 +148,16 @@ describe.each(engines)("%s", (engine) => {
     const text = `table t in ${other} (c: String? as "enum")\n`;
     expect(await driftOf(text)).toEqual([]);
     expect(await runQuery(queryOf(`${text}t`), { db: handle.db })).toEqual([]);
+  });
+
+  test.runIf(engine === "sqlite")("a change in an attached database is noticed through a driver", async () => {
+    await handle.send("ATTACH ':memory:' AS side");
+    await handle.send("CREATE TABLE side.u (c text)");
+    const [db, query] = [sqliteDriver(handle.db), queryOf('table u in sqlite (c: String? as "text")\nu')];
+    for (let run = 0; run < 2; run++) expect(await runQuery(query, { db })).toEqual([]);
+    await handle.send("DROP TABLE side.u");
+    await handle.send("CREATE TABLE side.u (c text COLLATE nocase)");
+    expect((await failureOf(runQuery(query, { db }))).message).toContain("text collate nocase");
   });
 
   test.runIf(engine === "mariadb")("a temporary table may hide one with other types", async () => {

@@ -23,6 +23,13 @@ import {
 } from "./catalog.js";
 import type { SqliteChannel } from "./channel.js";
 import { perform, wait, type Awaitable, type Task } from "../../runtime/task.js";
+import { quoted } from "../../runtime/connection/names.js";
+import { cellText } from "../../runtime/values/decode.js";
+
+interface SqliteMemo extends Memo {
+  /** The main database and the attached ones, as SQL. Each has its own version of its schema. */
+  readonly databases: readonly string[];
+}
 
 /** SQLite through a user's driver. It never rolls back: a failed statement undoes only itself, and `end` cleans up. */
 export class SqliteConnection extends ChannelConnection<SqliteChannel> implements Connection {
@@ -50,7 +57,7 @@ export class SqliteConnection extends ChannelConnection<SqliteChannel> implement
 
   async begin(requirements: Requirements): Promise<void> {
     const { memo } = requirements;
-    if (memo && memo.check !== (await this.memorize()).check)
+    if (memo && memo.check !== (await this.#versions((memo as SqliteMemo).databases)))
       throw new DatabaseFailure("stale", "the schema has changed");
     this.channel.guard.arm(requirements);
     if (!requirements.temporaryTables) return;
@@ -74,8 +81,10 @@ export class SqliteConnection extends ChannelConnection<SqliteChannel> implement
     return perform(listTables(this.#read));
   }
 
-  async memorize(): Promise<Memo> {
-    return { check: await perform(readPragma(this.#read, "schema_version")) };
+  async memorize(): Promise<SqliteMemo> {
+    const names = await this.read("SELECT name FROM pragma_database_list WHERE name <> 'temp'");
+    const databases = names.map(([name]) => quoted(cellText(name)));
+    return { check: await this.#versions(databases), databases };
   }
 
   temporaryBytes(): Awaitable<number> {
@@ -97,6 +106,19 @@ export class SqliteConnection extends ChannelConnection<SqliteChannel> implement
 
   protected placeholder(): string {
     return "?";
+  }
+
+  /** A database that was detached has no version. */
+  async #versions(databases: readonly string[]): Promise<string> {
+    const versions: string[] = [];
+    for (const name of databases) {
+      try {
+        versions.push(await perform(readPragma(this.#read, `${name}.schema_version`)));
+      } catch (error) {
+        if (!(error as Error).message.includes("unknown database")) throw error;
+      }
+    }
+    return versions.join();
   }
 
   async #beginOwn(): Promise<void> {
