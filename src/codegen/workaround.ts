@@ -1,5 +1,6 @@
 // The points at which an engine can change what the generator writes. An engine's faults are known only to its own
 // workarounds, so a new fault adds a file to that engine and asks nothing of the others.
+import type { Column } from "../language/types.js";
 import type { Alias, Body, Definition, Range, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
 import type { TableColumn } from "../typecheck/ir.js";
 import type { Dialect } from "./dialect.js";
@@ -80,6 +81,8 @@ export interface Workaround {
   readonly rewriteRepeated?: (body: Body) => Body;
   /** For the input of a grouping, after `rewriteIntermediate`. Its first `keys` outputs are the keys. */
   readonly rewriteGrouped?: (select: Select, keys: number) => Select;
+  /** For the input of a numbering, after `rewriteIntermediate`. `keys` are the outputs that it partitions and sorts by. */
+  readonly rewriteRanked?: (select: Select, keys: readonly number[], columns: readonly Column[]) => Select;
   /** For a whole condition or output, and not again for its operands. */
   readonly rewriteScalar?: (scalar: Scalar) => Scalar;
 

@@ -45,6 +45,12 @@ test("where no setting is needed, assuming them changes nothing", () => {
   expect(compile(subtree, { ...options, assumeSettings: true }).sql).toBe(compile(subtree, options).sql);
 });
 
+test("MariaDB cannot store a subquery's rows under labels that differ only in case", () => {
+  expect(failure("values((a = 1, A = 2))", { dialect: "mariadb", subquery: true })).toMatch(
+    /^rejected: .*only in case/,
+  );
+});
+
 test("MySQL's hint, which only a whole statement can have, becomes a comment", () => {
   const { sql } = compile(subtree, { dialect: "mysql", subquery: true, assumeSettings: true });
   expect(sql).toContain("SET SESSION cte_max_recursion_depth=4294967295");

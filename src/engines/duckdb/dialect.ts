@@ -5,6 +5,7 @@ import { reservedWords } from "../reserved-words.js";
 import { duckdb as expressions } from "./expressions/index.js";
 import { aliasReadAsStruct } from "./workarounds/alias-read-as-struct.js";
 import { eagerSubqueries } from "./workarounds/eager-subqueries.js";
+import { guardInWindow } from "./workarounds/guard-in-window.js";
 import { hashedWholeState } from "./workarounds/hashed-whole-state.js";
 import { missedIndex } from "./workarounds/missed-index.js";
 import { narrowOverflow } from "./workarounds/narrow-overflow.js";
@@ -64,6 +65,7 @@ export const duckdb: Dialect = {
     eagerSubqueries,
     overestimatedRecursion, // It needs FROM in the written order, which the next changes.
     hashedWholeState,
+    guardInWindow,
     narrowOverflow,
     unfinishedCommonTable,
     missedIndex,

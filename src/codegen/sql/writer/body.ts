@@ -207,8 +207,12 @@ function writeUnion(scope: QueryScope, { arms, distinct }: BodyOf<"union">, outp
 
 function writeRank(scope: QueryScope, body: BodyOf<"rank">, output: QueryOutput): SqlSelect {
   const writer = writerFor(scope, output);
-  const input = asIntermediate(scope, body.select);
-  const keys = [...body.partition, ...body.order.map(({ index }) => index)].map((index) => at(input.outputs, index));
+  const indexes = [...body.partition, ...body.order.map(({ index }) => index)];
+  const input = scope.dialect.workarounds.reduce(
+    (one, { rewriteRanked }) => rewriteRanked?.(one, indexes, output.columns) ?? one,
+    asIntermediate(scope, body.select),
+  );
+  const keys = indexes.map((index) => at(input.outputs, index));
   const select = withPlainKeys(input, keys, output.columns);
   const clauses = writer.join(select, {}, sortKeysOf(select, body.order));
   const operands = select.outputs.map((scalar) => writer.operand(scalar));

@@ -45,6 +45,10 @@ function checksOf(query: SqlQuery, { scope, assumed }: EmbeddedSite, variables: 
   });
 }
 
+function isSameName(one: string, other: string): boolean {
+  return one.toLowerCase() === other.toLowerCase();
+}
+
 function inParentheses(select: SqlSelect): SqlQuery {
   return { kind: "compound", operator: "UNION ALL", arms: [select] };
 }
@@ -81,6 +85,11 @@ export function embeddedQuery(variables: string): Workaround {
       const { scope, names } = site;
       const checks = checksOf(query, site, variables);
       if (checks.length === 0 && !scope.form.isNested) return query;
+      const repeated = names.find((name, index) => names.findIndex((other) => isSameName(name, other)) < index);
+      if (repeated)
+        scope.refuse(
+          `${scope.form.title} on ${scope.dialect.title} cannot have labels that differ only in case, such as ${repeated}`,
+        );
       const body = query.kind === "with" ? query.body : query;
       const position = createNamer(names.map((name) => name.replaceAll("`", "")))("row_position");
       const isOrdered = body.kind === "select" && body.orderBy.length > 0;
