@@ -122,6 +122,8 @@ export interface ConnectionNeeds {
 export interface Variants {
   /** Where the columns of a view or a subquery have stricter rules than those of a result. */
   readonly viewNaming?: Partial<Naming>;
+  /** For a subquery, a view or a dbt model. */
+  readonly embedded?: Workaround;
   readonly timed?: Workaround;
   readonly encoded?: (encoding: string) => ValueSyntax;
   /** An encoding to plan for in advance, where the SQL for UTF-8 does not show whether it depends on the encoding. */
@@ -173,5 +175,15 @@ export function variantOf(dialect: Dialect, { timed, encoding }: ConnectionNeeds
     ...dialect,
     values: encoding && variants.encoded ? variants.encoded(encoding) : values,
     workarounds: timed && variants.timed ? [...workarounds, variants.timed] : workarounds,
+  };
+}
+
+/** The dialect for a subquery, a view or a dbt model. */
+export function embeddedVariant(dialect: Dialect): Dialect {
+  const { naming, workarounds, variants: { viewNaming, embedded } = {} } = dialect;
+  return {
+    ...dialect,
+    naming: { ...naming, ...viewNaming },
+    workarounds: embedded ? [...workarounds, embedded] : workarounds,
   };
 }

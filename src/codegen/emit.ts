@@ -8,11 +8,11 @@ import type { Column } from "../language/types.js";
 import type { Program } from "../normalize/ir.js";
 import type { NamedQuery } from "../typecheck/ir.js";
 import { largestStatement, scopeFor, withinStack } from "./compile.js";
-import type { Dialect } from "./dialect.js";
+import { embeddedVariant, type Dialect } from "./dialect.js";
 import type { EmitOptions } from "./options.js";
 import { choose } from "./plan/choose.js";
 import { asTemplate, modelName } from "./sql/dbt.js";
-import type { Form } from "./sql/forms.js";
+import { formTraits, type Form } from "./sql/forms.js";
 import { identifier } from "./sql/names.js";
 import { withEarlyFilters } from "./sql/params/early-filters.js";
 import { expandedSize, printQuery, resultNames, resultQuery, withSettings } from "./sql/statement.js";
@@ -44,7 +44,7 @@ function inForm(dialect: Dialect, form: Form, text: string): string {
     case "view":
       return `${viewHead(dialect, form.name)}${text};`;
     case "subquery":
-      return dialect.workarounds.reduce((one, { finishSubquery }) => finishSubquery?.(one) ?? one, text);
+      return text;
     case "model":
       return asTemplate(text);
     default:
@@ -106,10 +106,11 @@ function embedded(
   scope.settings.clear();
   checkShape(scope, program, query);
   const site = { scope, assumed, names: resultNames(scope, program.columns) };
-  const { sql, params } = printQuery(
+  const { sql: printed, params } = printQuery(
     scope,
     workarounds.reduce((one, { finishEmbedded }) => finishEmbedded?.(one, site) ?? one, query),
   );
+  const sql = workarounds.reduce((one, { respellEmbedded }) => respellEmbedded?.(one, scope.form) ?? one, printed);
   const [unbound] = scope.form.isStored ? params : [];
   if (unbound !== undefined) refuseParam(scope, unbound);
   if (!syntax || assumed.length === 0) return { sql, params: [...params] };
@@ -126,12 +127,7 @@ function written(
   sharedParams: ReadonlySet<string>,
 ): EmittedSql {
   const { dialect, literals, rowLimit, form = { kind: "statement" }, assumeSettings = false } = options;
-  const naming = { ...dialect.naming, ...(form.kind !== "statement" && dialect.variants?.viewNaming) };
-  const scope = scopeFor(
-    query,
-    { ...dialect, naming },
-    { purpose: "emit", literals, rowLimit, sharedParams, form: form.kind },
-  );
+  const scope = scopeFor(query, dialect, { purpose: "emit", literals, rowLimit, sharedParams, form: form.kind });
   if (form.kind === "model") refuseSharedModels(scope);
   const program = withTimeForms(scope, chosen);
   const result = scope.params.declaredIn(resultQuery(scope, program, program.definitions));
@@ -156,8 +152,10 @@ function written(
 }
 
 export function emitQuery(query: NamedQuery, options: EmitOptions): EmittedSql {
+  const { carriesSettings } = formTraits[options.form?.kind ?? "statement"];
+  const dialect = carriesSettings ? options.dialect : embeddedVariant(options.dialect);
   return withinStack(query, () => {
-    const { program } = choose(query, options.dialect, "single", options.optimize, false, options.literals);
-    return written(query, program, options, new Set());
+    const { program } = choose(query, dialect, "single", options.optimize, false, options.literals);
+    return written(query, program, { ...options, dialect }, new Set());
   });
 }

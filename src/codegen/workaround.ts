@@ -4,6 +4,7 @@ import type { Column } from "../language/types.js";
 import type { Alias, Body, Definition, Range, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
 import type { TableColumn } from "../typecheck/ir.js";
 import type { Dialect } from "./dialect.js";
+import type { FormTraits } from "./sql/forms.js";
 import type { CommonTable, Fragment, SqlQuery, SqlSelect } from "./sql/tree.js";
 import type { JoinStyle } from "./sql/writer/output.js";
 import type { QueryScope, NamedSource } from "./sql/writer/scope.js";
@@ -108,8 +109,8 @@ export interface Workaround {
   readonly finishEmbedded?: (query: SqlQuery, site: EmbeddedSite) => SqlQuery;
   /** May only add to the end of the text, into which a plan has offsets. `print` goes on numbering the placeholders. */
   readonly finishStatement?: (text: string, scope: QueryScope, print: (fragment: Fragment) => string) => string;
-  /** For the whole text of a subquery, after `finishStatement`. */
-  readonly finishSubquery?: (text: string) => string;
+  /** For the whole text of a subquery, a view or a dbt model, after `finishStatement`. */
+  readonly respellEmbedded?: (text: string, form: FormTraits) => string;
 
   /** For a check of the schema: a statement that fails if it finds a cell that does not fit the column's type. */
   readonly misfitSearch?: (dialect: Dialect, table: string, column: TableColumn) => string;

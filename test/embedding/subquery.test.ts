@@ -154,6 +154,22 @@ describe.runIf(hasMariadb)("on MariaDB, under assumed settings", () => {
     expect(await column("SELECT id FROM events")).toBe("2");
   });
 
+  test("a view checks the zone too, and needs none where the declaration gives the column's type", async () => {
+    await execute(`SET time_zone = '+00:00'; CREATE TABLE visits (id INT NOT NULL, at TIMESTAMP NOT NULL);
+      INSERT INTO visits VALUES (1, '2026-01-31 11:00:00'), (2, '2026-01-31 13:00:00')`);
+    const early = `param root: Int\nvisits.filter((v) -> v.at < timestamp("2026-01-31T12:00:00Z")).map((v) -> (id = v.id))`;
+    const [plain, known] = ["(id: Int, at: Timestamp)", ' in mariadb (id: Int, at: Timestamp as "timestamp")'];
+    await execute(subquery(`table visits${plain}\n${early}`, 0, { subquery: false, view: "plain" }));
+    await execute(
+      subquery(`table visits${known}\n${early}`, 0, { subquery: false, view: "known", assumeSettings: false }),
+    );
+    const rows = async (view: string) => ((await execute(`SELECT id FROM ${view}`)) as unknown[])[0];
+    expect(await rows("plain")).toEqual([{ id: 1 }]);
+    await execute("SET time_zone = '+09:00'");
+    expect(await rows("known")).toEqual([{ id: 1 }]);
+    await expect(rows("plain")).rejects.toThrow("set time_zone to +00:00");
+  });
+
   test("a List column needs no setting, and is never cut", async () => {
     await execute(`CREATE TABLE lists (items JSON NOT NULL); INSERT INTO lists VALUES ('[ 100, 200, 300 ]')`);
     const sql = subquery("table lists(items: List[Int])\nparam root: Int\nlists", 0, { assumeSettings: false });

@@ -1,6 +1,6 @@
 // A subquery or a view cannot set a session variable, and without some MariaDB gives wrong rows and at most a warning.
 // So the query checks for itself. Each check is a condition that is false, or raises an error.
-import { Binding, sql, sqlAt, sqlSelect, type CommonTable, type Fragment } from "../../codegen/sql/tree.js";
+import { sql, type CommonTable, type Fragment } from "../../codegen/sql/tree.js";
 import { cases, compare, quoted } from "../../codegen/sql/expressions/fragments.js";
 import type { QueryScope } from "../../codegen/sql/writer/scope.js";
 import type { Relation } from "../../normalize/ir.js";
@@ -35,13 +35,10 @@ export function completeRecursion(scope: QueryScope, table: CommonTable, state: 
   return { tables: [again], condition: failsIf(isCut, "a recursion was cut short, so raise max_recursive_iterations") };
 }
 
-/** Fails unless the session's zone is UTC. A view cannot mention `@@time_zone`, but it can read the table of `variables`. */
-export function zoneIsUtc(variables: string): Check {
-  const variable = (name: string): Fragment =>
-    sql`(SELECT variable_value FROM ${variables} WHERE variable_name = ${quoted(name)})`;
-  const zone = sqlSelect({
-    columns: [sql`COALESCE(NULLIF(${variable("time_zone")}, 'SYSTEM'), ${variable("system_time_zone")}, '')`],
-  });
-  const differs = sqlAt(Binding.comparison)`${zone} NOT IN ('+00:00', 'UTC', 'Etc/UTC')`;
-  return { tables: [], condition: failsIf(differs, "a Timestamp column is read, so set time_zone to +00:00") };
-}
+export const zoneIsUtc: Check = {
+  tables: [],
+  condition: failsIf(
+    compare(sql`IF(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone)`, "NOT IN", "('+00:00', 'UTC', 'Etc/UTC')"),
+    "a Timestamp column is read, so set time_zone to +00:00",
+  ),
+};

@@ -7,7 +7,7 @@ import { mariadb as expressions } from "./expressions/index.js";
 import { hasIndexWhere } from "./has-index.js";
 import { collatedSubqueryCache } from "./workarounds/collated-subquery-cache.js";
 import { embeddedQuery } from "./workarounds/embedded-query.js";
-import { factorialPreparation } from "./workarounds/factorial-preparation.js";
+import { factorialPreparation, roomForChecks } from "./workarounds/factorial-preparation.js";
 import { mergedStepView } from "./workarounds/merged-step-view.js";
 import { groupingOnDisk } from "./workarounds/grouping-on-disk.js";
 import { mergedAggregateInput } from "./workarounds/merged-aggregate-input.js";
@@ -31,9 +31,12 @@ export const mariadb: Dialect = {
     forbidden: /[\0\u{10000}-\u{10ffff}]|^[\s\p{Cc}]/gu,
     tableAlias: " AS ",
   },
-  variants: { viewNaming: { longestCharacters: 64 } },
   // A table of one row is read before the plan is made. A subquery of it is not, and so gets no range of an index.
   placeholders: questionPlaceholders("join"),
+  variants: {
+    viewNaming: { longestCharacters: 64 },
+    embedded: { ...embeddedQuery("information_schema.session_variables"), ...roomForChecks },
+  },
   supports: {
     recursiveKeyword: true,
     setRecursion: true,
@@ -83,6 +86,5 @@ export const mariadb: Dialect = {
     misjudgedJoinOrder,
     slowLongText,
     unkeyedCommonTable,
-    embeddedQuery("information_schema.session_variables"),
   ],
 };

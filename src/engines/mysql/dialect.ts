@@ -22,5 +22,6 @@ export const mysql: Dialect = {
   },
   indexLookups: mariadb.indexLookups && { ...mariadb.indexLookups, hasIndex: hasIndexWhere("is_visible = 'YES'") },
   iteration: null, // One statement cannot name a temporary table twice.
-  workarounds: [subqueryInEquality, embeddedQuery("performance_schema.session_variables")],
+  workarounds: [subqueryInEquality],
+  variants: { ...mariadb.variants, embedded: embeddedQuery("performance_schema.session_variables") },
 };

@@ -22,6 +22,7 @@ import type { EmbeddedSite, Workaround } from "../../../codegen/workaround.js";
 import type { Relation } from "../../../normalize/ir.js";
 import { createNamer } from "../../../normalize/namer.js";
 import { completeRecursion, zoneIsUtc, type Check } from "../assumed-settings.js";
+import { replaceUnquoted } from "../unquoted.js";
 
 const everyRow = explained(
   sql`LIMIT 18446744073709551615`,
@@ -31,10 +32,10 @@ const everyRow = explained(
 /** The relations that a query's recursive CTEs hold, by the CTEs' names. */
 const recursiveTables = new WeakMap<QueryScope, Map<string, Relation>>();
 
-function checksOf(query: SqlQuery, { scope, assumed }: EmbeddedSite, variables: string): Check[] {
+function checksOf(query: SqlQuery, { scope, assumed }: EmbeddedSite): Check[] {
   return assumed.flatMap((setting) => {
     const [name] = setting.split("=");
-    if (name === "time_zone") return [zoneIsUtc(variables)];
+    if (name === "time_zone") return [zoneIsUtc];
     // MySQL stops with an error at its limit.
     if (name === "cte_max_recursion_depth") return [];
     if (name !== "max_recursive_iterations") scope.refuse(`${scope.form.title} cannot check the setting ${setting}`);
@@ -81,9 +82,16 @@ export function embeddedQuery(variables: string): Workaround {
       return table;
     },
 
+    // A view cannot mention a variable, but it can look one up.
+    respellEmbedded(text, { isStored }) {
+      const lookUp = (variable: string): string =>
+        `(SELECT variable_value FROM ${variables} WHERE variable_name = '${variable.slice(2)}')`;
+      return isStored ? replaceUnquoted(text, /@@\w+/, lookUp) : text;
+    },
+
     finishEmbedded(query, site) {
       const { scope, names } = site;
-      const checks = checksOf(query, site, variables);
+      const checks = checksOf(query, site);
       if (checks.length === 0 && !scope.form.isNested) return query;
       const repeated = names.find((name, index) => names.findIndex((other) => isSameName(name, other)) < index);
       if (repeated)

@@ -72,3 +72,16 @@ export const factorialPreparation: Workaround = {
     return definitions.every((one) => recursiveArms(one) <= 1) || workForLast(definitions) <= mostWork;
   },
 };
+
+/** The check that a recursion is complete has its arms again, in a further CTE, and reads both: see `completeRecursion`. */
+export const roomForChecks: Workaround = {
+  allowsRecursion(recursion, earlier, inlined) {
+    const definitions = [...earlier, recursion];
+    const repeats = definitions.flatMap((one): Definition[] => {
+      if (one.kind === "view") return [];
+      const relation = { name: "again", columns: [] };
+      return [{ kind: "view", relation, body: { kind: "union", arms: selectsOf(one), distinct: false } }];
+    });
+    return slotsFor([...definitions, ...repeats], inlined) * bytesPerSlot <= mostBytes;
+  },
+};

@@ -4,9 +4,11 @@ import { respellQuestionMarks } from "../../../codegen/sql/literals-in-text.js";
 import type { Workaround } from "../../../codegen/workaround.js";
 
 export const questionMarks: Workaround = {
-  finishSubquery: (text) =>
-    respellQuestionMarks(text, (content, prefix) => {
+  respellEmbedded(text, { isNested }) {
+    if (!isNested) return text;
+    return respellQuestionMarks(text, (content, prefix) => {
       const escaped = prefix ? content : content.replaceAll("\\", "\\\\");
       return `E'${escaped.replaceAll("?", "\\u003F")}'`;
-    }),
+    });
+  },
 };

@@ -12,9 +12,11 @@ function standInFor(content: string): string {
 }
 
 export const questionMarks: Workaround = {
-  finishSubquery: (text) =>
-    respellQuestionMarks(text, (content) => {
+  respellEmbedded(text, { isNested }) {
+    if (!isNested) return text;
+    return respellQuestionMarks(text, (content) => {
       const standIn = standInFor(content);
       return `replace('${content.replaceAll("?", standIn)}', '${standIn}', char(63))`;
-    }),
+    });
+  },
 };
