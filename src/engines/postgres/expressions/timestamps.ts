@@ -51,14 +51,11 @@ export function timestampLiteral(context: TemplateContext, text: string | null):
 /** An application may bind a time in any zone, as `pg` does for a JavaScript Date. */
 export function emittedTimestampParam({ type }: TemplateContext, placeholder: Fragment): Fragment {
   const form = formOf(type);
+  // A builder binds each mention apart, and postgres.js 3 would pass one that is typed as a time through a Date.
+  const text = cast(placeholder, "text");
   const value = cases(
-    [
-      [
-        compare(cast(placeholder, "text"), "~", quoted(zonePattern)),
-        convertedTime(conversions, cast(placeholder, "timestamptz"), "zoned", form),
-      ],
-    ],
-    convertedTime(conversions, cast(placeholder, "timestamp"), "utc", form),
+    [[compare(text, "~", quoted(zonePattern)), convertedTime(conversions, cast(text, "timestamptz"), "zoned", form)]],
+    convertedTime(conversions, cast(text, "timestamp"), "utc", form),
   );
   return explained(value, "a time that names no zone is in UTC");
 }
