@@ -186,7 +186,9 @@ describe("beside a builder's own placeholders", () => {
   }
 
   test("Kysely", async () => {
-    const db = new Kysely<any>({ dialect: new PostgresDialect({ pool: pgPool(await filled("postgres")) }) });
+    const db = new Kysely<{ nodes: { id: number; name: string } }>({
+      dialect: new PostgresDialect({ pool: pgPool(await filled("postgres")) }),
+    });
     await expectToWork(
       "postgres",
       async ({ template }) => (await kyselySql(...template).execute(db)).rows,
