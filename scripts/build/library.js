@@ -73,8 +73,8 @@ const onlyPgClient = {
 };
 
 /**
- * A driver's index loads the rest of the driver on first use. An entry with one engine gains nothing by that, and the
- * wrapper that esbuild puts around each such module adds 5 kB to an application's bundle. So there the imports are static.
+ * A driver's index loads the rest of the driver on first use. The wrapper that esbuild puts around each such module adds
+ * 5 kB to an application's bundle, and 20 kB with every engine. So in the runtime's entries the imports are static.
  */
 const eagerDriver = {
   name: "eager-driver",
@@ -219,7 +219,7 @@ export async function writeLibrary() {
     ...writeAddOns(),
     writeAdapters(),
     writeEntry("core", file("core"), null),
-    writeEntry("runtime", file("runtime"), bundledWithEveryEngine, withoutSourceOnly),
+    writeEntry("runtime", file("runtime"), bundledWithEveryEngine, eagerDriver, withoutSourceOnly),
     writeEntry("portable-runtime", portableRuntime(Object.keys(drivers)), null),
     ...Object.entries(drivers).flatMap(([engine, { packageName }]) => [
       writeEntry(
