@@ -109,8 +109,8 @@ export interface DriverConnection {
 
   /**
    * For SQLite: defines a scalar function that takes any number of arguments, replacing any of that name.
-   * Without it, a query is refused if SQLite's own SQL cannot compute it exactly: most work with Decimals, changes of
-   * case, and reading a Decimal, Timestamp or List column.
+   * Without it, a run fails on what SQLite's own SQL cannot compute exactly, such as arithmetic on Decimals or a change
+   * of case beyond ASCII.
    */
   defineFunction?(
     name: string,

@@ -22,7 +22,7 @@ export interface Subject {
   readonly engine: "postgres" | "mariadb" | "sqlite";
   /** The engine is PGlite, so `open` gets no URL, and nothing can stop a statement. */
   readonly embedded?: boolean;
-  /** SQLite has none of rqlc's functions, so it refuses to read a Decimal, Timestamp or List column. */
+  /** SQLite has none of rqlc's functions, so it refuses arithmetic on Decimals. */
   readonly withoutFunctions?: boolean;
   /** A statement that the application sends in its transaction during a run waits for the run. */
   readonly holdsBackStatements?: boolean;
@@ -39,6 +39,13 @@ const subtree = `${staff}param root: Int
 const overflowing = `${staff}fix(staff.map((s) -> (n = s.id)), (big) ->
   distinct(for b in big where b.n > 0 yield (n = b.n * 1000000)), allow(P6))`;
 const endless = `${staff}fix(staff.map((s) -> (n = s.id)), (all) -> distinct(for a in all yield (n = a.n + 3)), allow(P6))`;
+const thread = `table posts(id: Int, parent: Int?, at_: Timestamp, price: Decimal, tags: List[String]?)
+  param since: Timestamp
+  fix(posts.filter((p) -> p.id == 1), (seen) ->
+    distinct(for s in seen, p in posts where p.parent == s.id && p.at_ >= since && p.price > decimal("-1") yield p))
+  .groupBy((p) -> (at_ = p.at_, tags = p.tags), (p) ->
+    (at_ = p.at_, tags = p.tags, n = count(p.id), most = max(p.price)))
+  .sort((g) -> (desc(g.at_), -g.most))`;
 
 const samples = {
   Int: [9007199254740993n, -9223372036854775808n, 0n],
@@ -147,11 +154,46 @@ export function conforms(title: string, subject: Subject): void {
       const all = `${table(", price: Decimal?, at_: Timestamp?, tags: List[Int]?")}kept`;
       await everywhere(async (scope) => {
         expect(await run(`${table("")}distinct(kept)`, { db: scope.driver() })).toEqual([plain]);
-        const rows = run(all, { db: scope.driver() });
-        if (withoutFunctions) await expect(rows).rejects.toThrow(/SQLite needs the function/);
-        else expect(await rows).toEqual([{ ...plain, ...rich }]);
+        expect(await run(all, { db: scope.driver() })).toEqual([{ ...plain, ...rich }]);
       });
     });
+
+    if (engine === "sqlite") {
+      const rowsOf = (scope: Scope, query: string, options: RunOptions = {}): Promise<unknown[]> =>
+        run(query, { db: scope.driver(), ...options });
+
+      test("carries, compares, sorts and groups Timestamps, Decimals and Lists in any spelling", async () => {
+        await db.send("CREATE TABLE posts (id integer, parent integer, at_ datetime, price decimal, tags text)");
+        await db.send(`INSERT INTO posts VALUES
+          (1, NULL, '2024-03-10T02:30:00.000+00:00', 19.99, '["a", "b"]'),
+          (2, 1, '2024-03-10 02:30:00', 19.99, '[ "\\u0061","b" ]'),
+          (3, 1, '2024-03-10T02:30:00.250Z', 100, '[]'),
+          (4, 3, '2024-03-10 11:00:00+09:00', -0.5, '["É"]'),
+          (5, 4, '2024-03-09', 2, NULL)`);
+        const params = { since: "2024-03-10T00:00:00Z" };
+        await everywhere(async (scope) => {
+          for (const strategy of strategies) {
+            expect(await rowsOf(scope, thread, { strategy, params })).toEqual([
+              { at_: "2024-03-10T02:30:00.25Z", tags: [], n: 1, most: "100" },
+              { at_: "2024-03-10T02:30:00Z", tags: ["a", "b"], n: 2, most: "19.99" },
+              { at_: "2024-03-10T02:00:00Z", tags: ["É"], n: 1, most: "-0.5" },
+            ]);
+          }
+        });
+      });
+
+      test("fails on a misfit, and on what it cannot compute exactly", async () => {
+        await db.send("CREATE VIEW odd AS SELECT '2023-02-29 12:00:00' AS at_, 'É' AS name");
+        const odd = "table odd(at_: Timestamp, name: String)\nodd";
+        await expect(rowsOf(db, odd)).rejects.toThrow(/the column `at_` holds .* does not fit its type Timestamp/);
+        const lowered = () => rowsOf(db, `${odd}.map((o) -> lower(o.name))`);
+        const subtracted = () => rowsOf(db, "table kept(price: Decimal?)\nkept.map((k) -> k.price - k.price)");
+        if (withoutFunctions) {
+          await expect(lowered()).rejects.toThrow(/beyond ASCII.*in the application/);
+          await expect(subtracted()).rejects.toThrow(/needs the function rqlc_decimal_subtract.*in the application/);
+        } else expect([await lowered(), await subtracted()]).toEqual([[{ value: "é" }], [{ value: "0" }]]);
+      });
+    }
 
     test("keeps columns apart whatever their names, and text that looks like a placeholder", async () => {
       const source = `${staff}param x: Int

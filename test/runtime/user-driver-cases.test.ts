@@ -44,7 +44,7 @@ describe.each(engines)("through a driver for %s", (engine) => {
       await scratch.disconnect(); // The last connection keeps the functions that were defined on it.
       await run("auto", { defineFunction: undefined, defineAggregate: undefined }).catch((error) => {
         expect(error.message).toMatch(/SQLite needs the function rqlc_\w+ .* the driver has no `define\w+`/);
-        expect(one.source).toMatch(/Decimal|Timestamp|List|Float|lower|upper|toString|length|substring|\d\.\d/);
+        expect(one.source).toMatch(/Decimal|Float|lower|upper|\d\.\d/);
       });
     });
   });

@@ -6,7 +6,7 @@ import type { DriverConnection, SqliteValue } from "../../runtime/driver.js";
 import { failureOf } from "./failures.js";
 import { decimalSum, scalarFunctions } from "./functions.js";
 import { StatementGuard } from "./statement-guard.js";
-import { missingFunctionFailure, withoutFunctions } from "./without-functions.js";
+import { missingFunctionFailure, withoutFunctions } from "./without-functions/index.js";
 
 /** One more than the largest integer that a double holds exactly. */
 const unsafeInteger = "9007199254740993";

@@ -64,7 +64,7 @@ function decimalToFloat(cell: Cell): number {
 }
 
 /** The inverse of `showType`. */
-function typeFrom(text: string): ScalarType {
+export function typeFrom(text: string): ScalarType {
   const nullable = text.endsWith("?");
   const element = /^List\[(.*)\]/.exec(text)?.[1];
   if (element === undefined) return { base: text.replace("?", "") as AtomName, nullable };
