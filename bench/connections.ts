@@ -56,14 +56,18 @@ async function connect(engine: Engine): Promise<Connection> {
   return { engine, handle, send, objects, close: () => handle.end().then(() => database.drop()) };
 }
 
-export async function analyze({ engine, send }: Connection, table: string): Promise<void> {
+export async function analyze({ engine, send }: Pick<Connection, "engine" | "send">, table: string): Promise<void> {
   const command = { postgres: "VACUUM ANALYZE", mariadb: "ANALYZE TABLE", sqlite: "ANALYZE", duckdb: "ANALYZE" }[
     engine
   ];
   await send(`${command} ${table}`);
 }
 
-export async function insertRows({ send }: Connection, table: string, rows: readonly Cells[]): Promise<void> {
+export async function insertRows(
+  { send }: Pick<Connection, "send">,
+  table: string,
+  rows: readonly Cells[],
+): Promise<void> {
   const tuple = (cells: Cells): string =>
     `(${cells.map((cell) => (typeof cell === "string" ? `'${cell}'` : String(cell))).join(", ")})`;
   for (let start = 0; start < rows.length; start += 5000) {

@@ -11,7 +11,7 @@ export interface IndexedTable {
 }
 
 /** A tree in which each unit has seven below it. */
-function units(): IndexedTable {
+export function units(): IndexedTable {
   const below = seeded(21);
   return {
     name: "units",

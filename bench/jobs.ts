@@ -1,31 +1,12 @@
 // The whole call of a generated function against an expert's SQL, for each pair of files in jobs/.
-import { execFileSync } from "node:child_process";
-import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
-import { transformSync } from "esbuild";
 import type { Engine } from "../test/support/engines.js";
 import { analyze, insertRows, withConnection, type Connection } from "./connections.js";
-import { command, inFolder, root } from "./files.js";
+import { inFolder } from "./files.js";
 import { jobTables } from "./job-tables.js";
 import { figure, inTurns, printHead, printRow, type Contestant } from "./measure.js";
-
-type Rows = readonly Readonly<Record<string, unknown>>[];
-type GeneratedFunction = (db: object, params: object, options: object) => Promise<Rows>;
-
-const jobsFolder = join(root, "bench", "jobs");
-
-/** Writes the modules into `folder`, where they find this package as an application's would. */
-function generateModules(engine: Engine, folder: string): (job: string) => Promise<GeneratedFunction> {
-  execFileSync(process.execPath, [command, "generate", jobsFolder, "--dialect", engine, "--out", folder]);
-  mkdirSync(join(folder, "node_modules"));
-  symlinkSync(root, join(folder, "node_modules", "rqlc"), "junction");
-  return async (job) => {
-    const module = join(folder, `${job}.mjs`);
-    writeFileSync(module, transformSync(readFileSync(join(folder, `${job}.ts`), "utf8"), { loader: "ts" }).code);
-    return ((await import(pathToFileURL(module).href)) as { main: GeneratedFunction }).main;
-  };
-}
+import { generateModules, jobsFolder, type GeneratedFunction, type Rows } from "./modules.js";
 
 async function createTables(connection: Connection): Promise<void> {
   for (const { name, columns, indexes, rows } of jobTables()) {

@@ -2,6 +2,7 @@
 import { cpus, totalmem } from "node:os";
 import { startServers } from "../test/support/global-setup.js";
 import { allEngines, type Engine } from "../test/support/engines.js";
+import { throughAdapters } from "./adapters.js";
 import { againstHandWritten } from "./by-hand.js";
 import { againstClientLoop } from "./client-loop.js";
 import { graphLibrary } from "./graph-library.js";
@@ -12,6 +13,7 @@ import { againstSouffle } from "./souffle.js";
 
 const sections: Readonly<Record<string, (engines: readonly Engine[]) => Promise<void>>> = {
   jobs: againstExpert,
+  adapters: throughAdapters,
   "by-hand": againstHandWritten,
   souffle: againstSouffle,
   graph: graphLibrary,
