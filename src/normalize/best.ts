@@ -36,14 +36,18 @@ function incrementIn({ ranges, outputs }: Select, own: Relation, { index, by }: 
   return amount && amount.kind === "literal" && typeof amount.value === "bigint" ? amount.value : undefined;
 }
 
+/** The length of a list that is written out, or was folded into a literal. NaN for any other, so that it equals none. */
+function lengthOfList(list: Scalar): number {
+  if (list.kind === "literal") return Array.isArray(list.value) ? list.value.length : NaN;
+  return list.kind === "operation" && list.operator === "list" ? list.operands.length : NaN;
+}
+
 /** Whether the rows of one round all tie in the criterion and are worse than the earlier ones, as in a number of hops. */
 export function countsRounds(recursion: Recursion, criterion: Criterion): boolean {
   const { index, direction, by } = criterion;
   if (direction !== "min" || by === "elements" || recursion.equations.length > 1 || !isLinear(recursion)) return false;
   const { relation, base, step } = at(recursion.equations, 0);
   const increments = step.map((arm) => incrementIn(arm, relation, criterion));
-  const lengthOfList = (one: Scalar): number =>
-    one.kind === "operation" && one.operator === "list" ? one.operands.length : NaN;
   const startTogether = (a: Scalar, b: Scalar): boolean =>
     by === "length" ? lengthOfList(a) === lengthOfList(b) : (a.kind === "literal" || a.kind === "param") && alike(a, b);
   const starts = base.map(({ outputs }) => at(outputs, index));
