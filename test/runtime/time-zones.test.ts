@@ -321,6 +321,24 @@ describe.each(engines)("%s", (engine) => {
     await expect(known!()).rejects.toThrow(`declared as "${before}"`);
   });
 
+  test.runIf(engine === "duckdb")("an infinite time never becomes a null", async () => {
+    await handle.send(`CREATE TABLE spans AS SELECT id, t::timestamptz AS z, t::timestamp AS u, t::timestamp_ns AS n
+      FROM (VALUES (1, 'infinity'), (2, '-infinity'), (3, NULL)) AS v(id, t)`);
+    await inZone(zones[0]);
+    for (const table of [
+      "(id: Int, z: Timestamp?, u: Timestamp?, n: Timestamp?)",
+      'in duckdb (id: Int, z: Timestamp? as "timestamptz", u: Timestamp? as "timestamp", n: Timestamp?)',
+    ]) {
+      const source = (text: string) => `table spans ${table}\n${text}`;
+      const rows = (text: string) => run(source(text), { db: handle.db as never });
+      await expect(rows("spans.map((s) -> s.z)")).rejects.toThrow("infinity");
+      const current = `for s in spans where s.z > ${literal} && s.u == s.z && greatest(s.z, s.n) == s.n
+        yield (id = s.id, at = ${literal})`;
+      expect(await rows(current)).toEqual([{ id: 1, at: recent[4] }]);
+      expect(lines((await emitted(source(current))(null))[0])).toEqual([`1 ${recent[4]}`]);
+    }
+  });
+
   test.runIf(engine === "duckdb")("neither the calendar nor the zone changes a column or a file's cell", async () => {
     const data = mkdtempSync(join(tmpdir(), "rqlc-times-"));
     onTestFinished(() => rmSync(data, { recursive: true }));

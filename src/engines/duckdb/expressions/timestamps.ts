@@ -3,6 +3,7 @@ import { explained, sql, type Fragment } from "../../../codegen/sql/tree.js";
 import { sqlTimestamp } from "../../../codegen/bound-values.js";
 import type { Template, TemplateContext } from "../../../codegen/sql/expressions/dialect.js";
 import { call, cases, cast, quoted } from "../../../codegen/sql/expressions/fragments.js";
+import { reusing } from "../../../codegen/sql/expressions/operands.js";
 import { zonePattern } from "../../../codegen/sql/expressions/placeholders.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import {
@@ -14,11 +15,18 @@ import {
 } from "../../../codegen/sql/expressions/time-forms.js";
 import { mapped } from "./lists.js";
 
-function toUtc(value: Fragment): Fragment {
-  return call("make_timestamp", call("epoch_us", value));
+/** An infinite time has no count of microseconds, but its cast is the same in every zone. */
+function rebuilt(type: "TIMESTAMP" | "TIMESTAMPTZ", value: Fragment): Fragment {
+  const finite = call(`make_${type.toLowerCase()}`, call("epoch_us", value));
+  return explained(
+    call("COALESCE", finite, cast(value, type)),
+    "the same instant in any zone, and the cast keeps infinity",
+  );
 }
 
-const conversions: TimeConversions = { toUtc, toZoned: (utc) => call("make_timestamptz", call("epoch_us", utc)) };
+const toUtc = (value: Fragment): Fragment => rebuilt("TIMESTAMP", value);
+
+const conversions: TimeConversions = { toUtc, toZoned: (utc) => rebuilt("TIMESTAMPTZ", utc) };
 
 /** A column of an unknown type may count in nanoseconds or in seconds, and so is always converted. */
 export function keptTimeForm(storage: string | undefined): "utc" | "zoned" {
@@ -47,10 +55,12 @@ export function storedTimestamp({ type, storage }: TemplateContext, column: Frag
 }
 
 /** A Timestamp, or a list of them, in the form of the context's type. */
-export function inContextForm(context: TemplateContext, { type, sql: value }: Operand): Fragment {
-  const [from, to] = [formOf(type), formOf(context.type)];
+export function inContextForm(context: TemplateContext, operand: Operand): Fragment {
+  const [from, to] = [formOf(operand.type), formOf(context.type)];
   const convert = (one: Fragment): Fragment => convertedTime(conversions, one, from, to);
-  return from === to || type.base !== "List" ? convert(value) : mapped(context, value, convert);
+  if (from === to) return operand.sql;
+  if (operand.type.base === "List") return mapped(context, operand.sql, convert);
+  return reusing(context, [operand], ({ sql: value }) => convert(value));
 }
 
 export function comparingTimestamps(template: Template): Template {
