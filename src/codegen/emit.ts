@@ -129,7 +129,7 @@ function written(
   const { dialect, literals, rowLimit, form = { kind: "statement" }, assumeSettings = false } = options;
   const scope = scopeFor(query, dialect, { purpose: "emit", literals, rowLimit, sharedParams, form: form.kind });
   if (form.kind === "model") refuseSharedModels(scope);
-  const program = withTimeForms(scope, chosen);
+  const program = withTimeForms(scope, sharedParams.size > 0 ? withEarlyFilters(chosen, sharedParams) : chosen);
   const result = scope.params.declaredIn(resultQuery(scope, program, program.definitions));
   if (dialect.limits.expandsCommonTables && expandedSize(program) > largestStatement.expandedTables) {
     scope.warn(
@@ -140,8 +140,9 @@ function written(
     ? standalone(scope, result)
     : embedded(scope, program, result, assumeSettings);
   // Only the text shows what is repeated, since templates and workarounds copy their operands.
-  const repeated = sharedParams.size === 0 ? scope.params.repeated(params, result) : new Set<string>();
-  if (repeated.size > 0) return written(query, withEarlyFilters(chosen, repeated), options, repeated);
+  // Sharing one param can repeat another, as when a test of both goes into each arm of a union.
+  const shared = new Set([...sharedParams, ...scope.params.repeated(params, result)]);
+  if (shared.size > sharedParams.size) return written(query, chosen, options, shared);
   return {
     sql: inForm(dialect, form, sql),
     params,

@@ -61,6 +61,8 @@ const programs = {
     for a in g, b in g where a.y == n && b.y == a.y + 1 yield b.y + n`,
   "a grouping that is left-joined": `let g = e.groupBy((r) -> r.y, (r) -> (y = r.y, c = count(r)))
     for j in e.leftJoin(g, (a, b) -> a.x == b.y, (a, b) -> (x = a.x, y = b.y)) where j.y == n yield j.x + n`,
+  "a second param in a test that moves into a union": `let u = distinct(union(e.map((r) -> (k = r.x)), e.map((r) -> (k = r.y))))
+    for r in u where r.k == n || r.k == absent yield r.k + n`,
   "a test after a limit": "e.sort((r) -> r.x).limit(7).filter((r) -> r.x > n).map((r) -> r.x + n)",
 };
 
