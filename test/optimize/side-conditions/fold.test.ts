@@ -97,6 +97,11 @@ describe.each(engines)("on %s", (name) => {
       "e.map((r) -> (n = e.filter((o) -> o.x >= r.x).agg((o) -> sum(if 1 < 2 then r.x else o.x))))",
     ],
     [
+      "so is one whose only mention of its own rows is an operand beside a null",
+      `e.map((r) -> (n = e.filter((o) -> o.x >= r.x).agg((o) -> sum(coalesce(o.x * null, r.x))),
+        s = e.agg((o) -> max(coalesce(stringConcat(o.s, null), r.s)))))`,
+    ],
+    [
       "a step whose only arm has no rows",
       "fix(values((x = 1)), (f) -> distinct(for p in f, r in e where r.y == p.x && 2 < 1 yield (x = r.x)))",
     ],

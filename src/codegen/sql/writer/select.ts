@@ -13,6 +13,7 @@ import { Binding, explained, sql, sqlAt, sqlSelect } from "../tree.js";
 import type { Fragment, FromItem, SqlQuery, SqlSelect } from "../tree.js";
 import { allOf, cases } from "../expressions/fragments.js";
 import type { Operand, ValueContext, Sorted } from "../expressions/syntax.js";
+import { aggregateArgument } from "./aggregate-argument.js";
 import { bareColumn } from "./bare-column.js";
 import { indexRows } from "./indexes.js";
 import { isDerived } from "./derived.js";
@@ -273,7 +274,9 @@ export class SelectWriter {
       case "subquery": {
         const { preconditions, ...clauses } = this.#subquery(scalar);
         const { select, pick } = scalar;
-        const [output] = select.outputs.slice(0, 1).map((one) => this.operand(one));
+        const [output] = select.outputs
+          .slice(0, 1)
+          .map((one) => (scalar.aggregate ? aggregateArgument(this, select, one) : this.operand(one)));
         const context = this.context();
         const order = this.orderTerms(select, scalar.order ?? [], "aggregate");
         if (order.length > 0 && !this.scope.dialect.supports.orderedAggregates) {
