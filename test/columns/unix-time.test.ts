@@ -1,6 +1,6 @@
 // Dates and Timestamps that are stored as a count since 1970.
 import { describe, expect, test } from "vitest";
-import { check } from "../../src/index.js";
+import { check, compile } from "../../src/index.js";
 import { engines, type Engine } from "../support/engines.js";
 import { expectFailure, expectReferenceRows, indexLookup, planOf, useScratch } from "./harness.js";
 
@@ -91,6 +91,15 @@ describe.each(engines)("%s", (engine) => {
         for a in t, b in distinct(zoned) where a.ts == b.ts || a.ts > b.ts && a.d == toDate(b.ts) yield (ts = a.ts)`;
       await expectReferenceRows(scratch, source, { t: valuesOf("milliseconds"), zoned: [["1970-01-01T00:00:01.5Z"]] });
     }
+  });
+
+  test.runIf(zonedType[engine] === "timestamptz")("emitted SQL gives a count as a time with a zone", async () => {
+    await scratch.query("SET TimeZone = 'Asia/Tokyo'", 30);
+    const source = `${declared("t", "in_seconds", "seconds")}agg(t.filter((a) -> a.d == date("1970-01-02")), (a) -> max(a.ts))`;
+    const { sql } = compile(source, { dialect: engine, subquery: true });
+    expect(await scratch.query(`SELECT CAST(value AS text) FROM (${sql}) AS r`, 30)).toEqual([
+      ["1970-01-02 09:00:00+09"],
+    ]);
   });
 
   test("a count out of range, and a Date that is not at midnight, are errors that name the column", async () => {

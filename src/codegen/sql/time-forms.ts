@@ -159,12 +159,7 @@ class TimeForms {
     const all = (wanted: Form): Scalar[] => operands.map((operand) => this.#inForm(operand, wanted, ranges));
     const common = form ?? highest(operands.map((operand) => this.#formOf(operand, ranges)));
     if (comparing.has(operator) && at(operands, 0).type.base === "Timestamp") {
-      // The dialect converts the side that has no index. But a column in UTC may hold a number, and needs the other in UTC.
-      const isUtcColumn = (one: Scalar): boolean =>
-        one.kind === "column" &&
-        known(ranges.get(one.alias)).relation.table !== undefined &&
-        this.#formOf(one, ranges) === "utc";
-      if (operands.some(isUtcColumn)) return { ...scalar, operands: all("utc") };
+      // The dialect converts the side that has no index.
       const side = (one: Scalar): Scalar => this.#inForm(one, one.kind === "param" ? common : null, ranges);
       return { ...scalar, operands: operands.map(side) };
     }

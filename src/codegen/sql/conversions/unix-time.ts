@@ -4,14 +4,14 @@ import type { ScalarType } from "../../../language/types.js";
 import type { TemplateContext } from "../expressions/dialect.js";
 import { anyOf, compare, infix, minus, numeral, plus } from "../expressions/fragments.js";
 import { applied } from "../expressions/operands.js";
-import { formOf, withForm } from "../expressions/time-forms.js";
+import { formOf, withForm, type TimeForm } from "../expressions/time-forms.js";
 import type { Operand } from "../expressions/syntax.js";
 import { Binding, type Fragment } from "../tree.js";
 import type { Conversion } from "./conversion.js";
 
 /** An engine's functions for counts of time. */
 export interface UnixTimeSyntax {
-  /** A Date or Timestamp, as the context's type says, from a count of `unit` microseconds. */
+  /** A Date or a Timestamp in UTC, as the context's type says, from a count of `unit` microseconds. */
   moment(context: TemplateContext, count: Fragment, unit: bigint): Fragment;
   /** A Date or Timestamp as a 64-bit count of microseconds. */
   microseconds(context: TemplateContext, moment: Operand): Fragment;
@@ -41,8 +41,8 @@ function microsecondsOf(text: string): bigint {
 }
 
 /** An emitted statement may hold a Timestamp in a type with a zone. */
-function inUtc(context: TemplateContext, moment: Operand): Operand {
-  return formOf(moment.type) === "utc" ? moment : applied(context, "widen", [moment], withForm(moment.type, "utc"));
+function inForm(context: TemplateContext, moment: Operand, form: TimeForm): Operand {
+  return formOf(moment.type) === form ? moment : applied(context, "widen", [moment], withForm(moment.type, form));
 }
 
 export function unixTime(
@@ -59,7 +59,7 @@ export function unixTime(
     const [size, { constant }] = [unit ?? 1n, value];
     const shift = -firstMoment + (rounding === "up" ? size - 1n : 0n);
     if (typeof constant === "string") return numeral((microsecondsOf(constant) + shift) / size + firstMoment / size);
-    const exact = syntax.microseconds(context, inUtc(context, value));
+    const exact = syntax.microseconds(context, inForm(context, value, "utc"));
     const divided = (dividend: Fragment): Fragment => infix(dividend, syntax.quotient, numeral(size), Binding.product);
     if (size === 1n) return exact;
     return isDate ? divided(exact) : minus(divided(plus(exact, numeral(shift))), numeral(-firstMoment / size));
@@ -74,7 +74,10 @@ export function unixTime(
     ]);
 
   return {
-    read: (context, cell) => syntax.moment(context, cell, unit),
+    read(context, cell) {
+      const utc = { type: withForm(context.type, "utc"), sql: syntax.moment(context, cell, unit) };
+      return inForm(context, utc, formOf(context.type)).sql;
+    },
     misfit: { test: isMisfit, expected: `${isDate ? "midnight UTC" : "a Timestamp"} in ${encoding} since 1970` },
     key: {
       form: `${encoding} since 1970`,

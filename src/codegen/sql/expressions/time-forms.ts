@@ -40,6 +40,11 @@ export function storedForm(storage: string | undefined): "utc" | "zoned" | undef
   return name === "timestamptz" ? "zoned" : name === "timestamp" ? "utc" : undefined;
 }
 
+/** The same, but a count since 1970 is an instant too. */
+export function declaredForm(storage: string | undefined): "utc" | "zoned" {
+  return storageOf(storage)?.encoding ? "zoned" : (storedForm(storage) ?? "utc");
+}
+
 /** How an engine changes one Timestamp's form, whatever the session's zone. */
 export interface TimeConversions {
   toUtc(value: Fragment, from: Exclude<TimeForm, "utc">): Fragment;

@@ -8,6 +8,7 @@ import { zonePattern } from "../../../codegen/sql/expressions/placeholders.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import {
   convertedTime,
+  declaredForm,
   formOf,
   inCommonForm,
   storedForm,
@@ -30,7 +31,7 @@ const conversions: TimeConversions = { toUtc, toZoned: (utc) => rebuilt("TIMESTA
 
 /** A column of an unknown type may count in nanoseconds or in seconds, and so is always converted. */
 export function keptTimeForm(storage: string | undefined): "utc" | "zoned" {
-  return storedForm(storage) ?? "utc";
+  return declaredForm(storage);
 }
 
 export function timestampLiteral({ type }: TemplateContext, text: string): Fragment {

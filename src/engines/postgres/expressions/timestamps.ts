@@ -10,6 +10,7 @@ import { zonePattern } from "../../../codegen/sql/expressions/placeholders.js";
 import type { Operand } from "../../../codegen/sql/expressions/syntax.js";
 import {
   convertedTime,
+  declaredForm,
   formOf,
   inCommonForm,
   storedForm,
@@ -34,7 +35,7 @@ const conversions: TimeConversions = {
 };
 
 export function keptTimeForm(storage: string | undefined): "utc" | "zoned" | "own" {
-  return storage === undefined ? "own" : (storedForm(storage) ?? "utc");
+  return storage === undefined ? "own" : declaredForm(storage);
 }
 
 /** `text` is null for the null literal. */
