@@ -96,7 +96,8 @@ function aDayFurther(time: Fragment, side: Side): Fragment {
 
 /**
  * The furthest that a cell can show on one side of a time, if its instant is on the other. Near a change of the clocks
- * both offsets count, so the bound is never in an hour that comes twice. Far from any TIMESTAMP, zones make no difference.
+ * both offsets count, so the bound holds for either reading of an hour that comes twice. Far from any TIMESTAMP, zones
+ * make no difference.
  */
 function bound(kind: ColumnKind, side: Side, other: Operand): Fragment {
   const time = other.stored ?? other.sql;
