@@ -1,6 +1,7 @@
 import js from "@eslint/js";
 import typescript from "typescript-eslint";
 import { borders } from "./scripts/borders.js";
+import { droppedTasks } from "./scripts/dropped-tasks.js";
 
 export default typescript.config(
   { ignores: ["dist", "coverage", ".venv", "test/library/released", "samples/drive/src/queries"] },
@@ -34,9 +35,10 @@ export default typescript.config(
   {
     files: ["src/**/*.ts"],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
-    plugins: { rqlc: { rules: { borders } } },
+    plugins: { rqlc: { rules: { borders, "dropped-tasks": droppedTasks } } },
     rules: {
       "rqlc/borders": "error",
+      "rqlc/dropped-tasks": "error",
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/no-floating-promises": "error",
       "@typescript-eslint/switch-exhaustiveness-check": ["error", { considerDefaultExhaustiveForUnions: true }],

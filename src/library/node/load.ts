@@ -77,8 +77,8 @@ export async function loadFile(
 ): Promise<void> {
   const { engine } = session.connection;
   const select = plain && drivers[engine.name as EngineName].selectFromCsv?.(plain, storageTypeOn(engine));
-  const loading = select && openWorkTables(session).loadFile?.(name, select);
-  if (loading) return perform(loading);
+  const tables = openWorkTables(session);
+  if (select && tables.loadFile) return perform(tables.loadFile(name, select));
   const verify: ReadOptions["verify"] = (value, type) => value === null || engine.bind(value, type);
   return loadRows(session, name, table, readRows(path, table.columns, { ...options, verify }));
 }
