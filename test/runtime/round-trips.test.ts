@@ -443,6 +443,20 @@ describe.skipIf(oldestDrivers)("sqlite", () => {
     expect(await call(db)).toHaveLength(3);
   });
 
+  test("a run takes its functions back from another copy of rqlc that came between two statements", async () => {
+    const db = (await closing(openConnection.sqlite(database.url))).db as Database;
+    const foreign = vi.fn(() => 1);
+    let ended = false;
+    const call = functionOf("sqlite", depths)(db, { strategy: "iterate" }).finally(() => (ended = true));
+    for (let tick = 1; !ended; tick++) {
+      db.function("rqlc_guard", { varargs: true }, foreign).function("rqlc_in_time", { varargs: true }, () => 1);
+      // The run waits for the event loop too, now and then.
+      await (tick % 1000 === 0 ? new Promise(setImmediate) : null);
+    }
+    expect(await call).toHaveLength(3);
+    expect(foreign).not.toHaveBeenCalled();
+  });
+
   test.each(["main", "first"])(
     "a new table in `%s` hides one in a database that was attached later",
     async (schema) => {

@@ -93,6 +93,7 @@ export class SyncDatabase {
   readonly #statements: Map<string, Statement> = new Map();
   #cursor: IterableIterator<Cells> | null = null;
   #limited: boolean = false;
+  #needsGuard: boolean = false;
   #hadStatistics: boolean = true;
 
   constructor(database: Database, shared: boolean) {
@@ -115,6 +116,7 @@ export class SyncDatabase {
   }
 
   execute({ sql, values }: BoundStatement): number {
+    this.#reclaimGuard();
     return this.#prepare(sql).run(bindable(values)).changes;
   }
 
@@ -128,6 +130,7 @@ export class SyncDatabase {
   }
 
   open({ sql, values }: BoundStatement): void {
+    this.#reclaimGuard();
     this.#cursor = this.#shared ? this.#all(sql, values).values() : this.#query(sql).iterate(bindable(values));
   }
 
@@ -136,6 +139,7 @@ export class SyncDatabase {
     const resumeLimits = this.suspendLimits();
     try {
       this.#arm(limits, schemaVersion);
+      this.#reclaimGuard();
       return this.#all(sql, values);
     } finally {
       resumeLimits();
@@ -205,13 +209,23 @@ export class SyncDatabase {
   #arm(limits: StatementLimits, schemaVersion: string | undefined): void {
     if (schemaVersion !== undefined && schemaVersion !== this.schemaVersion())
       throw new DatabaseFailure("stale", "the schema has changed");
-    // Defining a function expires every prepared statement, so it is done again only if another has taken the name.
-    const hasLimits = limits.resources !== null || limits.deadline !== null;
-    if (hasLimits && Number(this.#query("SELECT rqlc_in_time()").get()?.[0]) !== this.#guard.id) {
-      defineGuard(this.#database, this.#guard);
-    }
     this.#guard.arm(limits);
     this.#limited = limits.resources !== null;
+    this.#needsGuard = this.#shared && (this.#limited || limits.deadline !== null);
+  }
+
+  /**
+   * Each entry of the package has a guard of its own under the same names, and may define them between two statements
+   * of this run. Defining a function expires every prepared statement, so it is done again only in that case.
+   */
+  #reclaimGuard(): void {
+    if (!this.#needsGuard) return;
+    try {
+      if (Number(this.#query("SELECT rqlc_in_time()").get()?.[0]) === this.#guard.id) return;
+    } catch {
+      // A guard is out of time. If it is this run's, it says so again in the statement.
+    }
+    defineGuard(this.#database, this.#guard);
   }
 
   /** All the rows at once, unless they would fill the heap. */
