@@ -108,9 +108,17 @@ test("any text survives as a template, even with CRLF and without trailing blank
   );
 });
 
+test("a condition that only the variant has stands in one piece, without the comments that it moves", () => {
+  const timed = "FROM t /* clock */ WHERE f( t.id ) /* key */ AND t.id = 1";
+  expect(choiceText("FROM t /* key */ WHERE t.id = 1", timed, "timed")).toBe(
+    '`\\\nFROM t /* key */ WHERE ${timed ? "f( t.id ) AND " : ""}t.id = 1`',
+  );
+});
+
 test("one template gives both a statement and the words of its variant", () => {
+  const comment = "/* it's  so */";
   const word = fc.oneof(
-    fc.constantFrom("a", "b", "AND", "(c", "d)", "$", "{", "/* it's  so */"),
+    fc.constantFrom("a", "b", "AND", "(c", "d)", "$", "{", comment),
     awkward.map((text) => `'${text}'`),
   );
   const words = fc.array(fc.tuple(word, fc.constantFrom(" ", "\n  ")), { minLength: 1 });
@@ -119,8 +127,8 @@ test("one template gives both a statement and the words of its variant", () => {
       const [one, other] = [plain, flagged].map((list) => list.flat().slice(0, -1).join(""));
       const choose = new Function("timed", `return ${choiceText(one, other, "timed")}`);
       expect(choose(false).trimEnd()).toBe(one);
-      let rest = choose(true);
-      for (const [text] of flagged) {
+      let rest = choose(true).replaceAll(comment, "").trimStart();
+      for (const [text] of flagged.filter(([text]) => text !== comment)) {
         expect(rest.startsWith(text) && !/^\S/.test(rest.slice(text.length))).toBe(true);
         rest = rest.slice(text.length).trimStart();
       }
