@@ -131,7 +131,7 @@ async function loadDrivers() {
 /** A version of `rqlc/runtime` whose `execute` runs on the given platform. `executeSync` is for SQLite's own entry. */
 function runtimeOn(engines, imports, platform, executeSync) {
   const reader = engines.length === 1 ? "readEngineModule" : "readAnyModule";
-  const defined = `defineOn(execute, { ${engines} }, ${reader}, plans)`;
+  const defined = `defineOn(execute, { ${engines} }, ${reader}, name, plans)`;
   // Written as CommonJS, it needs none of esbuild's helpers for exports.
   const source = fromText(`${imports.join("\n")}
     import { executeOn } from "./library/execute.js";
@@ -142,7 +142,7 @@ function runtimeOn(engines, imports, platform, executeSync) {
     import { perform } from "./runtime/task.js";
     const platform = ${platform};
     const execute = async (...args) => perform(executeOn(platform, ${reader}, ...args));
-    const define = (plans) => ${String(engines) === "sqlite" ? `withSync(${defined}, plans, ${executeSync})` : defined};
+    const define = (name, plans) => ${String(engines) === "sqlite" ? `withSync(${defined}, plans, ${executeSync})` : defined};
     module.exports = { RqlError, define, execute };`);
   return String(engines) === "postgres" ? { ...source, ...shortNames() } : source;
 }

@@ -11,10 +11,12 @@ export function defineOn(
   execute: Execute,
   engines: EngineRuntimes,
   readModule: ModuleReader,
+  name: string,
   plans: () => Precompiled,
 ): object {
   const call = (db: Database, params: object = {}, options: CallOptions = {}): Promise<unknown[]> =>
     execute(plans(), db, params, options);
   call.sql = (params: object = {}) => subqueryOf(readModule(plans()), engines, params);
-  return call;
+  // An application may log a call, or cache its rows, under the function's name.
+  return Object.defineProperty(call, "name", { value: name });
 }

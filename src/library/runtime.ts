@@ -42,6 +42,6 @@ export async function execute<Row>(
 }
 
 /** Makes the function of a generated module, with its `.sql`. The module declares its type. */
-export function define<Query>(plans: () => Precompiled): Query {
-  return defineOn(execute, runtimes, readAnyModule, plans) as Query;
+export function define<Query>(name: string, plans: () => Precompiled): Query {
+  return defineOn(execute, runtimes, readAnyModule, name, plans) as Query;
 }

@@ -40,6 +40,7 @@ test.each(engines)("a module runs on %s, inside the application's transaction", 
   application({ "team.rql": `${team}\nquery largest = values((n = 9007199254740993))` });
   await rqlc(`generate team.rql --dialect ${engine}`);
   const module = load("team.ts");
+  expect([module.team.name, module.largest.name]).toEqual(["team", "largest"]);
   await withConnection(engine, staffTable, async ({ db, send }) => {
     await send("BEGIN");
     await send("INSERT INTO staff VALUES (4, 'd', 3)");

@@ -38,6 +38,11 @@ const isNeededBy: Readonly<Record<Exclude<keyof AddOns, keyof StorageAddOns>, (q
     [query.params, ...plansOf(query).map(({ columns }) => columns)].flat().some(({ type }) => !isBasic(type)),
 };
 
+/** Files are in kebab-case: `postgresStorage` is `rqlc/add-ons/postgres-storage`. */
+export function addOnPath(name: string): string {
+  return `rqlc/add-ons/${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
 export function addOnsOf(query: CompiledQuery): string[] {
   const names = Object.entries(isNeededBy).flatMap(([name, isNeeded]) => (isNeeded(query) ? [name] : []));
   const givesStorage = query.tables.some(({ columns }) => columns.some(({ storage }) => storage));
