@@ -9,6 +9,8 @@ export interface Fragment {
   readonly binding: Binding;
   /** See `explained`. */
   readonly comment?: string;
+  /** It names a user's column of Strings or Lists, whose collation may take different texts for equal. */
+  readonly isStoredText?: true;
 }
 
 export interface Placeholder {

@@ -118,7 +118,8 @@ export function buildSyntax(dialect: ValueDialect, emitted: ValueDialect = diale
       const context = contextOf(caller, type);
       return { ...typed(context.dialect.placeholder(context, placeholder), type), isParam: true, invariant: true };
     },
-    stored(column, type, caller) {
+    stored(name, type, caller) {
+      const column: Fragment = ["String", "List"].includes(type.base) ? { ...name, isStoredText: true } : name;
       const context = contextOf(caller, type);
       const conversion = conversionOf(context);
       if (conversion) return convertedColumn(context, conversion, column);

@@ -50,6 +50,7 @@ import { itemOperators } from "./list-items.js";
 import { conversions } from "./conversions.js";
 import { dateOperators, hasZeroPart, timestampComparisons } from "./dates.js";
 import { stringOperators } from "./strings.js";
+import { withoutCache } from "./subquery-cache.js";
 import {
   emittedTimestampParam,
   keptTimeForm,
@@ -63,6 +64,8 @@ export interface Flavour extends ListFlavour, TimeFlavour {
   readonly title: string;
   /** Whether it may compute a grouped subquery anew for each key that a join asks it for. */
   readonly splitsGroups: boolean;
+  /** Whether it reuses the answers of a correlated subquery. */
+  readonly cachesSubqueries: boolean;
 }
 
 const castTypes: ByType<string> = {
@@ -195,8 +198,9 @@ function share(
     return cast(text, type.base === "Decimal" ? "DECIMAL(65, 30)" : castTypes[type.base]);
   });
   const row = withinPacket({ ...context, type: atom("String") }, [], () => call("JSON_ARRAY", ...texts));
+  const where = flavour.cachesSubqueries ? withoutCache(context, row) : "";
   return explained(
-    sql`(SELECT ${use(names)} FROM JSON_TABLE(${row}, '$' COLUMNS (${columns.join(", ")})) AS ${table})`,
+    sql`(SELECT ${use(names)} FROM JSON_TABLE(${row}, '$' COLUMNS (${columns.join(", ")})) AS ${table}${where})`,
     "names a long operand, so that it is written once",
   );
 }
@@ -343,6 +347,7 @@ export function dialectOf(flavour: Flavour): ValueDialect {
 const general = dialectOf({
   title: "MariaDB",
   splitsGroups: true,
+  cachesSubqueries: true,
   readsInAnyZone: true,
   hasNaturalSort: true,
   exactCollation: "utf8mb4_nopad_bin",

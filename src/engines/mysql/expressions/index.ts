@@ -36,6 +36,7 @@ interface SharedWithMariadb extends Omit<ValueDialect, "operators" | "aggregates
 const shared: SharedWithMariadb = dialectOf({
   title: "MySQL",
   splitsGroups: false,
+  cachesSubqueries: false,
   readsInAnyZone: false,
   hasNaturalSort: false,
   exactCollation: "utf8mb4_0900_bin",
