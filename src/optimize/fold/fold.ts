@@ -7,9 +7,10 @@
 // mention of its own rows, without which SQL takes it for an aggregate of the query around it.
 import { boolType, type Value } from "../../language/types.js";
 import { arrange } from "../../normalize/arrange.js";
-import type { Definition, Program, Range, Scalar, Select } from "../../normalize/ir.js";
-import { conjuncts, equalitySides, literal } from "../../normalize/scalars.js";
+import type { Definition, Program, Range, Relation, Scalar, Select } from "../../normalize/ir.js";
+import { alike, conjuncts, equalitySides, literal } from "../../normalize/scalars.js";
 import { freeAliases, mapBody, mapRangeScalars, scalarsOfRange } from "../../normalize/walk.js";
+import { cellOf, rowOverNothing } from "./empty-groups.js";
 import { foldedOperation, mayFail, type ValueOf } from "./operations.js";
 
 type Subquery = Extract<Scalar, { select: Select }>;
@@ -35,6 +36,11 @@ function liveArms(arms: readonly Select[]): readonly Select[] {
   return live.length > 0 ? live : arms.slice(0, 1);
 }
 
+/** Rewrites that each rule out a null leave the same test twice. */
+function withoutRepeats(conditions: readonly Scalar[]): readonly Scalar[] {
+  return conditions.filter((one, place) => conditions.findIndex((other) => alike(one, other)) === place);
+}
+
 function isJoinCondition(condition: Scalar): boolean {
   return equalitySides(condition).some((sides) => sides.every(({ kind }) => kind === "column"));
 }
@@ -49,6 +55,7 @@ class Folding {
   hasChanged = false;
   readonly #valueOf: ValueOf;
   readonly #done = new Map<Scalar, Scalar>();
+  readonly #constantRows = new Map<Relation, readonly Scalar[]>();
 
   /** A param that is not folded into another value stays a param, so that a message about its value can point to it. */
   constructor(params: ReadonlyMap<string, Value>) {
@@ -65,10 +72,14 @@ class Folding {
       return live;
     };
     if (definition.kind === "view") {
-      const { body } = definition;
+      const { relation, body } = definition;
       const folded =
         body.kind === "union" ? { ...body, arms: arms(body.arms) } : mapBody(body, (one) => this.select(one));
-      return { ...definition, body: folded };
+      if (folded.kind !== "group" || folded.keys > 0 || !isDead(folded.select)) return { ...definition, body: folded };
+      const outputs = rowOverNothing(relation, folded);
+      this.#constantRows.set(relation, outputs);
+      this.hasChanged = true;
+      return { ...definition, body: { kind: "union", arms: [{ ranges: [], where: [], outputs }], distinct: false } };
     }
     return {
       ...definition,
@@ -80,7 +91,7 @@ class Folding {
   select(select: Select): Select {
     const ranges = select.ranges.map((range) => this.#range(range));
     const outputs = select.outputs.map((output) => this.#scalar(output));
-    let where = this.#conditions(select.where);
+    let where = withoutRepeats(this.#conditions(select.where));
     if (isDead({ ranges, where, outputs })) where = [...where.filter(isJoinCondition), where.find(isNever) ?? never];
     if (areSame(ranges, select.ranges) && areSame(where, select.where) && areSame(outputs, select.outputs))
       return select;
@@ -121,7 +132,7 @@ class Folding {
     if (scalar.kind === "operation") {
       const operands = scalar.operands.map((operand) => this.#scalar(operand));
       folded = foldedOperation(areSame(operands, scalar.operands) ? scalar : { ...scalar, operands }, this.#valueOf);
-    } else folded = this.#subquery(scalar);
+    } else folded = cellOf(this.#constantRows, scalar) ?? this.#subquery(scalar);
     this.#done.set(scalar, folded);
     return folded;
   }

@@ -35,6 +35,8 @@ test.each([
   ["r.x > 1 || r.x in (for o in e where !on yield o.x)", " WHERE r.x > 1"],
   ["!(on && !isNull(r.y))", " WHERE r.y IS NULL"],
   ["on && !isNull(r.y)", " WHERE r.y IS NOT NULL"],
+  ["r.y > 1 && r.x > 2 && r.y > 1", " WHERE r.y > 1 AND r.x > 2"],
+  ["r.x > e.filter((o) -> !on).agg((o) -> sum(o.x)) + 1", " WHERE r.x > 1"],
   // These stay.
   ["isNull(r.x)", " WHERE r.x IS NULL"],
   [`r.x < ${largest} + three`, ` WHERE r.x < CAST(${largest} AS bigint) + 3`],
@@ -105,6 +107,13 @@ describe.each(engines)("on %s", (name) => {
       "a step whose only arm has no rows",
       "fix(values((x = 1)), (f) -> distinct(for p in f, r in e where r.y == p.x && 2 < 1 yield (x = r.x)))",
     ],
+    [
+      "aggregates of no rows",
+      `let none = e.filter((o) -> 2 < 1)
+      e.map((r) -> (n = size(none), least = none.agg((o) -> min(o.s)), all = toList(none.map((o) -> o.x)),
+        half = none.agg((o) -> sum(o.x * 0.5)), exact = none.agg((o) -> sum(o.x * decimal("0.5")))))`,
+    ],
+    ["a grouping of no rows has none", "size(e.filter((o) -> 2 < 1).groupBy((o) -> o.x, (o) -> (n = count(o))))"],
     ["a key that folds", "e.groupBy((r) -> if true then 1 else r.x, (r) -> (n = count(r)))"],
   ])("%s", async (_, query) => {
     expect(await engine.rows(prelude + query, data)).toEqual(await reference.rows(prelude + query, data));
