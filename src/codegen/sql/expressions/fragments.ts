@@ -67,8 +67,8 @@ export function anyOf(tests: readonly Fragment[]): Fragment {
 
 export function negation(test: Fragment): Fragment {
   const [value, ...words] = test.parts;
-  const isNullTest = words.length === 4 && words[1] === "IS" && words[3] === "NULL";
-  if (value && isNullTest) return { ...test, parts: [value, " IS NOT NULL"] };
+  const isNullTest = words.length === 4 && (words[1] === "IS" || words[1] === "IS NOT") && words[3] === "NULL";
+  if (value && isNullTest) return { ...test, parts: [value, words[1] === "IS" ? " IS NOT NULL" : " IS NULL"] };
   return sqlAt(Binding.not)`NOT ${tight(test)}`;
 }
 

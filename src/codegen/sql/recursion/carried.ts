@@ -66,7 +66,8 @@ export function carriedState(scope: QueryScope, recursion: Recursion, round: Rou
     ...(staged?.locals ?? []).map(({ relation, body }) => viewTable(scope, relation, body)),
     viewTable(scope, found, unionAll(...gains)),
   ]);
-  const passedOn = restrict(flagged(scan(known), false), exists(scan(found)));
+  const comment = "a round sees only the last one, so the old rows go on while any new one is found";
+  const passedOn = restrict(flagged(scan(known), false), { ...exists(scan(found)), comment });
   const body = writeBody(scope, unionAll(flagged(scan(found), true), passedOn), {
     columns: state.columns,
     role: "step",
