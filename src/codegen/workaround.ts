@@ -1,7 +1,7 @@
 // The points at which an engine can change what the generator writes. An engine's faults are known only to its own
 // workarounds, so a new fault adds a file to that engine and asks nothing of the others.
 import type { Column } from "../language/types.js";
-import type { Alias, Body, Definition, Range, Recursion, Relation, Scalar, Select } from "../normalize/ir.js";
+import type { Alias, Body, Definition, Range, Recursion, Relation, Scalar, Select, SortKey } from "../normalize/ir.js";
 import type { TableColumn } from "../typecheck/ir.js";
 import type { Dialect } from "./dialect.js";
 import type { FormTraits } from "./sql/forms.js";
@@ -94,6 +94,8 @@ export interface Workaround {
   readonly rewriteSource?: (source: NamedSource, relation: Relation, scope: QueryScope) => NamedSource;
   readonly addConditions?: (site: JoinSite) => AddedConditions;
   readonly rewriteJoin?: (clauses: JoinClauses, site: JoinSite) => JoinClauses;
+  /** For the terms of a `row_number`'s ORDER BY, which spell the `order` of the select's rows. */
+  readonly rewriteNumberingOrder?: (terms: Fragment[], select: Select, order: readonly SortKey[]) => Fragment[];
   /** May change the subquery before it calls `write`, and the clauses afterwards. */
   readonly writeSubquery?: (
     subquery: SubqueryScalar,

@@ -5,6 +5,7 @@ import { reservedWords } from "../reserved-words.js";
 import { duckdb as expressions } from "./expressions/index.js";
 import { aliasReadAsStruct } from "./workarounds/alias-read-as-struct.js";
 import { eagerSubqueries } from "./workarounds/eager-subqueries.js";
+import { firstRowsAggregate } from "./workarounds/first-rows-aggregate.js";
 import { guardInWindow } from "./workarounds/guard-in-window.js";
 import { hashedWholeState } from "./workarounds/hashed-whole-state.js";
 import { missedIndex } from "./workarounds/missed-index.js";
@@ -66,6 +67,7 @@ export const duckdb: Dialect = {
     overestimatedRecursion, // It needs FROM in the written order, which the next changes.
     hashedWholeState,
     guardInWindow,
+    firstRowsAggregate,
     narrowOverflow,
     unfinishedCommonTable,
     missedIndex,

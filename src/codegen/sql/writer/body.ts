@@ -218,7 +218,10 @@ function writeRank(scope: QueryScope, body: BodyOf<"rank">, output: QueryOutput)
   const operands = select.outputs.map((scalar) => writer.operand(scalar));
   const { values } = scope.dialect;
   const partition = body.partition.flatMap((index) => values.groupBy(at(operands, index), writer.context()));
-  const order = nonEmptyOrder(scope, writer.orderTerms(select, body.order));
+  const order = (body.sharesPlaces ? [] : scope.dialect.workarounds).reduce(
+    (terms, { rewriteNumberingOrder }) => rewriteNumberingOrder?.(terms, body.select, body.order) ?? terms,
+    nonEmptyOrder(scope, writer.orderTerms(select, body.order)),
+  );
   const window = [
     ...(partition.length > 0 ? [sql`PARTITION BY ${joined(partition, ", ")}`] : []),
     ...(order.length > 0 ? [sql`ORDER BY ${joined(order, ", ")}`] : []),
