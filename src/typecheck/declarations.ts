@@ -14,7 +14,7 @@ import type { Expression, NamedQuery, Param, Table, TypedProgram } from "./ir.js
 import { asQuery, asValue, type Denotation, rowShape, unknown } from "./denotation.js";
 import { declaredTwice } from "./resolve.js";
 import { withSignature } from "./stdlib/call.js";
-import { checkedStorage, rulesFor, type Engines } from "./storage.js";
+import { checkedStorage, mergeStorage, rulesFor, type Engines } from "./storage.js";
 import { resultOf } from "./result.js";
 
 /** Tables and params belong to the whole program, so two files may declare the same one if they agree on it. */
@@ -24,6 +24,8 @@ class Registry<T extends { readonly span: Span }> {
   constructor(
     private readonly context: CheckContext,
     private readonly what: string,
+    /** Adds to the first of two items what their signatures leave out. False where they disagree on that. */
+    private readonly merge: (first: T, later: T) => boolean = () => true,
   ) {}
 
   declare(name: Name, item: T, signature: string, denotation: Denotation): Denotation {
@@ -32,7 +34,7 @@ class Registry<T extends { readonly span: Span }> {
       this.#entries.set(name.text, { item, signature, denotation, files: new Set([name.span.file]) });
       return denotation;
     }
-    if (first.signature === signature && !first.files.has(name.span.file)) {
+    if (first.signature === signature && !first.files.has(name.span.file) && this.merge(first.item, item)) {
       first.files.add(name.span.file);
       return first.denotation;
     }
@@ -66,8 +68,7 @@ function declareTable(
     span: name.span,
   };
   const query = context.graph.add({ kind: "table", table, columns, category: "bag", span: name.span });
-  const details = table.columns.map(({ exact, storage }) => [exact, storage?.text]);
-  const signature = JSON.stringify([table.path, engine?.text, columns, details]);
+  const signature = JSON.stringify([table.path, columns, table.columns.map(({ exact }) => exact)]);
   return tables.declare(name, table, signature, asQuery(query, rowShape(columns.map(({ label }) => label))));
 }
 
@@ -131,7 +132,7 @@ function outermostCall(term: Term): Span | undefined {
 /** Checks each file's items in order. The root comes last, and only its queries count. */
 export function checkDeclarations(context: CheckContext, modules: readonly Module[], engines: Engines): TypedProgram {
   const environment: Environment = { denotations: new Map() };
-  const tables = new Registry<Table>(context, "table");
+  const tables = new Registry<Table>(context, "table", mergeStorage);
   const params = new Registry<Param>(context, "param");
   const queries = new Map<string, NamedQuery>();
   const querySpans = new Map<string, Span>();

@@ -1,12 +1,13 @@
 // Checks the `in` and `as` of a table declaration against the engine's types.
 import { didYouMean } from "../diagnostics/suggest.js";
+import { at } from "../diagnostics/unreachable.js";
 import { listed, quote } from "../diagnostics/wording.js";
 import { parseStorage, showStorage, type Storage, type StorageRules } from "../language/storage.js";
 import { showType, withNullability, type ScalarType } from "../language/types.js";
 import { printName } from "../parser/names.js";
 import type { ColumnDeclaration, TableDeclaration } from "../parser/syntax.js";
 import type { CheckContext } from "./context.js";
-import type { TableColumn } from "./ir.js";
+import type { Table, TableColumn } from "./ir.js";
 
 /** By the name that follows `in`. */
 export type Engines = Readonly<Record<string, StorageRules>>;
@@ -64,4 +65,17 @@ export function checkedStorage(
   return refuse(`${quote(text)} on ${rules.title} cannot be read as ${showType(withNullability(type, false))}`, [
     held.length > 0 ? `it can be read as ${listed(held, "or")}` : "leave the column out, or cast it in a view",
   ]);
+}
+
+/**
+ * For two declarations of the same columns: gives the first each storage that only the later one has. False where they
+ * name different engines or storages. The table changes in place, since the queries that are checked so far hold it.
+ */
+export function mergeStorage(first: Table, later: Table): boolean {
+  const clash = (a?: { text: string }, b?: { text: string }): boolean => Boolean(a && b && a.text !== b.text);
+  const pairs = first.columns.map((column, index) => [column, at(later.columns, index)] as const);
+  if (clash(first.engine, later.engine) || pairs.some(([a, b]) => clash(a.storage, b.storage))) return false;
+  const columns = pairs.map(([a, b]) => (b.storage && !a.storage ? b : a));
+  if (later.engine) Object.assign(first, { engine: first.engine ?? later.engine, columns });
+  return true;
 }

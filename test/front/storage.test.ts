@@ -82,6 +82,18 @@ describe("the checker refuses", () => {
   });
 });
 
+test("a plain declaration agrees with one that gives the storage, which holds in either order", () => {
+  const [plain, stored] = ["table t(c: Timestamp)", 'table t in sqlite (c: Timestamp as "integer seconds")'];
+  const importing = (first: string, later: string) =>
+    check(`import "a.rql"\n${later}\nearly`, { files: { "a.rql": `${first}\nlet early = t.map((r) -> r.c)` } });
+  for (const { program } of [importing(plain, stored), importing(stored, plain)]) {
+    expect(program?.tables).toMatchObject([
+      { engine: { text: "sqlite" }, columns: [{ storage: { text: "integer seconds" } }] },
+    ]);
+  }
+  expect(importing(stored, "table t in duckdb (c: Timestamp)").codes).toEqual(["name"]);
+});
+
 test.each([
   ["table t(c: Int) in postgres", "the engine comes last"],
   ["table t in postgres = a.b (c: Int)", "the engine comes last"],
