@@ -84,6 +84,7 @@ const changes: Record<Engine, readonly (readonly [string, string, boolean])[]> =
     ["text", "text collate nocase", true],
     ["text) STRICT --", "text", true],
     ["integer primary key", "integer", true],
+    ["integer primary key", "integer strict", true],
     ["varchar(20)", "text", false],
     ["text collate nocase", "text", false],
   ],
@@ -168,10 +169,13 @@ describe.each(engines)("%s", (engine) => {
     await handle.send("DROP TEMPORARY TABLE t");
   });
 
-  test.runIf(engine === "mariadb")("a declaration may leave the collation open", async () => {
+  test.runIf(engine === "mariadb")("a declaration may leave the collation and the length open", async () => {
     await define("json");
     const declared = (storage: string) => driftOf(`table t in mariadb (c: String? as "${storage}")`);
     for (const storage of ["json", "longtext", "longtext charset utf8mb4"]) expect(await declared(storage)).toEqual([]);
     expect(await declared("longtext charset latin1")).toHaveLength(1);
+    await define("varchar(9)");
+    expect(await declared("varchar")).toEqual([]);
+    expect(await declared("varchar(8)")).toHaveLength(1);
   });
 });

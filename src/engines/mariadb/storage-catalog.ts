@@ -50,11 +50,12 @@ function conditionFor(
   return [...ofCollation, `NOT ${hasOtherType}`].join(" AND ");
 }
 
-/** A declaration may leave the collation open. MariaDB's `json` is a `longtext`. */
+/** A declaration may leave open the collation, and the length of a `varchar` or `varbinary`. MariaDB's `json` is a `longtext`. */
 function reword(found: Storage, declared: Storage): Storage {
   const name = declared.name === "json" && found.name === "longtext" ? "json" : found.name;
-  if (declared.collation) return { ...found, name };
-  return { ...found, name, collation: undefined, characterSet: declared.characterSet && characterSetOf(found) };
+  const size = /^var/.test(declared.name) && declared.size.length === 0 ? [] : found.size;
+  if (declared.collation) return { ...found, name, size };
+  return { ...found, name, size, collation: undefined, characterSet: declared.characterSet && characterSetOf(found) };
 }
 
 /** A String is compared by its bytes, so only its character set matters, unless its own collation is the exact one. */

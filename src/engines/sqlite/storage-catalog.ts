@@ -59,8 +59,10 @@ export const sqlite: StorageCatalog = byRules(rules, {
       columns.map((column) => column.name),
     );
     // A column without a type converts nothing, as one of the type `blob` does.
+    // In `CREATE TABLE t (c INTEGER STRICT)`, the last word is only a part of the type's name.
+    const typeOf = (sqlType: string): string => sqlType.replace(/\s+strict$/i, "") || "blob";
     return columns.map((column, index) => ({
-      text: `${column.sqlType || "blob"}${strict.includes(column.name) ? " strict" : ""} collate ${found[index]}`,
+      text: `${typeOf(column.sqlType)}${strict.includes(column.name) ? " strict" : ""} collate ${found[index]}`,
     }));
   },
   // A declaration need not say that a column is strict. With an encoding it names its cells, as in `integer seconds`.
