@@ -27,7 +27,7 @@ async function load(module: string): Promise<Generated> {
   const { code } = await transform(module, { loader: "ts", format: "cjs" });
   const loaded = { exports: {} };
   const addOns = new Map<string, object>();
-  for (const [path, name] of code.matchAll(/(?<=require\(")rqlc\/add-ons\/(\w+)/g))
+  for (const [path, name] of code.matchAll(/(?<=require\(")rqlc\/add-ons\/([\w-]+)/g))
     addOns.set(path, await import(`../../src/library/add-ons/${name}.ts`));
   new Function("module", "require", code)(loaded, (name: string) => addOns.get(name) ?? runtime);
   return Object.values<Generated>(loaded.exports)[0]!;
