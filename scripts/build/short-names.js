@@ -11,13 +11,14 @@ const internalMembers = `
   catalogName cells certainToEnd channel check choices cleanup columnTypes complete copyTables countsTrusted
   createSpool creationFailure deadline difference differences direct dispose drifts encoding encodingHazard
   endProgress engine engineCode executeAll executeTogether explain failure fetchTables fixProgress gained gainedBefore
-  gate handle handles hasChanged hints holds identifier inspect interrupt interruptible isOneStatement isPGlite
-  iterations jitCost keptSize lazily lenient limits listTables load loadFile mayRound members memo memorize
-  memoryBytes mostPlaceholders noteWaiting nulls onLoop onOverdue onProgress onStop onWaiting openUrl operation
-  ordinary ownership packageName parseArray parsed parts placeholder plan pollsClock preempt prepares processId
-  readCommitted resources rowsWhenAnalyzed runInterruptibly schemasAreDatabases schemes seconds selectFromCsv
-  simpleProtocol sink skipped stopForSize stopsRun supervisor temporaryBytes temporaryTables textual throwIfStopped
-  transaction transactOnce typeId urlForm usedIn visible wanted whyUnbounded withinGrace withSettings workTables wrap`
+  gate handle handles hasChanged hints holds identifier identity inspect interleaves interrupt interruptible isolate
+  isOneStatement isPGlite iterations jitCost keptSize lazily lenient limits listTables load loadFile mayRound members
+  memo memorize memoryBytes mostPlaceholders noteWaiting nulls onLoop onOverdue onProgress onStop onWaiting openUrl
+  operation ordinary ownership packageName parseArray parsed parts placeholder plan pollsClock preempt prepares
+  processId readCommitted resources rowsWhenAnalyzed runInterruptibly schemasAreDatabases schemes seconds
+  selectFromCsv simpleProtocol sink skipped stopForSize stopsRun supervisor temporaryBytes temporaryTables textual
+  throwIfStopped transaction transactOnce typeId urlForm usedIn visible wanted whyUnbounded withinGrace withSettings
+  workTables wrap writes`
   .trim()
   .split(/\s+/);
 

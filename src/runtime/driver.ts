@@ -79,6 +79,7 @@ export interface DriverConnection {
   /**
    * For the application's transaction, where nothing holds back its statements: a stopped run rejects only once it has
    * cleaned up, however long its statement takes. The clean-up could otherwise undo what the application sends next.
+   * On PostgreSQL, if a failed statement does undo a write that was sent during the run, the COMMIT fails.
    */
   readonly waitsOnStop?: boolean;
 

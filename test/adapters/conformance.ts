@@ -3,6 +3,7 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { run, type Driver, type RunOptions } from "../../src/index.js";
 import { createDatabase, hasMariadb, type TestDatabase } from "../support/engines.js";
+import { keepsConcurrentWrites } from "./concurrent-writes.js";
 
 /** The library's database object, or one of its transactions. */
 export interface Scope {
@@ -71,6 +72,7 @@ function createTables({ engine }: Subject): string[] {
   return [
     "CREATE TABLE staff (id integer NOT NULL, boss integer)",
     "INSERT INTO staff VALUES (1, NULL), (2, 1), (3, 2)",
+    "CREATE TABLE notes (n integer)",
     `CREATE TABLE kept (${storedTypes[engine]})`,
     `INSERT INTO kept VALUES (9007199254740993, 9.100000000000001, '2011-12-30', true,
       '12345678901234567890.123456789', '2024-03-10 02:30:00.000001${zone}', '${list}')`,
@@ -257,6 +259,7 @@ export function conforms(title: string, subject: Subject): void {
       await db.send("DELETE FROM staff WHERE id > 3");
     });
 
+    if (engine === "postgres" && !subject.holdsBackStatements) keepsConcurrentWrites(() => db);
     if (!subject.holdsBackStatements) return;
     test("does not undo what the application sends during a run that fails", () =>
       tentatively(db, async (scope) => {

@@ -73,6 +73,23 @@ test("a transaction begun by hand on a Kysely connection is joined, not committe
   expect(await database.query("SELECT n FROM notes")).toEqual([]);
 });
 
+test("on PostgreSQL a new transaction relies on what earlier ones checked, until that changes", async () => {
+  await database.execute("CREATE TABLE counts AS SELECT 1 AS n");
+  let sent = 0;
+  const db = drizzle({ client: pool, logger: { logQuery: () => void sent++ } });
+  const read = () =>
+    db.transaction(async (tx) => {
+      sent = 0;
+      return { rows: await run("table counts(n: Int?)\ncounts", { db: fromDrizzle(tx) }), sent };
+    });
+  await read();
+  expect(await read()).toEqual({ rows: [{ n: 1 }], sent: 4 });
+  await database.execute("ALTER TABLE counts ALTER n TYPE bigint");
+  expect(await read()).toMatchObject({ rows: [{ n: 1 }] });
+  await database.execute("ALTER TABLE counts ALTER n TYPE float8");
+  await expect(read()).rejects.toThrow(/`n`/);
+});
+
 test.runIf(hasMariadb)(
   "on MariaDB a new transaction relies on what earlier ones checked, until that changes",
   async () => {

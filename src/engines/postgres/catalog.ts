@@ -8,7 +8,7 @@ const columnsSql = `
 SELECT a.attname,
   CASE WHEN b.typtype = 'e' THEN 'enum'
     WHEN (SELECT e.typtype FROM pg_catalog.pg_type e WHERE e.oid = b.typelem) = 'e' THEN 'enum[]'
-    ELSE pg_catalog.format_type(b.oid, greatest(a.atttypmod, b.modifier)) END,
+    ELSE format_type(b.oid, greatest(a.atttypmod, b.modifier)) END,
   a.attnotnull OR b.required,
   c.relkind IN ('v', 'm'), CAST(b.oid AS text)
 FROM pg_catalog.pg_class c
@@ -21,7 +21,7 @@ LEFT JOIN LATERAL (
     SELECT t.oid, t.typtype, t.typelem, t.typbasetype, greatest(modifier, t.typtypmod), required OR t.typnotnull
     FROM chain JOIN pg_catalog.pg_type t ON t.oid = chain.typbasetype)
   SELECT * FROM chain WHERE typtype <> 'd') b ON true
-WHERE c.oid = pg_catalog.to_regclass($1) AND c.relkind IN ('r', 'p', 'v', 'm', 'f')
+WHERE c.oid = to_regclass($1) AND c.relkind IN ('r', 'p', 'v', 'm', 'f')
 ORDER BY a.attnum`;
 
 export function columnsQuery(path: readonly DatabaseName[]): BoundStatement {
@@ -42,10 +42,10 @@ export function columnsFrom(rows: readonly Cells[]): CatalogColumn[] | null {
 }
 
 export const tablesSql = `
-SELECT n.nspname, c.relname, pg_catalog.pg_table_is_visible(c.oid)
+SELECT n.nspname, c.relname, pg_table_is_visible(c.oid)
 FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
 WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'
-  AND pg_catalog.has_schema_privilege(n.oid, 'USAGE')`;
+  AND has_schema_privilege(n.oid, 'USAGE')`;
 
 export function nameFrom([schema, name, visible]: Cells): CatalogName {
   return { schema: cellText(schema), name: cellText(name), visible: isTrue(visible) };

@@ -17,6 +17,8 @@ export interface PostgresChannel extends Channel {
   readonly simpleProtocol?: boolean;
   /** The number of the server's process, as the session was told. A pooler makes one up. */
   readonly processId?: number | null;
+  /** Whether the application's statements may come between the run's. */
+  readonly interleaves?: boolean | undefined;
   /** From the protocol's status flags. Undefined where they are unknown, or earlier statements have yet to end. */
   inTransaction(): boolean | undefined;
   rows(statement: Pipeline, lazily: boolean): AsyncGenerator<Cells[], void>;

@@ -35,6 +35,8 @@ import { checked, failingUnless, makeMemo, type PostgresMemo } from "./memo.js";
 import { readSession, type SessionFacts } from "./session-facts.js";
 import { qualifiedName } from "./names.js";
 import { encodingOf } from "./encoding-hazard.js";
+import { failCommit, writeCount } from "./undone-writes.js";
+import { Recent } from "../../runtime/connection/recent.js";
 
 /** Keeps the server's timeout behind the run's own, which is the one to be reported. */
 const timeoutSlackMilliseconds = 200;
@@ -50,6 +52,9 @@ type ServerFacts = Pick<SessionFacts, "encoding" | "isPGlite">;
 /** What never changes about each handle's database. */
 const servers = new WeakMap<object, ServerFacts>();
 
+/** A library has a new object for each transaction, so their memos are kept with the database. */
+const databases = new Recent<object>(1000);
+
 const rollback = ["ROLLBACK TO SAVEPOINT rqlc", "RELEASE SAVEPOINT rqlc"];
 
 export class PostgresConnection extends ChannelConnection<PostgresChannel> implements Connection {
@@ -60,11 +65,13 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
   #inOuterTransaction: boolean = false;
   /** Null where the server was not asked. */
   #facts: SessionFacts | null = null;
+  /** The `writeCount` from before the run's savepoint. */
+  #writes: string = "";
   /** Whether `end` has a transaction or a savepoint to end. */
   #begun: boolean = false;
   /** The statements that `begin` has left for `acquireLocks` to send with its own. */
   #opening: string[] = [];
-  /** Set where the work takes one round trip. It adds the checks and the settings to the plan's statement. */
+  /** Set where the work is one call of `rows`. It adds the checks and any settings to the plan's statement. */
   #alone: ((statement: BoundStatement) => Pipeline) | null = null;
   /** The run's deadline, where the server must enforce it because the channel cannot cancel. */
   #deadline: number | null = null;
@@ -83,11 +90,12 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     const open = this.channel.inTransaction();
     let server = servers.get(this.handle ?? this);
     [this.#inOuterTransaction, this.#facts] = [open === true, null];
-    if (!server || open === undefined || (open && !oneStatement)) server = await this.#ask(open);
+    const { interruptible, interleaves, simpleProtocol } = this.channel;
+    if (!server || open === undefined || (open && !(oneStatement && simpleProtocol))) server = await this.#ask(open);
     const readCommitted = this.#inOuterTransaction && (this.#facts as SessionFacts | null)?.readCommitted !== false;
-    const { interruptible } = this.channel;
     const whyUnbounded = server.isPGlite ? "PGlite cannot interrupt one" : undefined;
-    return { copyTables: readCommitted, interruptible, whyUnbounded, encoding: encodingOf(server.encoding) };
+    const encoding = encodingOf(server.encoding);
+    return { copyTables: readCommitted, interruptible, whyUnbounded, encoding, interleaves };
   }
 
   /** Under READ COMMITTED, a single statement takes its snapshot once it has its locks. */
@@ -100,7 +108,11 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     const isolation = temporaryTables ? "REPEATABLE READ" : `READ COMMITTED${readOnly}`;
     const opening = outer ? "SAVEPOINT rqlc" : `BEGIN ISOLATION LEVEL ${isolation}`;
     this.#alone = memo && !serverTimes ? this.#inOneTrip(memo as PostgresMemo, requirements, opening) : null;
-    if (this.#alone) return;
+    if (this.#alone) {
+      if (!outer || this.channel.simpleProtocol) return;
+      this.#begun = true;
+      return this.#send([opening]);
+    }
     if (!this.#facts && (!memo || outer || serverTimes)) await this.#ask(outer);
     const settings =
       this.ownership === "owned" || resources
@@ -124,7 +136,9 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     if (memo) effects.push(failingUnless(memo.check));
     const last = effects.length > 0 ? [`SELECT ${effects.join(", ")}`] : [];
     const first = this.#opening.splice(0);
-    if (temporaryTables && tables.length > 0)
+    // A refused LOCK means a rollback. The statement that copies the tables takes its snapshot after its locks anyway.
+    const copies = this.channel.interleaves && this.#inOuterTransaction && this.#facts?.readCommitted;
+    if (temporaryTables && tables.length > 0 && !copies)
       await lockTables((statements) => this.#send(statements), tables.map(qualifiedName), first, last);
     else await this.#send([...first, ...last]);
   }
@@ -170,10 +184,13 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     if (!this.#begun || this.channel.broken) return;
     this.#begun = false;
     const outer = this.#inOuterTransaction;
-    if (!failed) {
-      // A pipeline has ended its own transaction.
-      if (this.#alone) return;
-      const closing = outer ? [...this.#setting(this.#facts?.settings ?? {}), "RELEASE SAVEPOINT rqlc"] : ["COMMIT"];
+    const { interleaves, simpleProtocol } = this.channel;
+    // A pipeline ends its own transaction.
+    if (this.#alone && simpleProtocol && !(failed && (await this.#isAborted()))) return;
+    // Only an aborted transaction is worth a rollback that may undo the application's statements.
+    if (!failed || interleaves) {
+      const restoring = outer && !this.#alone ? this.#setting(this.#facts?.settings ?? {}) : [];
+      const closing = [...restoring, outer ? "RELEASE SAVEPOINT rqlc" : "COMMIT"];
       try {
         await this.#send([...cleanup, ...closing]);
         return;
@@ -181,8 +198,11 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
         // Rolling back cleans up as well.
       }
     }
-    if (this.#alone && !(await this.#isAborted())) return;
-    await this.#send(outer ? rollback : ["ROLLBACK"]).catch(() => (this.channel.broken = true));
+    await this.#send(outer ? rollback : ["ROLLBACK"]).catch((error: unknown) => {
+      this.channel.broken = true;
+      // The application's transaction may be left aborted, and its COMMIT would not say so.
+      if (outer && !failed) throw error;
+    });
   }
 
   protected placeholder(number: number): string {
@@ -193,11 +213,13 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
   async #ask(open: boolean | undefined): Promise<ServerFacts> {
     const facts = (this.#facts = await readSession(this.channel, open));
     this.#inOuterTransaction = facts.open && this.ownership !== "owned";
+    this.#writes = facts.writes;
+    if (facts.open && this.ownership === "borrowed") this.handle = databases.get(facts.identity, () => ({}));
     servers.set(this.handle ?? this, facts);
     return facts;
   }
 
-  /** How to send the plan's only statement in one round trip, or null if it cannot be. */
+  /** How to send the plan's only statement with its checks in one round trip, or null if it cannot be. */
   #inOneTrip(
     { check, statement }: PostgresMemo,
     { resources, budget }: Requirements,
@@ -209,7 +231,10 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
     // A statement cannot set its own timeout.
     if (!outer && !budget && statement.alone)
       return ({ values }) => ({ sql: statement.alone as string, values, prepares });
-    if (!this.channel.simpleProtocol) return null;
+    if (!this.channel.simpleProtocol) {
+      const needsNoSettings = outer && statement.alone && this.#facts?.ordinary && !budget && !resources;
+      return needsNoSettings ? ({ sql, values }) => ({ sql: checked(sql, check, []), values }) : null;
+    }
     return ({ sql, values }) => {
       this.#begun = true;
       if (outer) this.#cancelsFrom = Date.now() + savepointMilliseconds;
@@ -257,6 +282,13 @@ export class PostgresConnection extends ChannelConnection<PostgresChannel> imple
       // A user's `execute` need not take a statement that gives rows.
       if (sql.startsWith("SELECT") && !this.channel.simpleProtocol) await this.read(sql);
       else await this.channel.execute(plain(sql));
+      if (this.channel.interleaves && sql.startsWith("ROLLBACK TO")) await this.#checkWrites();
     }
+  }
+
+  /** The run's own tables have gone with the rollback, so any new write that is counted was the application's. */
+  async #checkWrites(): Promise<void> {
+    const writes = cellText((await this.read(writeCount))[0]?.[0]);
+    if (writes !== this.#writes) await this.#send([failCommit((this.#writes = writes))]);
   }
 }

@@ -3,6 +3,7 @@ import { readAll } from "../../runtime/connection/channel.js";
 import { cellText, isTrue } from "../../runtime/values/decode.js";
 import type { PostgresChannel } from "./channel.js";
 import { memorySettings, ordinarySession, requiredSettings, type Settings } from "./settings.js";
+import { writeCount } from "./undone-writes.js";
 
 export interface SessionFacts {
   /** Whether a transaction is open. */
@@ -22,6 +23,10 @@ export interface SessionFacts {
   readonly timeout: number;
   /** Whether no pooler is in between, which could hand a prepared statement's session to another client. */
   readonly direct: boolean;
+  /** Tells one database from another, and the schemas in which a name is looked up. */
+  readonly identity: string;
+  /** The session's `writeCount`, where the application may write during the run. */
+  readonly writes: string;
 }
 
 /** `open` is whether there is a transaction, if the channel can tell. */
@@ -32,9 +37,11 @@ export async function readSession(channel: PostgresChannel, open: boolean | unde
     // The two times are equal only in the first command of a transaction, and only under the simple protocol.
     "statement_timestamp() = transaction_timestamp()",
     ordinarySession,
-    "1000 * extract(epoch FROM CAST(current_setting('statement_timeout') AS interval))",
+    "1000 * extract(epoch FROM current_setting('statement_timeout')::interval)",
     "pg_backend_pid()",
     "version() ~ 'wasm|emcc'",
+    "concat(pg_postmaster_start_time(), current_database(), current_schemas(false))",
+    channel.interleaves ? `(${writeCount})` : "0",
     ...["server_encoding", "transaction_isolation", "jit_above_cost", ...names].map(
       (name) => `current_setting('${name}')`,
     ),
@@ -42,8 +49,19 @@ export async function readSession(channel: PostgresChannel, open: boolean | unde
   const probes = open === undefined && !simpleProtocol;
   if (probes) questions.push("set_config('rqlc.in_transaction', 'on', true)");
   const [row = []] = await readAll(channel, `SELECT ${questions.join(", ")}`);
-  const [first, ordinary, timeout, process, wasm, encoding = "", isolation = "", jitCost, ...values] =
-    row.map(cellText);
+  const [
+    first,
+    ordinary,
+    timeout,
+    process,
+    wasm,
+    identity = "",
+    writes = "",
+    encoding = "",
+    isolation = "",
+    jitCost,
+    ...values
+  ] = row.map(cellText);
   const isPGlite = isTrue(wasm);
   // PGlite's clock has only milliseconds, so there the times can be equal later on too.
   open ??= !isTrue(first) || (probes && isPGlite);
@@ -61,5 +79,7 @@ export async function readSession(channel: PostgresChannel, open: boolean | unde
     jitCost: settings.jit === "on" && Number(jitCost) >= 0 ? Number(jitCost) : Infinity,
     timeout: Math.round(Number(timeout)) || Infinity,
     direct: Number(process) === processId,
+    identity,
+    writes,
   };
 }

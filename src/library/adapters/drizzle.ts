@@ -93,9 +93,7 @@ function driverOn(db: Drizzle, family: Family, inTransaction?: true): Driver {
 
 function transactionDriver(tx: Drizzle, kinds: string, family: Family): Driver {
   if (kinds.startsWith("PostgresJs")) {
-    const session = nestedSession(statementsOn(tx, family), (use) =>
-      tx.transaction((nested) => use(statementsOn(nested, family))),
-    );
+    const session = nestedSession((use) => tx.transaction((nested) => use(statementsOn(nested, family))));
     return libraryDriver(family, () => session);
   }
   if (!isSynchronous(tx, family)) return driverOn(tx, family, true);

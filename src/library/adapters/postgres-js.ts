@@ -44,12 +44,11 @@ function statementsOn(sql: Sql, running: Running): Statements {
 
 function sessionOn(sql: Sql): LibrarySession {
   const running: Running = {};
-  const statements = statementsOn(sql, running);
   const savepoint = sql.savepoint?.bind(sql);
   const session = savepoint
-    ? nestedSession(statements, (use) => savepoint((nested) => use(statementsOn(nested, running))))
+    ? nestedSession((use) => savepoint((nested) => use(statementsOn(nested, running))))
     : // The application may have begun a transaction on its reserved connection by hand.
-      { ...statements, waitsOnStop: true, release() {} };
+      { ...statementsOn(sql, running), waitsOnStop: true, release() {} };
   return { ...session, cancel: () => running.query?.cancel() };
 }
 

@@ -52,7 +52,7 @@ export abstract class ChannelConnection<Link extends Channel = Channel> {
   readonly engine: EngineRuntime;
   readonly ownership: Ownership;
   readonly gate: Gate | undefined;
-  readonly handle: object | undefined;
+  handle: object | undefined;
   readonly executeAll: Connection["executeAll"];
   protected readonly channel: Link;
   protected abstract readonly mostPlaceholders: number;

@@ -37,6 +37,8 @@ export interface ConnectionState {
   readonly copyTables: boolean;
   /** Whether a statement can be stopped on request. */
   readonly interruptible: boolean;
+  /** Whether the application's statements may come between the run's, so that a trial that fails could undo them. */
+  readonly interleaves?: boolean | undefined;
   /** Whether a timeout stops a statement only if the plan has it read the clock. */
   readonly pollsClock?: boolean;
   /** Why the timeout or the size limit could not stop a statement that never ends. Left out where both can. */

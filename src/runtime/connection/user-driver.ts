@@ -55,6 +55,7 @@ function checkedCount(count: unknown): number {
 export class DriverChannel implements Channel {
   readonly ownership = "borrowed";
   readonly interruptible: boolean;
+  readonly interleaves: boolean | undefined;
   readonly insert: Channel["insert"];
   broken: boolean = false;
   readonly #connection: DriverConnection;
@@ -65,6 +66,7 @@ export class DriverChannel implements Channel {
     this.#connection = connection;
     this.#classify = classify;
     this.interruptible = connection.cancel !== undefined;
+    this.interleaves = connection.waitsOnStop;
     if (connection.insert) {
       this.insert = async (table, rows) => void (await this.call(() => connection.insert?.(table, rows)));
     }

@@ -39,7 +39,7 @@ function planIfAny(plan: () => Plan): Plan | null {
 
 /** Where work tables are slow to make, a small answer is found sooner by the single statement. */
 function singleTrial(state: ConnectionState, { trial }: Plan, trialPlan: () => Plan): Trial | null {
-  const plan = trial && (state.pollsClock ?? state.interruptible) && planIfAny(trialPlan);
+  const plan = trial && !state.interleaves && (state.pollsClock ?? state.interruptible) && planIfAny(trialPlan);
   return plan ? { ...trial, plan } : null;
 }
 
