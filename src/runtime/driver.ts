@@ -84,8 +84,8 @@ export interface DriverConnection {
   readonly waitsOnStop?: boolean;
 
   /**
-   * For PostgreSQL and SQLite: whether the session is in a transaction, as the client knows or because it never is.
-   * Without it, or where it gives undefined, each run asks the server first.
+   * Whether the session is in a transaction, as the client knows or because it never is. MariaDB and MySQL rely only
+   * on a true, and DuckDB on neither. Without it, or where it gives undefined, each run asks the server first.
    */
   inTransaction?(): boolean | undefined;
 

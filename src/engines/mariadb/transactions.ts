@@ -36,5 +36,7 @@ async function probe(channel: MariadbChannel): Promise<TransactionState> {
 export async function transactionState(channel: MariadbChannel): Promise<TransactionState> {
   // A session of our own always gets a transaction.
   if (channel.ownership === "owned") return { open: false, autocommit: false };
+  // If the application released a savepoint amid the probe, the run would find no transaction, and end by committing it.
+  if (channel.inTransaction?.()) return { open: true, autocommit: true };
   return channel.transactionState?.() ?? probe(channel);
 }

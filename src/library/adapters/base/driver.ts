@@ -5,7 +5,7 @@ import type { DriverConnection } from "../../../runtime/driver.js";
 import type { Driver } from "../../types.js";
 import { withExactCells } from "./exact-cells.js";
 import { withLiterals } from "./literals.js";
-import { identify, type MysqlServer } from "./mysql-server.js";
+import { identify, inTurn, type MysqlIdentity } from "./mysql-server.js";
 import type { Family } from "./tokens.js";
 
 export type { Family };
@@ -44,7 +44,7 @@ export function exactConnection(family: Family, session: LibrarySession): Driver
 /** If `open` gives the same session each time, runs take turns on it. A session is a plain object. */
 export function libraryDriver(family: Family, open: (signal: AbortSignal) => Awaitable<LibrarySession>): Driver {
   const connections = new WeakMap<LibrarySession, DriverConnection>();
-  let server: MysqlServer | undefined;
+  let identity: MysqlIdentity | undefined;
   return {
     dialect: family === "mysql" ? "auto" : family,
     async connect(signal) {
@@ -52,8 +52,9 @@ export function libraryDriver(family: Family, open: (signal: AbortSignal) => Awa
       const connection = connections.get(session) ?? exactConnection(family, session);
       connections.set(session, connection);
       if (family !== "mysql") return connection;
-      server ??= await identify(connection);
-      return Object.assign(connection, server);
+      identity ??= await identify(connection);
+      Object.assign(connection, identity.server);
+      return session.waitsOnStop ? inTurn(identity.session, connection) : connection;
     },
   };
 }
