@@ -50,6 +50,33 @@ const accepted = [
 
 const types = [...accepted, ...Object.values(refused).flat()];
 
+/** Each adapter takes its own library's types and no other's. It is checked here, where those are loaded anyway. */
+const typed = `
+import type { BetterSQLite3Database } from "drizzle-orm/better-sqlite3";
+import type { MySql2Database } from "drizzle-orm/mysql2";
+import type { NodePgDatabase } from "drizzle-orm/node-postgres";
+import type { Knex } from "knex";
+import type { Kysely } from "kysely";
+import { fromDrizzle, fromKnex, fromKysely } from "rqlc/adapters";
+import type { Database } from "rqlc/runtime";
+
+declare function query(db: Database): Promise<void>;
+declare const kysely: Kysely<{ staff: { id: number } }>, knex: Knex;
+declare const pg: NodePgDatabase, mysql: MySql2Database, sqlite: BetterSQLite3Database;
+
+await Promise.all([fromKysely(kysely), fromKnex(knex), ...[pg, mysql, sqlite].map(fromDrizzle)].map(query));
+await kysely.transaction().execute((trx) => query(fromKysely(trx)));
+await knex.transaction((trx) => query(fromKnex(trx)));
+await pg.transaction((tx) => query(fromDrizzle(tx)));
+await mysql.transaction((tx) => query(fromDrizzle(tx)));
+// @ts-expect-error
+fromKysely(knex);
+// @ts-expect-error
+fromKnex(pg);
+// @ts-expect-error
+fromDrizzle(kysely);
+`;
+
 beforeAll(async () => {
   const calls = types.map(
     (type, at) => `export const f${at} = (db: ${type}) => [team(db, { root: 1 }), run("", { db })];`,
@@ -66,6 +93,7 @@ beforeAll(async () => {
   application({
     "package.json": '{ "type": "module" }',
     "team.rql": team,
+    "typed.ts": typed,
     "app.ts": [...calls, generic, ...wrapped, ...imports].join("\n"),
   });
   for (const name of packages) symlinkSync(join(root, "node_modules", name), join("node_modules", name));
@@ -80,7 +108,7 @@ test("is a type error that names the adapter, unlike a wrapped handle or a built
       return [error, error];
     }),
   );
-  expect(typeErrors(["app.ts"], { skipLibCheck: true })).toEqual(expected);
+  expect(typeErrors(["app.ts", "typed.ts"], { skipLibCheck: true })).toEqual(expected);
 });
 
 type Use = (handle: object) => Promise<void>;

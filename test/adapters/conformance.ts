@@ -27,6 +27,8 @@ export interface Subject {
   readonly withoutFunctions?: boolean;
   /** A statement that the application sends in its transaction during a run waits for the run. */
   readonly holdsBackStatements?: boolean;
+  /** Checks a query's later runs too, whose SQL differs. No adapter has a say in that, so one for each engine will do. */
+  readonly repeatsRuns?: boolean;
   /** The URL is that of an empty database. */
   open(url: string): Opened | Promise<Opened>;
 }
@@ -112,11 +114,12 @@ export function conforms(title: string, subject: Subject): void {
       await database?.drop();
     });
 
-    /** An adapter may take another way for a transaction, and a later run another than the first. */
+    /** An adapter may take another way for a transaction. */
     async function everywhere(check: (scope: Scope) => Promise<void>): Promise<void> {
       const twice = (scope: Scope): Promise<void> => check(scope).then(() => check(scope));
-      await twice(db);
-      if (db.transaction) await tentatively(db, twice);
+      const work = subject.repeatsRuns ? twice : check;
+      await work(db);
+      if (db.transaction) await tentatively(db, work);
     }
 
     test("gives the same driver for the same handle", () => {

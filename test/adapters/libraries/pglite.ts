@@ -1,17 +1,15 @@
-import { PGlite, types, type Transaction } from "@electric-sql/pglite";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { run } from "../../src/index.js";
-import { fromPGlite } from "../../src/library/adapters/index.js";
-import { conforms, type Scope } from "./conformance.js";
+import { types, type PGlite, type Transaction } from "@electric-sql/pglite";
+import { beforeAll, describe, expect, test } from "vitest";
+import { run } from "../../../src/index.js";
+import { fromPGlite } from "../../../src/library/adapters/index.js";
+import { conforms, type Scope } from "../conformance.js";
+import { emptyPGlite } from "../shared-pglite.js";
 
-/** One for the whole file, since it takes seconds to start. */
 let db: PGlite;
 beforeAll(async () => {
   const parsers = { [types.INT8]: Number, [types.NUMERIC]: Number, [types.TEXT]: (text: string) => text.toUpperCase() };
-  db = await PGlite.create({ parsers });
-  await db.exec("SET TimeZone = 'Asia/Tokyo'");
+  db = await emptyPGlite(parsers);
 });
-afterAll(() => db.close());
 
 function scopeOf(handle: PGlite | Transaction): Scope {
   return { driver: () => fromPGlite(handle), send: (sql) => handle.exec(sql) };

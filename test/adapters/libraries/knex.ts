@@ -1,11 +1,11 @@
 import knex, { type Knex } from "knex";
 import { expect, test } from "vitest";
-import { run } from "../../src/index.js";
-import { fromKnex } from "../../src/library/adapters/index.js";
-import { pathOf } from "../support/engines.js";
-import { conforms, type Opened, type Scope } from "./conformance.js";
-import { lossyMysqlOptions, lossyPgOptions } from "./lossy-pools.js";
-import { withoutLending } from "./without-lending.js";
+import { run } from "../../../src/index.js";
+import { fromKnex } from "../../../src/library/adapters/index.js";
+import { pathOf } from "../../support/engines.js";
+import { conforms, type Opened, type Scope } from "../conformance.js";
+import { lossyMysqlOptions, lossyPgOptions } from "../lossy-pools.js";
+import { withoutLending } from "../without-lending.js";
 
 function camelCase(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(camelCase);

@@ -1,10 +1,10 @@
 import postgres from "postgres";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { run } from "../../src/index.js";
-import { fromPostgresJs } from "../../src/library/adapters/index.js";
-import { staffTable, team } from "../library/connections.js";
-import { useDatabase } from "../runtime/programs.js";
-import { conforms, type Scope } from "./conformance.js";
+import { run } from "../../../src/index.js";
+import { fromPostgresJs } from "../../../src/library/adapters/index.js";
+import { staffTable, team } from "../../library/connections.js";
+import { useDatabase } from "../../runtime/programs.js";
+import { conforms, type Scope } from "../conformance.js";
 
 /** A pool of one connection that changes names, values and rows, and fails on any notice. */
 function lossyPool(url: string) {

@@ -5,10 +5,10 @@ import knex from "knex";
 import { Kysely, MysqlDialect, PostgresDialect, sql, SqliteDialect } from "kysely";
 import pg from "pg";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { run, type Driver } from "../../src/index.js";
-import { fromDrizzle, fromKnex, fromKysely } from "../../src/library/adapters/index.js";
-import { createDatabase, hasMariadb, type TestDatabase } from "../support/engines.js";
-import { lossyMysqlPool } from "./lossy-pools.js";
+import { run, type Driver } from "../../../src/index.js";
+import { fromDrizzle, fromKnex, fromKysely } from "../../../src/library/adapters/index.js";
+import { createDatabase, hasMariadb, type TestDatabase } from "../../support/engines.js";
+import { lossyMysqlPool } from "../lossy-pools.js";
 
 let database: TestDatabase;
 let pool: pg.Pool;

@@ -4,16 +4,16 @@ import { PrismaBetterSqlite3 } from "@prisma/adapter-better-sqlite3";
 import { PrismaMariaDb } from "@prisma/adapter-mariadb";
 import { PrismaPg } from "@prisma/adapter-pg";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { run } from "../../src/index.js";
-import { fromPrisma, type PrismaHandle } from "../../src/library/adapters/index.js";
-import { root } from "../cli/harness.js";
-import { folderWith } from "../data/files.js";
-import { staffTable } from "../library/connections.js";
-import { useDatabase } from "../runtime/programs.js";
-import { hasMariadb, pathOf } from "../support/engines.js";
-import { conforms, type Scope } from "./conformance.js";
-import { generatePrismaClient } from "./prisma-client.js";
-import { expectOneStateDespiteWrites } from "./writes-meanwhile.js";
+import { run } from "../../../src/index.js";
+import { fromPrisma, type PrismaHandle } from "../../../src/library/adapters/index.js";
+import { root } from "../../cli/harness.js";
+import { folderWith } from "../../data/files.js";
+import { staffTable } from "../../library/connections.js";
+import { useDatabase } from "../../runtime/programs.js";
+import { hasMariadb, pathOf } from "../../support/engines.js";
+import { conforms, type Scope } from "../conformance.js";
+import { generatePrismaClient } from "../prisma-client.js";
+import { expectOneStateDespiteWrites } from "../writes-meanwhile.js";
 
 interface Client extends PrismaHandle {
   $transaction(work: (transaction: Client) => Promise<void>, options?: object): Promise<void>;

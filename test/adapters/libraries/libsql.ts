@@ -1,13 +1,13 @@
 import { join } from "node:path";
 import { createClient, type Client, type Config, type Transaction } from "@libsql/client";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { run } from "../../src/index.js";
-import { fromLibsql } from "../../src/library/adapters/index.js";
-import { folderWith } from "../data/files.js";
-import { staffTable, team } from "../library/connections.js";
-import { pathOf } from "../support/engines.js";
-import { conforms, type Opened, type Scope } from "./conformance.js";
-import { expectOneStateDespiteWrites } from "./writes-meanwhile.js";
+import { run } from "../../../src/index.js";
+import { fromLibsql } from "../../../src/library/adapters/index.js";
+import { folderWith } from "../../data/files.js";
+import { staffTable, team } from "../../library/connections.js";
+import { pathOf } from "../../support/engines.js";
+import { conforms, type Opened, type Scope } from "../conformance.js";
+import { expectOneStateDespiteWrites } from "../writes-meanwhile.js";
 
 function scopeOf(handle: Client | Transaction): Scope {
   return { driver: () => fromLibsql(handle), send: (sql) => handle.execute(sql) };

@@ -1,4 +1,3 @@
-import { PGlite } from "@electric-sql/pglite";
 import { createClient } from "@libsql/client";
 import Sqlite from "better-sqlite3";
 import { drizzle as onBetterSqlite } from "drizzle-orm/better-sqlite3";
@@ -13,12 +12,13 @@ import { drizzle as onPostgresJs } from "drizzle-orm/postgres-js";
 import { drizzle as onSqliteProxy } from "drizzle-orm/sqlite-proxy";
 import pg from "pg";
 import postgres from "postgres";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { run } from "../../src/index.js";
-import { fromDrizzle, type DrizzleHandle } from "../../src/library/adapters/index.js";
-import { createDatabase, pathOf, type TestDatabase } from "../support/engines.js";
-import { conforms, type Opened, type Scope } from "./conformance.js";
-import { lossyMysqlPool, lossyPgPool } from "./lossy-pools.js";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { run } from "../../../src/index.js";
+import { fromDrizzle, type DrizzleHandle } from "../../../src/library/adapters/index.js";
+import { createDatabase, hasMariadb, pathOf, type TestDatabase } from "../../support/engines.js";
+import { conforms, type Opened, type Scope } from "../conformance.js";
+import { lossyMysqlPool, lossyPgPool } from "../lossy-pools.js";
+import { emptyPGlite } from "../shared-pglite.js";
 
 interface Database extends DrizzleHandle {
   execute?(sql: string): PromiseLike<unknown>;
@@ -57,10 +57,7 @@ conforms("Drizzle on postgres.js", {
 conforms("Drizzle on PGlite", {
   engine: "postgres",
   embedded: true,
-  open() {
-    const client = new PGlite();
-    return opened(onPglite, client, () => client.close());
-  },
+  open: async () => opened(onPglite, await emptyPGlite(), () => {}),
 });
 
 conforms("Drizzle on mysql2", {
@@ -149,6 +146,23 @@ describe("on PostgreSQL", () => {
     const db = fromDrizzle(onPgProxy((sql) => rounding.query(sql)));
     await expect(run(closure, { db }).finally(() => rounding.end())).rejects.toThrow(/extra_float_digits/);
   });
+});
+
+test.runIf(hasMariadb)("on MariaDB, runs of nested transactions neither commit nor leave their settings", async () => {
+  const database = await createDatabase("mariadb");
+  await database.execute(edges);
+  const pool = lossyMysqlPool(database.url).promise();
+  onTestFinished(() => pool.end().then(() => database.drop()));
+  const state = async () => (await pool.query("SELECT @@sql_mode, @@autocommit, (SELECT count(*) FROM edges)"))[0];
+  const before = await state();
+  const work = onMysql({ client: pool }).transaction(async (tx) => {
+    const paths = (handle: DrizzleHandle) => run(closure, { db: fromDrizzle(handle), strategy: "iterate" });
+    await tx.execute("INSERT INTO edges VALUES (7, 8)");
+    expect((await Promise.all([paths(tx), tx.transaction(paths)])).flat()).toHaveLength(8);
+    tx.rollback();
+  });
+  await expect(work).rejects.toThrow("Rollback");
+  expect(await state()).toEqual(before);
 });
 
 test("a proxy for SQLite runs single statements, and one for MySQL says why it cannot", async () => {

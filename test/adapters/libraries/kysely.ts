@@ -10,10 +10,10 @@ import {
   type ControlledTransaction,
   type Dialect,
 } from "kysely";
-import { fromKysely } from "../../src/library/adapters/index.js";
-import { pathOf } from "../support/engines.js";
-import { conforms, type Opened, type Scope } from "./conformance.js";
-import { lossyMysqlPool, lossyPgPool } from "./lossy-pools.js";
+import { fromKysely } from "../../../src/library/adapters/index.js";
+import { pathOf } from "../../support/engines.js";
+import { conforms, type Opened, type Scope } from "../conformance.js";
+import { lossyMysqlPool, lossyPgPool } from "../lossy-pools.js";
 
 function scopeOf(db: Kysely<object>): Scope {
   return { driver: () => fromKysely(db), send: (text) => sql.raw(text).execute(db) };
@@ -53,18 +53,21 @@ function open(dialect: Dialect): Opened {
 conforms("Kysely on pg", {
   engine: "postgres",
   holdsBackStatements: true,
+  repeatsRuns: true,
   open: (url) => open(new PostgresDialect({ pool: lossyPgPool(url) })),
 });
 
 conforms("Kysely on mysql2", {
   engine: "mariadb",
   holdsBackStatements: true,
+  repeatsRuns: true,
   open: (url) => open(new MysqlDialect({ pool: lossyMysqlPool(url) })),
 });
 
 conforms("Kysely on better-sqlite3", {
   engine: "sqlite",
   holdsBackStatements: true,
+  repeatsRuns: true,
   withoutFunctions: true,
   open: (url) => open(new SqliteDialect({ database: new Sqlite(pathOf(url)) })),
 });

@@ -2,11 +2,11 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { DataSource, type EntityManager } from "typeorm";
-import { root } from "../cli/harness.js";
-import { folderWith } from "../data/files.js";
-import { fencedBlocks } from "../docs/blocks.js";
-import { conforms, type Scope } from "./conformance.js";
-import { lossyPgOptions } from "./lossy-pools.js";
+import { root } from "../../cli/harness.js";
+import { folderWith } from "../../data/files.js";
+import { fencedBlocks } from "../../docs/blocks.js";
+import { conforms, type Scope } from "../conformance.js";
+import { lossyPgOptions } from "../lossy-pools.js";
 
 const file = "from-typeorm.ts";
 const example = fencedBlocks(readFileSync(join(root, "docs/adapters.md"), "utf8")).find(
