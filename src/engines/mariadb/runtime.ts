@@ -12,8 +12,11 @@ import type { WorkTableStorage } from "../../runtime/steps/work-tables.js";
 export function runtimeOf(flavour: Flavour, json: JsonStyle, workTables: WorkTableStorage): EngineRuntime {
   const engine: EngineRuntime = {
     name: flavour,
-    wrap: (connection) =>
-      new MariadbConnection(engine, new DriverChannel(connection, (error) => failureOf(flavour, error)), flavour),
+    wrap(connection) {
+      const channel = new DriverChannel(connection, (error) => failureOf(flavour, error));
+      const warningCount = (): number | undefined => connection.warningCount?.();
+      return new MariadbConnection(engine, Object.assign(channel, { warningCount }), flavour);
+    },
     bind: (value, type) => bind(json, value, type),
     cells: { textual: true, parseArray: null },
     columnTypes,

@@ -12,7 +12,7 @@ import { cellText } from "../../runtime/values/decode.js";
 import type { PostgresChannel } from "./channel.js";
 import { qualifiedName } from "./names.js";
 import type { SessionFacts } from "./session-facts.js";
-import { limitCalls, literal, ordinarySession } from "./settings.js";
+import { current, limitCalls, literal, ordinarySession } from "./settings.js";
 
 export interface PostgresMemo extends Memo {
   /** Null unless the plan is one statement. */
@@ -31,7 +31,7 @@ export interface PostgresMemo extends Memo {
 const mostPreparedCost = 10_000;
 
 /** Holds where a statement that waits for a table's lock then sees the rows that the lock's holder wrote. */
-const locksFirst = "current_setting('transaction_isolation') = 'read committed'";
+const locksFirst = `${current("transaction_isolation")} = 'read committed'`;
 
 /** Holds while a name finds the table that it did when the statement was prepared, which a new table may hide. */
 function sameTable(name: string): string {

@@ -2,7 +2,7 @@
 import { readAll } from "../../runtime/connection/channel.js";
 import { cellText, isTrue } from "../../runtime/values/decode.js";
 import type { PostgresChannel } from "./channel.js";
-import { memorySettings, ordinarySession, requiredSettings, type Settings } from "./settings.js";
+import { current, memorySettings, ordinarySession, requiredSettings, type Settings } from "./settings.js";
 import { writeCount } from "./undone-writes.js";
 
 export interface SessionFacts {
@@ -37,14 +37,12 @@ export async function readSession(channel: PostgresChannel, open: boolean | unde
     // The two times are equal only in the first command of a transaction, and only under the simple protocol.
     "statement_timestamp() = transaction_timestamp()",
     ordinarySession,
-    "1000 * extract(epoch FROM current_setting('statement_timeout')::interval)",
+    `1000 * extract(epoch FROM ${current("statement_timeout")}::interval)`,
     "pg_backend_pid()",
     "version() ~ 'wasm|emcc'",
     "concat(pg_postmaster_start_time(), current_database(), current_schemas(false))",
     channel.interleaves ? `(${writeCount})` : "0",
-    ...["server_encoding", "transaction_isolation", "jit_above_cost", ...names].map(
-      (name) => `current_setting('${name}')`,
-    ),
+    ...["server_encoding", "transaction_isolation", "jit_above_cost", ...names].map(current),
   ];
   const probes = open === undefined && !simpleProtocol;
   if (probes) questions.push("set_config('rqlc.in_transaction', 'on', true)");

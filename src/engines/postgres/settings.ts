@@ -18,16 +18,21 @@ export const requiredSettings: Settings = {
   jit: "off",
 };
 
+/** SQL for the value of a setting. */
+export function current(name: string): string {
+  return `current_setting('${name}')`;
+}
+
 /**
  * Holds where rqlc's own SQL means what it does under `requiredSettings`. That SQL never uses the time zone, and writes
  * dates with the year first, and backslashes only in E'…'.
  */
 export const ordinarySession = [
-  "current_setting('client_encoding') = 'UTF8'",
-  "current_setting('DateStyle') LIKE 'ISO%'",
-  "CAST(current_setting('extra_float_digits') AS int) > 0",
-  "current_setting('array_nulls') = 'on'",
-  "current_setting('transform_null_equals') = 'off'",
+  `${current("client_encoding")} = 'UTF8'`,
+  `${current("DateStyle")} LIKE 'ISO%'`,
+  `CAST(${current("extra_float_digits")} AS int) > 0`,
+  `${current("array_nulls")} = 'on'`,
+  `${current("transform_null_equals")} = 'off'`,
 ].join(" AND ");
 
 /**
@@ -72,7 +77,7 @@ export const enlargeBuffers = callIf("temp_buffers", "256MB", "pg_my_temp_schema
 
 /** Only a superuser may set this limit, and one that the server already has is kept. */
 export function limitFiles({ bytes }: ResourceLimits): string {
-  const allowed = "current_setting('is_superuser') = 'on' AND current_setting('temp_file_limit') = '-1'";
+  const allowed = `${current("is_superuser")} = 'on' AND ${current("temp_file_limit")} = '-1'`;
   return callIf("temp_file_limit", `${Math.ceil((2 * bytes) / 1024)}kB`, allowed);
 }
 

@@ -91,10 +91,6 @@ export class DriverChannel implements Channel {
     return typeof open === "boolean" ? open : undefined;
   }
 
-  warningCount(): number | undefined {
-    return this.#connection.warningCount?.();
-  }
-
   async interrupt(): Promise<void> {
     try {
       await this.#connection.cancel?.();
