@@ -9,6 +9,7 @@ import { RqlError } from "../../src/diagnostics/error.js";
 import { addOnsOf } from "../../src/library/add-ons/index.js";
 import { addOn as nested } from "../../src/library/add-ons/nested.js";
 import { addOn as recompute } from "../../src/library/add-ons/recompute.js";
+import { addOn as sqliteStorage } from "../../src/library/add-ons/sqlite-storage.js";
 import { addOn as stops } from "../../src/library/add-ons/stops.js";
 import { addOn as values } from "../../src/library/add-ons/values.js";
 import { moduleFormat } from "../../src/library/modules/format.js";
@@ -24,7 +25,7 @@ import { sqliteDriver } from "./user-drivers.js";
 /** As a module holds it, with only the add-ons that it asks for. */
 function precompiledOf(query, maxRows?: number) {
   const compiled = precompile(query, { dialect: "sqlite", optimize: true, maxRows });
-  const all = { nested, recompute, stops, values };
+  const all = { nested, recompute, stops, values, sqliteStorage };
   const addOns = Object.fromEntries(addOnsOf(compiled).map((name) => [name, all[name]]));
   return { format: moduleFormat, query: compiled, addOns };
 }
@@ -134,6 +135,14 @@ test("finds drift after the schema has changed, and has the driver's error as it
   db.exec("DROP TABLE edges; CREATE VIEW edges AS SELECT 1 AS x, abs(-9223372036854775807 - 1) AS y");
   expect(failure(() => closure.sync(db)).cause).toBeInstanceOf(Sqlite.SqliteError);
   expect(failure(() => closure.sync(db.close())).message).toContain("is closed");
+});
+
+test("finds a change of storage between two calls", () => {
+  const db = open("CREATE TABLE t (c text)");
+  const { sync } = generated('table t in sqlite (c: String? as "text")\nt.filter((r) -> r.c == "a")');
+  for (let time = 0; time < 2; time++) expect(sync(db)).toEqual([]);
+  db.exec("DROP TABLE t; CREATE TABLE t (c text COLLATE nocase); INSERT INTO t VALUES ('A')");
+  expect(failure(() => sync(db)).message).toContain("text collate nocase");
 });
 
 test("runs on a database that is read-only", () => {
