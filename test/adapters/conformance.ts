@@ -195,7 +195,7 @@ export function conforms(title: string, subject: Subject): void {
         const subtracted = () => rowsOf(db, "table kept(price: Decimal?)\nkept.map((k) -> k.price - k.price)");
         if (withoutFunctions) {
           await expect(lowered()).rejects.toThrow(/beyond ASCII.*in the application/);
-          await expect(subtracted()).rejects.toThrow(/needs the function rqlc_decimal_subtract.*in the application/);
+          await expect(subtracted()).rejects.toThrow(/needs the function rqlc_decimal_subtract.*: .*better-sqlite3/);
         } else expect([await lowered(), await subtracted()]).toEqual([[{ value: "é" }], [{ value: "0" }]]);
       });
     }

@@ -2,10 +2,11 @@
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, test } from "vitest";
+import { createClient } from "@libsql/client";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { root } from "../cli/harness.js";
 import { useDatabase } from "../runtime/programs.js";
-import { allEngines, engines, type Engine } from "../support/engines.js";
+import { allEngines, engines, pathOf, type Engine } from "../support/engines.js";
 import { withConnection } from "./connections.js";
 import { application, load, requireHere, typeErrors } from "./modules.js";
 
@@ -175,6 +176,16 @@ describe.each(engines)("format 1 on %s", (engine) => {
       await send("ROLLBACK");
       expect(await queries.reach(db, { start: 20 })).toEqual(nodes(20));
     });
+  });
+
+  test.runIf(engine === "sqlite")("gives its rows through libSQL, but for arithmetic on Decimals", async () => {
+    const client = createClient({ url: `file:${pathOf(database.url)}` });
+    onTestFinished(() => client.close());
+    for (const [query, params, rows] of calls) {
+      const result = queries[query](requireHere("rqlc/adapters").fromLibsql(client), params);
+      if (query === "computed" || query === "totals") await expect(result).rejects.toThrow("needs the function");
+      else expect(await result, query).toEqual(rows);
+    }
   });
 
   test("keeps a large Int exact, and checks its params and its engine", async () => {

@@ -152,6 +152,11 @@ describe.each<[string, (sql: string, values: SqliteValue[]) => Promise<unknown[]
     expect(await each("rqlc_stored(rqlc_decimal_to_float(t.value), 'Decimal', 'c')")).toEqual(decimals);
   });
 
+  test("a key of a cell leaves half of an old parser's stack to the query", async () => {
+    const key = "rqlc_numbers_key(rqlc_stored('[1]', 'List[Decimal]', 'c'))";
+    expect(await query(withoutFunctions(`SELECT ${"(".repeat(50)}${key}${")".repeat(50)}`), [])).toHaveLength(1);
+  });
+
   test.each<[string, SqliteValue, string[], RegExp]>([
     ["rqlc_stored", 0.1 + 0.2, ["Decimal", "c"], /over 15 digits.*declare it Float/],
     ["rqlc_stored", 2 ** 63, ["Decimal", "c"], /over 15 digits/],

@@ -13,5 +13,8 @@ function kindOf(code: string, message: string): FailureKind {
 
 export function failureOf({ code, message }: ClientError): DatabaseFailure {
   const column = /NOT NULL constraint failed: [^.]*\.(.*)/s.exec(message)?.[1];
-  return new DatabaseFailure(kindOf(String(code), message), `SQLite: ${message}`, column);
+  const advice = message.includes("parser stack overflow")
+    ? "; the query nests too deeply for a version before 3.46, such as that of libSQL, so simplify its deepest expression"
+    : "";
+  return new DatabaseFailure(kindOf(String(code), message), `SQLite: ${message}${advice}`, column);
 }

@@ -1,19 +1,27 @@
 // Pieces of SQL for the stand-ins. They are plain text, since an application's bundle holds no SQL writer.
 
-/** Columns to compute, each from those of earlier steps. */
-type Step = Readonly<Record<string, string>>;
-
 /**
- * `result` over the columns of all the steps. Only the first step may mention the query around it. OFFSET keeps SQLite
- * from computing a column again for each use. Nested subqueries would soon overflow the parser's stack before 3.46.
+ * A subquery that computes named columns in steps, from the column `input`. So the call's argument, which may be long
+ * or hold a placeholder, is written once. Steps do not nest, since before 3.46 SQLite's parser has only a small stack.
  */
-export function inSteps(steps: readonly Step[], result: string): string {
-  const tables = steps.map((step, at) => {
-    const columns = Object.entries(step).map(([name, value]) => `${value} AS ${name}`);
-    const rest = at > 0 ? `, * FROM rqlc_step${at} LIMIT -1 OFFSET 0` : "";
-    return `rqlc_step${at + 1} AS (SELECT ${columns.join(", ")}${rest})`;
-  });
-  return `(WITH ${tables.join(", ")} SELECT ${result} FROM rqlc_step${steps.length})`;
+export class Steps {
+  readonly #tables: string[];
+
+  constructor(input: string) {
+    this.#tables = [`rqlc_step1 AS (SELECT ${input} AS input)`];
+  }
+
+  /** The columns may use those of earlier steps. OFFSET keeps SQLite from computing one again for each use. */
+  add(columns: Readonly<Record<string, string>>, join: string = ""): void {
+    const last = this.#tables.length;
+    const named = Object.entries(columns).map(([name, value]) => `${value} AS ${name}`);
+    const select = `SELECT s.*, ${named.join(", ")} FROM rqlc_step${last} AS s${join} LIMIT -1 OFFSET 0`;
+    this.#tables.push(`rqlc_step${last + 1} AS (${select})`);
+  }
+
+  select(result: string): string {
+    return `(WITH ${this.#tables.join(", ")} SELECT ${result} FROM rqlc_step${this.#tables.length})`;
+  }
 }
 
 /** Null unless all the conditions hold. */
@@ -28,9 +36,9 @@ export function failing(message: string, more?: string): string {
 
 export const lackOfFunctions = "and the driver has no `defineFunction`";
 
-/** Most of SQLite's functions stop at a NUL. */
-export function hasNoNul(text: string): string {
-  return `instr(${text}, char(0)) = 0`;
+/** Null for a value of another storage class, and for text with a NUL, at which most of SQLite's functions stop. */
+export function ifText(value: string): string {
+  return provided([`typeof(${value}) = 'text'`, `instr(${value}, char(0)) = 0`], value);
 }
 
 export function hasOnly(characters: string, text: string): string {

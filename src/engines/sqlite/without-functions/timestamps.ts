@@ -1,4 +1,4 @@
-import { hasOnly, inSteps, provided } from "./text.js";
+import { hasOnly, provided, type Steps } from "./text.js";
 
 const sixty = "[0-5][0-9]";
 
@@ -9,13 +9,16 @@ const offsetEndings = ["", "_", ":_", "__", "_:_", ":__", ":_:_"].map((shape) =>
  * `parseTimestamp`: the time in UTC without its `Z`, or null. SQLite's functions accept days and hours that do not exist
  * and cut a fraction to milliseconds, so they only get the time to the minute, and must give it back unchanged.
  */
-export function timestampFrom(text: string): string {
-  const zone = `ltrim(substr(${text}, 17), ':.,0123456789')`;
-  const parts = {
-    minute: `upper(replace(iif(length(${text}) = 10, ${text} || 'T00:00', substr(${text}, 1, 16)), ' ', 'T'))`,
-    second: `substr(${text}, 17, max(length(${text}) - 16 - length(${zone}), 0))`,
-    zone: `upper(substr(${zone}, 1 + (${zone} GLOB ' *')))`,
-  };
+export function timestampFrom(steps: Steps, text: string): string {
+  steps.add({
+    start: `iif(length(${text}) = 10, ${text} || 'T00:00', substr(${text}, 1, 16))`,
+    ending: `ltrim(substr(${text}, 17), ':.,0123456789')`,
+  });
+  steps.add({
+    minute: "upper(replace(start, ' ', 'T'))",
+    second: `substr(${text}, 17, max(length(${text}) - 16 - length(ending), 0))`,
+    zone: "upper(substr(ending, 1 + (ending GLOB ' *')))",
+  });
   const hasFraction = `second GLOB ':${sixty}[.,][0-9]*' AND ${hasOnly("0-9", "substr(second, 5)")}`;
   const isValid = [
     "minute >= '0001' AND strftime('%Y-%m-%dT%H:%M', minute, '+0 days') = minute",
@@ -23,10 +26,13 @@ export function timestampFrom(text: string): string {
   ];
   const isOffset = offsetEndings.map((ending) => `zone GLOB '[-+][0-2][0-9]${ending}'`).join(" OR ");
   const field = (start: number): string => `substr(replace(zone, ':', ''), ${start}, 2)`;
-  const toUtc = `iif(zone GLOB '-*', '+', '-') || (${field(2)} * 3600 + ${field(4)} * 60 + ${field(6)}) || ' seconds'`;
-  const local = "minute || substr(second || ':00', 1, 3)";
-  const moved = `strftime('%Y-%m-%dT%H:%M:%S', ${local}, ${toUtc})`;
-  const whole = `CASE WHEN zone IN ('', 'Z', '+00:00', 'UTC') THEN ${local}
-    WHEN (${isOffset}) AND ${field(2)} < '24' AND ${moved} >= '0001' THEN ${moved} END`;
-  return inSteps([parts], provided(isValid, `${whole} || rtrim('.' || substr(second, 5), '.0')`));
+  steps.add({
+    local: provided(isValid, "minute || substr(second || ':00', 1, 3)"),
+    shift: `CASE WHEN zone IN ('', 'Z', '+00:00', 'UTC') THEN 0
+      WHEN (${isOffset}) AND ${field(2)} < '24' THEN ${field(2)} * 3600 + ${field(4)} * 60 + ${field(6)} END`,
+  });
+  const moved = "strftime('%Y-%m-%dT%H:%M:%S', local, iif(zone GLOB '-*', '+', '-') || shift || ' seconds')";
+  steps.add({ utc: `iif(shift = 0, local, ${moved})` });
+  steps.add({ moment: provided(["utc >= '0001'"], "utc || rtrim('.' || substr(second, 5), '.0')") });
+  return "moment";
 }
