@@ -98,7 +98,7 @@ function withKey(item: FromItem, site: JoinSite, place: number): { item: FromIte
       ...item,
       on,
       join: item.join === "LEFT JOIN" ? item.join : "STRAIGHT_JOIN",
-      source: sql`${rows} AS ${row}`,
+      source: explained(sql`${rows} AS ${row}`, "joined in this order, so that these rows are looked up by a key"),
     },
     ...(hasDigest && { match: compare(sql`${row}.${digest}`, "=", digestOf(writer.operand(lookup.value).sql)) }),
   };
