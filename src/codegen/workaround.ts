@@ -57,20 +57,21 @@ export interface EmbeddedSite {
   readonly names: readonly string[];
 }
 
+export interface Surroundings {
+  readonly earlier: readonly Definition[];
+  /** The views that follow, and last the result as a view. Later recursions have their own turn. */
+  readonly later: readonly Definition[];
+  /** The views that are written where they are read. */
+  readonly inlined: ReadonlySet<Relation>;
+}
+
 /**
  * Every hook is optional, and none may change a query's rows. Where several of a dialect's workarounds have the same
  * hook, they apply in the order of its list, each to the result of the one before.
  */
 export interface Workaround {
-  /**
-   * Whether the engine can take a recursion as a CTE, in one statement with the `earlier` definitions. Of those, the
-   * `inlined` views are written where they are read.
-   */
-  readonly allowsRecursion?: (
-    recursion: Recursion,
-    earlier: readonly Definition[],
-    inlined: ReadonlySet<Relation>,
-  ) => boolean;
+  /** Whether the engine can take a recursion as a CTE, in one statement with these other definitions. */
+  readonly allowsRecursion?: (recursion: Recursion, others: Surroundings) => boolean;
 
   // These rewrite the IR just before it is written.
   readonly rewriteRecursion?: (recursion: Recursion, scope: QueryScope) => Recursion;

@@ -92,17 +92,44 @@ describe("MariaDB gets a statement unless preparing its fixes would take gigabyt
   test.each([
     ["a chain", 9, (count) => lets(count, start(0), from)],
     ["a chain through groupings", 8, (count) => lets(count, start(0), (last) => from(counted(last)))],
-    ["unrelated fixes", 19, sideBySide((node) => from(start(node)))],
+    ["unrelated fixes", 18, sideBySide((node) => from(start(node)))],
     ["unrelated fixes that are each grouped", 10, sideBySide((node) => counted(from(start(node))))],
     [
       "the same, where a grouping needs no CTE",
-      18,
+      19,
       sideBySide((node) => `${from(start(node))}.groupBy((z) -> z.n, (z) -> (n = z.n, rows = count(z)))`),
     ],
-    ["fixes that start from the same one", 17, sideBySide((node) => from(`hub.filter((z) -> z.n != ${node})`))],
+    ["fixes that start from the same one", 16, sideBySide((node) => from(`hub.filter((z) -> z.n != ${node})`))],
   ])("%s: at most %i", (_, most, program) => {
     expect(emitted(program(most), "mariadb").sql).toContain("WITH RECURSIVE");
     expect(() => emitted(program(most + 1), "mariadb")).toThrow(/no single statement.*number of fixes/);
+  });
+
+  test("each recursive arm counts", () => {
+    const back = "for p in r, e in edges where p.n == e.y yield (n = e.x)";
+    const bothWays = (node) => `fix(${start(node)}, (r) -> union(${next("r")}, ${back}), allow(P4))`;
+    const program = (count) => `${edges}unionAll(${times(count, bothWays)})`;
+    expect(emitted(program(8), "mariadb").sql).toContain("WITH RECURSIVE");
+    expect(() => emitted(program(9), "mariadb")).toThrow(/no single statement/);
+  });
+
+  test("so does each reader of the last fix", () => {
+    const readers = times(40, (node) => `q9.filter((z) -> z.n != ${node})`);
+    const program = lets(9, start(0), from).replace(/q9$/, `unionAll(${readers})`);
+    expect(() => emitted(program, "mariadb")).toThrow(/no single statement.*number of fixes/);
+  });
+
+  test("a search is not pruned by six recursions of two arms each, which take over 10 GB", () => {
+    const source = `table roads(x: Int, y: Int, w: Int)
+      table rails(x: Int, y: Int, w: Int)
+      let links = unionAll(roads, rails).map((e) -> (x = e.x, y = e.y, w = least(e.w, 1)))
+      let trips = fix(values((y = 1, cost = 0, hops = 0, path = [1], via = 1, text = "")), (r) -> distinct(
+        for a in r, e in links where a.y == e.x && !contains(a.path, e.y)
+        yield (y = e.y, cost = a.cost + e.w, hops = a.hops + 1, path = prepend(a.path, e.y), via = a.y,
+          text = stringConcat(a.text, toString(e.y * 3)))))
+      trips.filter((p) -> p.y == 1).sort((p) -> (p.cost, length(p.path))).limit(1)`;
+    expect(emitted(source, "sqlite").sql).toContain("trips_best");
+    expect(emitted(source, "mariadb").sql).not.toContain("trips_best");
   });
 });
 

@@ -53,8 +53,8 @@ test("MariaDB cannot store a subquery's rows under labels that differ only in ca
 
 test("the checks count towards the memory that MariaDB needs for a chain of recursions", () => {
   const link = (n: number) =>
-    `let r${n + 1} = fix(r${n}, (p) -> distinct(for a in p, b in r0 where a.y + ${n} == b.x yield (x = a.x, y = b.y)))\n`;
-  const chain = `table r0(x: Int, y: Int)\n${Array.from({ length: 9 }, (_, n) => link(n)).join("")}r9`;
+    `let r${n + 1} = fix(r${n}, (p) -> distinct(for a in p, b in e where a.y == b.x yield (y = b.y)))\n`;
+  const chain = `table e(x: Int, y: Int)\ntable r0(y: Int)\n${Array.from({ length: 9 }, (_, n) => link(n)).join("")}r9`;
   const options = { dialect: "mariadb", enforce: "none", optimize: false } as const;
   expect(failure(chain, options)).toMatch(/^SET STATEMENT/);
   expect(failure(chain, { ...options, subquery: true, assumeSettings: true })).toMatch(

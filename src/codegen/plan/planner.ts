@@ -2,7 +2,7 @@
 import type { Definition, Program, Recursion, Scalar } from "../../normalize/ir.js";
 import { isLinear, isRuleForm } from "../../normalize/shape.js";
 import { stagedRound } from "../../normalize/stages.js";
-import { scalarsOf, some } from "../../normalize/walk.js";
+import { scalarsOf, some, withLocals } from "../../normalize/walk.js";
 import type { Category } from "../../typecheck/ir.js";
 import type { Dialect } from "../dialect.js";
 import { inlinedViews } from "../sql/inlined-views.js";
@@ -87,7 +87,16 @@ export function allowedAsCte(
 ): (recursion: Recursion, earlier: readonly Definition[]) => boolean {
   const tests = dialect.workarounds.flatMap(({ allowsRecursion }) => allowsRecursion ?? []);
   const inlined = new Set(tests.length > 0 ? inlinedViews(dialect, definitions, [result]).keys() : []);
-  return (recursion, earlier) => tests.every((allows) => allows(recursion, earlier, inlined));
+  const all = withLocals(definitions);
+  const last: Definition = {
+    kind: "view",
+    relation: { name: "result", columns: [] },
+    body: { kind: "union", arms: [result], distinct: false },
+  };
+  return (recursion, earlier) => {
+    const later = [...all.slice(all.indexOf(recursion) + 1).filter(({ kind }) => kind === "view"), last];
+    return tests.every((allows) => allows(recursion, { earlier, later, inlined }));
+  };
 }
 
 export interface Placement {
