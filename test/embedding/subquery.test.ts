@@ -43,6 +43,25 @@ describe.each(engines)("on %s a subquery", (engine) => {
     expect(await column("SELECT count(*) FROM nodes")).toBe(String(depth + 1));
   });
 
+  const grandchildren = `${nodes}for p in nodes, n in nodes where n.parent == p.id && p.parent == root yield (id = n.id)`;
+
+  test.each([
+    ["id IN (%)", subtree, "6000"],
+    ["id NOT IN (%)", subtree, "5002 5003"],
+    ["id NOT IN (%)", grandchildren, "5003"],
+    ["EXISTS (SELECT 1 FROM (%) AS x WHERE x.id = nodes.id)", grandchildren, "5002 6000"],
+  ])("sees the rows that a DELETE removes before it first asks: %s", async (condition, source, left) => {
+    const picked = condition.split("%").join(subquery(source, 5000));
+    await execute(`DELETE FROM nodes WHERE id >= 5000 AND (id <= 5001 OR ${picked})`);
+    expect(await column(`${ids} ORDER BY id`)).toBe(left);
+  });
+
+  test("sees the links that an UPDATE cuts before it first asks", async () => {
+    const picked = `id >= 5000 AND (id <= 5001 OR id IN (${subquery(subtree, 5000)}))`;
+    await execute(`UPDATE nodes SET parent = NULL, name = 'cut' WHERE ${picked}`);
+    expect(await column(`${ids} AND name = 'cut' ORDER BY id`)).toBe("5000 5001 5002 5003");
+  });
+
   test("may end in a sort and a limit", async () => {
     const first = `${nodes}below.sort((n) -> n.name).limit(2).map((n) -> n.id)`;
     await execute(`DELETE FROM nodes WHERE id IN (${subquery(first, 5000)})`);
@@ -127,9 +146,19 @@ describe.runIf(hasMariadb)("on MariaDB, under assumed settings", () => {
     "SELECT 1100 IN (%)",
     "SELECT max(id) FROM (%) AS x",
     "DELETE FROM nodes WHERE id = 1100 AND id NOT IN (%)",
+    "DELETE IGNORE FROM nodes WHERE id < 3 OR id IN (%)",
     "WITH x AS (%) SELECT id FROM x WHERE id > 1100",
   ])("no outer condition skips the check, in %s", async (statement) => {
     await expect(execute(statement.split("%").join(subquery(subtree, 1)))).rejects.toThrow(cutShort);
+  });
+
+  test("the checks of several recursions leave a subquery small enough to prepare", async () => {
+    const linked = (start: number) => `fix(values((id = ${start})), (r) -> union(
+      for a in r, n in nodes where n.parent == a.id yield (id = n.id),
+      for a in r, n in nodes where n.id == a.id yield (id = coalesce(n.parent, n.id))), allow(P4))`;
+    const sql = subquery(`${nodes}unionAll(${[5000, 5001, 5002, 5003, 6000].map(linked)})`, 0);
+    const counted = `SET STATEMENT max_session_mem_used = 160000000 FOR SELECT count(*) AS n FROM (${sql}) AS x`;
+    expect(((await execute(counted)) as [{ n: unknown }[]])[0].map(({ n }) => Number(n))).toEqual([17]);
   });
 
   test("a deep view gives every row in its order, or fails however it is read", async () => {
@@ -140,6 +169,12 @@ describe.runIf(hasMariadb)("on MariaDB, under assumed settings", () => {
     await execute(instruction(sql));
     const [rows] = (await execute("SELECT id FROM deep")) as [{ id: number }[]];
     expect(rows.map(({ id }) => Number(id))).toEqual(Array.from({ length: depth }, (_, index) => depth - index));
+  });
+
+  test("a recursive view sees the rows that a DELETE removes before it first asks", async () => {
+    await execute(subquery(subtree, 5000, { subquery: false, view: "deep" }));
+    await execute("DELETE FROM nodes WHERE id >= 5000 AND (id <= 5001 OR id IN (SELECT id FROM deep))");
+    expect(await column("SELECT id FROM nodes WHERE id >= 5000")).toBe("6000");
   });
 
   test("a TIMESTAMP column is read only in UTC", async () => {

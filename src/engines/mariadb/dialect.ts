@@ -8,6 +8,7 @@ import { hasIndexWhere } from "./has-index.js";
 import { collatedSubqueryCache } from "./workarounds/collated-subquery-cache.js";
 import { embeddedQuery } from "./workarounds/embedded-query.js";
 import { factorialPreparation, roomForChecks } from "./workarounds/factorial-preparation.js";
+import { computedFirst } from "./workarounds/late-subquery.js";
 import { mergedStepView } from "./workarounds/merged-step-view.js";
 import { groupingOnDisk } from "./workarounds/grouping-on-disk.js";
 import { mergedAggregateInput } from "./workarounds/merged-aggregate-input.js";
@@ -35,7 +36,10 @@ export const mariadb: Dialect = {
   placeholders: questionPlaceholders("join"),
   variants: {
     viewNaming: { longestCharacters: 64 },
-    embedded: { ...embeddedQuery("information_schema.session_variables"), ...roomForChecks },
+    embedded: {
+      ...embeddedQuery({ variables: "information_schema.session_variables", beforeChanges: computedFirst }),
+      ...roomForChecks,
+    },
   },
   supports: {
     recursiveKeyword: true,

@@ -23,5 +23,5 @@ export const mysql: Dialect = {
   indexLookups: mariadb.indexLookups && { ...mariadb.indexLookups, hasIndex: hasIndexWhere("is_visible = 'YES'") },
   iteration: null, // One statement cannot name a temporary table twice.
   workarounds: [subqueryInEquality],
-  variants: { ...mariadb.variants, embedded: embeddedQuery("performance_schema.session_variables") },
+  variants: { ...mariadb.variants, embedded: embeddedQuery({ variables: "performance_schema.session_variables" }) },
 };

@@ -1,10 +1,13 @@
 // A query that stands inside other SQL, with the checks of the settings that it assumes.
 //   WITH … SELECT a, b FROM …
 // becomes
-//   SELECT * FROM (WITH … SELECT a, b FROM … UNION ALL (SELECT NULL, NULL FROM DUAL WHERE checks LIMIT 1)) AS result
+//   SELECT * FROM (
+//     WITH …, checked AS (SELECT a, b FROM … UNION ALL (SELECT NULL, NULL FROM DUAL WHERE checks LIMIT 1))
+//     SELECT * FROM checked
+//   ) AS result
 // or, with nothing to check,
 //   SELECT * FROM (WITH … SELECT a, b FROM … LIMIT all) AS result
-// The engine stores all rows of such a subquery before it reads one, so an outer DELETE or UPDATE can change the tables
+// The engine stores all rows of such a subquery before it reads one, so an outer DELETE or UPDATE may name the tables
 // that the query reads. It also refuses a LIMIT right inside IN.
 import { anyOf } from "../../../codegen/sql/expressions/fragments.js";
 import {
@@ -12,9 +15,11 @@ import {
   joined,
   sql,
   sqlSelect,
+  type CommonTable,
   type Fragment,
   type SqlQuery,
   type SqlSelect,
+  type SqlWith,
 } from "../../../codegen/sql/tree.js";
 import { selectFrom } from "../../../codegen/sql/standard-clauses.js";
 import type { QueryScope } from "../../../codegen/sql/writer/scope.js";
@@ -74,8 +79,29 @@ function numbered(select: SqlSelect, position: string): SqlSelect {
   return { ...select, columns: [...select.columns, number], orderBy: select.slice === null ? [] : [sql`${position}`] };
 }
 
-/** `variables` is the engine's table of session variables. */
-export function embeddedQuery(variables: string): Workaround {
+/** `more` are the checks' CTEs. Right under the WITH, the checks would take several times the memory to prepare. */
+function withBody(scope: QueryScope, query: SqlWith, more: readonly CommonTable[], rows: SqlQuery): SqlWith {
+  if (more.length === 0) return { ...query, body: rows };
+  const { name } = scope.declare({ name: "checked", columns: [] });
+  const tables = [...query.tables, ...more, { name, head: `${name} AS`, query: rows }];
+  const { title, limits } = scope.dialect;
+  if (tables.length > limits.commonTables) {
+    scope.refuse(
+      `${title} takes ${limits.commonTables} subqueries in one WITH, and ${scope.form.title} needs ${tables.length} for this query; \`rqlc run\` can serve it`,
+    );
+  }
+  const from = [{ join: "", source: sql`${name}`, reads: name, on: [] }];
+  return { ...query, tables, body: sqlSelect({ columns: [sql`*`], from }) };
+}
+
+interface EmbeddingFlavour {
+  /** The engine's table of session variables. */
+  readonly variables: string;
+  /** Makes the engine compute a query before the statement around it changes a row. */
+  readonly beforeChanges?: (scope: QueryScope, query: SqlQuery) => SqlQuery;
+}
+
+export function embeddedQuery({ variables, beforeChanges }: EmbeddingFlavour): Workaround {
   return {
     finishRecursion(table, { scope, state }) {
       recursiveTables.set(scope, (recursiveTables.get(scope) ?? new Map<string, Relation>()).set(table.name, state));
@@ -107,8 +133,8 @@ export function embeddedQuery(variables: string): Workaround {
         checks.map(({ condition }) => condition),
       );
       const more = checks.flatMap(({ tables }) => tables);
-      const whole = query.kind === "with" ? { ...query, tables: [...query.tables, ...more], body: rows } : rows;
-      const result = selectFrom(whole, "result");
+      const whole = query.kind === "with" ? withBody(scope, query, more, rows) : rows;
+      const result = selectFrom(beforeChanges?.(scope, whole) ?? whole, "result");
       if (!isOrdered) return result;
       return { ...result, columns: names.map((name) => sql`result.${name}`), orderBy: [sql`result.${position}`] };
     },
