@@ -100,6 +100,7 @@ export async function openSession(engine: Engine) {
   let aliases = 0;
   const context: ValueContext = {
     purpose: "run",
+    carriesSettings: true,
     warn: refuse,
     refuse,
     alias: (hint) => `${hint}_${++aliases}`,
