@@ -9,8 +9,11 @@ const alias = {
   chevrotain: pathTo("node_modules/chevrotain/lib/chevrotain.mjs"),
 };
 
-// DuckDB and SQLite are native modules, which are safest with a process for each test file.
+// DuckDB and SQLite are native modules, which are safer in processes than in threads.
 const common = { pool: "forks", testTimeout: 60_000, hookTimeout: 60_000 };
+
+// These mock nothing and change no state of the process, so they share one and load the compiler once.
+const sharing = "test/{columns,compiler,differential,front,graph,optimize,reference,termination,values}/**/*.test.ts";
 
 export default defineConfig({
   test: {
@@ -18,7 +21,8 @@ export default defineConfig({
     // The default leaves a core free, which on two cores halves the speed.
     maxWorkers: "100%",
     projects: [
-      { test: { ...common, name: "all", alias, include: ["test/**/*.test.ts"] } },
+      { test: { ...common, name: "shared", alias, isolate: false, include: [sharing] } },
+      { test: { ...common, name: "isolated", alias, include: ["test/**/*.test.ts"], exclude: [sharing] } },
       {
         // The tests that depend on a driver, again with the oldest pg and mysql2 that package.json allows.
         test: {
