@@ -24,7 +24,6 @@ import {
   concatenation,
   minus,
   numeral,
-  plus,
   quoted,
 } from "../../../codegen/sql/expressions/fragments.js";
 import { areOrdinary } from "../../../codegen/sql/expressions/known-columns.js";
