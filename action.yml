@@ -24,7 +24,7 @@ runs:
     - name: Build rqlc, without the database drivers
       shell: bash
       working-directory: ${{ github.action_path }}
-      run: test -f dist/check.js || npm ci --omit=optional --no-audit --no-fund
+      run: test -f dist/check.js || node scripts/prepare.js
 
     # Inputs reach the script as variables, so that no value is ever read as shell code.
     - name: Check

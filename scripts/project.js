@@ -12,11 +12,11 @@ export function readJson(path) {
   return JSON.parse(readFileSync(join(root, path), "utf8"));
 }
 
-/** Runs a command in the project's folder, and exits if it fails. */
-export function step(title, command) {
+/** Runs a command, by default in the project's folder, and exits if it fails. */
+export function step(title, command, cwd = root) {
   console.error(`${title}…`);
   // All goes to standard error, which leaves standard output to the command that follows.
-  const { status } = spawnSync(command, { cwd: root, shell: true, stdio: ["ignore", 2, 2] });
+  const { status } = spawnSync(command, { cwd, shell: true, stdio: ["ignore", 2, 2] });
   if (status !== 0) process.exit(status ?? 1);
 }
 

@@ -41,7 +41,14 @@ export async function execute<Row>(
   return perform(executeOn<Row>(platform, readAnyModule, precompiled, db, params, options));
 }
 
-/** Makes the function of a generated module, with its `.sql`. The module declares its type. */
+/**
+ * Makes the function of a generated module, with its `.sql`. The module calls this, and declares the function's type.
+ *
+ * @example
+ * // After `rqlc generate managers.rql --dialect postgres`:
+ * import { managers } from "./managers.js";
+ * const { text, values } = managers.sql({ person: 7 });
+ */
 export function define<Query>(name: string, plans: () => Precompiled): Query {
   return defineOn(execute, runtimes, readAnyModule, name, plans) as Query;
 }

@@ -45,10 +45,12 @@ test.runIf(preCommit)("pre-commit installs the hook, which checks .rql files", {
   });
 });
 
-test("the action builds the command without a driver", { timeout: 10 * minutes }, async () => {
+test("the action builds the command without a driver or an ORM", { timeout: 10 * minutes }, async () => {
   const [build] = parse(readFileSync(join(root, "action.yml"), "utf8")).runs.steps;
   const options = { cwd: clone, env: { ...env, NODE_ENV: "production" } };
   await outputOf(build.run, options);
   expect(await outputOf("node bin/rqlc.js check samples/dependencies", options)).toContain("0 errors");
-  expect(existsSync(join(clone, "node_modules/better-sqlite3"))).toBe(false);
+  const unwanted = ["better-sqlite3", "pg", "@duckdb/node-api", "prisma", "drizzle-orm"];
+  expect(unwanted.filter((name) => existsSync(join(clone, "node_modules", name)))).toEqual([]);
+  expect(await outputOf("git status --porcelain", options)).toBe("");
 });
