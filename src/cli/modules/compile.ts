@@ -1,12 +1,12 @@
 // From one program to the text of its module.
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { basename, dirname, relative, resolve, sep } from "node:path";
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import { RqlError } from "../../diagnostics/error.js";
 import type { SourceFile, Span } from "../../diagnostics/span.js";
 import { engineNames } from "../../engines/index.js";
 import { precompile, type PrecompileOptions } from "../../library/modules/precompile.js";
 import { acceptFile } from "../../library/program.js";
-import { fileLoader } from "../../node/files/files.js";
+import { fileLoader, importedPath } from "../../node/files/files.js";
 import { missingDialect } from "../commands/load-query.js";
 import type { ProjectSettings } from "../config.js";
 import { typedModule } from "../typed-module.js";
@@ -39,7 +39,7 @@ export function compileModule(file: SourceFile, options: ModuleOptions): Compile
 
   function load(path: string, importer: SourceFile): ReturnType<typeof fileLoader> {
     const original = typed.get(importer.path) ?? importer;
-    imports.push(resolve(isAbsolute(path) ? path : join(dirname(original.path), path)));
+    imports.push(resolve(importedPath(path, original)));
     const loaded = fileLoader(path, original);
     return "error" in loaded ? loaded : fromFolder(loaded);
   }

@@ -2,6 +2,7 @@
 // a constant is named for its part in the plan, so that an edit to the program renames no other.
 import type { CompiledQuery } from "../../runtime/compiled.js";
 import { showType, type ScalarType } from "../../language/types.js";
+import { isSame } from "../../library/modules/plans.js";
 import { bracketed, constant, lineWidth, literal, propertyName, wrappedString } from "./literals.js";
 import { choiceText, statementText } from "./statement-text.js";
 
@@ -39,10 +40,6 @@ function isObject(value: unknown): value is Members {
 
 function definedEntries(value: Members): [string, unknown][] {
   return Object.entries(value).filter(([, member]) => member !== undefined);
-}
-
-function isSame(one: unknown, other: unknown): boolean {
-  return JSON.stringify(one) === JSON.stringify(other);
 }
 
 function wordsIn(text: string): string {

@@ -11,15 +11,12 @@ import {
 } from "../../runtime/schema/storage-check.js";
 import { cellText } from "../../runtime/values/decode.js";
 import type { DatabaseName } from "../../typecheck/ir.js";
+import { tableName } from "./catalog.js";
 import { mariadb as rules } from "./storage.js";
 import { characterSetOf, exactCollation, unpaddedText } from "./text-storage.js";
 import { decimals } from "./bind.js";
 
 const integers = ["tinyint", "smallint", "mediumint", "int", "bigint"];
-
-function tableName(path: readonly DatabaseName[]): string {
-  return path.map(({ text }) => quoted(text, "`")).join(".");
-}
 
 /** Hexadecimal means the same under every `sql_mode`. */
 function literal(text: string): string {

@@ -4,9 +4,9 @@
 // member that scripts/build/short-names.js shortens.
 import type { EngineName } from "../../engines/index.js";
 import type { StorageCheck } from "../../runtime/schema/storage-check.js";
-import type { Plan } from "../../codegen/plan/plan.js";
 import { isBasic } from "../../language/parse-basic.js";
 import type { CompiledQuery } from "../../runtime/compiled.js";
+import { allPlans } from "../modules/plans.js";
 import type { addOn as nested } from "./nested.js";
 import type { addOn as recompute } from "./recompute.js";
 import type { addOn as stops } from "./stops.js";
@@ -22,20 +22,13 @@ export interface AddOns extends StorageAddOns {
   readonly values?: typeof values;
 }
 
-function plansOf(query: CompiledQuery): Plan[] {
-  const { timed, trial, suspects = [], singleSuspects = [] } = query;
-  const forLinks = [...suspects, ...singleSuspects].map(({ links }) => links?.query);
-  const forRows = [query, timed].flatMap((plans) => [plans?.single, plans?.iterate, plans?.auto]);
-  return [...forRows, trial, ...forLinks].filter((plan) => typeof plan === "object");
-}
-
 const isNeededBy: Readonly<Record<Exclude<keyof AddOns, keyof StorageAddOns>, (query: CompiledQuery) => boolean>> = {
   nested: ({ layout }) => layout !== undefined,
   // A loop inside another is inside a recompute loop, and only those swap tables.
-  recompute: (query) => plansOf(query).some(({ steps }) => steps.some(({ kind }) => kind === "recompute")),
+  recompute: (query) => allPlans(query).some(({ steps }) => steps.some(({ kind }) => kind === "recompute")),
   stops: ({ suspects, singleSuspects }) => (suspects ?? singleSuspects) !== undefined,
   values: (query) =>
-    [query.params, ...plansOf(query).map(({ columns }) => columns)].flat().some(({ type }) => !isBasic(type)),
+    [query.params, ...allPlans(query).map(({ columns }) => columns)].flat().some(({ type }) => !isBasic(type)),
 };
 
 /** Files are in kebab-case: `postgresStorage` is `rqlc/add-ons/postgres-storage`. */

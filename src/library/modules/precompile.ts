@@ -12,6 +12,7 @@ import { isFlat } from "../../language/result.js";
 import type { CompiledParam, CompiledPlans, CompiledQuery, DeclaredTable } from "../../runtime/compiled.js";
 import { planOrRejection } from "../../runtime/run/runnable.js";
 import { defaultMaxRows } from "../../runtime/options.js";
+import { isSame } from "./plans.js";
 import { subqueryOrReason } from "./subquery-plan.js";
 import { trimmed } from "./trim.js";
 
@@ -44,10 +45,6 @@ function declaredTable({ name, path, engine, columns }: Table, dialect: EngineNa
 }
 
 type Planner = (options: Pick<PlanOptions, "strategy" | "forTrial" | "copyTables" | "timed" | "encoding">) => Plan;
-
-function isSame<T>(one: T, other: T): boolean {
-  return JSON.stringify(one) === JSON.stringify(other);
-}
 
 function planOrReason(planFor: Planner, options: Parameters<Planner>[0]): Plan | string {
   const plan = planOrRejection(() => planFor(options));

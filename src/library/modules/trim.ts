@@ -2,6 +2,7 @@
 import type { Plan, Strategy } from "../../codegen/plan/plan.js";
 import type { CompiledPlans, CompiledQuery } from "../../runtime/compiled.js";
 import { needsLimits } from "../../runtime/limits/stops.js";
+import { allPlans, isSame } from "./plans.js";
 
 /** Every object at any depth of plain JSON. */
 function objectsIn(json: unknown): Readonly<Record<string, unknown>>[] {
@@ -11,7 +12,7 @@ function objectsIn(json: unknown): Readonly<Record<string, unknown>>[] {
 
 /** A schema has many columns that a query does not read, and that may change without harm to it. */
 function withReadColumns(query: CompiledQuery): CompiledQuery {
-  const reads = objectsIn(query).flatMap((one) => ("result" in one ? (one as unknown as Plan).reads : []));
+  const reads = allPlans(query).flatMap((plan) => plan.reads);
   const tables = query.tables.map((table) => {
     const labels = new Set(reads.flatMap((read) => (read.table === table.name ? read.labels : [])));
     return { ...table, columns: table.columns.filter(({ label }) => labels.has(label)) };
@@ -40,7 +41,7 @@ function forStrategy(query: CompiledQuery, strategy: Strategy): CompiledQuery {
   const kept = strategy === "iterate" ? "iterate" : "single";
   const only = (plans: CompiledPlans): CompiledPlans => {
     const planOf = (name: "single" | "iterate"): Plan | string =>
-      JSON.stringify(plans[name]) === JSON.stringify(plans[kept])
+      isSame(plans[name], plans[kept])
         ? plans[name]
         : `the module was generated with --strategy ${strategy}, and so has no plan for the strategy "${name}"`;
     return { single: planOf("single"), iterate: planOf("iterate"), auto: kept };

@@ -59,8 +59,12 @@ export async function readStandardInput(input: Readable, onNotice?: OnNotice): P
   }
 }
 
+export function importedPath(path: string, importer: SourceFile): string {
+  return isAbsolute(path) ? normalize(path) : join(dirname(importer.path), path);
+}
+
 function readImport(path: string, importer: SourceFile): ReturnType<Loader> {
-  const resolved = isAbsolute(path) ? normalize(path) : join(dirname(importer.path), path);
+  const resolved = importedPath(path, importer);
   try {
     return sourceOf(resolved, readStart(resolved));
   } catch (error) {
